@@ -1,0 +1,60 @@
+# make            builds the module and the command under .build/
+# make demo       runs the main job on an example
+# make test       runs the linters and the specs
+# make install    PREFIX=dir
+LUA        ?= lua5.4
+PREFIX     ?= /usr/local
+BUILD      ?= .build
+CFLAGS     ?= -O2
+LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || echo -I/usr/include/lua5.4)
+
+WARNINGS   := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+C_OPTIONS   = -std=c11 -Icsrc $(LUA_CFLAGS) $(WARNINGS)
+SOURCES    := $(wildcard csrc/*/*.c)
+OBJECTS    := $(SOURCES:%.c=$(BUILD)/%.o)
+MODULE     := $(BUILD)/ubnf/core.so
+SUBMAKE     = $(MAKE) --no-print-directory -j$(shell getconf _NPROCESSORS_ONLN)
+
+export LUA_PATH_5_4  := $(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(CURDIR)/?.lua;;
+export LUA_CPATH_5_4 := $(abspath $(BUILD))/?.so;;
+
+.PHONY: all demo install clean
+.DELETE_ON_ERROR:
+
+all: $(MODULE) $(BUILD)/bin/ubnf
+
+$(BUILD)/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(C_OPTIONS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c $< -o $@
+
+$(MODULE): $(OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ -o $@ $(LDLIBS)
+
+# Writes the launcher $(1), which looks for Lua modules under $(2) and C modules under $(3) first.
+launcher = sed -e '1s|.*|\#!/usr/bin/env $(LUA)|' \
+  -e '2a package.path = [==[$(2)/?.lua;$(2)/?/init.lua;]==] .. package.path' \
+  -e '2a package.cpath = [==[$(3)/?.so;]==] .. package.cpath' lua/bin/ubnf > "$(1)" && chmod 755 "$(1)"
+
+$(BUILD)/bin/ubnf: lua/bin/ubnf
+	@mkdir -p $(@D)
+	@$(call launcher,$@,$(CURDIR)/lua,$(abspath $(BUILD)))
+
+demo:
+	@spec/tools/need-packages build
+	@$(SUBMAKE) -s all
+	@cd examples/order && $(LUA) demo.lua
+
+ROOT = $(if $(filter /%,$(firstword $(PREFIX))),,$(CURDIR)/)$(PREFIX)
+
+install: all
+	mkdir -p "$(DESTDIR)$(ROOT)/bin" "$(DESTDIR)$(ROOT)/share/lua/5.4" "$(DESTDIR)$(ROOT)/lib/lua/5.4/ubnf"
+	cp -R lua/ubnf "$(DESTDIR)$(ROOT)/share/lua/5.4/"
+	install -m 755 $(MODULE) "$(DESTDIR)$(ROOT)/lib/lua/5.4/ubnf/core.so"
+	@$(call launcher,$(DESTDIR)$(ROOT)/bin/ubnf,$(ROOT)/share/lua/5.4,$(ROOT)/lib/lua/5.4)
+
+clean:
+	rm -rf $(BUILD)
+
+include $(wildcard spec/*.mk)
+-include $(OBJECTS:.o=.d)

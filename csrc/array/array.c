@@ -1,0 +1,155 @@
+#include "array/array.h"
+
+#include "value/binary.h"
+
+void ub_array_open(ub_array *array, const ub_tables *tables) {
+  array->tables = tables;
+  ub_buffer_pad(&array->heap, &array->pool);
+  ub_array_empty(array);
+}
+
+void ub_array_empty(ub_array *array) {
+  array->cells.count = array->pool.count = 0;
+  ub_symbols_free(&array->heap, &array->names);
+  ub_symbols_free(&array->heap, &array->slots);
+  ub_array_add(array, ub_array_add_slot(array, (ub_slot){0}), UB_CELL_ARRAY, 0)->size = 1;
+}
+
+#define trim(heap, vec)                                                                                                \
+  ((vec)->items = ub_heap_resize(heap, (vec)->items, (vec)->count, sizeof *(vec)->items),                              \
+   (vec)->capacity = (vec)->count)
+
+void ub_array_trim(ub_array *array) {
+  trim(&array->heap, &array->cells);
+  trim(&array->heap, &array->pool);
+  trim(&array->heap, &array->lines.marks);
+}
+
+uint32_t ub_array_name_count(const ub_array *array) {
+  return ub_symbols_count(&array->tables->names) + ub_symbols_count(&array->names);
+}
+
+ub_text ub_array_name(const ub_array *array, uint32_t name) {
+  uint32_t fixed = ub_symbols_count(&array->tables->names);
+  return name < fixed ? ub_tables_name(array->tables, name) : ub_symbols_text(&array->names, name - fixed);
+}
+
+uint32_t ub_array_find_name(const ub_array *array, ub_text text) {
+  uint32_t name = ub_symbols_find(&array->tables->names, text);
+  if (name != UB_NONE) return name;
+  name = ub_symbols_find(&array->names, text);
+  return name == UB_NONE ? name : name + ub_symbols_count(&array->tables->names);
+}
+
+uint32_t ub_array_add_name(ub_array *array, ub_text text) {
+  uint32_t name = ub_symbols_find(&array->tables->names, text);
+  return name != UB_NONE ? name
+                         : ub_symbols_add(&array->heap, &array->names, text) + ub_symbols_count(&array->tables->names);
+}
+
+uint32_t ub_array_add_slot(ub_array *array, ub_slot slot) {
+  size_t number = ub_symbols_add(&array->heap, &array->slots, ub_bytes_of(&slot, 1)) + array->tables->slots.count;
+  if (number > UINT32_MAX >> UB_KIND_BITS) ub_heap_fail(&array->heap);
+  return (uint32_t)number;
+}
+
+ub_cell *ub_array_add(ub_array *array, uint32_t slot, ub_cell_kind kind, uint64_t offset) {
+  if (array->cells.count >= UINT32_MAX / 2) ub_heap_fail(&array->heap);
+  ub_vec_push(&array->heap, &array->cells, (ub_cell){.head = ub_cell_head(slot, kind), .offset = (uint32_t)offset});
+  return ub_vec_last(&array->cells);
+}
+
+// The cell's text is what the pool has gained since `start`.
+static void take_text(ub_array *array, ub_cell *cell, size_t start) {
+  if (array->pool.count > UINT32_MAX) ub_heap_fail(&array->heap);
+  cell->text.start = (uint32_t)start;
+  cell->text.length = (uint32_t)(array->pool.count - start);
+}
+
+void ub_array_add_text(ub_array *array, uint32_t slot, ub_cell_kind kind, uint64_t offset, ub_text text) {
+  size_t start = array->pool.count;
+  ub_buffer_add(&array->heap, &array->pool, text);
+  take_text(array, ub_array_add(array, slot, kind, offset), start);
+}
+
+static ub_cell_kind set_decimal(ub_array *array, ub_cell *cell, const ub_atom *atom) {
+  const ub_decimal *decimal = &atom->decimal;
+  bool integer = atom->type->form == UB_INTEGER;
+  if (integer && ub_decimal_to_integer(decimal, &cell->integer)) return UB_CELL_INTEGER;
+  if (decimal->whole.length + decimal->fraction.length > UB_SCALED_DIGITS) {
+    ub_decimal_write(&array->heap, &array->pool, decimal);
+    return integer ? UB_CELL_LONG_INTEGER : UB_CELL_LONG_DECIMAL;
+  }
+  int64_t units = 0;
+  for (size_t i = 0; i < decimal->whole.length; i++) units = units * 10 + (decimal->whole.at[i] - '0');
+  for (size_t i = 0; i < decimal->fraction.length; i++) units = units * 10 + (decimal->fraction.at[i] - '0');
+  cell->integer = ub_scaled(decimal->negative ? -units : units, (unsigned)decimal->fraction.length);
+  return UB_CELL_DECIMAL;
+}
+
+static ub_cell_kind set_value(ub_array *array, ub_cell *cell, const ub_atom *atom) {
+  ub_buffer *pool = &array->pool;
+  bool hex = atom->type->primitive == UB_HEX;
+  switch (atom->type->primitive) {
+  case UB_BOOLEAN: cell->integer = atom->truth; return UB_CELL_BOOLEAN;
+  case UB_DECIMAL: return set_decimal(array, cell, atom);
+  case UB_FLOAT:
+  case UB_DOUBLE: cell->real = atom->real; return UB_CELL_REAL;
+  case UB_HEX:
+  case UB_BASE64:
+    ub_vec_reserve(&array->heap, pool, atom->octets);
+    pool->count += (hex ? ub_hex_decode : ub_base64_decode)(pool->items + pool->count, atom->text);
+    return hex ? UB_CELL_HEX : UB_CELL_BASE64;
+  case UB_QNAME:
+  case UB_NOTATION:
+    if (atom->name.uri.length) ub_buffer_format(&array->heap, pool, "{%t}", atom->name.uri);
+    ub_buffer_add(&array->heap, pool, atom->name.local);
+    return UB_CELL_STRING;
+  default:
+    ub_buffer_add(&array->heap, pool, atom->text);
+    return atom->type->primitive == UB_MOMENT ? UB_CELL_MOMENT : UB_CELL_STRING;
+  }
+}
+
+void ub_array_set_atom(ub_array *array, ub_cell *cell, const ub_atom *atom) {
+  size_t start = array->pool.count;
+  ub_cell_kind kind = set_value(array, cell, atom);
+  if (kind >= UB_CELL_STRING) take_text(array, cell, start);
+  cell->head = ub_cell_head(ub_cell_slot(cell), kind);
+}
+
+void ub_array_add_value(ub_array *array, uint32_t slot, uint64_t offset, const ub_converter *converter) {
+  size_t list = array->cells.count;
+  if (converter->is_list) ub_array_add(array, slot, UB_CELL_LIST, offset);
+  for (size_t i = 0; i < converter->atoms.count; i++)
+    ub_array_set_atom(array, ub_array_add(array, slot, UB_CELL_NULL, offset), &converter->atoms.items[i]);
+  if (converter->is_list) ub_array_close(array, list);
+}
+
+ub_text ub_array_print(const ub_array *array, const ub_cell *cell, char room[UB_NUMBER_SIZE]) {
+  switch (ub_cell_kind_of(cell)) {
+  case UB_CELL_ARRAY:
+  case UB_CELL_LIST:
+  case UB_CELL_NULL: return UB_TEXT("");
+  case UB_CELL_BOOLEAN: return cell->integer ? UB_TEXT("true") : UB_TEXT("false");
+  case UB_CELL_INTEGER: return (ub_text){room, ub_scaled_print(room, cell->integer, 0)};
+  case UB_CELL_REAL: return (ub_text){room, ub_real_print(room, cell->real)};
+  case UB_CELL_DECIMAL:
+    return (ub_text){room, ub_scaled_print(room, ub_scaled_units(cell->integer), ub_scaled_scale(cell->integer))};
+  default: return ub_array_text(array, cell);
+  }
+}
+
+bool ub_array_decimal_as_real(const ub_array *array, const ub_cell *cell, double *real) {
+  if (array->exact) return false;
+  if (ub_cell_kind_of(cell) == UB_CELL_DECIMAL) {
+    int64_t units = ub_scaled_units(cell->integer), most = (int64_t)UB_POWERS_OF_TEN[UB_EXACT_DIGITS];
+    *real = (double)units / UB_REAL_POWERS_OF_TEN[ub_scaled_scale(cell->integer)];
+    if (units > -most && units < most) return true;
+  }
+  char room[UB_NUMBER_SIZE];
+  ub_decimal decimal;
+  ub_decimal_read(&decimal, ub_array_print(array, cell, room), false);
+  *real = ub_decimal_to_real(&decimal);
+  return ub_decimal_survives_real(&decimal);
+}

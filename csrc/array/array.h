@@ -1,0 +1,122 @@
+// The array: a flat run of 16-byte cells in document order. A cell that holds others is followed by them.
+// It keeps its own strings and line marks, so it needs nothing of the input.
+#ifndef UB_ARRAY_H
+#define UB_ARRAY_H
+
+#include "array/lines.h"
+#include "table/tables.h"
+
+typedef enum {
+  UB_CELL_ARRAY, // `size`
+  UB_CELL_LIST,  // `size`: the items of a list type
+  UB_CELL_NULL,
+  UB_CELL_BOOLEAN,      // `integer`
+  UB_CELL_INTEGER,      // `integer`
+  UB_CELL_REAL,         // `real`
+  UB_CELL_DECIMAL,      // `integer`: see ub_scaled
+  UB_CELL_STRING,       // `text`, like all that follow
+  UB_CELL_MOMENT,       // a date or time, as written
+  UB_CELL_LONG_INTEGER, // canonical digits
+  UB_CELL_LONG_DECIMAL,
+  UB_CELL_HEX, // bytes
+  UB_CELL_BASE64
+} ub_cell_kind;
+
+enum {
+  UB_KIND_BITS = 4,
+  UB_SCALED_DIGITS = 17, // a decimal of so many digits fits a cell
+  UB_SCALE_BITS = 5
+};
+
+typedef struct {
+  uint32_t head;   // the slot, above the kind
+  uint32_t offset; // in the input; UB_NONE if it has no place there
+  union {
+    uint64_t size; // cells in it, itself included
+    int64_t integer;
+    double real;
+    struct {
+      uint32_t start, length;
+    } text; // in the pool
+  };
+} ub_cell;
+
+// Cell 0 is the outermost array. Names and slots that the tables lack are numbered on from theirs.
+typedef struct {
+  ub_heap heap;
+  const ub_tables *tables;
+  UB_VEC(ub_cell) cells;
+  ub_buffer pool;
+  ub_symbols names;
+  ub_symbols slots; // each the bytes of an ub_slot
+  ub_lines lines;
+  bool exact; // decimals are never given as floats
+} ub_array;
+
+static inline uint32_t ub_cell_head(uint32_t slot, ub_cell_kind kind) { return slot << UB_KIND_BITS | kind; }
+static inline ub_cell_kind ub_cell_kind_of(const ub_cell *cell) { return cell->head & ((1U << UB_KIND_BITS) - 1); }
+static inline uint32_t ub_cell_slot(const ub_cell *cell) { return cell->head >> UB_KIND_BITS; }
+// The cell after this one and all that it holds.
+static inline const ub_cell *ub_cell_next(const ub_cell *cell) {
+  return cell + (ub_cell_kind_of(cell) <= UB_CELL_LIST ? cell->size : 1);
+}
+
+#define ub_each_entry(entry, cell)                                                                                     \
+  for (const ub_cell *entry = (cell) + 1, *entry##_end = (cell) + (cell)->size; (entry) < entry##_end;                 \
+       (entry) = ub_cell_next(entry))
+
+// units / 10^scale, in one integer.
+static inline int64_t ub_scaled(int64_t units, unsigned scale) { return units * (1 << UB_SCALE_BITS) + scale; }
+static inline unsigned ub_scaled_scale(int64_t scaled) {
+  return (unsigned)((uint64_t)scaled & ((1U << UB_SCALE_BITS) - 1));
+}
+static inline int64_t ub_scaled_units(int64_t scaled) {
+  return (scaled - ub_scaled_scale(scaled)) / (1 << UB_SCALE_BITS);
+}
+
+static inline ub_text ub_array_text(const ub_array *array, const ub_cell *cell) {
+  return (ub_text){array->pool.items + cell->text.start, cell->text.length};
+}
+
+static inline const ub_slot *ub_array_slot(const ub_array *array, uint32_t slot) {
+  size_t fixed = array->tables->slots.count;
+  return slot < fixed ? &array->tables->slots.items[slot]
+                      : (const ub_slot *)(const void *)array->slots.bytes.items + (slot - fixed);
+}
+
+static inline const ub_slot *ub_array_slot_of(const ub_array *array, const ub_cell *cell) {
+  return ub_array_slot(array, ub_cell_slot(cell));
+}
+
+// Starts an array with no entries. `array` is zero but for its heap's host.
+void ub_array_open(ub_array *array, const ub_tables *tables);
+// Drops all entries, and what was added for them.
+void ub_array_empty(ub_array *array);
+// Gives back spare room.
+void ub_array_trim(ub_array *array);
+
+uint32_t ub_array_name_count(const ub_array *array);
+ub_text ub_array_name(const ub_array *array, uint32_t name);
+// The name's number, or UB_NONE.
+uint32_t ub_array_find_name(const ub_array *array, ub_text text);
+uint32_t ub_array_add_name(ub_array *array, ub_text text);
+uint32_t ub_array_add_slot(ub_array *array, ub_slot slot);
+
+// Appends a cell, whose value is zero. The pointer is valid until the next is appended.
+ub_cell *ub_array_add(ub_array *array, uint32_t slot, ub_cell_kind kind, uint64_t offset);
+// Makes an array or list cell hold all the cells after it.
+static inline void ub_array_close(ub_array *array, size_t cell) {
+  array->cells.items[cell].size = array->cells.count - cell;
+}
+void ub_array_add_text(ub_array *array, uint32_t slot, ub_cell_kind kind, uint64_t offset, ub_text text);
+// Gives a cell, whose slot and offset are set, the value of an atom.
+void ub_array_set_atom(ub_array *array, ub_cell *cell, const ub_atom *atom);
+// Appends the converter's last result.
+void ub_array_add_value(ub_array *array, uint32_t slot, uint64_t offset, const ub_converter *converter);
+
+// The text of a value that is no array, list or binary: a number's shortest form, in `room` if need be.
+ub_text ub_array_print(const ub_array *array, const ub_cell *cell, char room[UB_NUMBER_SIZE]);
+// A decimal cell as a double. False if that would lose a digit, or the array is exact.
+bool ub_array_decimal_as_real(const ub_array *array, const ub_cell *cell, double *real);
+
+#endif

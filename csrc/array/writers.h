@@ -1,0 +1,26 @@
+// An array as text.
+#ifndef UB_WRITERS_H
+#define UB_WRITERS_H
+
+#include "array/array.h"
+
+// Text gathers in `buffer`. If there is a `drain`, it is called to empty the buffer whenever that has grown large.
+typedef struct ub_output {
+  ub_heap *heap;
+  ub_buffer buffer;
+  void (*drain)(struct ub_output *output);
+  void *context;
+} ub_output;
+
+// The decoded data of a cell as JSON, on one line.
+void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell);
+// The entries of an array cell, one to a line, indented.
+void ub_write_tree(ub_output *output, const ub_array *array, const ub_cell *cell);
+
+// The pieces of those, for other writers.
+void ub_write_json_string(ub_output *output, ub_text text);
+void ub_write_json_value(ub_output *output, const ub_array *array, const ub_cell *cell);
+void ub_write_indent(ub_output *output, size_t depth);
+void ub_output_relieve(ub_output *output);
+
+#endif

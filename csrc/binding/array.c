@@ -1,0 +1,254 @@
+// Arrays as Lua sees them.
+#include "binding/binding.h"
+
+#include "array/writers.h"
+
+typedef struct {
+  ub_view view;
+  ub_store store;
+} owner;
+
+ub_view *ub_lua_check_view(lua_State *L, int index) {
+  ub_view *view = luaL_checkudata(L, index, UB_ARRAY_TYPE);
+  if (!view->store || !view->store->open || !view->store->array.tables->heap.blocks)
+    luaL_error(L, "the array is closed");
+  ub_lua_enter(L, &view->store->array.heap);
+  return view;
+}
+
+ub_array *ub_lua_new_array(lua_State *L, int tables_index) {
+  tables_index = lua_absindex(L, tables_index);
+  const ub_tables *tables = ub_lua_check_tables(L, tables_index);
+  owner *made = ub_lua_new(L, sizeof *made, 1, UB_ARRAY_TYPE);
+  made->view = (ub_view){.store = &made->store, .count = UB_NONE, .owns = true};
+  made->store.array.heap.host = ub_lua_host(L);
+  lua_pushvalue(L, tables_index);
+  lua_setiuservalue(L, -2, 1);
+  ub_array_open(&made->store.array, tables);
+  made->store.open = true;
+  return &made->store.array;
+}
+
+static void push_owner(lua_State *L, int view_index) {
+  if (((const ub_view *)lua_touserdata(L, view_index))->owns)
+    lua_pushvalue(L, view_index);
+  else
+    lua_getiuservalue(L, view_index, 1);
+}
+
+void ub_lua_push_array_tables(lua_State *L, int view_index) {
+  push_owner(L, view_index);
+  lua_getiuservalue(L, -1, 1);
+  lua_remove(L, -2);
+}
+
+void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell) {
+  ub_store *store = ((const ub_view *)lua_touserdata(L, view_index))->store;
+  uint32_t index = (uint32_t)(cell - store->array.cells.items);
+  if (ub_cell_kind_of(cell) == UB_CELL_LIST) {
+    ub_lua_push_data(L, view_index, index);
+  } else if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) {
+    ub_lua_push_value(L, &store->array, cell);
+  } else {
+    ub_view *view = ub_lua_new(L, sizeof *view, 1, UB_ARRAY_TYPE);
+    *view = (ub_view){.store = store, .cell = index, .count = UB_NONE};
+    push_owner(L, view_index);
+    lua_setiuservalue(L, -2, 1);
+  }
+}
+
+// Closing a part of an array does nothing.
+static int close_array(lua_State *L) {
+  ub_view *view = luaL_checkudata(L, 1, UB_ARRAY_TYPE);
+  if (!view->owns || view->store->readers) return 0;
+  view->store->open = false;
+  ub_heap_clear(&view->store->array.heap);
+  return 0;
+}
+
+static const ub_cell *own_cell(const ub_view *view) { return &view->store->array.cells.items[view->cell]; }
+
+static uint32_t count_entries(ub_view *view) {
+  if (view->count == UB_NONE) {
+    view->count = 0;
+    ub_each_entry (entry, own_cell(view)) view->count++;
+  }
+  return view->count;
+}
+
+// Reading on from the last entry is cheap. Going back in a long array makes an index, which the store keeps.
+static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
+  enum { SHORT_WALK = 32 };
+  ub_array *array = &view->store->array;
+  if (number < 1 || number > count_entries(view)) return NULL;
+  if (!view->index && number < view->last_number && number > SHORT_WALK) {
+    uint32_t *index = ub_new(&array->heap, uint32_t, view->count), filled = 0;
+    ub_each_entry (entry, own_cell(view)) index[filled++] = (uint32_t)(entry - array->cells.items);
+    view->index = index;
+  }
+  if (view->index) return &array->cells.items[view->index[number - 1]];
+  bool reads_on = view->last_number && number >= view->last_number;
+  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : own_cell(view) + 1;
+  for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = ub_cell_next(entry);
+  if (reads_on || !view->last_number) {
+    view->last_number = (uint32_t)number;
+    view->last_cell = (uint32_t)(entry - array->cells.items);
+  }
+  return entry;
+}
+
+static int length(lua_State *L) {
+  lua_pushinteger(L, count_entries(ub_lua_check_view(L, 1)));
+  return 1;
+}
+
+static int index_array(lua_State *L) {
+  if (lua_type(L, 2) != LUA_TNUMBER) {
+    lua_gettable(L, lua_upvalueindex(1));
+    return 1;
+  }
+  const ub_cell *entry = find_entry(ub_lua_check_view(L, 1), lua_tointeger(L, 2));
+  if (entry) ub_lua_push_entry(L, 1, entry);
+  return entry != NULL;
+}
+
+static int same_array(lua_State *L) {
+  const ub_view *a = luaL_testudata(L, 1, UB_ARRAY_TYPE), *b = luaL_testudata(L, 2, UB_ARRAY_TYPE);
+  lua_pushboolean(L, a && b && a->store == b->store && a->cell == b->cell);
+  return 1;
+}
+
+static void push_id(lua_State *L, const ub_array *array, const ub_cell *entry) {
+  ub_lua_push_text(L, ub_array_name(array, ub_array_slot_of(array, entry)->id));
+}
+
+static int get_id(lua_State *L) {
+  ub_view *view = ub_lua_check_view(L, 1);
+  const ub_cell *entry = find_entry(view, luaL_checkinteger(L, 2));
+  if (entry)
+    push_id(L, &view->store->array, entry);
+  else
+    lua_pushnil(L);
+  return 1;
+}
+
+static int get_type(lua_State *L) {
+  ub_view *view = ub_lua_check_view(L, 1);
+  const ub_array *array = &view->store->array;
+  const ub_cell *entry = find_entry(view, luaL_checkinteger(L, 2));
+  if (!entry)
+    lua_pushnil(L);
+  else if (ub_cell_kind_of(entry) == UB_CELL_ARRAY)
+    lua_pushliteral(L, "Array");
+  else
+    ub_lua_push_text(L, ub_array_name(array, ub_array_slot_of(array, entry)->type));
+  return 1;
+}
+
+static int get_position(lua_State *L) {
+  ub_view *view = ub_lua_check_view(L, 1);
+  ub_array *array = &view->store->array;
+  const ub_cell *entry = find_entry(view, luaL_checkinteger(L, 2));
+  ub_position position = entry ? ub_lines_locate(&array->heap, &array->lines, entry->offset) : (ub_position){0, 0};
+  if (!position.line) {
+    lua_pushnil(L);
+    return 1;
+  }
+  lua_pushinteger(L, (lua_Integer)position.line);
+  lua_pushinteger(L, (lua_Integer)position.column);
+  return 2;
+}
+
+static const ub_cell *first_with_id(const ub_array *array, const ub_cell *cell, uint32_t id) {
+  if (!cell || ub_cell_kind_of(cell) != UB_CELL_ARRAY) return NULL;
+  ub_each_entry (entry, cell)
+    if (ub_array_slot_of(array, entry)->id == id) return entry;
+  return NULL;
+}
+
+static int get(lua_State *L) {
+  for (int i = 2; i == 2 || i <= lua_gettop(L); i++) luaL_checkstring(L, i);
+  const ub_view *view = ub_lua_check_view(L, 1);
+  const ub_array *array = &view->store->array;
+  const ub_cell *cell = own_cell(view);
+  for (int i = 2; i <= lua_gettop(L); i++)
+    cell = first_with_id(array, cell, ub_array_find_name(array, ub_lua_check_text(L, i)));
+  if (cell)
+    ub_lua_push_entry(L, 1, cell);
+  else
+    lua_pushnil(L);
+  return 1;
+}
+
+// The upvalues are the array, the id wanted or nil, the next cell counted from that of the array, and the last number.
+static int next_entry(lua_State *L) {
+  lua_settop(L, 0);
+  lua_pushvalue(L, lua_upvalueindex(1));
+  const ub_view *view = ub_lua_check_view(L, 1);
+  const ub_array *array = &view->store->array;
+  bool filters = !lua_isnil(L, lua_upvalueindex(2));
+  uint32_t wanted = filters ? ub_array_find_name(array, ub_lua_check_text(L, lua_upvalueindex(2))) : 0;
+  const ub_cell *own = own_cell(view), *entry = own + lua_tointeger(L, lua_upvalueindex(3));
+  lua_Integer number = lua_tointeger(L, lua_upvalueindex(4)) + 1;
+  for (; entry < own + own->size && filters && ub_array_slot_of(array, entry)->id != wanted; number++)
+    entry = ub_cell_next(entry);
+  if (entry >= own + own->size) return 0;
+  lua_pushinteger(L, ub_cell_next(entry) - own);
+  lua_replace(L, lua_upvalueindex(3));
+  lua_pushinteger(L, number);
+  lua_replace(L, lua_upvalueindex(4));
+  size_t index = (size_t)(entry - array->cells.items);
+  push_id(L, array, entry);
+  ub_lua_push_entry(L, 1, &ub_lua_check_view(L, 1)->store->array.cells.items[index]);
+  lua_pushinteger(L, number);
+  return 3;
+}
+
+static int each(lua_State *L) {
+  ub_lua_check_view(L, 1);
+  if (!lua_isnoneornil(L, 2)) luaL_checkstring(L, 2);
+  lua_settop(L, 2);
+  lua_pushinteger(L, 1);
+  lua_pushinteger(L, 0);
+  lua_pushcclosure(L, next_entry, 4);
+  return 1;
+}
+
+static int to_table(lua_State *L) {
+  ub_lua_push_data(L, 1, ub_lua_check_view(L, 1)->cell);
+  return 1;
+}
+
+static int write_string(lua_State *L, void (*write)(ub_output *, const ub_array *, const ub_cell *)) {
+  ub_output output = {.heap = ub_lua_scratch(L)};
+  const ub_view *view = ub_lua_check_view(L, 1);
+  write(&output, &view->store->array, own_cell(view));
+  ub_lua_push_text(L, ub_buffer_text(&output.buffer));
+  return 1;
+}
+
+static int to_json(lua_State *L) {
+  ub_lua_check_view(L, 1);
+  return write_string(L, ub_write_json);
+}
+
+static int to_tree(lua_State *L) {
+  ub_lua_check_view(L, 1);
+  return write_string(L, ub_write_tree);
+}
+
+// The methods are also core.array_methods, where the Lua side adds its own.
+void ub_lua_open_array(lua_State *L) {
+  static const luaL_Reg METAMETHODS[] = {{"__gc", close_array}, {"__close", close_array}, {"__len", length},
+                                         {"__eq", same_array},  {"__tostring", to_tree},  {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"id", get_id}, {"type", get_type},    {"position", get_position}, {"get", get},
+                                     {"each", each}, {"totable", to_table}, {"tojson", to_json},        {NULL, NULL}};
+  ub_lua_define(L, UB_ARRAY_TYPE, METAMETHODS, METHODS);
+  luaL_getmetatable(L, UB_ARRAY_TYPE);
+  lua_getfield(L, -1, "__index");
+  lua_pushvalue(L, -1);
+  lua_setfield(L, -4, "array_methods");
+  lua_pushcclosure(L, index_array, 1);
+  lua_setfield(L, -2, "__index");
+  lua_pop(L, 1);
+}

@@ -1,0 +1,84 @@
+// The Lua module ubnf.core. Only lua/ubnf calls it; the public interface is there.
+//
+// Each userdata exists before the heap in it holds anything, and a heap that runs out raises a Lua error. So an error
+// at any point leaks nothing: the collector clears the heap.
+#ifndef UB_BINDING_H
+#define UB_BINDING_H
+
+#include "array/array.h"
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#define UB_TABLES_TYPE "ubnf.tables"
+#define UB_ARRAY_TYPE "ubnf.array"
+#define UB_RUN_TYPE "ubnf.run"
+// Registry keys for what the Lua side hands over: ubnf.null, and the function that makes a decimal of its digits.
+#define UB_NULL_KEY "ubnf.null"
+#define UB_DECIMAL_KEY "ubnf.make_decimal"
+
+// core.c
+ub_host ub_lua_host(lua_State *L);
+// A heap reports failure to the coroutine that is using it, which must be named before each use.
+static inline ub_heap *ub_lua_enter(lua_State *L, ub_heap *heap) {
+  heap->host.fail_context = L;
+  return heap;
+}
+// Pushes a to-be-closed userdata, and returns the empty heap in it.
+ub_heap *ub_lua_scratch(lua_State *L);
+// Tells the collector of memory that it did not allocate.
+void ub_lua_report_size(lua_State *L, size_t size);
+// Pushes a zeroed userdata with the metatable of that name.
+void *ub_lua_new(lua_State *L, size_t size, int user_values, const char *type);
+// Makes a metatable. Without an __index of its own, the methods are its __index.
+void ub_lua_define(lua_State *L, const char *type, const luaL_Reg *metamethods, const luaL_Reg *methods);
+ub_text ub_lua_check_text(lua_State *L, int index);
+ub_limits ub_lua_check_limits(lua_State *L, int index);
+static inline void ub_lua_push_text(lua_State *L, ub_text text) { lua_pushlstring(L, text.at, text.length); }
+void ub_lua_push_problems(lua_State *L, const ub_problems *problems);
+
+// tables.c. The user value is a table of the names that have been made Lua strings, by their number plus one.
+void ub_lua_open_tables(lua_State *L);
+const ub_tables *ub_lua_check_tables(lua_State *L, int index);
+
+// array.c. A view is an array cell of a store. The first view of a store holds it, with the tables as its user value;
+// the user value of every other is that first view.
+typedef struct {
+  ub_array array;
+  bool open;   // false once it is closed
+  int readers; // calls under way that hold its cells while Lua code, such as a finaliser, may run
+} ub_store;
+
+typedef struct {
+  ub_store *store;
+  uint32_t cell;
+  uint32_t count;       // of its entries; UB_NONE until needed
+  uint32_t last_number; // the entry last asked for, from 1; 0 if none was
+  uint32_t last_cell;
+  const uint32_t *index; // the cell of each entry, made when they are asked for out of order
+  bool owns;
+} ub_view;
+
+void ub_lua_open_array(lua_State *L);
+// Pushes an empty array of the tables at `tables_index`.
+ub_array *ub_lua_new_array(lua_State *L, int tables_index);
+// Raises an error if the array is closed. The store's heap is entered.
+ub_view *ub_lua_check_view(lua_State *L, int index);
+// Pushes a cell of the array at `view_index` as a[i] gives it.
+void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell);
+// Pushes the tables of the array at `view_index`.
+void ub_lua_push_array_tables(lua_State *L, int view_index);
+
+// decode.c
+// Pushes a value that is no array and no list.
+void ub_lua_push_value(lua_State *L, const ub_array *array, const ub_cell *cell);
+// Pushes the decoded data of a cell of the array at `view_index`.
+void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell);
+
+// run.c
+void ub_lua_open_run(lua_State *L);
+
+// text.c
+void ub_lua_open_text(lua_State *L);
+
+#endif

@@ -1,0 +1,105 @@
+// From cells to plain Lua values.
+#include "binding/binding.h"
+
+#include "array/shape.h"
+
+static void push_exact(lua_State *L, const ub_array *array, const ub_cell *cell) {
+  char room[UB_NUMBER_SIZE];
+  lua_getfield(L, LUA_REGISTRYINDEX, UB_DECIMAL_KEY);
+  ub_lua_push_text(L, ub_array_print(array, cell, room));
+  lua_call(L, 1, 1);
+}
+
+void ub_lua_push_value(lua_State *L, const ub_array *array, const ub_cell *cell) {
+  double real = 0;
+  switch (ub_cell_kind_of(cell)) {
+  case UB_CELL_NULL: lua_getfield(L, LUA_REGISTRYINDEX, UB_NULL_KEY); break;
+  case UB_CELL_BOOLEAN: lua_pushboolean(L, cell->integer != 0); break;
+  case UB_CELL_INTEGER: lua_pushinteger(L, cell->integer); break;
+  case UB_CELL_REAL: lua_pushnumber(L, cell->real); break;
+  case UB_CELL_LONG_INTEGER: push_exact(L, array, cell); break;
+  case UB_CELL_DECIMAL:
+  case UB_CELL_LONG_DECIMAL:
+    if (ub_array_decimal_as_real(array, cell, &real))
+      lua_pushnumber(L, real);
+    else
+      push_exact(L, array, cell);
+    break;
+  default: ub_lua_push_text(L, ub_array_text(array, cell));
+  }
+}
+
+typedef struct {
+  const ub_array *array;
+  uint32_t cell;
+  ub_heap *scratch;
+} request;
+
+enum { KEYS = 2 }; // the stack index of the tables' cache of names
+
+static void push_key(lua_State *L, const ub_array *array, uint32_t key) {
+  if (key >= ub_symbols_count(&array->tables->names)) {
+    ub_lua_push_text(L, key == UB_KEY_CONTENT ? UB_TEXT("#content") : ub_array_name(array, key));
+  } else if (lua_rawgeti(L, KEYS, (lua_Integer)key + 1) == LUA_TNIL) {
+    lua_pop(L, 1);
+    ub_lua_push_text(L, ub_array_name(array, key));
+    lua_pushvalue(L, -1);
+    lua_rawseti(L, KEYS, (lua_Integer)key + 1);
+  }
+}
+
+// The open tables are on the Lua stack, each above its key. `lengths` has 0 for a record, and for a list its next
+// index.
+static int build_data(lua_State *L) {
+  const request *asked = lua_touserdata(L, 1);
+  const ub_array *array = asked->array;
+  ub_shape shape = {0};
+  ub_indexes lengths = {0};
+  ub_shape_event event;
+  for (ub_shape_open(&shape, asked->scratch, array, &array->cells.items[asked->cell]);;) {
+    ub_shape_next(&shape, &event);
+    if (event.key != UB_KEY_NONE) push_key(L, array, event.key);
+    if (event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST) {
+      bool is_list = event.kind == UB_SHAPE_LIST;
+      if (lengths.count % 8 == 0) luaL_checkstack(L, 32, "the data is nested too deeply for Lua");
+      lua_createtable(L, is_list ? (int)event.count : 0, is_list ? 0 : (int)event.count);
+      ub_vec_push(asked->scratch, &lengths, is_list);
+      continue;
+    }
+    if (event.kind == UB_SHAPE_VALUE)
+      ub_lua_push_value(L, array, event.cell);
+    else if (event.kind == UB_SHAPE_TEXT)
+      ub_lua_push_text(L, event.text);
+    else if (lengths.count)
+      lengths.count--;
+    if (!lengths.count) return 1;
+    if (*ub_vec_last(&lengths))
+      lua_rawseti(L, -2, (*ub_vec_last(&lengths))++);
+    else
+      lua_rawset(L, -3);
+  }
+}
+
+// All that is made here stays alive, so for a large array a collection meanwhile would be wasted.
+void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell) {
+  enum { WORTH_A_PAUSE = 4096 };
+  ub_store *store = ub_lua_check_view(L, view_index)->store;
+  view_index = lua_absindex(L, view_index);
+  request asked = {&store->array, cell, ub_lua_scratch(L)};
+  lua_pushcfunction(L, build_data);
+  lua_pushlightuserdata(L, &asked);
+  ub_lua_push_array_tables(L, view_index);
+  lua_getiuservalue(L, -1, 1);
+  lua_remove(L, -2);
+  ub_lua_check_view(L, view_index);
+  const ub_cell *start = &store->array.cells.items[cell];
+  bool pauses = ub_cell_next(start) - start > WORTH_A_PAUSE && lua_gc(L, LUA_GCISRUNNING) == 1;
+  if (pauses) lua_gc(L, LUA_GCSTOP);
+  store->readers++;
+  int status = lua_pcall(L, 2, 1, 0);
+  store->readers--;
+  if (pauses) lua_gc(L, LUA_GCRESTART);
+  if (status != LUA_OK) lua_error(L);
+  lua_closeslot(L, -2);
+  lua_remove(L, -2);
+}

@@ -1,0 +1,120 @@
+// Parses under way. The user values of one are its tables and its array.
+#include "binding/binding.h"
+
+#include "parse/run.h"
+
+typedef struct {
+  ub_run run;
+  bool usable; // false once freed, and while it works, so that it stays false if an error breaks off the work
+} holder;
+
+static bool flag(lua_State *L, const char *name) {
+  lua_getfield(L, 2, name);
+  return lua_toboolean(L, -1);
+}
+
+// The string stays on the stack, and so alive.
+static ub_text text_field(lua_State *L, const char *name) {
+  return lua_getfield(L, 2, name) == LUA_TNIL ? UB_TEXT("") : ub_lua_check_text(L, -1);
+}
+
+// core.start(tables, settings)
+static int start(lua_State *L) {
+  const ub_tables *tables = ub_lua_check_tables(L, 1);
+  luaL_checktype(L, 2, LUA_TTABLE);
+  lua_getfield(L, 2, "limits");
+  ub_options options = {.limits = ub_lua_check_limits(L, -1)};
+  options.tolerant = flag(L, "tolerant");
+  options.ignore_namespaces = flag(L, "ignore_namespaces");
+  options.portable = flag(L, "portable");
+  options.keep_bindings = flag(L, "keep_bindings");
+  options.encoding = text_field(L, "encoding");
+  options.item_name = text_field(L, "item_name");
+  lua_getfield(L, 2, "size");
+  options.size = (uint64_t)lua_tointeger(L, -1);
+  bool exact = flag(L, "exact"), builds = flag(L, "builds") || options.item_name.length;
+  holder *held = ub_lua_new(L, sizeof *held, 2, UB_RUN_TYPE);
+  held->run.heap.host = ub_lua_host(L);
+  lua_pushvalue(L, 1);
+  lua_setiuservalue(L, -2, 1);
+  ub_array *array = builds ? ub_lua_new_array(L, 1) : NULL;
+  if (array) {
+    array->exact = exact;
+    lua_setiuservalue(L, -2, 2);
+  }
+  ub_run_open(&held->run, tables, &options, array);
+  held->usable = true;
+  return 1;
+}
+
+static holder *check_run(lua_State *L) {
+  holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
+  if (!held->usable || !held->run.tables->heap.blocks) luaL_error(L, "the parse has ended");
+  ub_lua_enter(L, &held->run.heap);
+  if (held->run.array) {
+    lua_getiuservalue(L, 1, 2);
+    ub_lua_check_view(L, -1);
+    lua_pop(L, 1);
+  }
+  return held;
+}
+
+// run:feed(chunk, is_last [, skipped]): whether it wants more; and, if it has an item, the bytes of the chunk now used.
+static int feed(lua_State *L) {
+  ub_text chunk = ub_lua_check_text(L, 2);
+  bool last = lua_toboolean(L, 3);
+  lua_Unsigned skipped = (lua_Unsigned)luaL_optinteger(L, 4, 0);
+  luaL_argcheck(L, skipped <= chunk.length, 4, "outside the chunk");
+  holder *held = check_run(L);
+  ub_run *run = &held->run;
+  held->usable = false;
+  size_t taken = ub_run_feed(run, ub_text_after(chunk, (size_t)skipped), last);
+  held->usable = true;
+  lua_pushboolean(L, !run->stopped);
+  if (run->has_item) lua_pushinteger(L, (lua_Integer)(skipped + taken));
+  return 1 + run->has_item;
+}
+
+// run:item(): the decoded item, and the number of problems so far.
+static int item(lua_State *L) {
+  holder *held = check_run(L);
+  luaL_argcheck(L, held->run.has_item && held->run.array->cells.count > 1, 1, "it has no item");
+  lua_Integer problems = (lua_Integer)held->run.problems.count;
+  lua_getiuservalue(L, 1, 2);
+  held->usable = false;
+  ub_lua_push_data(L, -1, 1);
+  held->usable = held->run.heap.blocks != NULL;
+  lua_pushinteger(L, problems);
+  return 2;
+}
+
+static int free_run(lua_State *L) {
+  holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
+  held->usable = false;
+  ub_run_free(&held->run);
+  return 0;
+}
+
+// run:finish(): the problems, and the array if one is complete. It frees the run.
+static int finish(lua_State *L) {
+  holder *held = check_run(L);
+  const ub_run *run = &held->run;
+  size_t array_size = run->array && run->stopped && !run->options.item_name.length ? run->array->heap.size : 0;
+  held->usable = false;
+  ub_lua_push_problems(L, &run->problems);
+  free_run(L);
+  if (!array_size) return 1;
+  lua_getiuservalue(L, 1, 2);
+  lua_pushnil(L);
+  lua_setiuservalue(L, 1, 2);
+  ub_lua_report_size(L, array_size);
+  return 2;
+}
+
+void ub_lua_open_run(lua_State *L) {
+  static const luaL_Reg METAMETHODS[] = {{"__gc", free_run}, {"__close", free_run}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"feed", feed}, {"item", item}, {"finish", finish}, {NULL, NULL}};
+  ub_lua_define(L, UB_RUN_TYPE, METAMETHODS, METHODS);
+  lua_pushcfunction(L, start);
+  lua_setfield(L, -2, "start");
+}

@@ -1,0 +1,38 @@
+// The core's handling of text and names, for the Lua side's readers.
+#include "binding/binding.h"
+
+#include "token/intake.h"
+
+// core.read_text(bytes): UTF-8 with newlines for all line ends; or nil, what was read, and the encoding that the rest
+// is not in.
+static int read_text(lua_State *L) {
+  ub_text bytes = ub_lua_check_text(L, 1);
+  ub_intake intake; // with no named encoding it never opens iconv, so an error cannot leak
+  ub_intake_open(&intake, ub_lua_scratch(L), ub_kernels_choose(false), false, UB_TEXT(""));
+  ub_intake_add(&intake, bytes, true);
+  bool whole = intake.state == UB_INTAKE_ENDED;
+  if (!whole) lua_pushnil(L);
+  ub_lua_push_text(L, ub_buffer_text(&intake.window));
+  if (!whole) lua_pushstring(L, intake.encoding.name);
+  return whole ? 1 : 3;
+}
+
+// core.slips(a, b): the edits between two names, or nil if they are not alike.
+static int slips(lua_State *L) {
+  uint32_t count = ub_text_slips(ub_lua_check_text(L, 1), ub_lua_check_text(L, 2));
+  if (count != UB_NONE) lua_pushinteger(L, count);
+  return count != UB_NONE;
+}
+
+// core.is_ncname(text)
+static int is_ncname(lua_State *L) {
+  ub_text text = ub_lua_check_text(L, 1);
+  lua_pushboolean(L, ub_utf8_is_valid(text) && ub_is_ncname(text));
+  return 1;
+}
+
+void ub_lua_open_text(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {
+      {"read_text", read_text}, {"slips", slips}, {"is_ncname", is_ncname}, {NULL, NULL}};
+  luaL_setfuncs(L, FUNCTIONS, 0);
+}

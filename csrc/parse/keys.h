@@ -1,0 +1,71 @@
+// Identity constraints, and ID with IDREF.
+#ifndef UB_KEYS_H
+#define UB_KEYS_H
+
+#include "table/xml_tables.h"
+
+typedef enum {
+  UB_FIELD_ABSENT,
+  UB_FIELD_TYPED,   // the converter holds the value
+  UB_FIELD_UNTYPED, // it is its text
+  UB_FIELD_NIL,
+  UB_FIELD_COMPLEX, // it has no simple value
+  UB_FIELD_BAD      // it has been reported already
+} ub_field_state;
+
+// A reference to a key that has not come yet. Its key, its text and its path lie end to end in a buffer.
+typedef struct {
+  size_t key_end, text_end, path_end;
+  ub_position position;
+} ub_reference;
+
+typedef struct {
+  UB_VEC(ub_reference) list;
+  ub_buffer bytes;
+} ub_references;
+
+// A constraint at work on one open element.
+typedef struct {
+  const ub_constraint *constraint;
+  size_t depth;
+  ub_symbols keys;   // of a keyref: those that elements within it handed up
+  ub_buffer doubled; // for each of those, whether two did
+  ub_references references;
+  bool spoiled; // one of its keys had a bad value, so a reference without a match may follow from that
+} ub_key_scope;
+
+// An open element that a selector has picked.
+typedef struct {
+  size_t scope, depth, first_field;
+  ub_position position;
+} ub_selection;
+
+typedef struct {
+  ub_field_state state;
+  ub_buffer key, text;
+} ub_field;
+
+typedef struct {
+  UB_VEC(ub_key_scope) scopes;
+  UB_VEC(ub_selection) selections;
+  UB_VEC(ub_field) fields; // those past `field_count` are kept for their buffers
+  size_t field_count;
+  size_t watching_all; // scopes that must see every element
+  ub_symbols ids;
+  ub_references id_references;
+  uint64_t held;
+  ub_buffer key, text;
+} ub_keys;
+
+struct ub_xml;
+
+// These concern the innermost element. An attribute's name is given; for the element's own value it is NULL.
+void ub_keys_start_element(struct ub_xml *x);
+void ub_keys_take_field(struct ub_xml *x, const ub_name *attribute, ub_field_state state, ub_text text);
+void ub_keys_end_element(struct ub_xml *x);
+// False if the ID is taken.
+bool ub_keys_add_id(struct ub_xml *x, ub_text id);
+void ub_keys_refer_to_id(struct ub_xml *x, ub_text id, ub_position position, ub_text attribute);
+void ub_keys_end_document(struct ub_xml *x);
+
+#endif

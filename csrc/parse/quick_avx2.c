@@ -1,0 +1,83 @@
+// The quick loop with AVX2.
+#include "parse/xml.h"
+#include "token/vector.h"
+
+#if UB_HAS_AVX2
+#include <immintrin.h>
+
+#define QUICK UB_AVX2 UB_INLINE
+
+QUICK __m256i load(const char *at) { return _mm256_loadu_si256((const __m256i *)at); }
+QUICK uint32_t bits(__m256i block) { return (uint32_t)_mm256_movemask_epi8(block); }
+QUICK __m256i equal(__m256i block, char c) { return _mm256_cmpeq_epi8(block, _mm256_set1_epi8(c)); }
+
+// The bytes that stand in `members` at the place of their low four bits. Free places hold a byte that has other ones.
+QUICK __m256i among(__m256i block, __m128i members) {
+  return _mm256_cmpeq_epi8(block, _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(members), block));
+}
+
+QUICK const char *skip_blanks(const char *at) {
+  for (;; at += 32) {
+    uint32_t others = ~bits(among(load(at), _mm_setr_epi8(' ', 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, 0, 0, 0)));
+    if (UB_LIKELY(others)) return at + _tzcnt_u32(others);
+  }
+}
+
+QUICK const char *find_text_end(const char *at) {
+  for (;; at += 32) {
+    uint32_t ends = bits(among(load(at), _mm_setr_epi8(0, 0, 0, 0, 0, 0, '&', 0, 0, 0, 0, 0, '<', ']', 0, 0)));
+    if (UB_LIKELY(ends)) return at + _tzcnt_u32(ends);
+  }
+}
+
+QUICK const char *find_value_end(const char *at, char quote) {
+  for (;; at += 32) {
+    __m256i block = load(at);
+    uint32_t ends = bits(_mm256_or_si256(
+        equal(block, quote), among(block, _mm_setr_epi8(0, 0, 0, 0, 0, 0, '&', 0, 0, '\t', '\n', 0, '<', 0, 0, 0))));
+    if (UB_LIKELY(ends)) return at + _tzcnt_u32(ends);
+  }
+}
+
+QUICK const char *find_name_end(const char *at) {
+  for (;; at += 32) {
+    __m256i block = load(at);
+    uint32_t ends = bits(_mm256_or_si256(
+        equal(block, ' '), among(block, _mm_setr_epi8(0, 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '=', '>', '/'))));
+    if (UB_LIKELY(ends)) return at + _tzcnt_u32(ends);
+  }
+}
+
+QUICK size_t find_point(const char *at) { return _tzcnt_u32(bits(equal(load(at), '.'))); }
+
+QUICK bool same_bytes(const char *a, const char *b, size_t length) {
+  for (;; a += 32, b += 32, length -= 32) {
+    uint32_t differing = ~bits(_mm256_cmpeq_epi8(load(a), load(b)));
+    if (UB_LIKELY(length <= 32)) return !_bzhi_u32(differing, (unsigned)length);
+    if (differing) return false;
+  }
+}
+
+QUICK bool is_normalised(ub_text text, bool collapsed) {
+  if (collapsed && text.length && (text.at[0] == ' ' || text.at[text.length - 1] == ' ')) return false;
+  for (size_t done = 0; done < text.length; done += 32) {
+    __m256i block = load(text.at + done);
+    uint32_t wrong = bits(_mm256_or_si256(equal(block, '\n'), equal(block, '\t')));
+    if (collapsed) wrong |= bits(_mm256_and_si256(equal(block, ' '), equal(load(text.at + done + 1), ' ')));
+    if (text.length - done < 32 ? _bzhi_u32(wrong, (unsigned)(text.length - done)) : wrong) return false;
+  }
+  return true;
+}
+
+QUICK void copy_text(char *to, ub_text text) {
+  size_t done = 0;
+  do {
+    _mm256_storeu_si256((__m256i *)(to + done), load(text.at + done));
+    done += 32;
+  } while (UB_UNLIKELY(done < text.length));
+}
+
+#include "parse/quick_loop.h"
+
+UB_AVX2 void ub_quick_avx2(ub_xml *x) { run_quickly(x); }
+#endif

@@ -1,0 +1,63 @@
+// The quick loop in plain C.
+#include "parse/xml.h"
+
+#define QUICK UB_INLINE
+
+enum { ENDS_TEXT = 1, ENDS_VALUE = 2, ENDS_NAME = 4, ENDS_ALL = 7 };
+
+static const uint8_t ENDS[256] = {[0] = ENDS_ALL,
+                                  ['\t'] = ENDS_VALUE | ENDS_NAME,
+                                  ['\n'] = ENDS_VALUE | ENDS_NAME,
+                                  [' '] = ENDS_NAME,
+                                  ['&'] = ENDS_TEXT | ENDS_VALUE,
+                                  ['<'] = ENDS_TEXT | ENDS_VALUE,
+                                  [']'] = ENDS_TEXT,
+                                  ['>'] = ENDS_NAME,
+                                  ['/'] = ENDS_NAME,
+                                  ['='] = ENDS_NAME};
+
+QUICK const char *skip_blanks(const char *at) {
+  while ((uint8_t)(*at - 1) < ' ') at++;
+  return at;
+}
+
+QUICK const char *find_end(const char *at, int kind, char also) {
+  while (!(ENDS[(uint8_t)*at] & kind) && *at != also) at++;
+  return at;
+}
+
+QUICK const char *find_text_end(const char *at) { return find_end(at, ENDS_TEXT, 0); }
+QUICK const char *find_value_end(const char *at, char quote) { return find_end(at, ENDS_VALUE, quote); }
+QUICK const char *find_name_end(const char *at) { return find_end(at, ENDS_NAME, 0); }
+
+QUICK size_t find_point(const char *at) {
+  size_t place = 0;
+  while (place < 32 && ub_is_digit(at[place])) place++;
+  return at[place] == '.' ? place : 32;
+}
+
+QUICK bool same_bytes(const char *a, const char *b, size_t length) {
+  for (; length >= 8; a += 8, b += 8, length -= 8)
+    if (ub_load64(a) != ub_load64(b)) return false;
+  uint64_t difference = ub_load64(a) ^ ub_load64(b), mask = ~(UINT64_MAX << 8 * length);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+  mask = __builtin_bswap64(mask);
+#endif
+  return !(difference & mask);
+}
+
+QUICK bool is_normalised(ub_text text, bool collapsed) {
+  for (size_t i = 0; i < text.length; i++) {
+    if ((uint8_t)text.at[i] > ' ') continue;
+    if (text.at[i] != ' ' || (collapsed && (i == 0 || i + 1 == text.length || text.at[i + 1] == ' '))) return false;
+  }
+  return true;
+}
+
+QUICK void copy_text(char *to, ub_text text) {
+  for (size_t done = 0; done < text.length; done += 16) memcpy(to + done, text.at + done, 16);
+}
+
+#include "parse/quick_loop.h"
+
+void ub_quick_portable(ub_xml *x) { run_quickly(x); }

@@ -1,0 +1,71 @@
+// One parse of one input, which arrives in chunks that may end anywhere.
+#ifndef UB_RUN_H
+#define UB_RUN_H
+
+#include "array/array.h"
+#include "token/intake.h"
+
+typedef struct {
+  ub_limits limits;
+  bool tolerant, ignore_namespaces;
+  bool portable;      // use no vector instructions
+  bool keep_bindings; // namespace declarations become entries, for reading schemas
+  uint64_t size;      // of the input, if that is known; else 0
+  ub_text encoding;
+  ub_text item_name; // if not empty, only elements of this name are built, one at a time
+} ub_options;
+
+typedef struct ub_run ub_run;
+
+// What differs between the token sources.
+typedef struct {
+  void (*open)(ub_run *run);
+  // Parses as far as the window goes, and sets `consumed`.
+  void (*advance)(ub_run *run);
+  // The window is about to move, and lose what lies before `consumed`.
+  void (*let_go)(ub_run *run);
+  // Adds what it knows of the place, such as the rule being read, to a new problem.
+  void (*place)(ub_run *run, ub_problem *problem);
+  // The run has stopped, perhaps early: leaves the array whole.
+  void (*close)(ub_run *run);
+} ub_driver;
+
+struct ub_run {
+  ub_heap heap;
+  const ub_tables *tables;
+  ub_options options;
+  ub_array *array; // NULL if nothing is built
+  const ub_driver *driver;
+  void *state; // the driver's
+  ub_intake intake;
+  ub_converter converter;
+  ub_problems problems;
+  ub_problem overflow; // takes the problems past the limit
+  uint64_t consumed;   // the driver needs nothing before this offset
+  uint64_t retry_at;   // a long token is not scanned again until the window reaches this offset
+  bool has_last;       // the last chunk has been taken in
+  bool has_item;       // paused, with one element of `item_name` in the array
+  bool stopped;        // nothing more will be read
+};
+
+// `run` is zero but for its heap's host. `array` is open and empty, or NULL.
+void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options, ub_array *array);
+// Returns how many bytes it took: all of them, unless it stopped or has an item. After an item, feed it the rest.
+size_t ub_run_feed(ub_run *run, ub_text bytes, bool last);
+// Frees all that the run holds, whatever state it is in.
+void ub_run_free(ub_run *run);
+
+// For drivers. The problem is valid until the next is reported.
+ub_problem *ub_run_report(ub_run *run, ub_problem_kind kind, ub_position position, const char *format, ...);
+ub_problem *ub_run_vreport(ub_run *run, ub_problem_kind kind, ub_position position, const char *format,
+                           va_list arguments);
+// Reports that a limit is passed, and stops.
+void ub_run_exceed(ub_run *run, ub_limit limit, ub_position position);
+// Whether a new problem would be kept, and so is worth describing in full.
+static inline bool ub_run_has_room(const ub_run *run) {
+  return run->problems.count < run->options.limits.most[UB_LIMIT_PROBLEMS];
+}
+
+extern const ub_driver UB_XML_DRIVER;
+
+#endif

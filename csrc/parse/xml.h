@@ -1,0 +1,176 @@
+// The driver's state for XML, and what its parts call in each other.
+//
+// There are two ways through a document. The quick loop takes everyday markup straight from the window. At anything
+// else, mistakes included, it returns having changed nothing, and one token goes through the scanner and the general
+// code. Both step the same machines on the same stack.
+#ifndef UB_XML_H
+#define UB_XML_H
+
+#include "parse/keys.h"
+#include "parse/run.h"
+#include "table/counters.h"
+#include "token/xml_scanner.h"
+
+enum {
+  UB_FRAME_QUICK = 1, // the quick loop opened it, and may close it
+  UB_FRAME_NIL = 2,
+  UB_FRAME_WATCHED = 4, // identity constraints look at it
+  UB_FRAME_MUTES = 8,   // nothing is built until it ends
+  UB_FRAME_ITEM = 16,   // it is the item being built
+  UB_FRAME_HAS_CHILD = 32,
+  UB_FRAME_HAS_WORDS = 64,   // it has had text that is not blank
+  UB_FRAME_SPOILED = 128,    // it had children where none may be
+  UB_FRAME_RECOVERING = 256, // `recovery` is set
+  UB_FRAME_UNCOUNTED = 512   // after a mistake its counts mean nothing
+};
+
+// What is remembered of a misplaced child, so that the same mistake is not reported again.
+typedef struct {
+  const ub_state *before; // the state that the parser jumped ahead from, or NULL
+  uint32_t displaced;     // the symbol of that child, or UB_NONE
+  uint32_t strangers;     // unknown children since the last known one
+  bool fresh;             // no child has come since
+} ub_recovery;
+
+// An open element. Frame 0 is the document.
+typedef struct {
+  const ub_content *content; // NULL where nothing is checked
+  const ub_state *state;
+  const ub_child *child;     // the leaf that matched it, or NULL
+  const ub_element *element; // NULL if undeclared
+  ub_text tag;               // its name as written
+  uint64_t offset;
+  uint32_t cell;              // UB_NONE if it has none
+  uint32_t ordinals, tallies; // where its own start on those stacks
+  uint32_t flags;
+  // The quick loop sets none of the rest.
+  ub_name name; // of an undeclared element; `local` is UB_NONE if the grammar has no such string
+  uint32_t slot;
+  uint64_t number; // for its path, unless `child` has an ordinal; 0 if it cannot repeat
+  ub_recovery recovery;
+  ub_position position; // once it is pinned
+  size_t tag_start;     // in `tags`, likewise
+} ub_frame;
+
+// The start tag that last came in some state, and what it led to.
+typedef struct {
+  const ub_state *state;
+  const ub_edge *edge;
+  const char *tag; // in the window
+  uint32_t length, epoch;
+} ub_guess;
+
+typedef struct {
+  uint64_t parent_offset, count;
+} ub_sibling_count;
+
+enum { UB_GUESSES = 512 };
+
+typedef struct ub_xml {
+  ub_run *run;
+  ub_heap *heap;
+  const ub_xml_tables *tables;
+  ub_xml_scanner scanner;
+  UB_VEC(ub_frame) frames;
+  size_t pinned;       // frames that do not point into the window
+  ub_buffer tags;      // their names
+  ub_indexes ordinals; // how often each repeating child of each open element has come
+  ub_words tallies;
+  ub_symbols sibling_names; // the same for undeclared elements: a depth and a name
+  UB_VEC(ub_sibling_count) sibling_counts;
+  ub_buffer text;                    // of the innermost element, since its last child
+  uint64_t text_offset, text_length; // the length also counts text that is not kept
+  ub_buffer interrupted;             // the text of a simple element before its misplaced children
+  ub_position text_position;         // of text where none may be
+  ub_buffer scratch;
+  ub_buffer given; // for each attribute of the content, whether this tag has it
+  ub_symbols attribute_ids;
+  ub_keys keys;
+  bool building, in_item;
+  bool has_root;
+  ub_text item_local, item_uri;    // the latter is NULL for any namespace
+  uint32_t item_name;              // the number of `item_local`, or UB_NONE
+  void (*quick)(struct ub_xml *x); // NULL if the limits are too tight for it
+  uint32_t epoch;                  // guesses of another are stale
+  uint64_t epoch_bindings;
+  ub_guess guesses[UB_GUESSES];
+} ub_xml;
+
+static inline ub_frame *ub_xml_top(const ub_xml *x) { return ub_vec_last(&x->frames); }
+static inline ub_name ub_frame_name(const ub_frame *frame) {
+  return frame->element ? frame->element->name : frame->name;
+}
+static inline ub_text ub_xml_string(const ub_xml *x, uint32_t name) { return ub_tables_name(x->run->tables, name); }
+static inline bool ub_frame_is_counted(const ub_frame *frame) {
+  return frame->content->is_counted && !(frame->flags & UB_FRAME_UNCOUNTED);
+}
+
+static inline void ub_xml_forget_guesses(ub_xml *x) {
+  if (++x->epoch == 0) memset(x->guesses, 0, sizeof x->guesses);
+}
+
+// quick_*.c
+void ub_quick_portable(ub_xml *x);
+void ub_quick_avx2(ub_xml *x);
+
+// xml_places.c: where things are, for problems
+void ub_xml_pin(ub_xml *x);
+ub_position ub_xml_frame_position(ub_xml *x, const ub_frame *frame);
+ub_text ub_frame_local(const ub_frame *frame);
+uint64_t ub_xml_count_sibling(ub_xml *x, ub_text local);
+void ub_xml_write_path(const ub_xml *x, ub_buffer *path);
+void ub_xml_place(ub_run *run, ub_problem *problem);
+// Reports the innermost element as invalid: at an offset in the window, or else at its start tag.
+ub_problem *ub_xml_invalid_at(ub_xml *x, uint64_t offset, const char *format, ...);
+ub_problem *ub_xml_invalid(ub_xml *x, const char *format, ...);
+void ub_xml_set_found(ub_xml *x, ub_problem *problem, ub_text found);
+// Appends "namespace URI" or "no namespace".
+void ub_xml_write_namespace(ub_xml *x, ub_buffer *message, ub_text uri);
+// Adds a hint if `meant` is the right name in another namespace or case, or a near spelling.
+void ub_xml_hint_name(ub_xml *x, ub_problem *problem, const ub_xml_name *written, ub_name meant);
+// How far apart the two are, or UB_NONE if too far for a hint.
+uint32_t ub_xml_name_distance(const ub_xml *x, const ub_xml_name *written, ub_name meant);
+
+// xml_order.c: stepping the machine of the innermost element
+// The child that a symbol matches, or NULL with nothing changed.
+const ub_child *ub_xml_shift(ub_xml *x, ub_frame *frame, uint32_t symbol);
+// Steps the tallies, which are on top of their stack. NULL, with nothing changed, if the counts forbid the edge.
+const ub_move *ub_xml_count(ub_xml *x, const ub_frame *frame, const ub_edge *edge);
+bool ub_xml_may_end(const ub_xml *x, const ub_frame *frame);
+// These report a child or an end that cannot come, unless it follows from a mistake already reported.
+// The first returns the child to read it as, or NULL to skip it.
+const ub_child *ub_xml_recover(ub_xml *x, const ub_xml_token *token, uint32_t symbol);
+void ub_xml_recover_end(ub_xml *x, uint64_t offset);
+
+// xml_start.c and xml_content.c
+void ub_xml_start(ub_xml *x, const ub_xml_token *token);
+void ub_xml_text(ub_xml *x, const ub_xml_token *token);
+// Deals with the text before a child.
+void ub_xml_flush_text(ub_xml *x);
+void ub_xml_end(ub_xml *x, uint64_t offset);
+// Completes the innermost element's cell, and pops its frame.
+void ub_xml_close(ub_xml *x);
+
+// xml_attributes.c
+void ub_xml_attributes(ub_xml *x);
+
+// xml_values.c
+typedef struct {
+  const ub_type *type;
+  ub_text text;
+  uint32_t flags; // of the declaration
+  ub_text preset;
+  bool is_preset; // `text` is the declaration's default
+  uint32_t slot;  // UB_NONE to build nothing
+  uint64_t offset;
+  const ub_name *attribute; // NULL for an element's value
+  ub_text local;
+} ub_xml_value;
+
+// Checks a value of the innermost element, builds it, and shows it to the identity constraints.
+void ub_xml_take_value(ub_xml *x, const ub_xml_value *value);
+bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri);
+// The slot of something undeclared, or that a wildcard matched.
+uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, bool qualified, uint32_t type, uint32_t flags);
+
+#endif

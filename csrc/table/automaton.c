@@ -1,0 +1,145 @@
+#include "table/automaton.h"
+
+static uint32_t depth_of(const ub_scope *scope) { return scope ? scope->depth : 0; }
+static ub_node_place *place_of(const ub_automaton *a, const ub_node *node) { return &a->places.items[node - a->nodes]; }
+
+static uint32_t add_point(ub_automaton *a, const ub_node *matched, const ub_scope *scope) {
+  ub_vec_push(a->scratch, &a->points, (ub_point){.scope = scope});
+  ub_vec_push(a->scratch, &a->point_nodes, matched ? (uint32_t)(matched - a->nodes) : UB_NONE);
+  return (uint32_t)a->points.count - 1;
+}
+
+// Scopes that cannot be open together share their words.
+static const ub_scope *add_scope(ub_automaton *a, ub_scope scope) {
+  scope.offset = scope.outer ? scope.outer->offset + scope.outer->words : 0;
+  scope.depth = depth_of(scope.outer) + 1;
+  if (scope.offset + scope.words > a->width) a->width = scope.offset + scope.words;
+  return ub_heap_copy(a->heap, &scope, 1, sizeof scope);
+}
+
+static void place(ub_automaton *a, const ub_node *node, const ub_node *parent, const ub_scope *scope, uint32_t point);
+
+// A body that can match nothing can make up any shortfall, so it has no minimum.
+static void place_repeat(ub_automaton *a, const ub_node *node, const ub_scope *scope, uint32_t point) {
+  uint64_t min = node[1].nullable ? 0 : node->min;
+  if (min > 1 || (node->max > 1 && node->max != UB_UNBOUNDED))
+    scope = add_scope(a, (ub_scope){.outer = scope, .words = 2, .member = UB_NONE, .min = min, .max = node->max});
+  place(a, node + 1, node, scope, node->max > 1 ? add_point(a, node + 1, scope) : point);
+}
+
+// The counter is the number of required members seen, and then a bit for each member.
+static void place_any_order(ub_automaton *a, const ub_node *node, const ub_scope *outer) {
+  ub_scope member = {.outer = outer};
+  uint32_t count = 0, point = UB_NONE;
+  ub_each_child (child, node) {
+    member.min += node->kind == UB_NODE_ALL && !child->nullable;
+    count++;
+  }
+  member.words = 1 + (count + 63) / 64;
+  ub_each_child (child, node) {
+    member.required = node->kind == UB_NODE_ALL && !child->nullable;
+    const ub_scope *scope = add_scope(a, member);
+    if (point == UB_NONE) point = add_point(a, child, scope);
+    place(a, child, node, scope, point);
+    member.member++;
+  }
+}
+
+// Nodes after which the same things may come share a point, so a choice of any size has one.
+static void place(ub_automaton *a, const ub_node *node, const ub_node *parent, const ub_scope *scope, uint32_t point) {
+  *place_of(a, node) = (ub_node_place){parent ? (uint32_t)(parent - a->nodes) : UB_NONE, point, scope};
+  if (node->kind == UB_NODE_REPEAT) {
+    place_repeat(a, node, scope, point);
+  } else if (node->kind == UB_NODE_ALL || node->kind == UB_NODE_SOME) {
+    place_any_order(a, node, scope);
+  } else {
+    ub_each_child (child, node) {
+      bool last = node->kind == UB_NODE_CHOICE || child + child->size == node + node->size;
+      place(a, child, node, scope, last ? point : add_point(a, child, scope));
+    }
+  }
+}
+
+void ub_automaton_open(ub_automaton *a, const ub_node *body) {
+  a->nodes = body;
+  a->points.count = a->point_nodes.count = a->moves.count = a->width = 0;
+  ub_vec_zero(a->scratch, &a->places, body->size);
+  add_point(a, NULL, NULL);
+  place(a, body, NULL, NULL, add_point(a, body, NULL));
+}
+
+// Where moves come from: the scopes down to depth `kept` stay open, and those below depth `counted` count a new pass.
+typedef struct {
+  uint32_t point, kept, counted;
+} origin;
+
+static bool add_first_of_siblings(ub_automaton *a, origin from, const ub_node *first, const ub_node *parent);
+
+static void add_first(ub_automaton *a, origin from, const ub_node *node) {
+  if (!ub_spend(a->budget, node->kind == UB_NODE_LEAF ? a->leaves[node->leaf].count : node->kind != UB_NODE_REPEAT))
+    return;
+  if (node->kind == UB_NODE_LEAF) {
+    const ub_node_place *to = place_of(a, node);
+    const ub_leaf_symbols *leaf = &a->leaves[node->leaf];
+    ub_move move = {to->scope,
+                    from.point,
+                    to->point,
+                    0,
+                    node->leaf,
+                    (uint16_t)(depth_of(a->points.items[from.point].scope) - from.kept),
+                    (uint16_t)(depth_of(to->scope) - from.counted)};
+    for (uint32_t i = 0; i < leaf->count; i++) {
+      move.symbol = leaf->symbols[i];
+      ub_vec_push(a->scratch, &a->moves, move);
+    }
+  } else if (node->kind == UB_NODE_SEQUENCE) {
+    add_first_of_siblings(a, from, node + 1, node);
+  } else if (node->kind != UB_NODE_REPEAT || node->max > 0) {
+    ub_each_child (child, node) add_first(a, from, child);
+  }
+}
+
+// Tells whether all of the siblings from `first` on may be left out.
+static bool add_first_of_siblings(ub_automaton *a, origin from, const ub_node *first, const ub_node *parent) {
+  for (const ub_node *node = first; node < parent + parent->size && *a->budget; node += node->size) {
+    add_first(a, from, node);
+    if (!node->nullable) return false;
+  }
+  return true;
+}
+
+// Adds what may follow a node, climbing while its parent may end. Tells whether the body may.
+static bool add_follow(ub_automaton *a, uint32_t point, const ub_node *node) {
+  while (place_of(a, node)->parent != UB_NONE) {
+    const ub_node *parent = a->nodes + place_of(a, node)->parent;
+    origin from = {point, depth_of(place_of(a, node)->scope), depth_of(place_of(a, parent)->scope)};
+    if (parent->kind == UB_NODE_SEQUENCE) {
+      if (!add_first_of_siblings(a, from, node + node->size, parent)) return false;
+    } else if (parent->kind == UB_NODE_REPEAT ? parent->max > 1 : parent->kind != UB_NODE_CHOICE) {
+      add_first(a, from, parent);
+    }
+    node = parent;
+  }
+  return true;
+}
+
+const ub_point *ub_automaton_explore(ub_automaton *a, uint32_t point) {
+  ub_point *explored = &a->points.items[point];
+  if (explored->explored) return explored;
+  explored->explored = true;
+  explored->first_move = (uint32_t)a->moves.count;
+  if (point == 0) add_first(a, (origin){0}, a->nodes);
+  explored->final = point == 0 ? a->nodes->nullable : add_follow(a, point, a->nodes + a->point_nodes.items[point]);
+  explored->move_count = (uint32_t)a->moves.count - explored->first_move;
+  return explored;
+}
+
+bool ub_moves_exclude(const ub_automaton *automaton, const ub_move *a, const ub_move *b) {
+  if (a->leaves == b->leaves) return false;
+  const ub_move *inner = a->leaves < b->leaves ? a : b;
+  const ub_scope *kept = automaton->points.items[inner->from].scope, *counted = inner->scope;
+  for (uint32_t i = 0; i < inner->leaves; i++) kept = kept->outer;
+  for (uint32_t i = 1; i < inner->enters; i++) counted = counted->outer;
+  if (!inner->enters || counted->depth != kept->depth) return false;
+  return counted->member == UB_NONE ? counted->min == counted->max : counted->required;
+}

@@ -1,0 +1,44 @@
+// Builds the automaton of a rule body: see machine.h.
+#ifndef UB_AUTOMATON_H
+#define UB_AUTOMATON_H
+
+#include "table/machine.h"
+
+// The symbols that a leaf matches.
+typedef struct {
+  const uint32_t *symbols;
+  uint32_t count;
+} ub_leaf_symbols;
+
+typedef struct {
+  uint32_t parent;
+  uint32_t point; // where the automaton is once the node has been matched
+  const ub_scope *scope;
+} ub_node_place;
+
+typedef struct {
+  ub_heap *heap;    // for the scopes, which the machine keeps
+  ub_heap *scratch; // for the rest
+  uint64_t *budget; // steps left; building stops making moves when it is 0
+  const ub_leaf_symbols *leaves;
+  const ub_node *nodes;
+  UB_VEC(ub_node_place) places; // for each node
+  UB_VEC(ub_point) points;      // the first is the start
+  ub_indexes point_nodes;       // for each point, the node that has just been matched
+  UB_VEC(ub_move) moves;        // those of a point are in the order of preference
+  uint32_t width;
+} ub_automaton;
+
+// Starts on a new body, reusing the vectors. The first four fields must be set.
+void ub_automaton_open(ub_automaton *automaton, const ub_node *body);
+// The point, with its moves worked out.
+const ub_point *ub_automaton_explore(ub_automaton *automaton, uint32_t point);
+// Whether two moves from one point are never both allowed by the counts, as in a{2} a.
+bool ub_moves_exclude(const ub_automaton *automaton, const ub_move *a, const ub_move *b);
+
+static inline bool ub_spend(uint64_t *budget, uint64_t steps) {
+  *budget -= steps < *budget ? steps : *budget;
+  return *budget > 0;
+}
+
+#endif

@@ -1,0 +1,26 @@
+// Exact counting while a machine runs.
+//
+// A tally is a point and the counters of the scopes around it: 1 + width words. Nested counts can be ambiguous, as in
+// (a{2,3}){2,3}, so the parser keeps a set of tallies. A repeat's counter is the most and the fewest passes that may
+// have been made, which lets one tally stand for many and keeps the set small.
+#ifndef UB_COUNTERS_H
+#define UB_COUNTERS_H
+
+#include "table/machine.h"
+
+typedef UB_VEC(uint64_t) ub_words;
+
+// Pushes the tally of the machine's start.
+void ub_tallies_start(ub_heap *heap, ub_words *stack, const ub_machine *machine);
+// Pushes the tallies that an edge makes of those from `first` up to `end`. Returns the first move that the counts
+// allow, or NULL.
+const ub_move *ub_tallies_follow(ub_heap *heap, ub_words *stack, size_t first, size_t end, const ub_machine *machine,
+                                 const ub_edge *edge);
+// Whether the body may end with one of the tallies from `first` up to `end`.
+bool ub_tallies_may_end(const ub_words *stack, size_t first, size_t end, const ub_machine *machine);
+// The scope that forbids a move from a tally, or NULL. With no move, the scope that forbids the end.
+const ub_scope *ub_tally_obstacle(const uint64_t *tally, const ub_machine *machine, const ub_move *move);
+// Makes a move that has no obstacle.
+void ub_tally_move(uint64_t *tally, const ub_machine *machine, const ub_move *move);
+
+#endif

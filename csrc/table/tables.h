@@ -1,0 +1,49 @@
+// A compiled grammar. Nothing changes it once it is built, so any number of parses may share it.
+#ifndef UB_TABLES_H
+#define UB_TABLES_H
+
+#include "base/problem.h"
+#include "table/machine.h"
+#include "value/type.h"
+
+// Strings are numbered by `names`, and number 0 is the empty one.
+typedef struct {
+  uint32_t ns, local;
+} ub_name;
+
+enum {
+  UB_SLOT_REPEATS = 1,   // decoded data holds a list of these
+  UB_SLOT_ATTRIBUTE = 2, // XML only, like the rest
+  UB_SLOT_TEXT = 4,
+  UB_SLOT_MIXED = 8,       // its text and children are decoded in order
+  UB_SLOT_UNDECLARED = 16, // the document decides its shape
+  UB_SLOT_CHOSEN = 32      // xsi:type chose its type
+};
+
+// What the entries of an array that come from one place in the grammar have in common.
+typedef struct {
+  uint32_t id;   // also the key in decoded data
+  ub_name name;  // of the element or attribute
+  uint32_t type; // the name of the type
+  uint32_t flags;
+} ub_slot;
+
+typedef struct {
+  ub_heap heap;
+  ub_symbols names;
+  UB_VEC(ub_slot) slots;
+  ub_type *types;
+  uint32_t type_count;
+  const struct ub_xml_tables *xml;
+} ub_tables;
+
+// Builds the tables from a packed grammar, which may be damaged in any way. `tables` is zero but for its heap's host.
+// Problems go in `scratch`, and with any the tables are not to be used. `work` is a second heap that is left empty.
+void ub_tables_build(ub_tables *tables, ub_text packed, const ub_limits *limits, ub_heap *scratch, ub_heap *work,
+                     ub_problems *problems);
+
+static inline ub_text ub_tables_name(const ub_tables *tables, uint32_t name) {
+  return ub_symbols_text(&tables->names, name);
+}
+
+#endif

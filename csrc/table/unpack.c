@@ -1,0 +1,134 @@
+#include "table/unpack.h"
+
+// Builders recurse over expressions. lua/ubnf/grammar/packer.lua refuses deeper ones with a clear message.
+enum { DEEPEST_EXPRESSION = 500 };
+enum { TEXT_INPUT, XML_INPUT, INPUT_KINDS };
+
+_Noreturn void ub_unpack_damaged(ub_unpacker *u) {
+  ub_problems_add(u->scratch, u->problems, UB_GRAMMAR, "the packed grammar is damaged");
+  longjmp(u->give_up, 1);
+}
+
+_Noreturn void ub_unpack_too_large(ub_unpacker *u) {
+  ub_problem *problem = ub_problems_add(u->scratch, u->problems, UB_LIMIT, "");
+  problem->site = u->site;
+  ub_limit_describe(u->scratch, &problem->message, u->limits, UB_LIMIT_AUTOMATON_SIZE);
+  longjmp(u->give_up, 1);
+}
+
+void ub_unpack_complain(ub_unpacker *u) {
+  ub_problems_add(u->scratch, u->problems, UB_GRAMMAR, "%t", ub_buffer_text(&u->complaint))->site = u->site;
+  u->complaint.count = 0;
+}
+
+static ub_text take(ub_unpacker *u, size_t length) {
+  if (length > u->rest.length) ub_unpack_damaged(u);
+  ub_text taken = {u->rest.at, length};
+  u->rest = ub_text_after(u->rest, length);
+  return taken;
+}
+
+uint32_t ub_unpack_word(ub_unpacker *u) {
+  const uint8_t *at = (const uint8_t *)take(u, 4).at;
+  return at[0] | (uint32_t)at[1] << 8 | (uint32_t)at[2] << 16 | (uint32_t)at[3] << 24;
+}
+
+uint32_t ub_unpack_below(ub_unpacker *u, size_t limit) {
+  uint32_t word = ub_unpack_word(u);
+  if (word >= limit) ub_unpack_damaged(u);
+  return word;
+}
+
+uint32_t ub_unpack_optional(ub_unpacker *u, size_t limit) { return ub_unpack_below(u, limit + 1) - 1; }
+uint32_t ub_unpack_count(ub_unpacker *u) { return ub_unpack_below(u, u->rest.length / 4); }
+uint32_t ub_unpack_string(ub_unpacker *u) { return ub_unpack_below(u, ub_symbols_count(&u->tables->names)); }
+ub_text ub_unpack_text(ub_unpacker *u) { return ub_tables_name(u->tables, ub_unpack_string(u)); }
+const ub_type *ub_unpack_type(ub_unpacker *u) { return &u->tables->types[ub_unpack_below(u, u->tables->type_count)]; }
+
+uint32_t ub_unpack_add_slot(ub_unpacker *u, ub_slot slot) {
+  ub_vec_push(u->heap, &u->tables->slots, slot);
+  return (uint32_t)u->tables->slots.count - 1;
+}
+
+static uint64_t unpack_long(ub_unpacker *u) {
+  uint64_t low = ub_unpack_word(u);
+  return low | (uint64_t)ub_unpack_word(u) << 32;
+}
+
+// Tells whether the node is nullable.
+static bool unpack_node(ub_unpacker *u, uint32_t leaf_limit, int depth) {
+  size_t index = u->expression.count;
+  ub_node node = {.kind = ub_unpack_below(u, depth < DEEPEST_EXPRESSION ? UB_NODE_KINDS : 0)};
+  ub_vec_push(u->scratch, &u->expression, node);
+  if (node.kind == UB_NODE_LEAF) {
+    node.leaf = ub_unpack_below(u, leaf_limit);
+  } else if (node.kind == UB_NODE_REPEAT) {
+    node.min = unpack_long(u);
+    node.max = unpack_long(u);
+    if (node.min > node.max || node.min > INT64_MAX) ub_unpack_damaged(u);
+    node.nullable = unpack_node(u, leaf_limit, depth + 1) || node.min == 0;
+  } else {
+    uint32_t count = ub_unpack_count(u), nullable = 0;
+    for (uint32_t i = 0; i < count; i++) nullable += unpack_node(u, leaf_limit, depth + 1);
+    node.nullable = node.kind == UB_NODE_SEQUENCE || node.kind == UB_NODE_ALL ? nullable == count : nullable > 0;
+  }
+  node.size = (uint32_t)(u->expression.count - index);
+  u->expression.items[index] = node;
+  return node.nullable;
+}
+
+const ub_node *ub_unpack_expression(ub_unpacker *u, uint32_t leaf_limit) {
+  u->expression.count = 0;
+  unpack_node(u, leaf_limit, 0);
+  return u->expression.items;
+}
+
+static void unpack_strings(ub_unpacker *u) {
+  ub_symbols_add(u->heap, &u->tables->names, UB_TEXT(""));
+  for (uint32_t left = ub_unpack_count(u); left; left--) {
+    ub_text text = take(u, ub_unpack_word(u));
+    if (!ub_utf8_is_valid(text) || !ub_symbols_add_new(u->heap, &u->tables->names, text)) ub_unpack_damaged(u);
+  }
+}
+
+static void unpack_sets(ub_unpacker *u) {
+  u->set_count = ub_unpack_count(u);
+  u->sets = ub_new(u->heap, ub_charset, u->set_count);
+  for (ub_charset *set = u->sets; set < u->sets + u->set_count; set++) {
+    uint32_t count = ub_unpack_count(u), *bounds = ub_new(u->heap, uint32_t, count);
+    for (uint32_t i = 0; i < count; i++) {
+      bounds[i] = ub_unpack_below(u, UB_LAST_CODE + 1);
+      if (count % 2 || (i && bounds[i] < bounds[i - 1] + (i % 2 == 0))) ub_unpack_damaged(u);
+    }
+    *set = (ub_charset){bounds, count};
+  }
+}
+
+static void unpack(ub_unpacker *u) {
+  uint32_t input = ub_unpack_below(u, INPUT_KINDS);
+  unpack_strings(u);
+  unpack_sets(u);
+  if (input != XML_INPUT) ub_unpack_damaged(u);
+  ub_unpack_xml_prefixes(u);
+  ub_unpack_types(u);
+  ub_unpack_xml(u);
+  if (u->rest.length) ub_unpack_damaged(u);
+}
+
+void ub_tables_build(ub_tables *tables, ub_text packed, const ub_limits *limits, ub_heap *scratch, ub_heap *work,
+                     ub_problems *problems) {
+  // Moves and edges are numbered in 32 bits, and a step of the budget can make several.
+  uint64_t most =
+      limits->most[UB_LIMIT_AUTOMATON_SIZE] < UINT32_MAX / 8 ? limits->most[UB_LIMIT_AUTOMATON_SIZE] : UINT32_MAX / 8;
+  ub_unpacker unpacker = {.rest = packed,
+                          .tables = tables,
+                          .heap = &tables->heap,
+                          .scratch = scratch,
+                          .work = work,
+                          .limits = limits,
+                          .budget = most + 1,
+                          .problems = problems,
+                          .converter.heap = &tables->heap};
+  if (!setjmp(unpacker.give_up)) unpack(&unpacker);
+  ub_heap_clear(work);
+}

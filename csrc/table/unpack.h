@@ -1,0 +1,50 @@
+// Reads a packed grammar: 32-bit little-endian words, written by lua/ubnf/grammar/packer.lua.
+// Every number is checked as it is read, so no damage can reach the tables.
+#ifndef UB_UNPACK_H
+#define UB_UNPACK_H
+
+#include "table/tables.h"
+
+#include <setjmp.h>
+
+typedef struct {
+  ub_text rest;
+  ub_tables *tables;
+  ub_heap *heap;    // the tables'
+  ub_heap *scratch; // lives as long as the build
+  ub_heap *work;    // may be cleared between steps
+  const ub_limits *limits;
+  uint64_t budget; // what is left of limits.automaton_size
+  ub_problems *problems;
+  uint32_t site; // of what is being read
+  jmp_buf give_up;
+  ub_charset *sets;
+  uint32_t set_count;
+  ub_expression expression; // the last one read
+  ub_converter converter;
+  ub_buffer complaint;
+} ub_unpacker;
+
+_Noreturn void ub_unpack_damaged(ub_unpacker *u);
+_Noreturn void ub_unpack_too_large(ub_unpacker *u);
+// Reports the text in `complaint` as a fault of the current site, and empties it.
+void ub_unpack_complain(ub_unpacker *u);
+
+uint32_t ub_unpack_word(ub_unpacker *u);
+uint32_t ub_unpack_below(ub_unpacker *u, size_t limit);
+// An index below `limit` or UB_NONE, packed as one more than itself.
+uint32_t ub_unpack_optional(ub_unpacker *u, size_t limit);
+// The length of a list, each of whose items takes a word or more.
+uint32_t ub_unpack_count(ub_unpacker *u);
+uint32_t ub_unpack_string(ub_unpacker *u);
+ub_text ub_unpack_text(ub_unpacker *u);
+const ub_type *ub_unpack_type(ub_unpacker *u);
+// Reads an expression whose leaves are below `leaf_limit`. It is valid until the next is read.
+const ub_node *ub_unpack_expression(ub_unpacker *u, uint32_t leaf_limit);
+uint32_t ub_unpack_add_slot(ub_unpacker *u, ub_slot slot);
+
+void ub_unpack_types(ub_unpacker *u);
+void ub_unpack_xml_prefixes(ub_unpacker *u);
+void ub_unpack_xml(ub_unpacker *u);
+
+#endif

@@ -1,0 +1,162 @@
+// The part of the tables that describes XML.
+//
+// Tags bracket an element, so the parser always knows where a rule's match started. The content of each type is
+// therefore a machine of its own: a start tag shifts in the parent's machine and pushes the child's, and the end tag
+// reduces.
+#ifndef UB_XML_TABLES_H
+#define UB_XML_TABLES_H
+
+#include "base/hash.h"
+#include "table/tables.h"
+
+// The enumerations of this file are in the order of those in lua/ubnf/grammar/xml_pack.lua.
+typedef enum { UB_EMPTY, UB_SIMPLE, UB_ELEMENTS, UB_MIXED, UB_ANY_CONTENT, UB_CONTENT_KINDS } ub_content_kind;
+typedef enum { UB_SKIP, UB_LAX, UB_STRICT, UB_PROCESS_KINDS } ub_process;
+typedef enum { UB_UNIQUE, UB_KEY, UB_KEYREF, UB_CONSTRAINT_KINDS } ub_constraint_kind;
+enum { UB_BY_EXTENSION = 1, UB_BY_RESTRICTION = 2 };
+enum { UB_NILLABLE = 1, UB_ABSTRACT = 2, UB_GLOBAL = 4, UB_HAS_DEFAULT = 8, UB_FIXED = 16 };
+enum { UB_USE_REQUIRED = 1, UB_USE_DROPPED = 2, UB_USE_REPEATS = 4 };
+
+typedef struct {
+  ub_text local; // `at` is NULL in a free entry
+  uint32_t ns, index;
+} ub_name_entry;
+
+// Finds things by name. It hashes the local name alone, so that namespaces can be ignored.
+typedef struct {
+  ub_name_entry *entries;
+  uint32_t mask;
+  uint64_t seed;
+} ub_name_index;
+
+typedef struct {
+  bool excludes; // it admits all but the namespaces listed
+  bool dropped;  // the attributes that it admits make no entries
+  ub_process process;
+  uint32_t *namespaces; // sorted
+  uint32_t count;
+} ub_wildcard;
+
+// A path of an identity constraint. UB_NONE in a step's name matches anything.
+typedef struct {
+  bool descends;  // it starts with .//
+  bool attribute; // its last step names an attribute
+  uint32_t count;
+  ub_name *steps;
+} ub_path;
+
+typedef struct {
+  ub_path *paths; // alternatives
+  uint32_t count;
+  uint32_t source;
+} ub_selector;
+
+typedef struct ub_constraint {
+  ub_constraint_kind kind;
+  uint32_t name;
+  const struct ub_constraint *referred;
+  ub_selector selector, *fields;
+  uint32_t field_count;
+  bool any_name; // an element of any name may end one of its paths
+} ub_constraint;
+
+typedef struct {
+  ub_name name;
+  const ub_type *type;
+  uint32_t type_name, rule, flags;
+  ub_text preset; // the default or fixed value
+} ub_attribute;
+
+typedef struct {
+  ub_text local;
+  const ub_type *type;
+  const ub_attribute *attribute;
+  uint32_t slot, flags;
+  bool quick; // the quick path may take it
+} ub_attribute_use;
+
+typedef struct ub_content ub_content;
+
+typedef struct {
+  ub_name name;
+  const ub_content *content;
+  uint32_t rule, flags, blocked;
+  ub_text preset;
+  const ub_constraint **constraints;
+  uint32_t constraint_count;
+} ub_element;
+
+// A leaf of a content machine: an element or a wildcard, at one place.
+typedef struct {
+  const ub_content *content; // NULL for a wildcard
+  uint32_t slot;
+  uint32_t ordinal; // which of the parent's ordinals numbers its occurrences; 0 if it cannot repeat
+  uint32_t local, flags;
+  bool quick;
+  const ub_element *element;
+  const ub_wildcard *wildcard;
+} ub_child;
+
+struct ub_content {
+  uint8_t kind;
+  bool is_table;   // its elements decode to a table
+  bool is_counted; // its machine has counters
+  uint32_t ordinal_count;
+  const ub_type *value; // of simple content
+  uint32_t text_slot;
+  uint32_t attribute_count;
+  uint64_t required, defaulted; // a bit for each of the first 64 attributes
+  ub_attribute_use *attributes;
+  ub_child *children;
+  ub_machine machine;
+  // The symbols of the machine: the names of children, then the namespaces that its wildcards list, then all others.
+  ub_name_index symbols;
+  ub_name *symbol_names; // `local` is UB_NONE for a namespace, and `ns` too for the last
+  uint32_t name_count, symbol_count, child_count;
+  ub_name_index attribute_index;
+  const ub_wildcard *any_attribute;
+  ub_name name; // `local` is 0 if it has none
+  uint32_t type_name, rule;
+  const ub_content *base;
+  uint32_t derivation, blocked;
+  bool is_abstract, is_simple_type;
+};
+
+typedef struct ub_xml_tables {
+  const ub_content *document, *any_type;
+  ub_content *contents;
+  ub_element *elements;
+  ub_attribute *attributes;
+  ub_name_index global_elements, global_attributes, named_types;
+  ub_name *prefixes; // the grammar's own bindings, for the QNames in it: `local` is the prefix
+  uint32_t prefix_count;
+  bool *watched; // for each string: it is a local name that ends a path of an identity constraint
+  uint32_t xsi;  // the number of that namespace
+  uint32_t text_slot, chosen_type_slot;
+  uint32_t longest_name;
+} ub_xml_tables;
+
+// The first entry with that local name from `*place` on, or NULL. Start with `*place` at ub_name_index_start.
+UB_INLINE const ub_name_entry *ub_name_index_next(const ub_name_index *index, ub_text local, uint32_t *place) {
+  for (;;) {
+    const ub_name_entry *entry = &index->entries[(*place)++ & index->mask];
+    if (!entry->local.at) return NULL;
+    if (ub_text_equal(entry->local, local)) return entry;
+  }
+}
+
+UB_INLINE uint32_t ub_name_index_start(const ub_name_index *index, ub_text local) {
+  return (uint32_t)ub_hash(index->seed, local);
+}
+
+// What has that name, or UB_NONE. With `any_ns`, the first in another namespace will do instead.
+uint32_t ub_name_index_find(const ub_name_index *index, uint32_t ns, ub_text local, bool any_ns);
+void ub_name_index_open(ub_heap *heap, ub_name_index *index, size_t most);
+void ub_name_index_add(ub_name_index *index, uint32_t ns, ub_text local, uint32_t value);
+bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns);
+// The symbol of a content's machine for an element in `ns` whose name it does not list.
+uint32_t ub_content_other_symbol(const ub_content *content, uint32_t ns);
+// An ub_converter's find_uri for the grammar's own prefixes; the context is the ub_tables.
+bool ub_xml_tables_find_uri(void *tables, ub_text prefix, ub_text *uri);
+
+#endif

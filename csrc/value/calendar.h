@@ -1,0 +1,34 @@
+// Dates, times and durations, and their partial order.
+#ifndef UB_CALENDAR_H
+#define UB_CALENDAR_H
+
+#include "value/number.h"
+
+// The fields that a kind of moment has.
+enum { UB_HAS_YEAR = 1, UB_HAS_MONTH = 2, UB_HAS_DAY = 4, UB_HAS_TIME = 8 };
+
+typedef struct {
+  int64_t day;    // since 1970-01-01; in UTC if zoned
+  int32_t second; // of that day
+  bool zoned;
+  bool vast;        // its year has too many digits to count days in, so `day` is only very large
+  ub_text fraction; // of the second, without trailing zeros
+} ub_moment;
+
+typedef struct {
+  int64_t months, seconds;
+  bool negative, vast;
+  ub_text fraction;
+} ub_duration;
+
+bool ub_moment_read(ub_moment *moment, ub_text text, unsigned fields);
+ub_order ub_moment_compare(const ub_moment *a, const ub_moment *b);
+bool ub_duration_read(ub_duration *duration, ub_text text);
+ub_order ub_duration_compare(const ub_duration *a, const ub_duration *b);
+
+static inline int ub_days_in_month(int64_t year, int month) {
+  if (month != 2) return 30 + ((month + month / 8) & 1);
+  return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) ? 29 : 28;
+}
+
+#endif

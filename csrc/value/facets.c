@@ -1,0 +1,200 @@
+// Deriving a type by restriction: which facets are allowed, and how they merge with the base's.
+#include "value/type.h"
+
+#include <math.h>
+
+const char *ub_facet_name(ub_facet facet) {
+  static const char *const NAMES[UB_FACET_COUNT] = {"length",         "minLength",    "maxLength",    "totalDigits",
+                                                    "fractionDigits", "minInclusive", "minExclusive", "maxInclusive",
+                                                    "maxExclusive",   "whiteSpace",   "enumeration",  "pattern"};
+  return NAMES[facet];
+}
+
+static bool refuse(ub_heap *heap, ub_buffer *complaint, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  ub_buffer_vformat(heap, complaint, format, arguments);
+  va_end(arguments);
+  return false;
+}
+
+static bool applies(ub_facet facet, ub_primitive primitive) {
+  if (primitive == UB_ANY_SIMPLE) return false;
+  if (facet <= UB_MAX_LENGTH) return primitive < UB_BOOLEAN || primitive == UB_LIST;
+  if (facet <= UB_FRACTION_DIGITS) return primitive == UB_DECIMAL;
+  if (facet <= UB_MAX_EXCLUSIVE) return primitive >= UB_DECIMAL && primitive <= UB_MOMENT;
+  return primitive != (facet == UB_WHITESPACE ? UB_UNION : UB_BOOLEAN);
+}
+
+static bool has(const ub_type *type, ub_facet facet) { return type->own >> facet & 1; }
+
+static bool set_count(ub_heap *heap, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint) {
+  ub_decimal digits;
+  int64_t count = INT64_MAX;
+  bool is_count = ub_decimal_read(&digits, ub_text_trim(value), true) && !digits.negative;
+  if (is_count) ub_decimal_to_integer(&digits, &count);
+  if (!is_count || (facet == UB_TOTAL_DIGITS && count == 0))
+    return refuse(heap, complaint, "%s must be a whole number of %s or more, not \"%v\"", ub_facet_name(facet),
+                  facet == UB_TOTAL_DIGITS ? "1" : "0", value);
+  uint64_t old = type->counts[facet], wanted = (uint64_t)count;
+  bool widens = facet == UB_MIN_LENGTH ? wanted < old
+                : facet == UB_LENGTH   ? old != UB_UNBOUNDED && wanted != old
+                                       : wanted > old;
+  if (widens)
+    return refuse(heap, complaint, "%s %u allows what the base type's %u does not", ub_facet_name(facet), wanted, old);
+  type->counts[facet] = wanted;
+  return true;
+}
+
+static bool set_whitespace(ub_heap *heap, ub_type *type, ub_text value, ub_buffer *complaint) {
+  static const char *const MODES[] = {"preserve", "replace", "collapse"};
+  for (size_t mode = type->whitespace; mode < UB_COUNT(MODES); mode++) {
+    if (!ub_text_equal(ub_text_trim(value), ub_text_of(MODES[mode]))) continue;
+    type->whitespace = (uint8_t)mode;
+    return true;
+  }
+  return refuse(heap, complaint,
+                "whiteSpace must be preserve, replace or collapse, and no weaker than the base type's %s; it is \"%v\"",
+                MODES[type->whitespace], value);
+}
+
+static bool refuse_value(const ub_converter *converter, ub_facet facet, ub_buffer *complaint) {
+  refuse(converter->heap, complaint, "%s must be a value of the base type: ", ub_facet_name(facet));
+  ub_convert_explain(converter, complaint);
+  return false;
+}
+
+static bool set_bound(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint) {
+  const ub_bound **side = facet <= UB_MIN_EXCLUSIVE ? &type->lower : &type->upper, *old = *side;
+  if (old && old != (side == &type->lower ? type->base->lower : type->base->upper))
+    return refuse(converter->heap, complaint, "%s and %s cannot both be given", ub_facet_name(old->facet),
+                  ub_facet_name(facet));
+  ub_bound *bound = ub_new(converter->heap, ub_bound, 1);
+  bound->facet = facet;
+  value = ub_text_copy(converter->heap, ub_text_trim(value));
+  if (!ub_convert_form(converter, type->base, value, &bound->limit)) return refuse_value(converter, facet, complaint);
+  // An exclusive bound is no value of its own type, yet a restriction may repeat it.
+  bool repeats = old && old->facet == facet && ub_atom_compare(&old->limit, &bound->limit) == UB_EQUAL;
+  if (!repeats && !ub_convert(converter, type->base, value)) return refuse_value(converter, facet, complaint);
+  *side = bound;
+  return true;
+}
+
+static bool add_choice(ub_converter *converter, ub_type *type, ub_text value, ub_buffer *complaint) {
+  ub_heap *heap = converter->heap;
+  if (type->enumeration == type->base->enumeration) type->enumeration = ub_new(heap, ub_enumeration, 1);
+  if (!ub_convert(converter, type->base, value)) return refuse_value(converter, UB_ENUMERATION, complaint);
+  converter->key.count = 0;
+  ub_convert_key(converter, &converter->key);
+  if (!ub_symbols_add_new(heap, &type->enumeration->keys, ub_buffer_text(&converter->key))) return true;
+  ub_vec_push(heap, &type->enumeration->texts, ub_text_copy(heap, value));
+  return true;
+}
+
+bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint) {
+  ub_heap *heap = converter->heap;
+  if (!applies(facet, type->primitive))
+    return refuse(heap, complaint, "%s does not apply to %s", ub_facet_name(facet),
+                  type->builtin ? type->builtin
+                  : type->item  ? "a list"
+                                : "a union");
+  if (facet != UB_ENUMERATION && has(type, facet))
+    return refuse(heap, complaint, "%s is given twice", ub_facet_name(facet));
+  type->own |= (uint16_t)(1U << facet);
+  if (facet <= UB_FRACTION_DIGITS) return set_count(heap, type, facet, value, complaint);
+  if (facet <= UB_MAX_EXCLUSIVE) return set_bound(converter, type, facet, value, complaint);
+  return facet == UB_WHITESPACE ? set_whitespace(heap, type, value, complaint)
+                                : add_choice(converter, type, value, complaint);
+}
+
+void ub_type_add_pattern(ub_type *type, ub_pattern *pattern) {
+  pattern->inherited = type->pattern;
+  type->pattern = pattern;
+}
+
+static bool check_counts(ub_heap *heap, const ub_type *type, ub_buffer *complaint) {
+  static const ub_facet ORDERED[][2] = {{UB_MIN_LENGTH, UB_MAX_LENGTH},
+                                        {UB_MIN_LENGTH, UB_LENGTH},
+                                        {UB_LENGTH, UB_MAX_LENGTH},
+                                        {UB_FRACTION_DIGITS, UB_TOTAL_DIGITS}};
+  for (size_t i = 0; i < UB_COUNT(ORDERED); i++) {
+    uint64_t low = type->counts[ORDERED[i][0]], high = type->counts[ORDERED[i][1]];
+    if (low != UB_UNBOUNDED && low > high)
+      return refuse(heap, complaint, "%s %u is more than %s %u", ub_facet_name(ORDERED[i][0]), low,
+                    ub_facet_name(ORDERED[i][1]), high);
+  }
+  // Beside a length, the other two may only repeat what the base type says.
+  for (ub_facet facet = UB_MIN_LENGTH; facet <= UB_MAX_LENGTH; facet++) {
+    if (!has(type, facet) || !has(type, UB_LENGTH)) continue;
+    if (type->counts[facet] != type->base->counts[facet] || type->counts[facet] == 0)
+      return refuse(heap, complaint, "length and %s cannot both be given", ub_facet_name(facet));
+  }
+  return true;
+}
+
+static bool check_bounds(ub_heap *heap, const ub_type *type, ub_buffer *complaint) {
+  if (!type->lower || !type->upper) return true;
+  ub_order order = ub_atom_compare(&type->lower->limit, &type->upper->limit);
+  bool alike = (type->lower->facet == UB_MIN_INCLUSIVE) == (type->upper->facet == UB_MAX_INCLUSIVE);
+  if (order != UB_GREATER && (order != UB_EQUAL || alike)) return true;
+  return refuse(heap, complaint, "%s %v and %s %v allow no value", ub_facet_name(type->lower->facet),
+                type->lower->limit.text, ub_facet_name(type->upper->facet), type->upper->limit.text);
+}
+
+static double real_bound(const ub_bound *bound, double absent) {
+  if (!bound) return absent;
+  return bound->limit.type->primitive == UB_DECIMAL ? ub_decimal_to_real(&bound->limit.decimal) : bound->limit.real;
+}
+
+// Narrows `widest`, which lies well inside 64 bits, to a bound. `inward` is the step that makes an exclusive one
+// inclusive.
+static int64_t integer_bound(const ub_bound *bound, int64_t widest, int inward) {
+  if (!bound) return widest;
+  int64_t limit = bound->limit.decimal.negative ? INT64_MIN + 1 : INT64_MAX - 1;
+  if (bound->limit.decimal.whole.length < 19) ub_decimal_to_integer(&bound->limit.decimal, &limit);
+  if (bound->facet == UB_MIN_EXCLUSIVE || bound->facet == UB_MAX_EXCLUSIVE) limit += inward;
+  return (limit > widest) == (inward > 0) ? limit : widest;
+}
+
+static bool is_one_plain_cell(const ub_type *type) {
+  for (uint32_t i = 0; i < type->member_count; i++)
+    if (type->members[i]->quick == UB_QUICK_NEVER) return false;
+  return !type->role && type->primitive != UB_LIST && type->primitive != UB_QNAME && type->primitive != UB_NOTATION;
+}
+
+static ub_quick choose_quick(const ub_type *type) {
+  if (!is_one_plain_cell(type)) return UB_QUICK_NEVER;
+  if (type->primitive <= UB_STRING && type->form == UB_ANY_FORM) {
+    bool unchecked =
+        !type->whitespace && !type->shortest && type->longest == UB_UNBOUNDED && !type->pattern && !type->enumeration;
+    return unchecked ? UB_QUICK_ANY_STRING : UB_QUICK_STRING;
+  }
+  if (type->pattern || type->enumeration) return UB_QUICK_GENERAL;
+  switch (type->primitive) {
+  case UB_DECIMAL: return type->form == UB_INTEGER ? UB_QUICK_INTEGER : UB_QUICK_DECIMAL;
+  case UB_FLOAT:
+  case UB_DOUBLE: return UB_QUICK_REAL;
+  case UB_BOOLEAN: return UB_QUICK_BOOLEAN;
+  case UB_MOMENT:
+    return !type->lower && !type->upper && type->fields & UB_HAS_YEAR && type->fields & UB_HAS_DAY ? UB_QUICK_MOMENT
+                                                                                                   : UB_QUICK_GENERAL;
+  default: return UB_QUICK_GENERAL;
+  }
+}
+
+bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint) {
+  uint64_t length = type->counts[UB_LENGTH], digits = type->counts[UB_TOTAL_DIGITS];
+  type->shortest = length == UB_UNBOUNDED ? type->counts[UB_MIN_LENGTH] : length;
+  type->longest = length == UB_UNBOUNDED ? type->counts[UB_MAX_LENGTH] : length;
+  if (type->primitive >= UB_DECIMAL && type->primitive <= UB_DOUBLE) {
+    type->above = real_bound(type->lower, -INFINITY);
+    type->below = real_bound(type->upper, INFINITY);
+  }
+  if (type->form == UB_INTEGER) {
+    int64_t widest = (int64_t)UB_POWERS_OF_TEN[digits < 18 ? digits : 18] - 1;
+    type->least = integer_bound(type->lower, -widest, 1);
+    type->most = integer_bound(type->upper, widest, -1);
+  }
+  type->quick = (uint8_t)choose_quick(type);
+  return check_counts(heap, type, complaint) && check_bounds(heap, type, complaint);
+}

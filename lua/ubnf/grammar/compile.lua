@@ -1,0 +1,82 @@
+-- From a grammar to the core's tables. Every parser is made here.
+local core = require "ubnf.core"
+local names = require "ubnf.grammar.names"
+local packer = require "ubnf.grammar.packer"
+local problems = require "ubnf.problems"
+local read = require "ubnf.grammar.read"
+local source = require "ubnf.source"
+local xml_model = require "ubnf.grammar.xml_model"
+local xml_pack = require "ubnf.grammar.xml_pack"
+local xml_parts = require "ubnf.grammar.xml_parts"
+
+local compile = {}
+
+local function input_of(grammar, faults)
+  local directive = names.index(grammar.directives, "(%s)", faults).defined.Input
+  if not directive then return "text" end
+  local value = #directive.values == 1 and directive.values[1].kind == "word" and directive.values[1].name
+  if value ~= "XML" and value ~= "Text" then faults:add(directive.at, "the input is XML or Text") end
+  return value == "Text" and "text" or "xml"
+end
+
+-- For each kind of input: checks the grammar and packs it. Gives the packed grammar and the warnings.
+local PACK = {}
+
+function PACK.xml(grammar, pack, faults, limits)
+  local model = xml_model.build(grammar, faults)
+  for _, probe in ipairs(grammar.probes or {}) do probe.type = pack:type(xml_parts.node(model, probe.node, "").value) end
+  return #faults == 0 and xml_pack.pack(model, pack, grammar.from_schema, limits), model.warnings
+end
+
+function PACK.text(grammar, _, faults) faults:add(grammar.at, "grammars for text input are not supported") end
+
+local function add_core_faults(found, pack, faults)
+  for _, problem in ipairs(found) do faults:put(problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message)) end
+end
+
+---Runs a step of compiling. Definitions that build on each other so deeply that Lua's stack runs out give a problem.
+---@param at ubnf.Site
+---@param step function
+---@return any, ubnf.Problems?
+function compile.guarded(at, step, ...)
+  local good, result, found = pcall(step, ...)
+  if good then return result, found end
+  if type(result) ~= "string" or not result:find("stack overflow", 1, true) then error(result, 0) end
+  return nil, problems.one("limit", at, "definitions build on each other too deeply for Lua's stack")
+end
+
+---A grammar from a schema has `from_schema`, and `probes`: pairs of texts that must be one value of a type.
+---@param grammar ubnf.Grammar
+---@param limits ubnf.Limits
+---@return ubnf.Compiled?, ubnf.Problems?
+function compile.grammar(grammar, limits)
+  local faults = problems.faults()
+  local pack = packer.new(faults)
+  local packed, warnings = PACK[input_of(grammar, faults)](grammar, pack, faults, limits)
+  if #faults > 0 then return nil, faults:list(limits) end
+  local tables, found = core.build(packed, limits.packed)
+  if not tables then add_core_faults(found, pack, faults) end
+  for _, probe in ipairs(tables and grammar.probes or {}) do
+    if not tables:same_value(probe.type, probe[1], probe[2]) then faults:add(probe.at, "%s", probe.complaint) end
+  end
+  if #faults > 0 then return nil, faults:list(limits) end
+  return { tables = tables, packed = packed, grammar = grammar, limits = limits, warnings = problems.list(warnings) }
+end
+
+---@param bytes string UBNF
+---@param file string?
+---@param limits ubnf.Limits
+---@return ubnf.Compiled?, ubnf.Problems?
+function compile.text(bytes, file, limits)
+  local text, found = source.read(bytes, file)
+  if not text then return nil, found end
+  local faults = problems.faults()
+  local grammar = read.grammar(text, faults)
+  if #faults > 0 then return nil, faults:list(limits) end
+  local compiled
+  compiled, found = compile.guarded(grammar.at, compile.grammar, grammar, limits)
+  if compiled then compiled.text = text.text end
+  return compiled, found
+end
+
+return compile

@@ -1,0 +1,167 @@
+-- Writes the packed form of a grammar, which csrc/table/unpack.c reads: the parts that all grammars have.
+local problems = require "ubnf.problems"
+local types = require "ubnf.grammar.types"
+
+local packer = {}
+
+---A tree of sequence, choice, all and some (lists of items), repeat (item, min, max) and leaf (a `leaf` number from 0,
+---or a `set` of characters).
+---@alias ubnf.Expression table
+
+local function numbered(names)
+  local numbers = {}
+  for i, name in ipairs(names) do numbers[name] = i - 1 end
+  return numbers
+end
+
+---Numbers names from 0, as C numbers an enumeration.
+---@type fun(names: string[]): table<string, integer>
+packer.numbered = numbered
+
+local INPUTS = numbered { "text", "xml" }
+local KINDS = numbered { "leaf", "sequence", "choice", "repeat", "all", "some" }
+local VARIETIES = numbered { "builtin", "restriction", "list", "union" }
+local FACETS = numbered(types.FACETS)
+local DEEPEST_EXPRESSION = 500
+local BATCH = 200
+local BATCH_FORMAT = "<" .. ("I4"):rep(BATCH)
+
+---A list of 32-bit words.
+---@class ubnf.Words
+---@field n integer
+local Words = {}
+Words.__index = Words
+
+---@return ubnf.Words
+function packer.words() return setmetatable({ n = 0 }, Words) end
+
+---Appends up to four words.
+---@param a integer
+---@param b integer?
+---@param c integer?
+---@param d integer?
+function Words:put(a, b, c, d)
+  local n = self.n
+  self[n + 1], self[n + 2], self[n + 3], self[n + 4] = a, b or 0, c or 0, d or 0
+  self.n = n + (d and 4 or c and 3 or b and 2 or 1)
+end
+
+local function add_bytes(parts, words)
+  for first = 1, words.n, BATCH do
+    local last = math.min(first + BATCH - 1, words.n)
+    parts[#parts + 1] = BATCH_FORMAT:sub(1, 1 + 2 * (last - first + 1)):pack(table.unpack(words, first, last))
+  end
+end
+
+---@class ubnf.Packer
+---@field sites ubnf.Site[] by the numbers that the core's problems have
+local Packer = {}
+Packer.__index = Packer
+
+---@param faults ubnf.Faults
+---@return ubnf.Packer
+function packer.new(faults)
+  return setmetatable({
+    faults = faults, sites = {},
+    strings = {}, string_numbers = { [""] = 0 },
+    sets = packer.words(), set_count = 0, set_numbers = {},
+    types = packer.words(), type_count = 0, type_numbers = {},
+  }, Packer)
+end
+
+---@param text string
+---@return integer
+function Packer:string(text)
+  local number = self.string_numbers[text]
+  if not number then
+    number = #self.strings + 1
+    self.strings[number], self.string_numbers[text] = ("<s4"):pack(text), number
+  end
+  return number
+end
+
+---@param at ubnf.Site?
+---@return integer
+function Packer:site(at)
+  if not at then return 0 end
+  local number = #self.sites + 1
+  self.sites[number] = at
+  return number
+end
+
+---@param set ubnf.Charset
+---@return integer
+function Packer:set(set)
+  local key = #set == 2 and set[1] << 32 | set[2] or set
+  if not self.set_numbers[key] then
+    self.set_numbers[key], self.set_count = self.set_count, self.set_count + 1
+    self.sets:put(#set)
+    for i = 1, #set, 2 do self.sets:put(set[i], set[i + 1]) end
+  end
+  return self.set_numbers[key]
+end
+
+local function put_node(self, words, node, depth)
+  local kind = node.kind
+  if depth >= DEEPEST_EXPRESSION then return false end
+  if kind == "leaf" then
+    words:put(KINDS.leaf, node.leaf or self:set(node.set))
+  elseif kind == "repeat" then
+    local max = node.max == math.huge and -1 or node.max
+    words:put(KINDS[kind])
+    words:put(node.min & 0xFFFFFFFF, node.min >> 32, max & 0xFFFFFFFF, max >> 32)
+    return put_node(self, words, node.item, depth + 1)
+  else
+    words:put(KINDS[kind], #node)
+    for i = 1, #node do
+      if not put_node(self, words, node[i], depth + 1) then return false end
+    end
+  end
+  return true
+end
+
+---@param words ubnf.Words
+---@param expression ubnf.Expression
+---@param at ubnf.Site? for the fault, if it is too deep
+function Packer:expression(words, expression, at)
+  if put_node(self, words, expression, 0) then return end
+  self.faults:put(problems.new("limit", at, "groups that nest more than %d deep are not supported", DEEPEST_EXPRESSION))
+end
+
+local function put_facets(self, facets)
+  self.types:put(#facets)
+  for _, facet in ipairs(facets) do
+    self.types:put(self:site(facet.at), FACETS[facet.name], self:string(facet.value))
+    if facet.expression then self:expression(self.types, facet.expression, facet.at) end
+  end
+end
+
+---The number of a type, which is packed after those it is made from.
+---@param simple ubnf.Type
+---@return integer
+function Packer:type(simple)
+  if self.type_numbers[simple] then return self.type_numbers[simple] end
+  local parts = {}
+  for i, part in ipairs(simple.members or { simple.facets and simple.base or simple.item }) do parts[i] = self:type(part) end
+  self.types:put(self:site(simple.at), self:string(simple.name), VARIETIES[simple.variety], simple.members and #parts)
+  for _, part in ipairs(parts) do self.types:put(part) end
+  if simple.facets then put_facets(self, simple.facets) end
+  self.type_numbers[simple], self.type_count = self.type_count, self.type_count + 1
+  return self.type_count - 1
+end
+
+---@param input "text"|"xml"
+---@param before_types ubnf.Words[]
+---@param after_types ubnf.Words[]
+---@return string
+function Packer:finish(input, before_types, after_types)
+  local parts = { ("<I4I4"):pack(INPUTS[input], #self.strings), table.concat(self.strings), ("<I4"):pack(self.set_count) }
+  add_bytes(parts, self.sets)
+  for _, words in ipairs(before_types) do add_bytes(parts, words) end
+  parts[#parts + 1] = ("<I4"):pack(self.type_count)
+  add_bytes(parts, self.types)
+  for _, words in ipairs(after_types) do add_bytes(parts, words) end
+  return table.concat(parts)
+end
+
+return packer

@@ -1,0 +1,51 @@
+-- The sets of namespaces that wildcards admit. "" stands for no namespace.
+local wildcard = {}
+
+---@class ubnf.Wildcard
+---@field excludes boolean it admits all but those listed
+---@field namespaces string[]
+---@field process "strict"|"lax"|"skip"
+
+---@param set ubnf.Wildcard
+---@param namespace string? nil for one that no wildcard lists
+---@return boolean
+function wildcard.admits(set, namespace)
+  for _, listed in ipairs(set.namespaces) do
+    if listed == namespace then return not set.excludes end
+  end
+  return set.excludes
+end
+
+local function combine(a, b, process, admitted)
+  local function admits(namespace) return admitted(wildcard.admits(a, namespace), wildcard.admits(b, namespace)) end
+  local result, seen = { kind = "any", excludes = admits(nil), namespaces = {}, process = process }, {}
+  for _, set in ipairs { a, b } do
+    for _, namespace in ipairs(set.namespaces) do
+      if not seen[namespace] and admits(namespace) ~= result.excludes then table.insert(result.namespaces, namespace) end
+      seen[namespace] = true
+    end
+  end
+  return result
+end
+
+---It is processed as the second is.
+---@param a ubnf.Wildcard
+---@param b ubnf.Wildcard
+---@return ubnf.Wildcard
+function wildcard.union(a, b) return combine(a, b, b.process, function(x, y) return x or y end) end
+
+---It is processed as the first is.
+---@param a ubnf.Wildcard
+---@param b ubnf.Wildcard
+---@return ubnf.Wildcard
+function wildcard.intersection(a, b) return combine(a, b, a.process, function(x, y) return x and y end) end
+
+---@param inner ubnf.Wildcard
+---@param outer ubnf.Wildcard
+---@return boolean
+function wildcard.is_subset(inner, outer)
+  local beyond = combine(inner, outer, nil, function(x, y) return x and not y end)
+  return not beyond.excludes and #beyond.namespaces == 0
+end
+
+return wildcard

@@ -1,0 +1,27 @@
+-- ubnf: a parser generator. This is the public interface; every other module is internal.
+local array = require "ubnf.array"
+local decimal = require "ubnf.decimal"
+local input = require "ubnf.input"
+local load = require "ubnf.load"
+local problems = require "ubnf.problems"
+
+local ubnf = {
+  load = load.files,
+  compile = load.text,
+  file = input.file,
+  null = array.null,
+}
+
+ubnf.xml = assert(load.text "(Input) := XML;\n<Document> := any element [Process=skip];\n")
+
+---An exact decimal number. Text that is no number gives nil and problems.
+---@param value string|number|ubnf.Decimal
+---@return ubnf.Decimal?, ubnf.Problems?
+function ubnf.decimal(value)
+  local made = decimal.from(value)
+  if made then return made end
+  if type(value) ~= "string" and type(value) ~= "number" then problems.misuse("decimal takes text or a number, not %s", type(value)) end
+  return nil, problems.one("invalid", nil, '"%s" is not a decimal number', value)
+end
+
+return ubnf

@@ -1,0 +1,61 @@
+-- The limits on what an input may ask of the host.
+local problems = require "ubnf.problems"
+
+local limits = {}
+
+-- Those that the core applies come first, in the order of ub_limit in csrc/base/problem.h.
+local NAMES = {
+  "depth", "attributes", "namespaces", "name_length", "value_length", "entity_bytes", "entity_ratio", "keys",
+  "problems", "forks", "automaton_size",
+  "schema_files", "import_depth", "rule_steps",
+}
+local CORE_COUNT = 11
+
+local DEFAULTS = {
+  depth = 10000,
+  attributes = 10000,
+  namespaces = 1000,
+  name_length = 10000,
+  value_length = 100000000,
+  entity_bytes = 10000000,
+  entity_ratio = 100,
+  keys = 5000000,
+  problems = 1000,
+  forks = 1000,
+  automaton_size = 4000000,
+  schema_files = 5000,
+  import_depth = 100,
+  rule_steps = 100000000,
+}
+
+---@class ubnf.Limits: { [string]: integer }
+---@field packed string what the core reads
+
+local function with_packed(values)
+  local packed = {}
+  for i = 1, CORE_COUNT do packed[i] = string.pack("=i8", values[NAMES[i]]) end
+  values.packed = table.concat(packed)
+  return values
+end
+
+limits.DEFAULTS = with_packed(DEFAULTS)
+
+---Lays a user's limits over others. Raises an error for one that is unknown or no count.
+---@param given table<string, number>?
+---@param base ubnf.Limits?
+---@return ubnf.Limits
+function limits.merge(given, base)
+  base = base or DEFAULTS
+  if given == nil then return base end
+  local merged = {}
+  for _, name in ipairs(NAMES) do merged[name] = base[name] end
+  for name, value in pairs(given) do
+    if not merged[name] then problems.misuse("there is no limit %s%s", name, problems.suggest(tostring(name), NAMES)) end
+    local count = value == math.huge and math.maxinteger or type(value) == "number" and math.tointeger(value)
+    if not count or count < 0 then problems.misuse("limits.%s must be a whole number, not %s", name, value) end
+    merged[name] = count
+  end
+  return with_packed(merged)
+end
+
+return limits
