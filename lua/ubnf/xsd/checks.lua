@@ -1,0 +1,225 @@
+-- Stage two, fourth step: the rules that a schema must keep and a grammar need not. Those that both must keep, such as
+-- facets that agree, are checked when the grammar is compiled.
+local builtins = require "ubnf.xsd.builtins"
+local components = require "ubnf.xsd.components"
+local derive = require "ubnf.xsd.derive"
+local particles = require "ubnf.xsd.particles"
+local problems = require "ubnf.problems"
+local wildcard = require "ubnf.grammar.wildcard"
+
+local checks = {}
+
+local NONE = {}
+
+---Two texts that must be one value of a type. Only the core can tell, so they wait until the grammar is compiled.
+---@alias ubnf.xsd.Probe { type: ubnf.xsd.Component, at: ubnf.Site, complaint: string, [integer]: { text: string, node: ubnf.xsd.Node } }
+
+local Checker = {}
+Checker.__index = Checker
+
+function Checker:fault(node, format, ...) self.faults:add(node, format, ...) end
+
+function Checker:spend()
+  self.budget = self.budget - 1
+  if self.budget < 0 then error(self, 0) end
+end
+
+function Checker:same_value(simple, a, b, complaint)
+  if simple.kind == "complexType" and not simple.value then return a.text == b.text end
+  if a.text ~= b.text or a.text:find ":" then table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node, complaint = complaint }) end
+  return true
+end
+
+function Checker:keeps_fixed(preset, base_preset, simple)
+  if not (base_preset and base_preset.fixed) then return true end
+  return preset and preset.fixed and self:same_value(simple, preset, base_preset, ('the fixed value must stay "%s"'):format(base_preset.text))
+end
+
+local function preset_of(use) return use.preset or use.attribute.preset end
+
+local BOUNDS = { minInclusive = true, minExclusive = true, maxInclusive = true, maxExclusive = true }
+
+function Checker:fixed_facet(simple, facet, fixed)
+  local complaint = ("the base type fixes %s at %s"):format(facet.tag, fixed["@value"])
+  local measure = BOUNDS[facet.tag] and simple.base or facet.tag == "whiteSpace" and builtins.token or builtins.integer
+  self:same_value(measure, { text = facet["@value"], node = facet }, { text = fixed["@value"], node = fixed }, complaint)
+end
+
+function Checker:notation_value(facet)
+  local prefix, name = facet["@value"]:match "^%s*([^:%s]+):(%S+)%s*$"
+  local key = components.key(facet.scope[prefix or ""] or "", name or facet["@value"]:match "%S*")
+  if not self.schema.spaces.notation[key] then self:fault(facet, "there is no notation %s", facet["@value"]) end
+end
+
+function Checker:facets(simple)
+  for _, facet in ipairs(simple.facets) do
+    local fixed = simple.base.fixed_facets[facet.tag]
+    if fixed then self:fixed_facet(simple, facet, fixed) end
+    if facet.tag == "enumeration" and simple.primitive == "NOTATION" then self:notation_value(facet) end
+  end
+end
+
+function Checker:declared_type(declaration)
+  local simple = declaration.type
+  if declaration.kind == "attribute" and simple.kind ~= "simpleType" then
+    self:fault(declaration.node, "an attribute needs a simple type, but %s is complex", simple.name)
+  elseif simple.primitive == "NOTATION" and not simple.enumerated then
+    self:fault(declaration.node, "NOTATION can be used only through a type that enumerates notations")
+  end
+end
+
+function Checker:use(use)
+  if use.preset and not self:keeps_fixed(use.preset, use.node["@ref"] and use.attribute.preset, use.attribute.type) then
+    self:fault(use.node, "the attribute %s is declared with a fixed value, which cannot become a default", use.attribute.name)
+  end
+end
+
+function Checker:one_id(owner)
+  local first
+  for _, use in ipairs(owner.uses) do
+    if use.attribute.type.is_id and first then
+      return self:fault(owner.node, "%s has two ID attributes, %s and %s", derive.name_of(owner), first.name, use.attribute.name)
+    end
+    first = first or use.attribute.type.is_id and use.attribute
+  end
+end
+
+function Checker:restricted_use(owner, use, inherited, base)
+  local name = use.attribute.name
+  if not inherited then
+    if base.wildcard and wildcard.admits(base.wildcard, use.attribute.ns) then return end
+    self:fault(use.node, "a restriction cannot add the attribute %s, which its base %s does not allow", name, base.name)
+  elseif inherited.required and not use.required then
+    self:fault(use.node, "the attribute %s must stay required in %s", name, derive.name_of(owner))
+  elseif not derive.comes_from(use.attribute.type, inherited.attribute.type, NONE) then
+    self:fault(use.node, "the type of the attribute %s is no restriction of its type in %s", name, base.name)
+  elseif not self:keeps_fixed(preset_of(use), preset_of(inherited), inherited.attribute.type) then
+    self:fault(use.node, "the attribute %s must keep the fixed value that it has in %s", name, base.name)
+  end
+end
+
+function Checker:restricted_attributes(owner, base)
+  local inherited = {}
+  for _, use in ipairs(base.uses) do inherited[derive.attribute_key(use)] = use end
+  for _, use in ipairs(owner.uses) do
+    local key = derive.attribute_key(use)
+    if inherited[key] ~= use then self:restricted_use(owner, use, inherited[key], base) end
+    inherited[key] = nil
+  end
+  for _, use in ipairs(base.uses) do
+    if use.required and inherited[derive.attribute_key(use)] then
+      self:fault(owner.node, "a restriction cannot drop the attribute %s, which its base %s requires", use.attribute.name, base.name)
+    end
+  end
+  local own = owner.wildcard
+  if own and not (base.wildcard and wildcard.is_subset(own, base.wildcard)) then
+    self:fault(owner.node, "the attribute wildcard admits more than that of the base %s", base.name)
+  elseif own and base ~= builtins.anyType and particles.STRENGTH[own.process] < particles.STRENGTH[base.wildcard.process] then
+    self:fault(owner.node, "the attribute wildcard is processed less strictly than that of the base %s", base.name)
+  end
+end
+
+function Checker:restricted_particle(node, particle, base_particle, base_name)
+  local fits, why = particles.restricts(particle, base_particle, {
+    spend = function() self:spend() end,
+    keeps_fixed = function(element, base, simple) return self:keeps_fixed(element.preset, base.preset, simple) end,
+  })
+  if not fits then self:fault(node, "this is not a valid restriction of %s: %s", base_name, why) end
+end
+
+function Checker:restricted_content(complex, base)
+  local content, why = complex.content, nil
+  if content == "simple" then
+    why = base.value and not derive.comes_from(complex.value, base.value, NONE) and "its simple type does not derive from that of the base"
+  elseif content == "empty" then
+    why = (base.content == "simple" or base.particle and not derive.is_emptiable(base.particle)) and "it is empty, and the base may not be"
+  elseif not base.particle then
+    why = "it has elements, and the base has none"
+  elseif content == "mixed" and base.content ~= "mixed" then
+    why = "it is mixed, and the base is not"
+  else
+    self:restricted_particle(complex.body, complex.particle, base.particle, base.name)
+  end
+  if why then self:fault(complex.body, "this is not a valid restriction of %s: %s", base.name, why) end
+end
+
+function Checker:same_type(element, particle, seen)
+  local key = element.name .. " " .. element.ns
+  local first = seen[key] or element
+  seen[key] = first
+  if first ~= element and first.type ~= element.type then
+    self:fault(particle.node, "the element %s has two different types in one content model, which XSD forbids (element declarations consistent)", element.name)
+  end
+end
+
+-- An all group may only be the whole of a content model, and elements of one name must have one type.
+function Checker:model(particle, is_whole, seen)
+  local term = derive.term_of(particle)
+  if term.kind == "all" and (not is_whole or particle.max ~= 1) then
+    self:fault(particle.node, "an all group must be the whole of its content model, and come at most once")
+  end
+  if seen[term] then return end
+  seen[term] = true
+  self:spend()
+  if term.kind == "element" then self:same_type(term, particle, seen) end
+  for _, member in ipairs(term.substitutes or NONE) do self:same_type(member, particle, seen) end
+  for _, inner in ipairs(term) do self:model(inner, false, seen) end
+end
+
+function Checker:complex_type(complex)
+  local base = complex.base
+  if complex.own_particle then self:model(complex.particle, true, {}) end
+  if complex.uses ~= base.uses then self:one_id(complex) end
+  if complex.facets[1] then self:facets(complex.value) end
+  if complex.method == "extension" or base == builtins.anyType then return end
+  if complex.uses ~= base.uses or complex.wildcard then self:restricted_attributes(complex, base) end
+  self:restricted_content(complex, base)
+end
+
+local function whole(group) return { min = 1, max = 1, term = group, node = group.node } end
+
+function Checker:redefinition(component)
+  local references, kind = component.self_references, component.kind
+  if (kind == "simpleType" or kind == "complexType") and not references[1] then
+    self:fault(component.node, "a redefined type must have the original %s as its base", component.name)
+  elseif references[2] or references[1] and kind == "group" and (references[1].min ~= 1 or references[1].max ~= 1) then
+    self:fault(component.node, "a redefined group may hold the original %s just once", component.name)
+  elseif kind == "group" and not references[1] then
+    self:restricted_particle(component.node, whole(component), whole(component.original), "the original " .. component.name)
+  elseif kind == "attributeGroup" and not references[1] then
+    self:restricted_attributes(component, component.original)
+  end
+end
+
+function Checker:run(all)
+  local function each(list, check)
+    for _, component in ipairs(list) do
+      self.current = component
+      check(self, component)
+    end
+  end
+  each(all.simpleType, Checker.facets)
+  each(all.attribute, Checker.declared_type)
+  each(all.element, Checker.declared_type)
+  each(all.use, Checker.use)
+  each(all.attributeGroup, Checker.one_id)
+  each(all.group, function(_, group) self:model(whole(group), true, {}) end)
+  each(all.complexType, Checker.complex_type)
+  each(self.schema.globals, function(_, global) return global.original and self:redefinition(global) end)
+end
+
+---@param schema ubnf.xsd.Schema
+---@param limits ubnf.Limits
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Probe[]
+function checks.all(schema, limits, faults)
+  local checker = setmetatable({ schema = schema, faults = faults, probes = {}, budget = limits.automaton_size // 4 + 100 }, Checker)
+  local good, failure = pcall(checker.run, checker, schema.all)
+  if not good and failure ~= checker then error(failure, 0) end
+  if not good then
+    faults:put(problems.new("limit", checker.current.node, "the grammar's automata need more than %d transitions (limits.automaton_size)", limits.automaton_size))
+  end
+  return checker.probes
+end
+
+return checks

@@ -1,0 +1,316 @@
+-- Stage two, first step: makes components of the nodes. A name that one mentions becomes a request, which is resolved
+-- when all are there.
+local builtins = require "ubnf.xsd.builtins"
+
+local components = {}
+
+---A declaration or a definition. Its `kind` is the tag of its node. See the builders below for the other fields, and
+---derive.lua for those that follow from them.
+---@class ubnf.xsd.Component
+---@field kind string
+---@field node ubnf.xsd.Node
+---@field ns string?
+---@field name string?
+
+---@alias ubnf.xsd.Particle { min: integer, max: number, term: ubnf.xsd.Component, node: ubnf.xsd.Node }
+
+---@class ubnf.xsd.Request the component named `key` in `space` is to become `owner[field]`
+---@field redefining ubnf.xsd.Component? the redefinition that it stands in
+
+---@class ubnf.xsd.Schema
+---@field spaces table<string, table<string, ubnf.xsd.Component>> global components by name space, then by {uri}local
+---@field globals ubnf.xsd.Component[]
+---@field all table<string, ubnf.xsd.Component[]> every component, by kind
+---@field requests ubnf.xsd.Request[]
+
+local XSI = "http://www.w3.org/2001/XMLSchema-instance"
+local NONE = {}
+local EVERY_WAY = { extension = true, restriction = true, substitution = true, list = true, union = true }
+
+components.SPACES = {
+  element = "element", attribute = "attribute", simpleType = "type", complexType = "type", group = "group",
+  attributeGroup = "attribute group", notation = "notation", unique = "key", key = "key", keyref = "key",
+}
+
+---@param ns string
+---@param name string
+---@return string
+function components.key(ns, name) return ns == "" and name or "{" .. ns .. "}" .. name end
+
+local Builder = {}
+Builder.__index = Builder
+local BUILD = {}
+
+function Builder:fault(node, format, ...) self.faults:add(node, format, ...) end
+
+function Builder:request(owner, field, space, key, node)
+  local requests, document = self.schema.requests, self.document
+  if document.chameleon and key:sub(1, 1) ~= "{" then key = components.key(document.ns, key) end
+  requests[#requests + 1] = { owner = owner, field = field, space = space, key = key, node = node, document = document, redefining = self.redefining }
+end
+
+function Builder:list(component)
+  local all = self.schema.all[component.kind]
+  all[#all + 1] = component
+  return component
+end
+
+function Builder:ways(node, attribute)
+  local written = node[attribute] or self.document.root[attribute .. "Default"]
+  if written == "#all" then return EVERY_WAY end
+  local ways = written and {} or NONE
+  for _, way in ipairs(written or NONE) do ways[way] = true end
+  return ways
+end
+
+function Builder:namespace_of(node, global)
+  local form = global and "qualified" or node["@form"] or self.document.root["@" .. node.tag .. "FormDefault"]
+  return form == "qualified" and self.document.ns or ""
+end
+
+function Builder:define(component)
+  local space, key = components.SPACES[component.kind], components.key(component.ns, component.name)
+  local first = self.schema.spaces[space][key]
+  if first then
+    self:fault(component.node, "the %s %s is already defined, at %s:%d", space, component.name, first.node.file or "input", first.node.line)
+  else
+    self.schema.spaces[space][key] = component
+  end
+end
+
+-- A type is named by an attribute or given inline.
+function Builder:type_of(owner, field, node, attribute)
+  local inline = node[1] and (node[1].tag == "simpleType" or node[1].tag == "complexType") and node[1]
+  if inline and node[attribute] then self:fault(node, "%s cannot have both the attribute %s and a type of its own", node.tag, attribute:sub(2)) end
+  if inline then
+    owner[field] = BUILD[inline.tag](self, inline)
+  elseif node[attribute] then
+    self:request(owner, field, "type", node[attribute], node)
+  end
+  return inline or node[attribute]
+end
+
+function Builder:preset(owner, node)
+  if node["@default"] and node["@fixed"] then self:fault(node, "an %s cannot have both a default and a fixed value", node.tag) end
+  local text = node["@fixed"] or node["@default"]
+  owner.preset = text and { text = text, fixed = node["@fixed"] ~= nil, node = node }
+end
+
+function Builder:check_reference(node, forbidden)
+  if not node["@ref"] == not node["@name"] then return self:fault(node, "a local %s needs either a name or a ref", node.tag) end
+  if node["@name"] then return end
+  if node[1] then self:fault(node[1], "an %s with a ref cannot hold %s", node.tag, node[1].tag) end
+  for _, attribute in ipairs(forbidden) do
+    if node[attribute] ~= nil then self:fault(node, "an %s with a ref cannot have %s", node.tag, attribute:sub(2)) end
+  end
+end
+
+function Builder:constraint(node)
+  local constraint = { kind = node.tag, node = node, ns = self.document.ns, name = node["@name"] }
+  if node["@refer"] then self:request(constraint, "refers", "key", node["@refer"], node) end
+  self:define(constraint)
+  return constraint
+end
+
+function BUILD.element(self, node, global)
+  local element = self:list { kind = "element", node = node, global = global, name = node["@name"], ns = self:namespace_of(node, global),
+    nillable = node["@nillable"], abstract = node["@abstract"], block = self:ways(node, "@block"), final = self:ways(node, "@final") }
+  self:preset(element, node)
+  self:type_of(element, "type", node, "@type")
+  if node["@substitutionGroup"] then self:request(element, "head", "element", node["@substitutionGroup"], node) end
+  for _, child in ipairs(node) do
+    if components.SPACES[child.tag] == "key" then
+      element.constraints = element.constraints or {}
+      table.insert(element.constraints, self:constraint(child))
+    end
+  end
+  return element
+end
+
+function BUILD.attribute(self, node, global)
+  local attribute = self:list { kind = "attribute", node = node, global = global, name = node["@name"], ns = self:namespace_of(node, global) }
+  if attribute.name == "xmlns" or attribute.ns == XSI then self:fault(node, "the attribute %s has a name that XML reserves", attribute.name) end
+  self:preset(attribute, node)
+  if not self:type_of(attribute, "type", node, "@type") then attribute.type = builtins.anySimpleType end
+  return attribute
+end
+
+local NOT_WITH_ATTRIBUTE_REF = { "@type", "@form" }
+
+function Builder:use(node)
+  local use = self:list { kind = "use", node = node, required = node["@use"] == "required", prohibited = node["@use"] == "prohibited" }
+  self:check_reference(node, NOT_WITH_ATTRIBUTE_REF)
+  if node["@default"] and (use.required or use.prohibited) then self:fault(node, "an attribute with a default must be optional") end
+  self:preset(use, node)
+  if node["@ref"] then self:request(use, "attribute", "attribute", node["@ref"], node) else use.attribute = BUILD.attribute(self, node) end
+  return use
+end
+
+function Builder:wildcard(node)
+  local written, own = node["@namespace"] or "##any", self.document.ns
+  local wildcard = { kind = "any", node = node, excludes = type(written) == "string", namespaces = {}, process = node["@processContents"] or "strict" }
+  local seen = {}
+  for _, item in ipairs(written == "##other" and { own, "" } or written == "##any" and NONE or written) do
+    local namespace = item == "##targetNamespace" and own or item == "##local" and "" or item
+    if not seen[namespace] then seen[namespace], wildcard.namespaces[#wildcard.namespaces + 1] = true, namespace end
+  end
+  return wildcard
+end
+
+-- `attributes` lists uses, and references whose `group` is an attribute group.
+function Builder:attributes(owner, node)
+  owner.attributes = {}
+  for _, child in ipairs(node) do
+    if child.tag == "attribute" then
+      table.insert(owner.attributes, self:use(child))
+    elseif child.tag == "attributeGroup" then
+      local reference = { node = child }
+      self:request(reference, "group", "attribute group", child["@ref"], child)
+      table.insert(owner.attributes, reference)
+    elseif child.tag == "anyAttribute" then
+      owner.own_wildcard = self:wildcard(child)
+    end
+  end
+  return owner
+end
+
+function Builder:model_group(node)
+  local group = { kind = node.tag, node = node }
+  for _, child in ipairs(node) do
+    local particle = self:particle(child)
+    if node.tag == "all" and particle.max > 1 then
+      self:fault(child, "an element of an all group may occur at most once; more is part of XSD 1.1, which is not supported")
+    end
+    if particle.max > 0 then group[#group + 1] = particle end
+  end
+  return group
+end
+
+local NOT_WITH_ELEMENT_REF = { "@type", "@form", "@nillable", "@default", "@fixed", "@block" }
+
+-- No document can tell a count beyond 64 bits from the largest within them.
+local function clamped(count) return type(count) == "table" and math.maxinteger or count end
+
+function Builder:particle(node)
+  local min, max = node["@minOccurs"] or 1, node["@maxOccurs"] or 1
+  if max == "unbounded" then max = math.huge end
+  if min > max then self:fault(node, "minOccurs %s is more than maxOccurs %s", min, max) end
+  if node.tag == "all" and max ~= 1 then self:fault(node, "an all group must have maxOccurs 1") end
+  local particle = { node = node, min = clamped(min), max = clamped(max) }
+  if node.tag == "element" then self:check_reference(node, NOT_WITH_ELEMENT_REF) end
+  if node["@ref"] then
+    self:request(particle, "term", node.tag, node["@ref"], node)
+  else
+    particle.term = node.tag == "element" and BUILD.element(self, node) or node.tag == "any" and self:wildcard(node) or self:model_group(node)
+  end
+  return particle
+end
+
+function BUILD.group(self, node) return self:list { kind = "group", node = node, model = self:model_group(node[1]) } end
+function BUILD.attributeGroup(self, node) return self:attributes(self:list { kind = "attributeGroup", node = node }, node) end
+
+function BUILD.notation(self, node)
+  if not node["@public"] and not node["@system"] then self:fault(node, "a notation needs a public or a system identifier") end
+  return { kind = "notation", node = node }
+end
+
+local function facets_of(node)
+  local facets = {}
+  for _, child in ipairs(node) do
+    if child["@value"] then facets[#facets + 1] = child end
+  end
+  return facets
+end
+
+function Builder:union(simple, node)
+  simple.members = {}
+  for i, key in ipairs(node["@memberTypes"] or NONE) do
+    simple.members[i] = false
+    self:request(simple.members, i, "type", key, node)
+  end
+  for _, child in ipairs(node) do table.insert(simple.members, BUILD.simpleType(self, child)) end
+  return #simple.members > 0
+end
+
+function BUILD.simpleType(self, node)
+  local how = node[1]
+  local simple = self:list { kind = "simpleType", node = node, form = how.tag, method = "restriction", base = builtins.anySimpleType,
+    final = node["@name"] and self:ways(node, "@final") or NONE, block = NONE, facets = facets_of(how) }
+  local complete
+  if how.tag == "union" then
+    complete = self:union(simple, how)
+  else
+    complete = self:type_of(simple, how.tag == "list" and "item" or "base", how, how.tag == "list" and "@itemType" or "@base")
+  end
+  if not complete then self:fault(how, "this %s needs a type to build on, named or of its own", how.tag) end
+  return simple
+end
+
+local PARTICLE_TAGS = { group = true, all = true, choice = true, sequence = true }
+
+function BUILD.complexType(self, node)
+  local complex = self:list { kind = "complexType", node = node, method = "restriction", base = builtins.anyType, mixed = node["@mixed"],
+    abstract = node["@abstract"], final = self:ways(node, "@final"), block = self:ways(node, "@block") }
+  local wrapper, body = node[1], node
+  if wrapper and (wrapper.tag == "simpleContent" or wrapper.tag == "complexContent") then
+    body = wrapper[1]
+    complex.method, complex.simple_content = body.tag, wrapper.tag == "simpleContent"
+    if wrapper["@mixed"] ~= nil then complex.mixed = wrapper["@mixed"] end
+    self:request(complex, "base", "type", body["@base"], body)
+  end
+  local first = body[1] or NONE
+  complex.body = body
+  complex.own_particle = PARTICLE_TAGS[first.tag] and self:particle(first) or nil
+  complex.own_value = first.tag == "simpleType" and BUILD.simpleType(self, first) or nil
+  complex.facets = complex.simple_content and facets_of(body) or NONE
+  return self:attributes(complex, body)
+end
+
+function Builder:global(node)
+  local component = BUILD[node.tag](self, node, true)
+  component.name, component.ns, component.document = node["@name"], self.document.ns, self.document
+  table.insert(self.schema.globals, component)
+  return component
+end
+
+-- The new definition takes the name. The original stays, nameless, for the new one to build on.
+function Builder:redefine(node)
+  local redefining = { references = {} }
+  self.redefining = redefining
+  local component = self:global(node)
+  self.redefining = nil
+  local space, key = self.schema.spaces[components.SPACES[node.tag]], components.key(component.ns, component.name)
+  local original = space[key]
+  if not original or original.kind ~= component.kind or original.document == self.document then
+    return self:fault(node, "the redefined schema has no %s %s, or it is redefined twice", node.tag, component.name)
+  end
+  redefining.component, redefining.key = component, key
+  component.original, component.self_references, original.redefined, space[key] = original, redefining.references, true, component
+end
+
+local KINDS = { "element", "attribute", "use", "simpleType", "complexType", "group", "attributeGroup" }
+
+---@param loaded ubnf.xsd.Documents
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Schema
+function components.build(loaded, faults)
+  local schema = { spaces = {}, globals = {}, all = {}, requests = {} }
+  for _, space in pairs(components.SPACES) do schema.spaces[space] = {} end
+  for _, kind in ipairs(KINDS) do schema.all[kind] = {} end
+  local builder = setmetatable({ schema = schema, faults = faults }, Builder)
+  for _, document in ipairs(loaded.in_order) do
+    builder.document = document
+    for _, node in ipairs(document.copy and NONE or document.root) do
+      if BUILD[node.tag] then builder:define(builder:global(node)) end
+    end
+  end
+  for _, document in ipairs(loaded.list) do
+    builder.document = document
+    for _, node in ipairs(document.copy and NONE or document.root) do
+      for _, child in ipairs(node.tag == "redefine" and node or NONE) do builder:redefine(child) end
+    end
+  end
+  return schema
+end
+
+return components

@@ -1,0 +1,313 @@
+-- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
+local builtins = require "ubnf.xsd.builtins"
+local components = require "ubnf.xsd.components"
+local core = require "ubnf.core"
+local key_path = require "ubnf.grammar.key_path"
+local naming = require "ubnf.xsd.naming"
+local problems = require "ubnf.problems"
+
+local convert = {}
+
+local NONE = {}
+
+local Converter = {}
+Converter.__index = Converter
+
+local function word(name, at) return { kind = "word", name = name, at = at } end
+local function param(name, value, form, at) return { name = name, value = value, form = form, at = at } end
+local function single_or(group) return group[2] and group or group[1] or group end
+
+local function repeated(item, min, max, at)
+  return min == 1 and max == 1 and item or { kind = "repeat", item = item, min = min, max = max, at = at }
+end
+
+function Converter:add_rule(name, at)
+  local rule = { name = name, params = NONE, at = at }
+  self.rules[#self.rules + 1] = rule
+  return rule
+end
+
+function Converter:reference(component, at)
+  if component.builtin then return word(component.name, at) end
+  return { kind = "rule", name = self.rule_names[component], at = at }
+end
+
+function Converter:name_of(component) return not component.redefined and component.name and self.naming:qualify(component.ns, component.name) or nil end
+
+-- Whether the words of a value are QNames. In a union, that holds if no earlier member takes any word.
+local function holds_qnames(simple)
+  if simple.item then return holds_qnames(simple.item) end
+  for _, member in ipairs(simple.members or NONE) do
+    if holds_qnames(member) then return true end
+    if member.primitive == "string" and not member.enumerated then return false end
+  end
+  return simple.primitive == "QName" or simple.primitive == "NOTATION"
+end
+
+-- A QName's prefix means what the schema file says, and must be written with the grammar's.
+function Converter:value_text(text, node, simple)
+  simple = simple.value or simple
+  if simple.kind ~= "simpleType" or not holds_qnames(simple) then return text end
+  return (text:gsub("%S+", function(written)
+    local prefix, name = written:match "^([^:]+):(.*)$"
+    if not core.is_ncname(name or written) then return nil end
+    if prefix and not node.scope[prefix] and not simple.members then self.faults:add(node, "the prefix of %s is not declared", written) end
+    return node.scope[prefix or ""] and self.naming:qualify(node.scope[prefix or ""], name or written)
+  end))
+end
+
+local QUOTED_FACETS = { enumeration = true, pattern = true }
+
+function Converter:facet_params(simple)
+  local params = {}
+  for i, facet in ipairs(simple.facets) do
+    local value = facet.tag == "enumeration" and self:value_text(facet["@value"], facet, simple.base) or facet["@value"]
+    local is_word = not QUOTED_FACETS[facet.tag] and value:find "^%-?[0-9a-z][0-9.a-z]*$"
+    params[i] = param(facet.tag:gsub("^.", function(first) return string.char(first:byte() - 32) end), value, is_word and "word" or "literal", facet)
+  end
+  return params
+end
+
+function Converter:simple_body(simple)
+  local at = simple.node
+  if simple.form == "list" then return { kind = "list", item = self:type(simple.item, at), at = at } end
+  if simple.form == "union" then
+    local union = { kind = "union", at = at }
+    for i, member in ipairs(simple.members) do union[i] = self:type(member, at) end
+    return union
+  end
+  local base = self:type(simple.base, at)
+  return simple.facets[1] and { kind = "restrict", item = base, params = self:facet_params(simple), at = at } or base
+end
+
+function Converter:wildcard(set, of, at)
+  local params = {}
+  if not set.excludes and not set.namespaces[1] then return of == "element" and word("nothing", at) or nil end
+  for i, namespace in ipairs(set.namespaces) do params[i] = param(set.excludes and "NotIn" or "In", namespace, "literal", at) end
+  params[#params + 1] = param("Process", set.process, "word", at)
+  return { kind = "any", of = of, params = params, at = at }
+end
+
+local function add_blocks(params, component)
+  if component.abstract then params[#params + 1] = param("Abstract", "true", "word", component.node) end
+  if component.block.extension then params[#params + 1] = param("Block", "extension", "word", component.node) end
+  if component.block.restriction then params[#params + 1] = param("Block", "restriction", "word", component.node) end
+  return params
+end
+
+function Converter:preset_params(preset, simple)
+  return { preset and param(preset.fixed and "Fixed" or "Default", self:value_text(preset.text, preset.node, simple), "literal", preset.node) }
+end
+
+function Converter:attribute(attribute, preset, at)
+  return { kind = "attribute", name = self:name_of(attribute), params = self:preset_params(preset, attribute.type), body = self:type(attribute.type, at), at = at }
+end
+
+function Converter:use(use)
+  if not self.use_nodes[use] then
+    local attribute = use.attribute
+    local node = attribute.global and not use.preset and self:reference(attribute, use.node) or self:attribute(attribute, use.preset, use.node)
+    self.use_nodes[use] = repeated(node, use.required and 1 or 0, 1, use.node)
+  end
+  return self.use_nodes[use]
+end
+
+local function none_seen(uses, seen)
+  for _, use in ipairs(uses) do
+    if seen[use] then return false end
+  end
+  return uses[1] ~= nil
+end
+
+-- Adds the uses of a type or group that are not `seen`, by the name of their attribute group where that fits.
+function Converter:add_attributes(sequence, owner, seen)
+  local function add_uses(uses)
+    for _, use in ipairs(uses) do
+      if not seen[use] then seen[use], sequence[#sequence + 1] = true, self:use(use) end
+    end
+  end
+  for _, item in ipairs(owner.attributes) do
+    if item.group and none_seen(item.group.uses, seen) then
+      sequence[#sequence + 1] = self:reference(item.group, item.node)
+      for _, use in ipairs(item.group.uses) do seen[use] = true end
+    elseif not item.prohibited then
+      add_uses(item.group and item.group.uses or { item })
+    end
+  end
+  add_uses(owner.uses)
+  return sequence
+end
+
+function Converter:constraint(constraint)
+  local paths = {}
+  for i, node in ipairs(constraint.node) do
+    local read, complaint = key_path.read(node["@xpath"], node.tag, node.scope)
+    if not read then self.faults:add(node, "%s", complaint) end
+    paths[i] = read and key_path.print(read, function(ns, name) return self.naming:qualify(ns, name) end) or "."
+  end
+  return { kind = constraint.kind, name = self:constraint_name(constraint), selector = table.remove(paths, 1), fields = paths,
+    refers = constraint.refers and self:constraint_name(constraint.refers), at = constraint.node }
+end
+
+function Converter:constraint_name(constraint)
+  self.rule_names[constraint] = self.rule_names[constraint] or self.naming:constraint(constraint.name)
+  return self.rule_names[constraint]
+end
+
+function Converter:element(element)
+  local at = element.node
+  local params = add_blocks(self:preset_params(element.preset, element.type), element)
+  if element.nillable then params[#params + 1] = param("Nillable", "true", "word", at) end
+  local node = { kind = "element", name = self:name_of(element), global = element.global, params = params, constraints = NONE, at = at }
+  node.body = self:type(element.type, at)
+  if element.constraints then node.constraints = {} end
+  for i, constraint in ipairs(element.constraints or NONE) do node.constraints[i] = self:constraint(constraint) end
+  return node
+end
+
+function Converter:substitution_group(head, at)
+  if not self.group_names[head] then
+    local rule = self:add_rule(self.naming:rule({ name = self.rule_names[head] .. "_group" }, "rule"), head.node)
+    rule.body, self.group_names[head] = { kind = "choice", at = head.node, self:reference(head, head.node) }, rule.name
+    for i, member in ipairs(head.substitutes) do rule.body[i + 1] = self:reference(member, member.node) end
+  end
+  return { kind = "rule", name = self.group_names[head], at = at }
+end
+
+-- A group with no particles is written with `nothing`: as a choice it matches no input, and otherwise only the empty one.
+function Converter:model_group(model, at)
+  local group = { kind = model.kind, at = at }
+  for i, particle in ipairs(model) do group[i] = self:particle(particle) end
+  return group[1] and single_or(group) or repeated(word("nothing", at), model.kind == "choice" and 1 or 0, 1, at)
+end
+
+function Converter:particle(particle)
+  local term, at = particle.term, particle.node
+  local node = term.substitutes and self:substitution_group(term, at)
+    or (term.global or term.kind == "group") and self:reference(term, at)
+    or term.kind == "element" and self:element(term)
+    or term.kind == "any" and self:wildcard(term, "element", at)
+    or self:model_group(term, at)
+  return repeated(node, particle.min, particle.max, at)
+end
+
+-- An extension names its base and adds to it. A restriction spells out all that it keeps.
+function Converter:complex_body(complex)
+  local at, extends = complex.node, complex.method == "extension"
+  local sequence, seen = { kind = "sequence", at = at, extends and self:reference(complex.base, complex.body) or nil }, {}
+  for _, use in ipairs(extends and complex.base.uses or NONE) do seen[use] = true end
+  self:add_attributes(sequence, complex, seen)
+  sequence[#sequence + 1] = complex.added_wildcard and self:wildcard(complex.added_wildcard, "attribute", at)
+  if complex.value and not extends then sequence[#sequence + 1] = self:type(complex.value, at) end
+  if complex.own_particle and complex.mixed then sequence[#sequence + 1] = word("mixed", at) end
+  if complex.own_particle and (complex.own_particle.term[1] or complex.own_particle.term.kind ~= "sequence" or not complex.mixed) then
+    local content = self:particle(complex.own_particle)
+    for _, item in ipairs(content.kind == "sequence" and content or { content }) do sequence[#sequence + 1] = item end
+  end
+  return single_or(sequence)
+end
+
+function Converter:definition(defined)
+  local is_simple = defined.kind == "simpleType"
+  local body, params = is_simple and self:simple_body(defined) or self:complex_body(defined), {}
+  if not is_simple and (defined.base ~= builtins.anyType or defined.method == "extension" or defined.value) then
+    local base = self:reference(defined.base)
+    params[1] = param(defined.method == "extension" and "Extends" or "Restricts", base.name, base.kind, defined.body)
+  end
+  return { kind = "type", name = self:name_of(defined), params = add_blocks(params, defined), body = body, at = defined.node }
+end
+
+-- An anonymous type needs no `type` around it, unless it would then read as the named type that is all its body.
+function Converter:type(defined, at)
+  if defined.builtin or self.rule_names[defined] then return self:reference(defined, at) end
+  local node = self:definition(defined)
+  local kind = node.body.kind
+  local is_plain = kind ~= "rule" and kind ~= "word" or defined.own_particle and defined.method == "restriction"
+  return is_plain and node.body or node
+end
+
+local BODIES = {
+  element = Converter.element,
+  simpleType = Converter.definition,
+  complexType = Converter.definition,
+  group = function(self, group) return self:model_group(group.model, group.node) end,
+  attributeGroup = function(self, group) return single_or(self:add_attributes({ kind = "sequence", at = group.node }, group, {})) end,
+  attribute = function(self, attribute)
+    local node = self:attribute(attribute, attribute.preset, attribute.node)
+    node.global = true
+    return node
+  end,
+}
+
+local SUFFIXES = { simpleType = "type", complexType = "type", attributeGroup = "attributes" }
+
+-- An anonymous type gets a rule where others inherit it: from the head of a substitution group, or as simple content.
+function Converter:name_rules(schema)
+  local named = {}
+  local function add(component, owner, suffix)
+    if component.builtin or self.rule_names[component] then return end
+    self.rule_names[component], named[#named + 1] = self.naming:rule(owner, suffix), component
+  end
+  for _, is_element in ipairs { true, false } do
+    for _, global in ipairs(schema.globals) do
+      if (global.kind == "element") == is_element and BODIES[global.kind] then
+        add(global, global, global.redefined and "original" or SUFFIXES[global.kind] or global.kind)
+      end
+    end
+  end
+  for _, element in ipairs(schema.all.element) do
+    if element.head and element.type == element.head.type then add(element.type, element.head, "type") end
+  end
+  for _, complex in ipairs(schema.all.complexType) do
+    if complex.method == "restriction" and complex.base.value then add(complex.base.value, complex.base, "value") end
+  end
+  return named
+end
+
+function Converter:roots(schema, wanted, at)
+  local choice, names, found = { kind = "choice", at = at }, {}, {}
+  for _, name in ipairs(wanted or NONE) do found[name] = false end
+  for _, global in ipairs(schema.globals) do
+    local key = global.kind == "element" and components.key(global.ns, global.name)
+    if key and (not wanted or found[key] ~= nil or found[global.name] ~= nil) then
+      choice[#choice + 1] = self:reference(global, global.node)
+      for _, name in ipairs { key, global.name } do found[name] = found[name] ~= nil or nil end
+    end
+    names[#names + 1] = key and global.name or nil
+  end
+  for _, name in ipairs(wanted or NONE) do
+    if not found[name] then self.faults:add(at, "the root %s is not a global element of the schema%s", name, problems.suggest(name, names)) end
+  end
+  return choice[1] and single_or(choice) or word("nothing", at)
+end
+
+function Converter:probe(probe)
+  return { self:value_text(probe[1].text, probe[1].node, probe.type), self:value_text(probe[2].text, probe[2].node, probe.type),
+    node = self:type(probe.type, probe.at), at = probe.at, complaint = probe.complaint }
+end
+
+---@param schema ubnf.xsd.Schema
+---@param loaded ubnf.xsd.Documents
+---@param probes ubnf.xsd.Probe[]
+---@param roots string[]?
+---@param faults ubnf.Faults
+---@return ubnf.Grammar
+function convert.grammar(schema, loaded, probes, roots, faults)
+  local self = setmetatable({ naming = naming.new(loaded), faults = faults, rules = {}, rule_names = {}, group_names = {}, use_nodes = {} }, Converter)
+  local at = loaded.in_order[1].root
+  local named = self:name_rules(schema)
+  self:add_rule(self.naming:rule({ name = "Document" }, "root"), at).body = self:roots(schema, roots, at)
+  for _, component in ipairs(named) do
+    local rule = self:add_rule(self.rule_names[component], component.node)
+    rule.body = BODIES[component.kind](self, component)
+  end
+  local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, probes = {}, at = at,
+    directives = { { name = "Input", values = { word("XML", at) }, at = at } } }
+  for i, probe in ipairs(probes) do grammar.probes[i] = self:probe(probe) end
+  for _, namespace in ipairs(self.naming.namespaces) do
+    table.insert(grammar.directives, { name = "Namespace " .. self.naming.prefixes[namespace], values = { { kind = "literal", text = namespace } }, at = at })
+  end
+  return grammar
+end
+
+return convert

@@ -1,0 +1,225 @@
+-- Stage two, third step: works out what types inherit, and which elements substitute for which.
+--   a simple type gets     primitive, item or members, is_id, fixed_facets
+--   a complex type gets    content ("empty", "simple", "elements" or "mixed"), value or particle, uses, wildcard
+--   an attribute group     uses, wildcard
+--   an element             type, and as a head its substitutes
+local builtins = require "ubnf.xsd.builtins"
+local wildcard = require "ubnf.grammar.wildcard"
+
+local derive = {}
+
+local NONE = {}
+
+---@param component ubnf.xsd.Component
+---@return string
+function derive.name_of(component) return component.name or "the anonymous type" end
+
+---@param use table
+---@return string
+function derive.attribute_key(use) return use.attribute.name .. " " .. use.attribute.ns end
+
+---Whether a type is another, or comes from it by none of the `excluded` ways.
+---@param derived ubnf.xsd.Component
+---@param ancestor ubnf.xsd.Component
+---@param excluded table<string, boolean>
+---@return boolean
+function derive.comes_from(derived, ancestor, excluded)
+  local step = derived
+  while step and step ~= ancestor and not excluded[step.method] do step = step.base end
+  if step == ancestor then return true end
+  for _, member in ipairs(not excluded.restriction and ancestor.members or NONE) do
+    if derive.comes_from(derived, member, excluded) then return true end
+  end
+  return false
+end
+
+---The model group that a particle stands for, through a named group; or its element or wildcard.
+---@param particle ubnf.xsd.Particle
+---@return ubnf.xsd.Component
+function derive.term_of(particle) return particle.term.model or particle.term end
+
+---@param particle ubnf.xsd.Particle
+---@return boolean
+function derive.is_emptiable(particle)
+  local term = derive.term_of(particle)
+  if particle.min == 0 or term.kind == "element" or term.kind == "any" then return particle.min == 0 end
+  if term.emptiable == nil then
+    local count = 0
+    for _, inner in ipairs(term) do count = count + (derive.is_emptiable(inner) and 1 or 0) end
+    term.emptiable = count == #term or term.kind == "choice" and count > 0
+  end
+  return term.emptiable
+end
+
+local DERIVE = {}
+
+local function check_final(component, base, way, faults)
+  if base.final[way] then faults:add(component.node, "%s is final, and allows no %s", derive.name_of(base), way) end
+end
+
+local function inherit_value(simple, base)
+  simple.primitive, simple.item, simple.members, simple.is_id = base.primitive, base.item, base.members, base.is_id
+  simple.enumerated, simple.fixed_facets = base.enumerated, base.fixed_facets
+  for _, facet in ipairs(simple.facets) do
+    simple.enumerated = simple.enumerated or facet.tag == "enumeration"
+    if facet["@fixed"] then
+      local fixed = { [facet.tag] = facet }
+      for tag, earlier in pairs(simple.fixed_facets) do fixed[tag] = earlier end
+      simple.fixed_facets = fixed
+    end
+  end
+end
+
+function DERIVE.simpleType(simple, faults)
+  simple.fixed_facets = NONE
+  for _, part in ipairs(simple.members or { simple.item or simple.base }) do
+    if part.kind ~= "simpleType" then
+      return faults:add(simple.node, "a simple type cannot be made from the complex type %s", part.name)
+    elseif part == builtins.anySimpleType and simple.form ~= "union" then
+      faults:add(simple.node, "a %s cannot be made of anySimpleType; use string", simple.form)
+    end
+    check_final(simple, part, simple.form, faults)
+  end
+  if simple.form == "restriction" then inherit_value(simple, simple.base) end
+end
+
+local function is_expressible(set) return not set.excludes or #set.namespaces == 0 or not wildcard.admits(set, "") and #set.namespaces <= 2 end
+
+local function checked_wildcard(set, owner, faults)
+  if not is_expressible(set) then faults:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express") end
+  return set
+end
+
+local function add_use(uses, by_key, use, owner, faults)
+  local key = derive.attribute_key(use)
+  local first = by_key[key]
+  if not first then
+    by_key[key], uses[#uses + 1] = use, use
+  elseif first ~= use then
+    faults:add(use.node.file == owner.node.file and use.node or owner.node, "the attribute %s is declared twice in %s", use.attribute.name, derive.name_of(owner))
+  end
+end
+
+-- Gives the uses that a type or group lists itself, and its wildcard. Prohibitions count only where they are written.
+local function own_attributes(owner, uses, by_key, faults)
+  local set, prohibited = owner.own_wildcard, {}
+  for _, item in ipairs(owner.attributes) do
+    if item.group then
+      for _, use in ipairs(item.group.uses) do add_use(uses, by_key, use, owner, faults) end
+      local more = item.group.wildcard
+      set = set and more and checked_wildcard(wildcard.intersection(set, more), owner, faults) or set or more
+    elseif item.prohibited then
+      prohibited[derive.attribute_key(item)] = true
+    else
+      add_use(uses, by_key, item, owner, faults)
+    end
+  end
+  return set, prohibited
+end
+
+function DERIVE.attributeGroup(group, faults)
+  group.uses = {}
+  group.wildcard = own_attributes(group, group.uses, {}, faults)
+end
+
+local function derive_attributes(complex, faults)
+  local base, extends = complex.base, complex.method == "extension"
+  if not complex.attributes[1] and not complex.own_wildcard then
+    complex.uses, complex.wildcard = base.uses or NONE, extends and base.wildcard or nil
+    return
+  end
+  local uses, by_key = {}, {}
+  for _, use in ipairs(extends and base.uses or NONE) do add_use(uses, by_key, use, complex, faults) end
+  local set, prohibited = own_attributes(complex, uses, by_key, faults)
+  for _, use in ipairs(not extends and base.uses or NONE) do
+    local key = derive.attribute_key(use)
+    if not by_key[key] and not prohibited[key] then uses[#uses + 1] = use end
+  end
+  local inherited = extends and base.wildcard or nil
+  complex.uses, complex.added_wildcard = uses, set
+  complex.wildcard = set and inherited and checked_wildcard(wildcard.union(inherited, set), complex, faults) or set or inherited
+end
+
+local function derive_simple_content(complex, faults)
+  local base = complex.base
+  complex.content, complex.value = "simple", builtins.anySimpleType
+  if complex.method == "extension" and (base.kind == "simpleType" or base.content == "simple") then
+    complex.value = base.value or base
+  elseif complex.method == "restriction" and (base.content == "simple" or complex.own_value and base.content == "mixed" and derive.is_emptiable(base.particle)) then
+    complex.value = complex.own_value or base.value
+    if not complex.facets[1] then return end
+    complex.value = { kind = "simpleType", node = complex.body, form = "restriction", method = "restriction", base = complex.value,
+      facets = complex.facets, final = NONE, block = NONE }
+    inherit_value(complex.value, complex.value.base)
+  else
+    faults:add(complex.body, "simple content cannot be made by %s of %s", complex.method,
+      base.kind == "simpleType" and "the simple type " .. base.name .. "; use extension" or base.name .. ", which has none")
+  end
+end
+
+local function is_empty(particle)
+  if not particle or particle.max == 0 then return true end
+  return particle.node.tag ~= "group" and not particle.node[1] and (particle.node.tag ~= "choice" or particle.min == 0)
+end
+
+local function derive_complex_content(complex, faults)
+  local base, own = complex.base, complex.own_particle
+  if is_empty(own) then own = complex.mixed and { min = 1, max = 1, term = { kind = "sequence" }, node = complex.node } or nil end
+  complex.own_particle, complex.particle = own, own
+  complex.content = not own and "empty" or complex.mixed and "mixed" or "elements"
+  if base.kind == "simpleType" then return faults:add(complex.body, "complex content cannot be made from the simple type %s; use simpleContent", base.name) end
+  if complex.method == "restriction" or base.content == "empty" then return end
+  if not own then
+    complex.content, complex.particle, complex.value = base.content, base.particle, base.value
+  elseif base.content ~= complex.content then
+    faults:add(complex.body, base.content == "simple" and "%s has simple content, so elements cannot be added to it"
+      or "an extension must be mixed if, and only if, its base %s is", base.name)
+  elseif derive.term_of(base.particle).kind == "all" or derive.term_of(own).kind == "all" then
+    faults:add(complex.body, "an all group cannot be extended, or extend other elements; that is part of XSD 1.1, which is not supported")
+  else
+    complex.particle = { min = 1, max = 1, term = { kind = "sequence", base.particle, own }, node = complex.body }
+  end
+end
+
+function DERIVE.complexType(complex, faults)
+  check_final(complex, complex.base, complex.method, faults)
+  if complex.simple_content then derive_simple_content(complex, faults) else derive_complex_content(complex, faults) end
+  derive_attributes(complex, faults)
+end
+
+-- The types on the way down from the head's have a say too.
+local function may_substitute(element, head)
+  if head.block.substitution then return false end
+  local blocked, step = { extension = head.block.extension, restriction = head.block.restriction }, element.type
+  while step and step ~= head.type do
+    step = step.base
+    for way in pairs(step and step.block or NONE) do blocked[way] = true end
+  end
+  return derive.comes_from(element.type, head.type, blocked)
+end
+
+function DERIVE.element(element, faults)
+  local head = element.head
+  element.type = element.type or head and head.type or builtins.anyType
+  if head and not derive.comes_from(element.type, head.type, head.final) then
+    faults:add(element.node, derive.comes_from(element.type, head.type, NONE) and "%s cannot substitute for %s, which is final for the way its type derives"
+      or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
+  end
+  while head do
+    if may_substitute(element, head) then
+      head.substitutes = head.substitutes or {}
+      table.insert(head.substitutes, element)
+    end
+    head = head.head
+  end
+end
+
+---@param order ubnf.xsd.Component[] each after those that it is made from
+---@param faults ubnf.Faults
+function derive.all(order, faults)
+  for _, component in ipairs(order) do
+    if DERIVE[component.kind] then DERIVE[component.kind](component, faults) end
+  end
+end
+
+return derive

@@ -1,0 +1,48 @@
+-- From XSD to a compiled grammar, step by step.
+local checks = require "ubnf.xsd.checks"
+local compile = require "ubnf.grammar.compile"
+local components = require "ubnf.xsd.components"
+local convert = require "ubnf.xsd.convert"
+local derive = require "ubnf.xsd.derive"
+local documents = require "ubnf.xsd.documents"
+local problems = require "ubnf.problems"
+local requests = require "ubnf.xsd.requests"
+
+local xsd = {}
+
+local function roots_of(options)
+  local roots = type(options.roots) == "string" and { options.roots } or options.roots
+  for i = 1, roots and math.max(#roots, 1) or 0 do
+    if type(roots[i]) ~= "string" then problems.misuse "roots must list the names of one or more elements" end
+  end
+  return roots
+end
+
+-- Each step builds on the last, so the first that finds faults ends the work.
+local function to_grammar(loaded, roots, limits, faults)
+  local schema = components.build(loaded, faults)
+  local order = requests.resolve(schema, loaded, faults)
+  if #faults == 0 then derive.all(order, faults) end
+  local probes = #faults == 0 and checks.all(schema, limits, faults)
+  return #faults == 0 and convert.grammar(schema, loaded, probes, roots, faults)
+end
+
+local function compile_sources(sources, options, limits)
+  local faults, roots = problems.faults(), roots_of(options)
+  local loaded = documents.load(sources, options, limits, faults)
+  local grammar = #faults == 0 and to_grammar(loaded, roots, limits, faults)
+  if #faults > 0 then return nil, faults:list(limits) end
+  local compiled, found = compile.grammar(grammar, limits)
+  for _, missing in ipairs(compiled and loaded.missing or {}) do
+    if missing.located then table.insert(compiled.warnings, missing.problem) end
+  end
+  return compiled, found
+end
+
+---@param sources { bytes: string, file: string? }[]
+---@param options table those of ubnf.load
+---@param limits ubnf.Limits
+---@return ubnf.Compiled?, ubnf.Problems?
+function xsd.compile(sources, options, limits) return compile.guarded(sources[1], compile_sources, sources, options, limits) end
+
+return xsd

@@ -1,0 +1,80 @@
+-- Names for the grammar of a schema: a prefix for each namespace, and a rule name for each component.
+local core = require "ubnf.core"
+local types = require "ubnf.grammar.types"
+
+local naming = {}
+
+local XML = "http://www.w3.org/XML/1998/namespace"
+
+---@class ubnf.xsd.Naming
+---@field namespaces string[] those that have been given a prefix, in that order
+---@field prefixes table<string, string> by namespace
+local Naming = {}
+Naming.__index = Naming
+
+---@param loaded ubnf.xsd.Documents
+---@return ubnf.xsd.Naming
+function naming.new(loaded)
+  local liked = { [types.XS] = "xs" }
+  for _, document in ipairs(loaded.in_order) do
+    local here = {}
+    for prefix, namespace in pairs(document.root.scope) do
+      if prefix ~= "" and (not here[namespace] or prefix < here[namespace]) then here[namespace] = prefix end
+    end
+    for namespace, prefix in pairs(here) do liked[namespace] = liked[namespace] or prefix end
+  end
+  return setmetatable({ liked = liked, namespaces = {}, prefixes = { [XML] = "xml" },
+    taken = { prefix = { xml = 1, xmlns = 1 }, rule = {}, constraint = {} } }, Naming)
+end
+
+-- `taken` counts the tries for each name, so that many clashes on one name cost no more than one each.
+local function numbered(taken, name)
+  local candidate = name
+  while taken[candidate] do
+    taken[name] = taken[name] + 1
+    candidate = name .. taken[name]
+  end
+  taken[candidate] = 1
+  return candidate
+end
+
+local DULL_WORDS = { xsd = true, xml = true, schema = true, schemas = true, www = true, com = true, org = true, http = true, urn = true }
+
+local function telling_word(namespace)
+  local word = "ns"
+  for candidate in namespace:gmatch "[A-Za-z][A-Za-z]+" do
+    if not DULL_WORDS[candidate:lower()] then word = candidate end
+  end
+  return #word > 10 and word:gsub("(.)[a-z]*", "%1"):lower() or word:lower()
+end
+
+---@param namespace string
+---@param name string
+---@return string
+function Naming:qualify(namespace, name)
+  if namespace == "" then return name end
+  if not self.prefixes[namespace] then
+    local liked = self.liked[namespace] or telling_word(namespace)
+    self.prefixes[namespace] = numbered(self.taken.prefix, core.is_ncname(liked) and liked or "ns")
+    table.insert(self.namespaces, namespace)
+  end
+  return self.prefixes[namespace] .. ":" .. name
+end
+
+---A name that no other rule has: the component's own if that is free, else with its prefix or a suffix.
+---@param component { ns: string?, name: string }
+---@param suffix string
+---@return string
+function Naming:rule(component, suffix)
+  local taken, name = self.taken.rule, component.name
+  local first = self.taken.rule[name .. " "]
+  if first and first ~= component.ns and (component.ns or "") ~= "" then name = self:qualify(component.ns, name) end
+  taken[component.name .. " "] = first or component.ns
+  return numbered(taken, taken[name] and name .. "_" .. suffix or name)
+end
+
+---@param name string
+---@return string
+function Naming:constraint(name) return numbered(self.taken.constraint, name) end
+
+return naming

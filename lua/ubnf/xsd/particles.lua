@@ -1,0 +1,215 @@
+-- Whether one content model is a valid restriction of another, by the rules of XSD 1.0, section 3.9.6.
+local derive = require "ubnf.xsd.derive"
+local wildcard = require "ubnf.grammar.wildcard"
+
+local particles = {}
+
+local NONE = {}
+local NOT_BY_EXTENSION = { extension = true }
+local STRENGTH = { skip = 1, lax = 2, strict = 3 }
+
+particles.STRENGTH = STRENGTH
+
+-- A normal form has `min`, `max` and `kind`, and is an `element`, a `wildcard` or a list of normal forms.
+local function normal_element(particle, element)
+  local single = { kind = "element", element = element, min = particle.min, max = particle.max }
+  if not element.substitutes then return single end
+  local choice = { kind = "choice", min = particle.min, max = particle.max, single }
+  single.min, single.max = 1, 1
+  for _, member in ipairs(element.substitutes) do choice[#choice + 1] = { kind = "element", element = member, min = 1, max = 1 } end
+  return choice
+end
+
+local function is_once(form) return form.min == 1 and form.max == 1 end
+
+local function is_pointless(form) return form.kind ~= "element" and form.kind ~= "any" and #form == 0 and (form.kind ~= "choice" or form.min == 0) end
+
+local function normal(particle, context)
+  context.spend()
+  local term = derive.term_of(particle)
+  if term.kind == "element" then return normal_element(particle, term) end
+  local form = { kind = term.kind, wildcard = term.kind == "any" and term, min = particle.min, max = particle.max }
+  for _, inner in ipairs(term) do
+    local child = normal(inner, context)
+    if child.kind == form.kind and is_once(child) then
+      table.move(child, 1, #child, #form + 1, form)
+    elseif not is_pointless(child) then
+      form[#form + 1] = child
+    end
+  end
+  return #form == 1 and is_once(form) and form[1] or form
+end
+
+local function times(a, b) return (a == 0 or b == 0) and 0 or a * 1.0 * b end
+
+-- The fewest and the most elements that a form matches.
+local function total_range(form)
+  if form.kind == "element" or form.kind == "any" then return form.min, form.max end
+  local least, most = nil, 0
+  for _, child in ipairs(form) do
+    local min, max = total_range(child)
+    if form.kind == "choice" then least, most = math.min(least or min, min), math.max(most, max) else least, most = (least or 0.0) + min, most + 0.0 + max end
+  end
+  return times(form.min, least or 0), times(form.max, most)
+end
+
+local function describe(form)
+  return form.element and "the element " .. form.element.name or form.wildcard and "a wildcard" or form.kind == "all" and "an all group" or "a " .. form.kind
+end
+
+local function refuse(format, ...) return false, format:format(...) end
+
+local function range_fits(form, min, max, base)
+  if min >= base.min and max <= base.max then return true end
+  return refuse("%s may occur %s often than %s of the base", describe(form), min < base.min and "less" or "more", describe(base))
+end
+
+local restricts
+
+local function has_constraints_of(element, base)
+  local known = {}
+  for _, constraint in ipairs(base.constraints or NONE) do known[constraint] = true end
+  for _, constraint in ipairs(element.constraints or NONE) do
+    if not known[constraint] then return false end
+  end
+  return true
+end
+
+local function element_fits(element, base, context)
+  if element.nillable and not base.nillable then return refuse("the element %s is nillable, but not in the base", element.name) end
+  for way in pairs(base.block) do
+    if not element.block[way] and way ~= "list" and way ~= "union" then return refuse("the element %s blocks less than it does in the base", element.name) end
+  end
+  if not has_constraints_of(element, base) then return refuse("the element %s has identity constraints that the base lacks", element.name) end
+  if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION) then
+    return refuse("the type of the element %s is no restriction of its type in the base", element.name)
+  end
+  if not context.keeps_fixed(element, base, base.type) then return refuse("the element %s must keep the fixed value of the base", element.name) end
+  return true
+end
+
+local function element_for_element(form, base, context)
+  local element, other = form.element, base.element
+  if element.name ~= other.name or element.ns ~= other.ns then return nil end
+  local fits, why = range_fits(form, form.min, form.max, base)
+  if not fits or element == other then return fits, why end
+  return element_fits(element, other, context)
+end
+
+local function element_for_wildcard(form, base)
+  if not wildcard.admits(base.wildcard, form.element.ns) then return nil end
+  return range_fits(form, form.min, form.max, base)
+end
+
+local function wildcard_for_wildcard(form, base)
+  if not wildcard.is_subset(form.wildcard, base.wildcard) then return refuse "a wildcard admits more namespaces than that of the base" end
+  if base.wildcard.node and STRENGTH[form.wildcard.process] < STRENGTH[base.wildcard.process] then
+    return refuse "a wildcard is processed less strictly than that of the base"
+  end
+  return range_fits(form, form.min, form.max, base)
+end
+
+local function group_for_wildcard(form, base, context)
+  local any_number = { kind = "any", wildcard = base.wildcard, min = 0, max = math.huge }
+  for _, child in ipairs(form) do
+    local fits, why = restricts(child, any_number, context)
+    if not fits then return false, why or describe(child) .. " is not admitted by the wildcard of the base" end
+  end
+  local min, max = total_range(form)
+  return range_fits(form, min, max, base)
+end
+
+local function unmatched(child, why) return false, why or ("%s has no counterpart at that place in the base"):format(describe(child)) end
+
+local function rest_is_optional(base, taken, first)
+  for i = first, #base do
+    if not taken[i] and total_range(base[i]) > 0 then return refuse("%s is required by the base", describe(base[i])) end
+  end
+  return true
+end
+
+-- Maps the children in order. Those of a sequence that are passed over must be optional.
+local function in_order(form, base, context)
+  local fits, why = range_fits(form, form.min, form.max, base)
+  if not fits then return false, why end
+  local at = 1
+  for _, child in ipairs(form) do
+    fits, why = false, nil
+    while not fits do
+      if at > #base then return unmatched(child, why) end
+      local reason
+      fits, reason = restricts(child, base[at], context)
+      why = why or reason
+      if not fits and base.kind ~= "choice" and total_range(base[at]) > 0 then return unmatched(child, why) end
+      at = at + 1
+    end
+  end
+  if base.kind == "choice" then return true end
+  return rest_is_optional(base, NONE, at)
+end
+
+local function first_fit(child, base, taken, context)
+  local why
+  for i, candidate in ipairs(base) do
+    if not taken[i] then
+      local fits, reason = restricts(child, candidate, context)
+      if fits then return i end
+      why = why or reason
+    end
+  end
+  return unmatched(child, why)
+end
+
+local function sequence_for_all(form, base, context)
+  local taken = {}
+  for _, child in ipairs(form) do
+    local index, why = first_fit(child, base, taken, context)
+    if not index then return false, why end
+    taken[index] = true
+  end
+  local fits, why = rest_is_optional(base, taken, 1)
+  if not fits then return false, why end
+  return range_fits(form, form.min, form.max, base)
+end
+
+local function sequence_for_choice(form, base, context)
+  for _, child in ipairs(form) do
+    local index, why = first_fit(child, base, NONE, context)
+    if not index then return false, why end
+  end
+  return range_fits(form, times(form.min, #form), times(form.max, #form), base)
+end
+
+local function element_for_group(form, base, context) return in_order({ kind = base.kind, min = 1, max = 1, form }, base, context) end
+
+-- By the kind of the restriction, and then of the base.
+local RULES = {
+  element = { element = element_for_element, any = element_for_wildcard, all = element_for_group, choice = element_for_group, sequence = element_for_group },
+  any = { any = wildcard_for_wildcard },
+  all = { any = group_for_wildcard, all = in_order },
+  choice = { any = group_for_wildcard, choice = in_order },
+  sequence = { any = group_for_wildcard, all = sequence_for_all, choice = sequence_for_choice, sequence = in_order },
+}
+
+-- Gives no reason where the two have nothing to do with each other.
+function restricts(form, base, context)
+  context.spend()
+  local rule = RULES[form.kind][base.kind]
+  if rule then return rule(form, base, context) end
+  return nil
+end
+
+---`context.spend()` is called for each step, and may raise an error to end the work.
+---`context.keeps_fixed(declaration, base, type)` tells whether a fixed value of the base is kept.
+---@param particle ubnf.xsd.Particle
+---@param base ubnf.xsd.Particle
+---@param context { spend: function, keeps_fixed: function }
+---@return boolean?, string? why not
+function particles.restricts(particle, base, context)
+  local form, base_form = normal(particle, context), normal(base, context)
+  if is_pointless(form) then return rest_is_optional({ base_form }, NONE, 1) end
+  local fits, why = restricts(form, base_form, context)
+  return fits, why or ("%s cannot restrict %s"):format(describe(form), describe(base_form))
+end
+
+return particles

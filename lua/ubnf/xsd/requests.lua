@@ -1,0 +1,121 @@
+-- Stage two, second step: gives each request the component that it names, and finds definitions that need themselves.
+local builtins = require "ubnf.xsd.builtins"
+local problems = require "ubnf.problems"
+local types = require "ubnf.grammar.types"
+
+local requests = {}
+
+local XS_PREFIX = "{" .. types.XS .. "}"
+local XSD_1_1_TYPES = { anyAtomicType = true, dateTimeStamp = true, dayTimeDuration = true, yearMonthDuration = true, error = true }
+
+local function split(key)
+  local namespace, name = key:match "^{(.*)}([^}]*)$"
+  return namespace or "", name or key
+end
+
+local function in_namespace(namespace) return namespace == "" and "in no namespace" or "in the namespace " .. namespace end
+
+local function hint_for(schema, request, namespace, name)
+  local near, elsewhere = {}, {}
+  for key in pairs(schema.spaces[request.space]) do
+    local other_namespace, other_name = split(key)
+    if other_namespace == namespace then near[#near + 1] = other_name end
+    if other_name == name then elsewhere[#elsewhere + 1] = other_namespace end
+  end
+  if request.space == "type" and builtins[name] then elsewhere[#elsewhere + 1] = types.XS end
+  for builtin in pairs(request.space == "type" and namespace == types.XS and builtins or {}) do near[#near + 1] = builtin end
+  table.sort(near)
+  table.sort(elsewhere)
+  if elsewhere[1] then return ("; there is one %s, so check the prefix"):format(in_namespace(elsewhere[1])) end
+  for space, defined in pairs(schema.spaces) do
+    if defined[request.key] then elsewhere[#elsewhere + 1] = space end
+  end
+  table.sort(elsewhere)
+  return elsewhere[1] and ("; that is the name of a global %s"):format(elsewhere[1]) or problems.suggest(name, near)
+end
+
+-- A file that could not be found is the likely cause of every name that is missing from its namespace.
+local function report_undefined(schema, loaded, request, faults)
+  local namespace, name = split(request.key)
+  for _, missing in ipairs(loaded.missing) do
+    if missing.namespace == namespace and (missing.located or not loaded.namespaces[namespace]) then return faults:put(missing.problem) end
+  end
+  if namespace == types.XS and XSD_1_1_TYPES[name] then
+    return faults:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
+  end
+  faults:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
+    #faults < 100 and hint_for(schema, request, namespace, name) or "")
+end
+
+-- Inside a redefinition, its own name as a base or as a group means the original.
+local function original_for(request)
+  local redefining = request.redefining
+  local component = redefining and redefining.key == request.key and redefining.component
+  if not component then return nil end
+  local is_base = request.field == "base" and request.owner == component
+  local is_group = component.kind == "group" and request.space == "group" or component.kind == "attributeGroup" and request.field == "group"
+  if not is_base and not is_group then return nil end
+  table.insert(redefining.references, request.owner)
+  return component.original
+end
+
+local function find(schema, request)
+  local key = request.key
+  if request.space == "type" and key:sub(1, #XS_PREFIX) == XS_PREFIX and builtins[key:sub(#XS_PREFIX + 1)] then return builtins[key:sub(#XS_PREFIX + 1)] end
+  return request.redefining and original_for(request) or schema.spaces[request.space][key]
+end
+
+local function add_groups(list, model)
+  for _, particle in ipairs(model) do
+    if particle.term.kind == "group" then list[#list + 1] = particle.term else add_groups(list, particle.term) end
+  end
+  return list
+end
+
+-- What each kind of component is made from.
+local NEEDS = {
+  element = function(element) return { element.head } end,
+  complexType = function(complex) return { complex.base } end,
+  simpleType = function(simple) return simple.members or { simple.item or simple.base } end,
+  group = function(group) return add_groups({}, group.model) end,
+  attributeGroup = function(group)
+    local groups = {}
+    for _, item in ipairs(group.attributes) do groups[#groups + 1] = item.group end
+    return groups
+  end,
+}
+
+local function visit(component, visiting, order, faults)
+  if visiting[component] then
+    faults:add(component.node, component.kind == "element" and "the element %s substitutes for itself" or "%s is defined in terms of itself",
+      component.name or "this type")
+  elseif visiting[component] == nil and not component.builtin then
+    visiting[component] = true
+    for _, needed in ipairs(NEEDS[component.kind](component)) do visit(needed, visiting, order, faults) end
+    visiting[component], order[#order + 1] = false, component
+  end
+end
+
+---Returns the elements, types and groups, each after those that it is made from.
+---@param schema ubnf.xsd.Schema
+---@param loaded ubnf.xsd.Documents
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Component[]
+function requests.resolve(schema, loaded, faults)
+  for _, request in ipairs(schema.requests) do
+    local found = find(schema, request)
+    if not found then
+      report_undefined(schema, loaded, request, faults)
+    elseif not request.document.imported[found.ns] then
+      faults:add(request.node, "%s is %s, which this file must import to refer to it", found.name, in_namespace(found.ns))
+    end
+    request.owner[request.field] = found
+  end
+  local order, visiting = {}, {}
+  for _, kind in ipairs(#faults == 0 and { "simpleType", "attributeGroup", "group", "complexType", "element" } or {}) do
+    for _, component in ipairs(schema.all[kind]) do visit(component, visiting, order, faults) end
+  end
+  return order
+end
+
+return requests
