@@ -1,8 +1,6 @@
 // Arrays as Lua sees them.
 #include "binding/binding.h"
 
-#include "array/writers.h"
-
 typedef struct {
   ub_view view;
   ub_store store;
@@ -11,7 +9,7 @@ typedef struct {
 ub_view *ub_lua_check_view(lua_State *L, int index) {
   ub_view *view = luaL_checkudata(L, index, UB_ARRAY_TYPE);
   if (!view->store || !view->store->open || !view->store->array.tables->heap.blocks)
-    luaL_error(L, "the array is closed");
+    ub_lua_refuse(L, "the array is closed");
   ub_lua_enter(L, &view->store->array.heap);
   return view;
 }
@@ -219,23 +217,8 @@ static int to_table(lua_State *L) {
   return 1;
 }
 
-static int write_string(lua_State *L, void (*write)(ub_output *, const ub_array *, const ub_cell *)) {
-  ub_output output = {.heap = ub_lua_scratch(L)};
-  const ub_view *view = ub_lua_check_view(L, 1);
-  write(&output, &view->store->array, own_cell(view));
-  ub_lua_push_text(L, ub_buffer_text(&output.buffer));
-  return 1;
-}
-
-static int to_json(lua_State *L) {
-  ub_lua_check_view(L, 1);
-  return write_string(L, ub_write_json);
-}
-
-static int to_tree(lua_State *L) {
-  ub_lua_check_view(L, 1);
-  return write_string(L, ub_write_tree);
-}
+static int to_json(lua_State *L) { return ub_lua_write_string(L, ub_write_json); }
+static int to_tree(lua_State *L) { return ub_lua_write_string(L, ub_write_tree); }
 
 // The methods are also core.array_methods, where the Lua side adds its own.
 void ub_lua_open_array(lua_State *L) {

@@ -5,7 +5,7 @@
 #ifndef UB_BINDING_H
 #define UB_BINDING_H
 
-#include "array/array.h"
+#include "array/writers.h"
 
 #include <lauxlib.h>
 #include <lua.h>
@@ -19,6 +19,8 @@
 
 // core.c
 ub_host ub_lua_host(lua_State *L);
+// Raises the error for a wrong call.
+_Noreturn void ub_lua_refuse(lua_State *L, const char *reason);
 // A heap reports failure to the coroutine that is using it, which must be named before each use.
 static inline ub_heap *ub_lua_enter(lua_State *L, ub_heap *heap) {
   heap->host.fail_context = L;
@@ -77,6 +79,12 @@ void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell);
 
 // run.c
 void ub_lua_open_run(lua_State *L);
+
+// write.c
+typedef void ub_writer(ub_output *output, const ub_array *array, const ub_cell *cell);
+// Pushes the text that a writer makes of the array at index 1.
+int ub_lua_write_string(lua_State *L, ub_writer *write_cell);
+void ub_lua_open_write(lua_State *L);
 
 // text.c
 void ub_lua_open_text(lua_State *L);

@@ -14,6 +14,11 @@ static void run_out(void *L) {
   lua_error(L);
 }
 
+_Noreturn void ub_lua_refuse(lua_State *L, const char *reason) {
+  luaL_error(L, "ubnf: %s", reason);
+  __builtin_unreachable();
+}
+
 ub_host ub_lua_host(lua_State *L) {
   ub_host host = {.fail = run_out, .fail_context = L};
   host.resize = lua_getallocf(L, &host.context);
@@ -130,5 +135,6 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_array(L);
   ub_lua_open_run(L);
   ub_lua_open_text(L);
+  ub_lua_open_write(L);
   return 1;
 }

@@ -49,7 +49,7 @@ static int start(lua_State *L) {
 
 static holder *check_run(lua_State *L) {
   holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
-  if (!held->usable || !held->run.tables->heap.blocks) luaL_error(L, "the parse has ended");
+  if (!held->usable || !held->run.tables->heap.blocks) ub_lua_refuse(L, "the parse has ended");
   ub_lua_enter(L, &held->run.heap);
   if (held->run.array) {
     lua_getiuservalue(L, 1, 2);

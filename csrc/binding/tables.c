@@ -6,7 +6,7 @@
 // A finaliser can bring an object back after its own has run, so a cleared heap is a state to check for.
 const ub_tables *ub_lua_check_tables(lua_State *L, int index) {
   const ub_tables *tables = luaL_checkudata(L, index, UB_TABLES_TYPE);
-  if (!tables->heap.blocks) luaL_error(L, "the parser has been collected");
+  if (!tables->heap.blocks) ub_lua_refuse(L, "the parser has been collected");
   return tables;
 }
 

@@ -31,8 +31,25 @@ static int is_ncname(lua_State *L) {
   return 1;
 }
 
+// core.checksum(bytes, first): a sum of the bytes from `first` on, which is the same on every machine.
+static int checksum(lua_State *L) {
+  ub_text text = ub_lua_check_text(L, 1);
+  lua_Unsigned skipped = (lua_Unsigned)luaL_checkinteger(L, 2) - 1;
+  luaL_argcheck(L, skipped <= text.length, 2, "outside the string");
+  uint64_t sum = text.length - skipped;
+  for (size_t at = (size_t)skipped; at < text.length; at += 8) {
+    uint64_t word = 0;
+    for (size_t i = 0; i < 8 && at + i < text.length; i++) word |= (uint64_t)(uint8_t)text.at[at + i] << 8 * i;
+    // Each step can be undone, so a change within one word always changes the sum.
+    sum = (sum ^ word) * 0x9E3779B97F4A7C15U;
+    sum ^= sum >> 29;
+  }
+  lua_pushinteger(L, (lua_Integer)sum);
+  return 1;
+}
+
 void ub_lua_open_text(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {
-      {"read_text", read_text}, {"slips", slips}, {"is_ncname", is_ncname}, {NULL, NULL}};
+      {"read_text", read_text}, {"checksum", checksum}, {"slips", slips}, {"is_ncname", is_ncname}, {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

@@ -59,7 +59,8 @@ static const char *field_fault(const ub_xml *x, const ub_constraint *constraint,
   const ub_element *element = ub_xml_top(x)->element;
   if (field->state == UB_FIELD_BAD || state == UB_FIELD_BAD) return NULL;
   if (field->state != UB_FIELD_ABSENT) return "finds more than one value";
-  if (state == UB_FIELD_COMPLEX) return "finds an element that has no simple type";
+  if (state == UB_FIELD_COMPLEX)
+    return of_element ? "finds an element that has no simple type" : "finds an attribute that is not declared";
   return constraint->kind == UB_KEY && of_element && element && element->flags & UB_NILLABLE
              ? "finds a nillable element"
              : NULL;
@@ -68,10 +69,7 @@ static const char *field_fault(const ub_xml *x, const ub_constraint *constraint,
 static void set_field(ub_xml *x, ub_field *field, ub_field_state state, ub_text text) {
   field->state = field->state == UB_FIELD_ABSENT ? state : UB_FIELD_BAD;
   field->key.count = field->text.count = 0;
-  if (state == UB_FIELD_TYPED)
-    ub_convert_key(&x->run->converter, &field->key);
-  else
-    ub_buffer_add(x->heap, &field->key, text);
+  if (state == UB_FIELD_TYPED) ub_convert_key(&x->run->converter, &field->key);
   ub_buffer_add(x->heap, &field->text, ub_text_trim(text));
 }
 
@@ -123,7 +121,7 @@ static bool join_fields(ub_xml *x, const ub_selection *selection, ub_key_scope *
   keys->key.count = keys->text.count = 0;
   for (uint32_t i = 0; i < constraint->field_count; i++) {
     const ub_field *field = &keys->fields.items[selection->first_field + i];
-    if (field->state != UB_FIELD_TYPED && field->state != UB_FIELD_UNTYPED) {
+    if (field->state != UB_FIELD_TYPED) {
       scope->spoiled |= field->state == UB_FIELD_BAD;
       if (constraint->kind == UB_KEY && field->state != UB_FIELD_BAD && !(ub_xml_top(x)->flags & UB_FRAME_RECOVERING))
         ub_xml_invalid(x, "element %v needs a value for the field %v of the key %v", ub_frame_local(ub_xml_top(x)),

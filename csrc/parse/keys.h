@@ -6,8 +6,7 @@
 
 typedef enum {
   UB_FIELD_ABSENT,
-  UB_FIELD_TYPED,   // the converter holds the value
-  UB_FIELD_UNTYPED, // it is its text
+  UB_FIELD_TYPED, // the converter holds the value
   UB_FIELD_NIL,
   UB_FIELD_COMPLEX, // it has no simple value
   UB_FIELD_BAD      // it has been reported already

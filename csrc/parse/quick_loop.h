@@ -201,7 +201,7 @@ QUICK void run_building(cursor *c) {
   ub_array *array = c->x->run->array;
   // A converted value is at most one byte longer than it was written.
   ub_vec_reserve(&array->heap, &array->pool, c->x->run->intake.window.count * 2 + UB_PADDING);
-  ub_vec_reserve(&array->heap, &array->cells, 2 * MOST_CELLS);
+  ub_vec_reserve(&array->heap, &array->cells, (size_t)2 * MOST_CELLS);
   if (array->pool.count > UINT32_MAX / 2 + UINT32_MAX / 4 || c->x->run->intake.window.count > UINT32_MAX / 8) return;
   c->cell = array->cells.items + array->cells.count;
   c->cells_end = array->cells.items + array->cells.capacity - MOST_CELLS;

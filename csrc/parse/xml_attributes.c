@@ -53,7 +53,7 @@ static void take_undeclared(ub_xml *x, const ub_xml_attribute *attribute) {
   if (slot != UB_NONE) ub_array_add_text(x->run->array, slot, UB_CELL_STRING, attribute->offset, attribute->value);
   if (!(ub_xml_top(x)->flags & UB_FRAME_WATCHED)) return;
   ub_name name = {attribute->name.ns, ub_symbols_find(&x->run->tables->names, attribute->name.local)};
-  ub_keys_take_field(x, &name, UB_FIELD_UNTYPED, attribute->value);
+  ub_keys_take_field(x, &name, UB_FIELD_COMPLEX, attribute->value);
 }
 
 static ub_problem *report(ub_xml *x, const ub_xml_attribute *attribute, const char *format) {

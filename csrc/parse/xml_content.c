@@ -109,7 +109,7 @@ static void end_simple(ub_xml *x, const ub_frame *frame) {
 static void end_nil(ub_xml *x, ub_frame *frame) {
   const ub_content *content = frame->content;
   flush(x, frame);
-  ub_keys_take_field(x, NULL, UB_FIELD_NIL, UB_TEXT(""));
+  ub_keys_take_field(x, NULL, content->kind == UB_SIMPLE ? UB_FIELD_NIL : UB_FIELD_COMPLEX, UB_TEXT(""));
   if (!x->building) return;
   ub_array *array = x->run->array;
   bool has_attributes = content->attribute_count || content->any_attribute ||

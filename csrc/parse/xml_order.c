@@ -171,7 +171,8 @@ static void skip_stranger(ub_xml *x, ub_frame *frame, const ub_xml_token *token,
   ub_problem *problem = report_child(x, token, symbol, meant);
   bool wrong_namespace =
       meant != UB_NONE && ub_xml_name_distance(x, &token->name, frame->content->symbol_names[meant]) == 0;
-  if (!wrong_namespace) ub_problem_list_expected(x->heap, problem);
+  if (!wrong_namespace && !(meant != UB_NONE && problem->expected.count == 1 && ub_state_edge(frame->state, meant)))
+    ub_problem_list_expected(x->heap, problem);
   if (meant != UB_NONE) ub_xml_hint_name(x, problem, &token->name, frame->content->symbol_names[meant]);
   const ub_state *before = frame->state;
   if (meant != UB_NONE && ub_xml_shift(x, frame, meant))

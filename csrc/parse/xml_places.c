@@ -56,9 +56,10 @@ void ub_xml_place(ub_run *run, ub_problem *problem) {
   const ub_xml *x = run->state;
   const ub_frame *frame = ub_xml_top(x);
   ub_xml_write_path(x, &problem->path);
-  while ((!frame->element || !frame->content) && frame > x->frames.items) frame--;
-  bool by_content = !frame->element || frame->content->kind == UB_ELEMENTS || frame->content->kind == UB_MIXED;
-  problem->rule = ub_xml_string(x, by_content ? frame->content->rule : frame->element->rule);
+  while (!frame->element && frame > x->frames.items) frame--;
+  bool by_content = frame->content && (frame->content->kind == UB_ELEMENTS || frame->content->kind == UB_MIXED);
+  if (by_content || frame->element)
+    problem->rule = ub_xml_string(x, by_content ? frame->content->rule : frame->element->rule);
 }
 
 ub_problem *ub_xml_invalid_at(ub_xml *x, uint64_t offset, const char *format, ...) {

@@ -45,8 +45,13 @@ function decimal.read(text)
   local sign, whole, fraction, rest = text:match "^[ \t\r\n]*([+-]?)([0-9]*)%.?([0-9]*)()"
   local power, after = text:match("^[eE]([+-]?[0-9]+)()", rest)
   local exponent = power and #power < 10 and tonumber(power, 10) or power and math.huge or 0
-  if whole == "" and fraction == "" or text:find("[^ \t\r\n]", after or rest) or math.abs(exponent) > LARGEST_EXPONENT then return nil end
-  if exponent == 0 and #whole + #fraction <= SMALL_DIGITS then return small(tonumber(sign .. whole .. fraction, 10), #fraction) end
+  if whole == "" and fraction == "" or text:find("[^ \t\r\n]", after or rest)
+    or math.abs(exponent) > LARGEST_EXPONENT then
+    return nil
+  end
+  if exponent == 0 and #whole + #fraction <= SMALL_DIGITS then
+    return small(tonumber(sign .. whole .. fraction, 10), #fraction)
+  end
   return from_digits(sign == "-", whole .. fraction, #fraction - exponent)
 end
 
@@ -105,10 +110,13 @@ end
 
 local function multiply(a, b)
   local x, y = a.units, b.units
-  if math.type(x) == "integer" and math.type(y) == "integer" and math.abs(x * 1.0 * y) < SMALL then return small(x * y, a.scale + b.scale) end
+  if math.type(x) == "integer" and math.type(y) == "integer" and math.abs(x * 1.0 * y) < SMALL then
+    return small(x * y, a.scale + b.scale)
+  end
   local first, first_negative = limbs_at(a, a.scale)
   local second, second_negative = limbs_at(b, b.scale)
-  return from_digits(first_negative ~= second_negative, natural.digits(natural.multiply(first, second)), a.scale + b.scale)
+  return from_digits(first_negative ~= second_negative, natural.digits(natural.multiply(first, second)),
+    a.scale + b.scale)
 end
 
 -- The digits of |a / b| * 10^shift, cut off; whether it is negative; and whether anything was cut.

@@ -20,7 +20,9 @@ ubnf.xml = assert(load.text "(Input) := XML;\n<Document> := any element [Process
 function ubnf.decimal(value)
   local made = decimal.from(value)
   if made then return made end
-  if type(value) ~= "string" and type(value) ~= "number" then problems.misuse("decimal takes text or a number, not %s", type(value)) end
+  if type(value) ~= "string" and type(value) ~= "number" then
+    problems.misuse("decimal takes text or a number, not %s", type(value))
+  end
   return nil, problems.one("invalid", nil, '"%s" is not a decimal number', value)
 end
 

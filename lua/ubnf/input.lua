@@ -53,7 +53,9 @@ Reader.__index = Reader
 function Reader:read()
   local chunk, reason = self.next()
   if chunk == nil then return nil, reason and unreadable(self.name, reason) end
-  if type(chunk) ~= "string" then problems.misuse("a chunk function must return a string or nil, not %s", type(chunk)) end
+  if type(chunk) ~= "string" then
+    problems.misuse("a chunk function must return a string or nil, not %s", type(chunk))
+  end
   if chunk == "" then return self:read() end
   return chunk
 end
@@ -76,11 +78,18 @@ local function from_path(path)
   return from_handle(handle, { name = path, opened = handle, size = size })
 end
 
+---A chunk function whose total size is known, which lets an array be allocated at once.
+---@param size integer?
+---@param next_chunk fun(): string?
+---@return ubnf.Reader
+function input.sized(size, next_chunk) return setmetatable({ size = size, next = next_chunk }, Reader) end
+
 ---@param value string|ubnf.File|file*|fun(): string?
 ---@return ubnf.Reader?, ubnf.Problems?
 function input.open(value)
   if type(value) == "string" then return setmetatable({ whole = value, size = #value }, Reader) end
   if type(value) == "function" then return setmetatable({ next = value }, Reader) end
+  if getmetatable(value) == Reader then return value end
   if getmetatable(value) == File then return from_path(value.path) end
   local handle = io and io.type and io.type(value)
   if handle == "file" then return from_handle(value, {}) end

@@ -50,7 +50,9 @@ function limits.merge(given, base)
   local merged = {}
   for _, name in ipairs(NAMES) do merged[name] = base[name] end
   for name, value in pairs(given) do
-    if not merged[name] then problems.misuse("there is no limit %s%s", name, problems.suggest(tostring(name), NAMES)) end
+    if not merged[name] then
+      problems.misuse("there is no limit %s%s", name, problems.suggest(tostring(name), NAMES))
+    end
     local count = value == math.huge and math.maxinteger or type(value) == "number" and math.tointeger(value)
     if not count or count < 0 then problems.misuse("limits.%s must be a whole number, not %s", name, value) end
     merged[name] = count

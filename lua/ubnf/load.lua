@@ -5,6 +5,7 @@ local limits = require "ubnf.limits"
 local options = require "ubnf.options"
 local parser = require "ubnf.parser"
 local problems = require "ubnf.problems"
+local saved = require "ubnf.saved"
 
 local load = {}
 
@@ -26,10 +27,15 @@ end
 
 local function compile_sources(sources, given, merged_limits)
   local first = sources[1]
-  if is_xml(first.bytes) then return require "ubnf.xsd".compile(sources, given, merged_limits) end
-  if #sources > 1 then return nil, problems.one("grammar", first, "only schemas can be loaded together, and this is none") end
-  if given.roots then return nil, problems.one("grammar", first, "roots applies to a schema only; a grammar has its start rule") end
-  return compile.text(first.bytes, first.file, merged_limits)
+  local is_saved = saved.is_one(first.bytes)
+  if not is_saved and is_xml(first.bytes) then return require "ubnf.xsd".compile(sources, given, merged_limits) end
+  if #sources > 1 then
+    return nil, problems.one("grammar", first, "only schemas can be loaded together, and this is none")
+  end
+  if given.roots then
+    return nil, problems.one("grammar", first, "roots applies to a schema only; a grammar has its start rule")
+  end
+  return (is_saved and saved.read or compile.text)(first.bytes, first.file, merged_limits)
 end
 
 local function build(sources, given)

@@ -16,7 +16,9 @@ end
 ---@return integer[]
 function natural.read(digits)
   local limbs = {}
-  for last = #digits, 1, -LIMB_DIGITS do limbs[#limbs + 1] = tonumber(digits:sub(math.max(1, last - LIMB_DIGITS + 1), last), 10) end
+  for last = #digits, 1, -LIMB_DIGITS do
+    limbs[#limbs + 1] = tonumber(digits:sub(math.max(1, last - LIMB_DIGITS + 1), last), 10)
+  end
   return trimmed(limbs)
 end
 
@@ -73,7 +75,9 @@ end
 -- The top limbs give a guess that is at most two too high.
 local function next_limb(rest, divisor)
   local top = #divisor
-  local function leading(limbs) return ((limbs[top + 1] or 0) * 1.0 * BASE + (limbs[top] or 0)) * BASE + (limbs[top - 1] or 0) end
+  local function leading(limbs)
+    return ((limbs[top + 1] or 0) * 1.0 * BASE + (limbs[top] or 0)) * BASE + (limbs[top - 1] or 0)
+  end
   local guess = math.min(BASE - 1, math.floor(leading(rest) / leading(divisor)) + 1)
   local taken = natural.multiply(divisor, { guess })
   while natural.compare(taken, rest) > 0 do guess, taken = guess - 1, natural.add(taken, divisor, -1) end

@@ -4,6 +4,7 @@ local input = require "ubnf.input"
 local limits = require "ubnf.limits"
 local options = require "ubnf.options"
 local problems = require "ubnf.problems"
+local saved = require "ubnf.saved"
 require "ubnf.array"
 
 local parser = {}
@@ -31,7 +32,8 @@ function parser.new(compiled) return setmetatable({ [COMPILED] = compiled, warni
 ---@param value ubnf.Parser
 ---@return ubnf.Compiled
 function parser.compiled(value)
-  return getmetatable(value) == Parser and value[COMPILED] or problems.misuse("expected a parser; call its methods with a colon")
+  return getmetatable(value) == Parser and value[COMPILED]
+    or problems.misuse("expected a parser; call its methods with a colon")
 end
 
 local PARSE_OPTIONS = {
@@ -107,6 +109,100 @@ function methods:decode(source, given)
   if found then return array and array:totable(), found end
   return (array:totable())
 end
+
+-- Gives the next decoded item, or nil when the run has used up its input or stopped.
+local function next_item(walk)
+  local run, reader = walk.run, walk.reader
+  while walk.chunk or walk.wants_more do
+    if not walk.chunk then
+      local chunk, failure = reader:read()
+      if failure then error(failure, 0) end
+      walk.chunk, walk.is_last, walk.used = chunk or "", not chunk, 0
+    end
+    local wants_more, used = run:feed(walk.chunk, walk.is_last, walk.used)
+    walk.wants_more, walk.used = wants_more and not walk.is_last, used
+    if used then return run:item() end
+    walk.chunk = nil
+  end
+end
+
+local Walk = {}
+
+function Walk:__close()
+  local _ <close>, run = self.reader, self.run
+  self.run = nil
+  local _ <close> = run
+end
+
+-- A tolerant walk gives every item, and raises its problems at the end.
+function Walk:__call()
+  if not self.run then return nil end
+  local item, problem_count = next_item(self)
+  if item ~= nil and (problem_count == 0 or self.tolerant) then return item end
+  local _ <close> = self
+  local found = self.run:finish()
+  if found[1] then error(problems.list(found, self.reader.name), 0) end
+end
+
+---Iterates over the decoded elements of one name, holding one at a time. Problems are raised.
+---@param source ubnf.Input
+---@param name string a local name, or {uri}local
+---@param given table?
+---@return fun(): any
+function methods:each(source, name, given)
+  local tables, settings = settings_for(self, given, true)
+  if type(name) ~= "string" or name == "" then problems.misuse "each needs the name of the elements to give" end
+  local reader, failure = input.open(source)
+  if not reader then error(failure, 0) end
+  settings.item_name = name
+  local walk = setmetatable({ reader = reader, run = core.start(tables, settings), tolerant = settings.tolerant,
+    chunk = reader.whole, is_last = true, used = 0, wants_more = true }, Walk)
+  return function() return walk() end, nil, nil, walk
+end
+
+---A parser that is given its input piece by piece.
+---@class ubnf.Stream
+local Stream = { __name = "ubnf.stream" }
+Stream.__index = Stream
+
+local function open_run(stream)
+  if getmetatable(stream) ~= Stream then problems.misuse "expected a stream; call its methods with a colon" end
+  return stream.run or problems.misuse "the stream is finished"
+end
+
+function Stream:__close()
+  local _ <close> = self.run
+  self.run = nil
+end
+
+---Returns true while more input can be of use. After a problem that ends the parse, it returns nil and the problems.
+---@param chunk string
+---@return any, ubnf.Problems?
+function Stream:feed(chunk)
+  if type(chunk) ~= "string" then problems.misuse("feed takes a string, not %s", type(chunk)) end
+  if not self.outcome and open_run(self):feed(chunk, false) then return true end
+  self.outcome = self.outcome or table.pack(outcome(self.run, self.settings))
+  return nil, self.outcome[2]
+end
+
+---@return userdata? array, ubnf.Problems?
+function Stream:finish()
+  local run = open_run(self)
+  local _ <close> = self
+  if self.outcome then return table.unpack(self.outcome, 1, self.outcome.n) end
+  run:feed("", true)
+  return outcome(run, self.settings)
+end
+
+---@param given table?
+---@return ubnf.Stream
+function methods:stream(given)
+  local tables, settings = settings_for(self, given, true)
+  return setmetatable({ run = core.start(tables, settings), settings = settings }, Stream)
+end
+
+---@return string
+function methods:save() return saved.write(parser.compiled(self).packed, self:grammar(), self.warnings) end
 
 ---@return string
 function methods:grammar()

@@ -46,7 +46,8 @@ function source.read(bytes, file)
   local text, good_part, encoding = core.read_text(bytes)
   local read = setmetatable({ text = text or good_part, file = file }, Source)
   if text then return read end
-  return nil, problems.one("grammar", read:site(#good_part + 1), "the bytes here are not valid %s; save the file as UTF-8", encoding)
+  return nil, problems.one("grammar", read:site(#good_part + 1),
+    "the bytes here are not valid %s; save the file as UTF-8", encoding)
 end
 
 return source

@@ -8,7 +8,8 @@ local function read_categories()
     local first, last, category = line:match "^(%x+)%.?%.?(%x*)%s*; (%a%a)"
     if first then
       if not runs[category] then runs[category], order[#order + 1] = {}, category end
-      table.insert(runs[category], ("%X"):format(tonumber(first, 16)) .. (last ~= "" and ("-%X"):format(tonumber(last, 16)) or ""))
+      table.insert(runs[category], ("%X"):format(tonumber(first, 16))
+        .. (last ~= "" and ("-%X"):format(tonumber(last, 16)) or ""))
     end
   end
   table.sort(order)

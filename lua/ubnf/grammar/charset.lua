@@ -40,13 +40,17 @@ end
 ---@param set ubnf.Charset
 ---@param removed ubnf.Charset
 ---@return ubnf.Charset
-function charset.subtract(set, removed) return charset.complement(charset.union { charset.complement(set), removed }) end
+function charset.subtract(set, removed)
+  return charset.complement(charset.union { charset.complement(set), removed })
+end
 
 ---@param text string hexadecimal codes and ranges, such as "9 30-39"
 ---@return ubnf.Charset
 function charset.of_ranges(text)
   local sets = { {} }
-  for first, last in text:gmatch "(%x+)%-?(%x*)" do sets[#sets + 1] = { tonumber(first, 16), tonumber(last ~= "" and last or first, 16) } end
+  for first, last in text:gmatch "(%x+)%-?(%x*)" do
+    sets[#sets + 1] = { tonumber(first, 16), tonumber(last ~= "" and last or first, 16) }
+  end
   return charset.union(sets)
 end
 

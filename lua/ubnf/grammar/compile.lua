@@ -24,14 +24,18 @@ local PACK = {}
 
 function PACK.xml(grammar, pack, faults, limits)
   local model = xml_model.build(grammar, faults)
-  for _, probe in ipairs(grammar.probes or {}) do probe.type = pack:type(xml_parts.node(model, probe.node, "").value) end
+  for _, probe in ipairs(grammar.probes or {}) do
+    probe.type = pack:type(xml_parts.node(model, probe.node, "").value)
+  end
   return #faults == 0 and xml_pack.pack(model, pack, grammar.from_schema, limits), model.warnings
 end
 
 function PACK.text(grammar, _, faults) faults:add(grammar.at, "grammars for text input are not supported") end
 
 local function add_core_faults(found, pack, faults)
-  for _, problem in ipairs(found) do faults:put(problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message)) end
+  for _, problem in ipairs(found) do
+    faults:put(problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message))
+  end
 end
 
 ---Runs a step of compiling. Definitions that build on each other so deeply that Lua's stack runs out give a problem.
@@ -77,6 +81,16 @@ function compile.text(bytes, file, limits)
   compiled, found = compile.guarded(grammar.at, compile.grammar, grammar, limits)
   if compiled then compiled.text = text.text end
   return compiled, found
+end
+
+---The tree of a compiled grammar, which one that was loaded from a saved parser has to read first.
+---@param compiled ubnf.Compiled
+---@return ubnf.Grammar?, ubnf.Problems?
+function compile.tree_of(compiled)
+  if compiled.grammar then return compiled.grammar end
+  local again, found = compile.text(compiled.text, nil, compiled.limits)
+  compiled.grammar = again and again.grammar
+  return compiled.grammar, found
 end
 
 return compile

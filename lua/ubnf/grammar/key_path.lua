@@ -28,12 +28,15 @@ local SYNTAX = { selector = alternatives(selector_path), field = alternatives(fi
 ---@return ubnf.KeyPath[]?, string? complaint
 function key_path.read(text, role, namespaces)
   local paths = SYNTAX[role]:match(text)
-  local malformed = ('"%s" is not a valid %s, which is like %s'):format(text, role, role == "field" and "a/@b" or ".//a/b | c")
+  local malformed = ('"%s" is not a valid %s, which is like %s'):format(text, role,
+    role == "field" and "a/@b" or ".//a/b | c")
   for _, path in ipairs(paths or {}) do
     for _, test in ipairs(path) do
       if test.name and not core.is_ncname(test.name) then return nil, malformed end
       test.ns = test.prefix and namespaces[test.prefix] or test.name and ""
-      if test.prefix and not namespaces[test.prefix] then return nil, ('the prefix %s in "%s" is not declared'):format(test.prefix, text) end
+      if test.prefix and not namespaces[test.prefix] then
+        return nil, ('the prefix %s in "%s" is not declared'):format(test.prefix, text)
+      end
     end
   end
   return paths, malformed
@@ -47,7 +50,8 @@ function key_path.print(paths, qualify)
   for i, path in ipairs(paths) do
     local steps = {}
     for j, test in ipairs(path) do
-      steps[j] = (path.attribute and j == #path and "@" or "") .. (test.ns and qualify(test.ns, test.name or "*") or "*")
+      steps[j] = (path.attribute and j == #path and "@" or "")
+        .. (test.ns and qualify(test.ns, test.name or "*") or "*")
     end
     printed[i] = (path.descends and ".//" or "") .. (steps[1] and table.concat(steps, "/") or ".")
   end

@@ -33,7 +33,8 @@ end
 function Names:find(name, at)
   if self.defined[name] == nil then
     self.defined[name] = false
-    self.faults:add(at, "%s is not defined%s", self.form:format(name), #self.faults < 100 and problems.suggest(name, self.list) or "")
+    self.faults:add(at, "%s is not defined%s", self.form:format(name),
+      #self.faults < 100 and problems.suggest(name, self.list) or "")
   end
   return self.defined[name] or nil
 end

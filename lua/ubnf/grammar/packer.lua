@@ -4,6 +4,10 @@ local types = require "ubnf.grammar.types"
 
 local packer = {}
 
+-- Raise this whenever a released version would pack some grammar differently, or read a packed one differently.
+-- A saved parser with another number is rebuilt from its text.
+packer.VERSION = 1
+
 ---A tree of sequence, choice, all and some (lists of items), repeat (item, min, max) and leaf (a `leaf` number from 0,
 ---or a `set` of characters).
 ---@alias ubnf.Expression table
@@ -142,7 +146,9 @@ end
 function Packer:type(simple)
   if self.type_numbers[simple] then return self.type_numbers[simple] end
   local parts = {}
-  for i, part in ipairs(simple.members or { simple.facets and simple.base or simple.item }) do parts[i] = self:type(part) end
+  for i, part in ipairs(simple.members or { simple.facets and simple.base or simple.item }) do
+    parts[i] = self:type(part)
+  end
   self.types:put(self:site(simple.at), self:string(simple.name), VARIETIES[simple.variety], simple.members and #parts)
   for _, part in ipairs(parts) do self.types:put(part) end
   if simple.facets then put_facets(self, simple.facets) end
@@ -155,7 +161,8 @@ end
 ---@param after_types ubnf.Words[]
 ---@return string
 function Packer:finish(input, before_types, after_types)
-  local parts = { ("<I4I4"):pack(INPUTS[input], #self.strings), table.concat(self.strings), ("<I4"):pack(self.set_count) }
+  local parts = { ("<I4I4"):pack(INPUTS[input], #self.strings), table.concat(self.strings),
+    ("<I4"):pack(self.set_count) }
   add_bytes(parts, self.sets)
   for _, words in ipairs(before_types) do add_bytes(parts, words) end
   parts[#parts + 1] = ("<I4"):pack(self.type_count)

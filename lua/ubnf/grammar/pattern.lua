@@ -15,7 +15,9 @@ local CLASSES = {
   i = function() return charset.of_ranges(NAME_START) end,
   c = function() return charset.of_ranges(NAME_START .. " 2D 2E 30-39 B7 300-36F 203F-2040") end,
   d = function() return charset.property "Nd" end,
-  w = function() return charset.complement(charset.union { charset.property "P", charset.property "Z", charset.property "C" }) end,
+  w = function()
+    return charset.complement(charset.union { charset.property "P", charset.property "Z", charset.property "C" })
+  end,
 }
 local NOT_LINE_END = charset.complement(charset.of_ranges "A D")
 
@@ -40,7 +42,7 @@ local single_escape = "\\" * (C(S "\\|.?*+(){}-[]^") / string.byte + "n" * Cc(10
 local class_escape = "\\" * (C(S "sSiIcCdDwW") / class_of)
 local count = C(R "09" ^ 1) / count_of
 
-local SINGLE = (single_escape + -S ".\\?*+()|[]" * character) * Cp()
+local SINGLE = (single_escape + -S ".\\?*+()|[]{" * character) * Cp()
 local SINGLE_IN_CLASS = (single_escape + -S "\\[]" * character) * Cp()
 local CLASS = class_escape * Cp()
 local PROPERTY = "\\" * C(S "pP") * "{" * C((1 - P "}") ^ 0) * "}" * Cp()
@@ -96,7 +98,9 @@ function Reader:class_item(is_first)
   local is_hyphen = self:sees "-"
   if is_hyphen and not (is_first or self:sees "-]" or self:sees "--[") then self:unexpected() end
   local first = self:match(SINGLE_IN_CLASS) or self:unexpected()
-  if is_hyphen or self:sees "-]" or self:sees "-[" or self:sees "--[" or not self:take "-" then return { first, first } end
+  if is_hyphen or self:sees "-]" or self:sees "-[" or self:sees "--[" or not self:take "-" then
+    return { first, first }
+  end
   local last = not self:sees "-" and self:match(SINGLE_IN_CLASS) or self:unexpected()
   if last < first then self:fail "the range runs backwards" end
   return { first, last }
@@ -123,7 +127,7 @@ function Reader:atom()
   end
   local set = self:take "[" and self:class() or self:take "." and NOT_LINE_END or self:escaped_set()
   if not set then
-    local code = not QUANTIFIER:match(self.text, self.at) and self:match(SINGLE) or self:unexpected()
+    local code = self:match(SINGLE) or self:unexpected()
     set = { code, code }
   end
   return { kind = "leaf", set = set }
@@ -143,7 +147,9 @@ function Reader:choice()
   local choice = { kind = "choice" }
   repeat
     local sequence = { kind = "sequence" }
-    while self.at <= #self.text and not self:sees "|" and not self:sees ")" do sequence[#sequence + 1] = self:piece() end
+    while self.at <= #self.text and not self:sees "|" and not self:sees ")" do
+      sequence[#sequence + 1] = self:piece()
+    end
     choice[#choice + 1] = #sequence == 1 and sequence[1] or sequence
   until not self:take "|"
   return #choice == 1 and choice[1] or choice

@@ -9,7 +9,9 @@ local function escape(character) return ESCAPES[character] or ("\\u{%X}"):format
 
 ---@param text string
 ---@return string
-function printer.literal(text) return '"' .. text:gsub('[\0-\31\127"\\]', escape):gsub("\194[\128-\159]", escape) .. '"' end
+function printer.literal(text)
+  return '"' .. text:gsub('[\0-\31\127"\\]', escape):gsub("\194[\128-\159]", escape) .. '"'
+end
 
 local function class_character(code)
   if code < 0x20 or code > 0x7E then return ("\\u{%X}"):format(code) end
@@ -25,7 +27,8 @@ local function class(set)
 end
 
 local function param_value(param)
-  return param.form == "literal" and printer.literal(param.value) or param.form == "rule" and "<" .. param.value .. ">" or param.value
+  return param.form == "literal" and printer.literal(param.value) or param.form == "rule" and "<" .. param.value .. ">"
+    or param.value
 end
 
 -- Joins the parts with spaces, and breaks the line where it grows too long.
@@ -53,7 +56,8 @@ local function bracketed(list, indent) return #list > 0 and " [" .. params(list,
 local function quantifier(node)
   local min, max = node.min, node.max
   local short = min == 0 and max == 1 and "?" or max == math.huge and (min == 0 and "*" or min == 1 and "+")
-  return (short or ("{%d%s}"):format(min, max == min and "" or max == math.huge and "," or "," .. max)) .. (node.lazy and "?" or "")
+  return (short or ("{%d%s}"):format(min, max == min and "" or max == math.huge and "," or "," .. max))
+    .. (node.lazy and "?" or "")
 end
 
 local BINDING = { choice = 1, all = 2, sequence = 3, drop = 4, ["repeat"] = 5 }

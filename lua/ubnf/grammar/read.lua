@@ -47,10 +47,12 @@ local CLASS = lexeme("[" * C((P "\\" * (1 - P "\n") + (1 - S "]\n")) ^ 0) * "]")
 local PARAMS_AHEAD = "[" * blank * R "AZ" * R("az", "AZ") ^ 0 * blank * "="
 local COUNT_AHEAD = "{" * blank * R "09"
 local QUANTIFIER = ("?" * Cc(0, 1) + "*" * Cc(0, math.huge) + "+" * Cc(1, math.huge)
-  + "{" * blank * (count * blank * "," * blank * (count + Cc(math.huge)) + count / function(n) return n, n end) * blank * "}") * Cp()
+  + "{" * blank * (count * blank * "," * blank * (count + Cc(math.huge)) + count / function(n) return n, n end) * blank
+    * "}") * Cp()
 local definition = S " \t" ^ 0 * S "<({" * (1 - P "\n" - ":=") ^ 0 * ":="
 local NEXT_DEFINITION = (1 - "\n" * definition) ^ 0
-local DEFINITION_AHEAD = (S "<({" * (P '"' * (P "\\" * 1 + (1 - S '"\n')) ^ 0 * '"' + (1 - S ">)}\n")) ^ 0 * S ">)}" * blank * ":=")
+local DEFINITION_AHEAD = (S "<({" * (P '"' * (P "\\" * 1 + (1 - S '"\n')) ^ 0 * '"' + (1 - S ">)}\n")) ^ 0 * S ">)}"
+  * blank * ":=")
 
 local Reader = {}
 Reader.__index = Reader
@@ -127,7 +129,9 @@ function Reader:class()
     first, at = self:character(raw, at, site, true)
     if raw:find("^%-.", at) then last, at = self:character(raw, at + 1, site, true) end
     local range = { utf8.codepoint(first), utf8.codepoint(last or first) }
-    if range[2] < range[1] then self:fail_at(site, "the range %s-%s runs backwards; write \\- for a hyphen", first, last) end
+    if range[2] < range[1] then
+      self:fail_at(site, "the range %s-%s runs backwards; write \\- for a hyphen", first, last)
+    end
     ranges[#ranges + 1] = range
   end
   return { kind = "class", set = charset.union(ranges), at = site }
@@ -141,7 +145,8 @@ function Reader:add_param(params)
   repeat
     local form = self:peek() == '"' and "literal" or self:peek() == "<" and "rule" or "word"
     local value = form == "literal" and self:literal() or self:match(form == "rule" and RULE or WORD_VALUE)
-    params[#params + 1] = { name = param, value = value or self:expected("a value for " .. param), form = form, at = at }
+    params[#params + 1] = { name = param, value = value or self:expected("a value for " .. param), form = form,
+      at = at }
   until not self:take "|"
 end
 
@@ -157,10 +162,14 @@ end
 function Reader:enclosed(closer)
   local opener = self:site()
   self.depth = self.depth + 1
-  if self.depth > DEEPEST then self:fail_at(opener, "brackets nest more than %d deep, which is not supported", DEEPEST) end
+  if self.depth > DEEPEST then
+    self:fail_at(opener, "brackets nest more than %d deep, which is not supported", DEEPEST)
+  end
   self:move(self.at + 1)
   local inner = self:choice()
-  if not self:take(closer) then self:expected(("%s to close the bracket opened on line %d"):format(closer, opener.line)) end
+  if not self:take(closer) then
+    self:expected(("%s to close the bracket opened on line %d"):format(closer, opener.line))
+  end
   self.depth = self.depth - 1
   return inner
 end
@@ -205,7 +214,8 @@ function FORMS.type(self, node)
 end
 
 function Reader:declaration_word()
-  return self:take_word "element" and "element" or self:take_word "attribute" and "attribute" or self:expected "element or attribute"
+  return self:take_word "element" and "element" or self:take_word "attribute" and "attribute"
+    or self:expected "element or attribute"
 end
 
 function FORMS.global(self, node)
@@ -323,7 +333,8 @@ end
 function Reader:definition(grammar)
   local defined = { at = self:site() }
   self.depth = 0
-  local list = self:sees(DIRECTIVE) and self:directive(defined) or self:sees(SET) and self:set(defined) or self:rule(defined)
+  local list = self:sees(DIRECTIVE) and self:directive(defined) or self:sees(SET) and self:set(defined)
+    or self:rule(defined)
   self:need ";"
   table.insert(grammar[list], defined)
 end
@@ -340,7 +351,9 @@ function read.grammar(source, faults)
     local start = reader.at
     local good, failure = pcall(reader.definition, reader, grammar)
     if not good and failure ~= reader then error(failure, 0) end
-    if not good and not (reader.at > start and reader:sees(DEFINITION_AHEAD)) then reader:move(NEXT_DEFINITION:match(reader.text, reader.at)) end
+    if not good and not (reader.at > start and reader:sees(DEFINITION_AHEAD)) then
+      reader:move(NEXT_DEFINITION:match(reader.text, reader.at))
+    end
   end
   return grammar
 end

@@ -22,7 +22,9 @@ types.FACETS = {
 
 ---@type table<string, ubnf.ParamRule>
 types.FACET_PARAMS = {}
-for _, name in ipairs(types.FACETS) do types.FACET_PARAMS[name] = { repeats = name == "Enumeration" or name == "Pattern" } end
+for _, name in ipairs(types.FACETS) do
+  types.FACET_PARAMS[name] = { repeats = name == "Enumeration" or name == "Pattern" }
+end
 
 -- Each line names a type, and then those derived from it.
 local HIERARCHY = [[
@@ -58,7 +60,8 @@ for base, derived in HIERARCHY:gmatch "(%S+) ([^\n]+)" do
 end
 for _, names in ipairs { { "NMTOKENS", "NMTOKEN" }, { "IDREFS", "IDREF" }, { "ENTITIES", "ENTITY" } } do
   local list = { variety = "list", name = "", item = BUILTINS[names[2]] }
-  add_builtin { variety = "restriction", name = names[1], base = list, facets = { { name = "MinLength", value = "1" } } }
+  add_builtin { variety = "restriction", name = names[1], base = list,
+    facets = { { name = "MinLength", value = "1" } } }
 end
 
 ---Every name that `Type` takes for a simple type.
@@ -67,9 +70,13 @@ types.NAMES = {}
 local NAMED = {}
 for i, builtin in ipairs(BUILTINS) do types.NAMES[i], NAMED[builtin.name] = builtin.name, builtin end
 
-for name, base in ([[WString=string String=string Bool=boolean Char=byte UChar=unsignedByte WChar=unsignedShort Short=short
-  UShort=unsignedShort Int=int UInt=unsignedInt Long=long ULong=unsignedLong Float=float Double=double]]):gmatch "(%w+)=(%w+)" do
-  types.NAMES[#types.NAMES + 1], NAMED[name] = name, { variety = "restriction", name = name, base = BUILTINS[base], facets = {} }
+local OWN_TYPES = [[
+WString=string String=string Bool=boolean Char=byte UChar=unsignedByte WChar=unsignedShort Short=short
+UShort=unsignedShort Int=int UInt=unsignedInt Long=long ULong=unsignedLong Float=float Double=double
+]]
+for name, base in OWN_TYPES:gmatch "(%w+)=(%w+)" do
+  types.NAMES[#types.NAMES + 1] = name
+  NAMED[name] = { variety = "restriction", name = name, base = BUILTINS[base], facets = {} }
 end
 
 ---@param name string one of XSD's built-in types, or of UBNF's own

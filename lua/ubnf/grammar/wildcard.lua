@@ -21,7 +21,9 @@ local function combine(a, b, process, admitted)
   local result, seen = { kind = "any", excludes = admits(nil), namespaces = {}, process = process }, {}
   for _, set in ipairs { a, b } do
     for _, namespace in ipairs(set.namespaces) do
-      if not seen[namespace] and admits(namespace) ~= result.excludes then table.insert(result.namespaces, namespace) end
+      if not seen[namespace] and admits(namespace) ~= result.excludes then
+        table.insert(result.namespaces, namespace)
+      end
       seen[namespace] = true
     end
   end

@@ -50,7 +50,8 @@ local NONE = {}
 local DERIVATIONS = { words = { "extension", "restriction" }, repeats = true }
 local VALUE_PARAMS = params.join(types.FACET_PARAMS, { Type = { rule = true } })
 local ATTRIBUTE_PARAMS = params.join(VALUE_PARAMS, { Default = {}, Fixed = {}, ArrayId = {} })
-local ELEMENT_PARAMS = params.join(ATTRIBUTE_PARAMS, { Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
+local ELEMENT_PARAMS = params.join(ATTRIBUTE_PARAMS,
+  { Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
 local TYPE_PARAMS = params.join(VALUE_PARAMS,
   { Extends = { rule = true }, Restricts = { rule = true }, Abstract = params.BOOLEAN, Block = DERIVATIONS })
 
@@ -60,7 +61,9 @@ Model.VALUE_PARAMS = VALUE_PARAMS
 ---@return string ns, string name
 function Model:split(node)
   local prefix, name = node.name:match "^([^:]*):(.*)$"
-  if not core.is_ncname(name or node.name) then self.faults:add(node.at, "%s is not a name that XML allows", node.name) end
+  if not core.is_ncname(name or node.name) then
+    self.faults:add(node.at, "%s is not a name that XML allows", node.name)
+  end
   if prefix and not self.namespaces[prefix] then
     self.faults:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
   end
@@ -136,14 +139,16 @@ function Model:type(node, rule)
   local content = self:new_content(parts, rule, node.at)
   if node.name then content.ns, content.name = self:split(node) end
   if content.value and not base and not content.uses[1] and not content.any_attribute then
-    local simple = { variety = "restriction", name = content.name or content.value.name, base = content.value, facets = NONE, at = node.at }
+    local simple = { variety = "restriction", name = content.name or content.value.name, base = content.value,
+      facets = NONE, at = node.at }
     content = self:simple_content(simple, content)
   else
     content.base, content.derivation = base or self.any_type, derivation
     self:add_content(content)
   end
   content.abstract, content.blocked = params.is(node.params, "Abstract", true), blocked_by(node.params)
-  return { value = content.value, particle = parts.particle, mixed = parts.mixed, uses = parts.uses, any_attribute = parts.any_attribute, content = content }
+  return { value = content.value, particle = parts.particle, mixed = parts.mixed, uses = parts.uses,
+    any_attribute = parts.any_attribute, content = content }
 end
 
 function Model:declare(node, rule, known)
@@ -152,9 +157,12 @@ function Model:declare(node, rule, known)
   if node.global then self:claim("global " .. node.kind, declared) end
   if not node.params[1] then return declared end
   params.check(node.params, known, "an " .. node.kind, self.faults)
-  local default, fixed, id = params.find(node.params, "Default"), params.find(node.params, "Fixed"), params.find(node.params, "ArrayId")
+  local default, fixed, id = params.find(node.params, "Default"), params.find(node.params, "Fixed"),
+    params.find(node.params, "ArrayId")
   if default and fixed then self.faults:add(fixed.at, "Default and Fixed cannot both be given") end
-  if id and (id.value == "" or id.value:find "^[#@]") then self.faults:add(id.at, "an ArrayId cannot be empty, or start with # or @") end
+  if id and (id.value == "" or id.value:find "^[#@]") then
+    self.faults:add(id.at, "an ArrayId cannot be empty, or start with # or @")
+  end
   declared.preset, declared.fixed, declared.id = (fixed or default or NONE).value, fixed ~= nil, id and id.value
   return declared
 end
@@ -164,7 +172,8 @@ end
 ---@return ubnf.Declaration
 function Model:attribute(node, rule)
   local attribute = self:declare(node, rule, ATTRIBUTE_PARAMS)
-  local parts = parts_of.typed(self, node.body and parts_of.node(self, node.body, rule) or parts_of.TEXT, node.params, node.at)
+  local parts = parts_of.typed(self, node.body and parts_of.node(self, node.body, rule) or parts_of.TEXT, node.params,
+    node.at)
   attribute.type = parts_of.simple_type(self, parts, node.at)
   self.attributes[#self.attributes + 1] = attribute
   return attribute
@@ -177,7 +186,8 @@ function Model:paths(declared, text, role)
 end
 
 function Model:constraint(declared)
-  local constraint = { kind = declared.kind, name = declared.name, refers = declared.refers, at = declared.at, fields = {} }
+  local constraint = { kind = declared.kind, name = declared.name, refers = declared.refers, at = declared.at,
+    fields = {} }
   constraint.selector = self:paths(declared, declared.selector, "selector")
   for i, field in ipairs(declared.fields) do constraint.fields[i] = self:paths(declared, field, "field") end
   self.constraints[#self.constraints + 1] = constraint
@@ -191,7 +201,10 @@ end
 function Model:element(node, rule)
   local element = self:declare(node, rule, ELEMENT_PARAMS)
   element.node, element.blocked, element.constraints = node, blocked_by(node.params), node.constraints[1] and {} or NONE
-  if node.params[1] then element.nillable, element.abstract = params.is(node.params, "Nillable", true), params.is(node.params, "Abstract", true) end
+  if node.params[1] then
+    element.nillable, element.abstract = params.is(node.params, "Nillable", true),
+      params.is(node.params, "Abstract", true)
+  end
   for i, declared in ipairs(node.constraints) do element.constraints[i] = self:constraint(declared) end
   self.elements[#self.elements + 1] = element
   return element
@@ -215,7 +228,8 @@ function Model:link_keyrefs()
     if referred and referred.kind == "keyref" then
       self.faults:add(constraint.at, "the keyref %s must refer to a key or a unique, not to a keyref", constraint.name)
     elseif referred and #referred.fields ~= #constraint.fields then
-      self.faults:add(constraint.at, "the keyref %s has %d fields, but %s has %d", constraint.name, #constraint.fields, referred.name, #referred.fields)
+      self.faults:add(constraint.at, "the keyref %s has %d fields, but %s has %d", constraint.name, #constraint.fields,
+        referred.name, #referred.fields)
     end
   end
 end
@@ -232,9 +246,11 @@ function Model:read_directive(directive)
     if not uri then return self.faults:add(directive.at, "a namespace is one quoted URI") end
     self.namespaces[prefix], self.prefixes[#self.prefixes + 1] = uri.text, prefix
   elseif directive.name == "Start Rule" then
-    self.start = only_value(directive, "rule") or self.faults:add(directive.at, "the start rule is one rule, such as <Document>")
+    self.start = only_value(directive, "rule") or self.faults:add(directive.at,
+      "the start rule is one rule, such as <Document>")
   elseif directive.name ~= "Input" then
-    self.faults:add(directive.at, "an XML grammar has no directive (%s); it has (Input), (Start Rule) and (Namespace prefix)", directive.name)
+    self.faults:add(directive.at,
+      "an XML grammar has no directive (%s); it has (Input), (Start Rule) and (Namespace prefix)", directive.name)
   end
 end
 
@@ -249,10 +265,12 @@ function Model:add_document(grammar)
   if not start then return self.faults:add(grammar.at, "the grammar has no rules") end
   local faults_before = #self.faults
   local parts = parts_of.node(self, start, start.name)
-  if #self.faults == faults_before and (not parts.particle or parts.value or parts.mixed or parts.uses or parts.any_attribute) then
+  if #self.faults == faults_before and (not parts.particle or parts.value or parts.mixed or parts.uses
+    or parts.any_attribute) then
     self.faults:add(start.at, "the start rule <%s> must be an element, or a choice of elements", start.name)
   end
-  self.document = self:add_content { kind = "elements", particle = parts.particle, uses = NONE, rule = start.name, at = start.at }
+  self.document = self:add_content { kind = "elements", particle = parts.particle, uses = NONE, rule = start.name,
+    at = start.at }
 end
 
 -- A rule that nothing names is still in use if a wildcard or xsi:type can reach it.
@@ -271,11 +289,14 @@ function xml_model.build(grammar, faults)
   local model = setmetatable({
     faults = faults, warnings = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
     namespaces = { xml = "http://www.w3.org/XML/1998/namespace" }, prefixes = { "xml" },
-    contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {}, shared_contents = {},
+    contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
+    shared_contents = {},
   }, Model)
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do
-    if list[1] then faults:add(list[1].at, "an XML grammar has no sets or terminals; give a value a Pattern instead") end
+    if list[1] then
+      faults:add(list[1].at, "an XML grammar has no sets or terminals; give a value a Pattern instead")
+    end
   end
   model:add_builtins()
   model:add_document(grammar)

@@ -19,7 +19,9 @@ local COST_OF_NODE = 8
 
 local function bit(set) return set and 1 or 0 end
 
-local function ways(set) return set and (bit(set.extension) * DERIVATIONS.extension | bit(set.restriction) * DERIVATIONS.restriction) or 0 end
+local function ways(set)
+  return set and (bit(set.extension) * DERIVATIONS.extension | bit(set.restriction) * DERIVATIONS.restriction) or 0
+end
 
 local Writer = {}
 Writer.__index = Writer
@@ -38,12 +40,15 @@ function Writer:selector(selector)
   words:put(pack:string(selector.source), #selector.paths)
   for _, path in ipairs(selector.paths) do
     words:put(bit(path.descends), bit(path.attribute), #path)
-    for _, step in ipairs(path) do words:put(step.ns and pack:string(step.ns) + 1 or 0, step.name and pack:string(step.name) + 1 or 0) end
+    for _, step in ipairs(path) do
+      words:put(step.ns and pack:string(step.ns) + 1 or 0, step.name and pack:string(step.name) + 1 or 0)
+    end
   end
 end
 
 function Writer:constraint(constraint)
-  self.words:put(CONSTRAINT_KINDS[constraint.kind], self.packer:string(constraint.name), self.numbers[constraint.referred or false])
+  self.words:put(CONSTRAINT_KINDS[constraint.kind], self.packer:string(constraint.name),
+    self.numbers[constraint.referred or false])
   self:selector(constraint.selector)
   self.words:put(#constraint.fields)
   for _, field in ipairs(constraint.fields) do self:selector(field) end
@@ -51,7 +56,8 @@ end
 
 function Writer:declaration(declared)
   local words, pack = self.words, self.packer
-  local flags = (declared.nillable and NILLABLE or 0) | (declared.abstract and ABSTRACT or 0) | (declared.global and GLOBAL or 0)
+  local flags = (declared.nillable and NILLABLE or 0) | (declared.abstract and ABSTRACT or 0)
+    | (declared.global and GLOBAL or 0)
     | (declared.preset and HAS_DEFAULT or 0) | (declared.fixed and FIXED or 0)
   words:put(pack:site(declared.at), pack:string(declared.ns), pack:string(declared.name), pack:string(declared.rule))
   words:put(flags, pack:string(declared.preset or ""))
@@ -82,14 +88,17 @@ function Writer:uses(content)
   self.attribute_ids[uses] = self.attribute_ids[uses] or xml_shape.attribute_ids(content)
   for i, id in ipairs(self.attribute_ids[uses]) do
     local use = uses[i]
-    self.words:put(self.numbers[use.attribute], (use.required and REQUIRED or 0) | (use.dropped and DROPPED or 0), self.packer:string(id))
+    self.words:put(self.numbers[use.attribute], (use.required and REQUIRED or 0) | (use.dropped and DROPPED or 0),
+      self.packer:string(id))
   end
 end
 
 function Writer:content(content)
   local words, pack = self.words, self.packer
-  words:put(pack:site(content.at), CONTENT_KINDS[content.kind], pack:string(content.ns or ""), pack:string(content.name or ""))
-  words:put(pack:string(content.rule), content.base and self.numbers[content.base] + 1 or 0, DERIVATIONS[content.derivation] or 0, ways(content.blocked))
+  words:put(pack:site(content.at), CONTENT_KINDS[content.kind], pack:string(content.ns or ""),
+    pack:string(content.name or ""))
+  words:put(pack:string(content.rule), content.base and self.numbers[content.base] + 1 or 0,
+    DERIVATIONS[content.derivation] or 0, ways(content.blocked))
   words:put(bit(content.abstract))
   self:uses(content)
   if content.kind == "simple" then words:put(pack:type(content.value), bit(content.is_simple_type)) end
@@ -128,7 +137,9 @@ function xml_pack.pack(model, pack, strict, limits)
   writer.words:put(writer.numbers[model.document])
   local prefixes, counts = packer.words(), packer.words()
   prefixes:put(#model.prefixes)
-  for _, prefix in ipairs(model.prefixes) do prefixes:put(pack:string(model.namespaces[prefix]), pack:string(prefix)) end
+  for _, prefix in ipairs(model.prefixes) do
+    prefixes:put(pack:string(model.namespaces[prefix]), pack:string(prefix))
+  end
   counts:put(bit(strict), writer.wildcard_count, #model.constraints)
   counts:put(#model.attributes, #model.elements, #model.contents)
   return pack:finish("xml", { prefixes }, { counts, writer.wildcards, writer.words })

@@ -24,8 +24,10 @@ local NOTHING = {}
 local EMPTY_PARTICLE = { kind = "sequence", size = 1 }
 local ANY = { kind = "any", excludes = true, namespaces = {}, process = "lax" }
 local WORDS = table.move(types.NAMES, 1, #types.NAMES, 5, { "text", "mixed", "nothing", "anyType" })
-local WILDCARD_PARAMS = { In = { repeats = true }, NotIn = { repeats = true }, Process = { words = { "strict", "lax", "skip" } } }
-local RESULT_PARAMS = { Alias = { words = { "true" } }, RemoveFromResult = params.BOOLEAN, AddToResult = params.BOOLEAN }
+local WILDCARD_PARAMS = { In = { repeats = true }, NotIn = { repeats = true },
+  Process = { words = { "strict", "lax", "skip" } } }
+local RESULT_PARAMS = { Alias = { words = { "true" } }, RemoveFromResult = params.BOOLEAN,
+  AddToResult = params.BOOLEAN }
 
 parts_of.TEXT = { value = types.BUILTINS.string, untyped = true }
 
@@ -38,13 +40,16 @@ local FORMS = {}
 function parts_of.node(model, node, rule)
   local form = FORMS[node.kind]
   if form then return form(model, node, rule) end
-  model.faults:add(node.at, "an XML grammar has no literals, sets or terminals; write an element, an attribute or a value")
+  model.faults:add(node.at,
+    "an XML grammar has no literals, sets or terminals; write an element, an attribute or a value")
   return NOTHING
 end
 
 local function of_simple(model, simple) return { value = simple, content = model:simple_content(simple) } end
 
-local function is_only_value(parts) return parts.value and not (parts.uses or parts.any_attribute or parts.particle or parts.mixed) end
+local function is_only_value(parts)
+  return parts.value and not (parts.uses or parts.any_attribute or parts.particle or parts.mixed)
+end
 
 ---The simple type that the parts must be.
 ---@param model ubnf.XmlModel
@@ -62,7 +67,8 @@ end
 ---@param param ubnf.Param
 ---@return ubnf.Parts
 function parts_of.param(model, param)
-  return parts_of.node(model, { kind = param.form == "rule" and "rule" or "word", name = param.value, at = param.at }, "")
+  return parts_of.node(model, { kind = param.form == "rule" and "rule" or "word", name = param.value, at = param.at },
+    "")
 end
 
 ---Applies Type and the facets among some parameters to the value of the parts.
@@ -92,7 +98,9 @@ local function with_dropped(item)
 end
 
 local function dropped(model, parts, at)
-  if parts.value or parts.mixed then model.faults:add(at, "leaving text out of the result is not supported; leave out its element") end
+  if parts.value or parts.mixed then
+    model.faults:add(at, "leaving text out of the result is not supported; leave out its element")
+  end
   local result = { uses = parts.uses and {}, any_attribute = parts.any_attribute and with_dropped(parts.any_attribute) }
   for i, use in ipairs(parts.uses or NOTHING) do result.uses[i] = with_dropped(use) end
   result.particle = parts.particle and { kind = "drop", item = parts.particle, size = parts.particle.size }
@@ -106,7 +114,9 @@ local function body_with_params(model, rule)
   for _, param in ipairs(rule.params) do table.insert(RESULT_PARAMS[param.name] and own or passed, param) end
   params.check(own, RESULT_PARAMS, "a rule", model.faults)
   if not passed[1] then return rule.body end
-  if not rule.body.params or rule.body.kind == "restrict" then return { kind = "restrict", item = rule.body, params = passed, at = rule.at } end
+  if not rule.body.params or rule.body.kind == "restrict" then
+    return { kind = "restrict", item = rule.body, params = passed, at = rule.at }
+  end
   local body = { params = table.move(rule.body.params, 1, #rule.body.params, #passed + 1, passed) }
   return setmetatable(body, { __index = rule.body })
 end
@@ -117,12 +127,14 @@ end
 function parts_of.rule(model, rule)
   local parts = model.rule_parts[rule]
   if parts == false then
-    model.faults:add(rule.at, "<%s> is defined in terms of itself, which an XML grammar supports only through an element", rule.name)
+    model.faults:add(rule.at,
+      "<%s> is defined in terms of itself, which an XML grammar supports only through an element", rule.name)
     return NOTHING
   elseif not parts then
     model.rule_parts[rule] = false
     parts = parts_of.node(model, body_with_params(model, rule), rule.name)
-    if rule.params[1] and (params.is(rule.params, "RemoveFromResult", true) or params.is(rule.params, "AddToResult", false)) then
+    if rule.params[1] and (params.is(rule.params, "RemoveFromResult", true)
+      or params.is(rule.params, "AddToResult", false)) then
       parts = dropped(model, parts, rule.at)
     end
     model.rule_parts[rule] = parts
@@ -137,8 +149,10 @@ function FORMS.rule(model, node)
   local parts = parts_of.rule(model, rule)
   local particle = parts.particle
   -- A fault of a leaf is shown where it is used, not where it is declared.
-  if particle and particle.kind == "leaf" and not (parts.content or parts.uses or parts.any_attribute or parts.mixed or parts.value) then
-    return { particle = { kind = "leaf", element = particle.element, wildcard = particle.wildcard, at = node.at, size = 1 } }
+  if particle and particle.kind == "leaf" and not (parts.content or parts.uses or parts.any_attribute or parts.mixed
+    or parts.value) then
+    return { particle = { kind = "leaf", element = particle.element, wildcard = particle.wildcard, at = node.at,
+      size = 1 } }
   end
   return parts
 end
@@ -149,16 +163,22 @@ function FORMS.word(model, node)
   if name == "mixed" then return { mixed = true } end
   if name == "nothing" then return { particle = { kind = "choice", size = 1 } } end
   if name == "anyType" then
-    local children = { kind = "repeat", min = 0, max = math.huge, size = 2, item = { kind = "leaf", wildcard = ANY, at = node.at, size = 1 } }
+    local children = { kind = "repeat", min = 0, max = math.huge, size = 2,
+      item = { kind = "leaf", wildcard = ANY, at = node.at, size = 1 } }
     return { mixed = true, any_attribute = ANY, particle = children, content = model.any_type }
   end
   if types.named(name) then return of_simple(model, types.named(name)) end
-  model.faults:add(node.at, "%s is no built-in type%s", name, model.rules.defined[name] and "; write <" .. name .. "> for the rule" or problems.suggest(name, WORDS))
+  model.faults:add(node.at, "%s is no built-in type%s", name,
+    model.rules.defined[name] and "; write <" .. name .. "> for the rule" or problems.suggest(name, WORDS))
   return NOTHING
 end
 
-function FORMS.element(model, node, rule) return { particle = { kind = "leaf", element = model:element(node, rule), at = node.at, size = 1 } } end
-function FORMS.attribute(model, node, rule) return { uses = { { attribute = model:attribute(node, rule), required = true } } } end
+function FORMS.element(model, node, rule)
+  return { particle = { kind = "leaf", element = model:element(node, rule), at = node.at, size = 1 } }
+end
+function FORMS.attribute(model, node, rule)
+  return { uses = { { attribute = model:attribute(node, rule), required = true } } }
+end
 function FORMS.type(model, node, rule) return model:type(node, rule) end
 function FORMS.drop(model, node, rule) return dropped(model, parts_of.node(model, node.item, rule), node.at) end
 
@@ -174,7 +194,8 @@ function FORMS.any(model, node)
       table.insert(set.namespaces, param.value)
     end
   end
-  return node.of == "attribute" and { any_attribute = set } or { particle = { kind = "leaf", wildcard = set, at = node.at, size = 1 } }
+  return node.of == "attribute" and { any_attribute = set }
+    or { particle = { kind = "leaf", wildcard = set, at = node.at, size = 1 } }
 end
 
 function FORMS.restrict(model, node, rule)
@@ -182,7 +203,9 @@ function FORMS.restrict(model, node, rule)
   return parts_of.typed(model, parts_of.node(model, node.item, rule), node.params, node.at)
 end
 
-local function member_type(model, node, rule) return parts_of.simple_type(model, parts_of.node(model, node, rule), node.at) end
+local function member_type(model, node, rule)
+  return parts_of.simple_type(model, parts_of.node(model, node, rule), node.at)
+end
 
 function FORMS.list(model, node, rule)
   return of_simple(model, { variety = "list", name = "list", item = member_type(model, node.item, rule), at = node.at })
@@ -196,7 +219,8 @@ end
 
 local function only_particle(model, parts, at)
   if parts.uses or parts.any_attribute or parts.value or parts.mixed then
-    model.faults:add(at, "only elements can be repeated or chosen between; that is not supported for attributes and text")
+    model.faults:add(at,
+      "only elements can be repeated or chosen between; that is not supported for attributes and text")
   end
   return parts.particle or EMPTY_PARTICLE
 end
@@ -204,10 +228,14 @@ end
 FORMS["repeat"] = function(model, node, rule)
   if node.lazy then model.faults:add(node.at, "only a terminal can have a non-greedy repeat") end
   local parts = parts_of.node(model, node.item, rule)
-  if parts.uses and not parts.uses[2] and node.min == 0 and node.max == 1 and not (parts.particle or parts.value or parts.mixed or parts.any_attribute) then
+  if parts.uses and not parts.uses[2] and node.min == 0 and node.max == 1
+    and not (parts.particle or parts.value or parts.mixed or parts.any_attribute) then
     return { uses = { { attribute = parts.uses[1].attribute, required = false, dropped = parts.uses[1].dropped } } }
   end
-  if parts.any_attribute and not (parts.uses or parts.particle or parts.value or parts.mixed) and node.min == 0 and node.max == math.huge then return parts end
+  if parts.any_attribute and not (parts.uses or parts.particle or parts.value or parts.mixed) and node.min == 0
+    and node.max == math.huge then
+    return parts
+  end
   local item = only_particle(model, parts, node.at)
   return { particle = { kind = "repeat", item = item, min = node.min, max = node.max, size = item.size + 1 } }
 end
@@ -229,7 +257,9 @@ local function add_uses(model, joined, seen, uses, at)
   for _, use in ipairs(uses) do
     local attribute = use.attribute
     local key = attribute.name .. " " .. attribute.ns
-    if seen[key] and seen[key] ~= attribute then model.faults:add(at, "the attribute %s is declared twice", attribute.name) end
+    if seen[key] and seen[key] ~= attribute then
+      model.faults:add(at, "the attribute %s is declared twice", attribute.name)
+    end
     if not seen[key] then seen[key], joined[#joined + 1] = attribute, use end
   end
 end
@@ -255,7 +285,9 @@ function FORMS.sequence(model, node, rule)
     local parts = parts_of.node(model, item, rule)
     if parts.particle then add_item(group, parts.particle) end
     if parts.uses or parts.any_attribute then join_attributes(model, joined, parts, item.at) end
-    if parts.value and joined.value then model.faults:add(item.at, "an element holds one value; write list { } for several") end
+    if parts.value and joined.value then
+      model.faults:add(item.at, "an element holds one value; write list { } for several")
+    end
     if parts.value then joined.value, joined.untyped = parts.value, parts.untyped end
     joined.mixed = joined.mixed or parts.mixed
   end

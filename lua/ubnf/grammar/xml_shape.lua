@@ -29,7 +29,8 @@ end
 
 local flatten
 
--- `joins[n]` is the kind of the innermost group that holds both leaf n and the one before it, and `depths[n]` its depth.
+-- `joins[n]` is the kind of the innermost group that holds both leaf n and the one before it, and `depths[n]` its
+-- depth.
 local function add_items(walk, group, particle, repeated, dropped, depth)
   local first = #walk.leaves + 1
   for i = 1, #particle do
@@ -39,7 +40,9 @@ local function add_items(walk, group, particle, repeated, dropped, depth)
     else
       group[#group + 1] = flatten(walk, item, repeated, dropped, depth + 1)
     end
-    if next_leaf > first and next_leaf <= #walk.leaves then walk.joins[next_leaf], walk.depths[next_leaf] = group.kind, depth end
+    if next_leaf > first and next_leaf <= #walk.leaves then
+      walk.joins[next_leaf], walk.depths[next_leaf] = group.kind, depth
+    end
   end
   return group
 end
@@ -48,13 +51,15 @@ function flatten(walk, particle, repeated, dropped, depth)
   local kind = particle.kind
   if kind == "leaf" then
     local leaves = walk.leaves
-    local leaf = { kind = kind, leaf = #leaves, element = particle.element, wildcard = particle.wildcard, repeats = repeated, dropped = dropped, at = particle.at }
+    local leaf = { kind = kind, leaf = #leaves, element = particle.element, wildcard = particle.wildcard,
+      repeats = repeated, dropped = dropped, at = particle.at }
     leaves[#leaves + 1] = leaf
     return leaf
   elseif kind == "drop" then
     return flatten(walk, particle.item, repeated, true, depth)
   elseif kind == "repeat" then
-    return { kind = kind, min = particle.min, max = particle.max, item = flatten(walk, particle.item, repeated or particle.max > 1, dropped, depth) }
+    return { kind = kind, min = particle.min, max = particle.max,
+      item = flatten(walk, particle.item, repeated or particle.max > 1, dropped, depth) }
   end
   return add_items(walk, { kind = kind }, particle, repeated, dropped, depth)
 end

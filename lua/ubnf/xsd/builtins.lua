@@ -5,7 +5,8 @@ local NONE = {}
 local ANY = { kind = "any", excludes = true, namespaces = {}, process = "lax" }
 
 local any_type = {
-  kind = "complexType", builtin = true, ns = types.XS, name = "anyType", method = "restriction", final = NONE, block = NONE,
+  kind = "complexType", builtin = true, ns = types.XS, name = "anyType", method = "restriction", final = NONE,
+  block = NONE,
   content = "mixed", uses = NONE, wildcard = ANY,
   particle = { min = 1, max = 1, term = { kind = "sequence", { min = 0, max = math.huge, term = ANY } } },
 }
@@ -17,8 +18,10 @@ for _, simple in ipairs(types.BUILTINS) do
   local item = simple.base and simple.base.item
   local base = item and builtins.anySimpleType or simple.base and builtins[simple.base.name] or any_type
   builtins[simple.name] = {
-    kind = "simpleType", builtin = true, ns = types.XS, name = simple.name, base = base, method = "restriction", final = NONE, block = NONE,
-    item = item and builtins[item.name], primitive = not item and (base == builtins.anySimpleType and simple.name or base.primitive) or nil,
+    kind = "simpleType", builtin = true, ns = types.XS, name = simple.name, base = base, method = "restriction",
+    final = NONE, block = NONE,
+    item = item and builtins[item.name], primitive = not item
+    and (base == builtins.anySimpleType and simple.name or base.primitive) or nil,
     is_id = simple.name == "ID", fixed_facets = NONE,
   }
 end

@@ -29,7 +29,8 @@ local function add_entries(self, group, base, file, faults)
   for id, item, index in group:each() do
     local form, is_array = ENTRIES[id], type(item) == "userdata"
     if id == "group" and is_array then add_entries(self, item, base, file, faults) end
-    local matched, result = form and is_array and (not form[1] and "" or item:get(form[1])), form and is_array and item:get(form[2])
+    local matched, result = form and is_array and (not form[1] and "" or item:get(form[1])),
+      form and is_array and item:get(form[2])
     if matched and result then
       local own_base = item:get "@base" and location.join(item:get "@base", base) or base
       table.insert(self[form[3]], { matched = matched, result = location.paths(result, own_base)[1] })
@@ -41,7 +42,8 @@ local function add_entries(self, group, base, file, faults)
 end
 
 local function open(path, shared)
-  local self = setmetatable({ whole = {}, rewrite = {}, suffix = {}, delegate = {}, next = {}, shared = shared }, Catalog)
+  local self = setmetatable({ whole = {}, rewrite = {}, suffix = {}, delegate = {}, next = {}, shared = shared },
+    Catalog)
   shared.opened[path] = self
   local array <close>, found = require "ubnf".xml:parse(input.file(path))
   for _, problem in ipairs(found or {}) do
@@ -49,7 +51,8 @@ local function open(path, shared)
     shared.faults:put(problem)
   end
   if array and array:id(1) ~= "catalog" then
-    shared.faults:put(problems.new("grammar", { file = path }, "this is not an OASIS XML catalog: its root is %s", array:id(1)))
+    shared.faults:put(problems.new("grammar", { file = path }, "this is not an OASIS XML catalog: its root is %s",
+      array:id(1)))
   elseif array and type(array[1]) == "userdata" then
     add_entries(self, array[1], path, path, shared.faults)
   end

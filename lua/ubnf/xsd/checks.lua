@@ -12,7 +12,8 @@ local checks = {}
 local NONE = {}
 
 ---Two texts that must be one value of a type. Only the core can tell, so they wait until the grammar is compiled.
----@alias ubnf.xsd.Probe { type: ubnf.xsd.Component, at: ubnf.Site, complaint: string, [integer]: { text: string, node: ubnf.xsd.Node } }
+---@alias ubnf.xsd.Probe { type: ubnf.xsd.Component, at: ubnf.Site, complaint: string, [integer]: { text: string, node:
+---ubnf.xsd.Node } }
 
 local Checker = {}
 Checker.__index = Checker
@@ -26,13 +27,16 @@ end
 
 function Checker:same_value(simple, a, b, complaint)
   if simple.kind == "complexType" and not simple.value then return a.text == b.text end
-  if a.text ~= b.text or a.text:find ":" then table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node, complaint = complaint }) end
+  if a.text ~= b.text or a.text:find ":" then
+    table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node, complaint = complaint })
+  end
   return true
 end
 
 function Checker:keeps_fixed(preset, base_preset, simple)
   if not (base_preset and base_preset.fixed) then return true end
-  return preset and preset.fixed and self:same_value(simple, preset, base_preset, ('the fixed value must stay "%s"'):format(base_preset.text))
+  return preset and preset.fixed and self:same_value(simple, preset, base_preset,
+    ('the fixed value must stay "%s"'):format(base_preset.text))
 end
 
 local function preset_of(use) return use.preset or use.attribute.preset end
@@ -42,7 +46,8 @@ local BOUNDS = { minInclusive = true, minExclusive = true, maxInclusive = true, 
 function Checker:fixed_facet(simple, facet, fixed)
   local complaint = ("the base type fixes %s at %s"):format(facet.tag, fixed["@value"])
   local measure = BOUNDS[facet.tag] and simple.base or facet.tag == "whiteSpace" and builtins.token or builtins.integer
-  self:same_value(measure, { text = facet["@value"], node = facet }, { text = fixed["@value"], node = fixed }, complaint)
+  self:same_value(measure, { text = facet["@value"], node = facet }, { text = fixed["@value"], node = fixed },
+    complaint)
 end
 
 function Checker:notation_value(facet)
@@ -70,7 +75,8 @@ end
 
 function Checker:use(use)
   if use.preset and not self:keeps_fixed(use.preset, use.node["@ref"] and use.attribute.preset, use.attribute.type) then
-    self:fault(use.node, "the attribute %s is declared with a fixed value, which cannot become a default", use.attribute.name)
+    self:fault(use.node, "the attribute %s is declared with a fixed value, which cannot become a default",
+      use.attribute.name)
   end
 end
 
@@ -78,7 +84,8 @@ function Checker:one_id(owner)
   local first
   for _, use in ipairs(owner.uses) do
     if use.attribute.type.is_id and first then
-      return self:fault(owner.node, "%s has two ID attributes, %s and %s", derive.name_of(owner), first.name, use.attribute.name)
+      return self:fault(owner.node, "%s has two ID attributes, %s and %s", derive.name_of(owner), first.name,
+        use.attribute.name)
     end
     first = first or use.attribute.type.is_id and use.attribute
   end
@@ -108,13 +115,15 @@ function Checker:restricted_attributes(owner, base)
   end
   for _, use in ipairs(base.uses) do
     if use.required and inherited[derive.attribute_key(use)] then
-      self:fault(owner.node, "a restriction cannot drop the attribute %s, which its base %s requires", use.attribute.name, base.name)
+      self:fault(owner.node, "a restriction cannot drop the attribute %s, which its base %s requires",
+        use.attribute.name, base.name)
     end
   end
   local own = owner.wildcard
   if own and not (base.wildcard and wildcard.is_subset(own, base.wildcard)) then
     self:fault(owner.node, "the attribute wildcard admits more than that of the base %s", base.name)
-  elseif own and base ~= builtins.anyType and particles.STRENGTH[own.process] < particles.STRENGTH[base.wildcard.process] then
+  elseif own and base ~= builtins.anyType
+    and particles.STRENGTH[own.process] < particles.STRENGTH[base.wildcard.process] then
     self:fault(owner.node, "the attribute wildcard is processed less strictly than that of the base %s", base.name)
   end
 end
@@ -130,9 +139,11 @@ end
 function Checker:restricted_content(complex, base)
   local content, why = complex.content, nil
   if content == "simple" then
-    why = base.value and not derive.comes_from(complex.value, base.value, NONE) and "its simple type does not derive from that of the base"
+    why = base.value and not derive.comes_from(complex.value, base.value, NONE)
+      and "its simple type does not derive from that of the base"
   elseif content == "empty" then
-    why = (base.content == "simple" or base.particle and not derive.is_emptiable(base.particle)) and "it is empty, and the base may not be"
+    why = (base.content == "simple" or base.particle and not derive.is_emptiable(base.particle))
+      and "it is empty, and the base may not be"
   elseif not base.particle then
     why = "it has elements, and the base has none"
   elseif content == "mixed" and base.content ~= "mixed" then
@@ -148,7 +159,8 @@ function Checker:same_type(element, particle, seen)
   local first = seen[key] or element
   seen[key] = first
   if first ~= element and first.type ~= element.type then
-    self:fault(particle.node, "the element %s has two different types in one content model, which XSD forbids (element declarations consistent)", element.name)
+    self:fault(particle.node,
+      "the element %s has two different types in one content model (element declarations consistent)", element.name)
   end
 end
 
@@ -185,7 +197,8 @@ function Checker:redefinition(component)
   elseif references[2] or references[1] and kind == "group" and (references[1].min ~= 1 or references[1].max ~= 1) then
     self:fault(component.node, "a redefined group may hold the original %s just once", component.name)
   elseif kind == "group" and not references[1] then
-    self:restricted_particle(component.node, whole(component), whole(component.original), "the original " .. component.name)
+    self:restricted_particle(component.node, whole(component), whole(component.original),
+      "the original " .. component.name)
   elseif kind == "attributeGroup" and not references[1] then
     self:restricted_attributes(component, component.original)
   end
@@ -213,11 +226,13 @@ end
 ---@param faults ubnf.Faults
 ---@return ubnf.xsd.Probe[]
 function checks.all(schema, limits, faults)
-  local checker = setmetatable({ schema = schema, faults = faults, probes = {}, budget = limits.automaton_size // 4 + 100 }, Checker)
+  local checker = setmetatable({ schema = schema, faults = faults, probes = {},
+    budget = limits.automaton_size // 4 + 100 }, Checker)
   local good, failure = pcall(checker.run, checker, schema.all)
   if not good and failure ~= checker then error(failure, 0) end
   if not good then
-    faults:put(problems.new("limit", checker.current.node, "the grammar's automata need more than %d transitions (limits.automaton_size)", limits.automaton_size))
+    faults:put(problems.new("limit", checker.current.node,
+      "the grammar's automata need more than %d transitions (limits.automaton_size)", limits.automaton_size))
   end
   return checker.probes
 end

@@ -46,7 +46,8 @@ function Builder:fault(node, format, ...) self.faults:add(node, format, ...) end
 function Builder:request(owner, field, space, key, node)
   local requests, document = self.schema.requests, self.document
   if document.chameleon and key:sub(1, 1) ~= "{" then key = components.key(document.ns, key) end
-  requests[#requests + 1] = { owner = owner, field = field, space = space, key = key, node = node, document = document, redefining = self.redefining }
+  requests[#requests + 1] = { owner = owner, field = field, space = space, key = key, node = node, document = document,
+    redefining = self.redefining }
 end
 
 function Builder:list(component)
@@ -72,7 +73,8 @@ function Builder:define(component)
   local space, key = components.SPACES[component.kind], components.key(component.ns, component.name)
   local first = self.schema.spaces[space][key]
   if first then
-    self:fault(component.node, "the %s %s is already defined, at %s:%d", space, component.name, first.node.file or "input", first.node.line)
+    self:fault(component.node, "the %s %s is already defined, at %s:%d", space, component.name,
+      first.node.file or "input", first.node.line)
   else
     self.schema.spaces[space][key] = component
   end
@@ -81,7 +83,9 @@ end
 -- A type is named by an attribute or given inline.
 function Builder:type_of(owner, field, node, attribute)
   local inline = node[1] and (node[1].tag == "simpleType" or node[1].tag == "complexType") and node[1]
-  if inline and node[attribute] then self:fault(node, "%s cannot have both the attribute %s and a type of its own", node.tag, attribute:sub(2)) end
+  if inline and node[attribute] then
+    self:fault(node, "%s cannot have both the attribute %s and a type of its own", node.tag, attribute:sub(2))
+  end
   if inline then
     owner[field] = BUILD[inline.tag](self, inline)
   elseif node[attribute] then
@@ -91,13 +95,17 @@ function Builder:type_of(owner, field, node, attribute)
 end
 
 function Builder:preset(owner, node)
-  if node["@default"] and node["@fixed"] then self:fault(node, "an %s cannot have both a default and a fixed value", node.tag) end
+  if node["@default"] and node["@fixed"] then
+    self:fault(node, "an %s cannot have both a default and a fixed value", node.tag)
+  end
   local text = node["@fixed"] or node["@default"]
   owner.preset = text and { text = text, fixed = node["@fixed"] ~= nil, node = node }
 end
 
 function Builder:check_reference(node, forbidden)
-  if not node["@ref"] == not node["@name"] then return self:fault(node, "a local %s needs either a name or a ref", node.tag) end
+  if (node["@ref"] == nil) == (node["@name"] == nil) then
+    return self:fault(node, "a local %s needs either a name or a ref", node.tag)
+  end
   if node["@name"] then return end
   if node[1] then self:fault(node[1], "an %s with a ref cannot hold %s", node.tag, node[1].tag) end
   for _, attribute in ipairs(forbidden) do
@@ -113,8 +121,10 @@ function Builder:constraint(node)
 end
 
 function BUILD.element(self, node, global)
-  local element = self:list { kind = "element", node = node, global = global, name = node["@name"], ns = self:namespace_of(node, global),
-    nillable = node["@nillable"], abstract = node["@abstract"], block = self:ways(node, "@block"), final = self:ways(node, "@final") }
+  local element = self:list { kind = "element", node = node, global = global, name = node["@name"],
+    ns = self:namespace_of(node, global),
+    nillable = node["@nillable"], abstract = node["@abstract"], block = self:ways(node, "@block"),
+    final = self:ways(node, "@final") }
   self:preset(element, node)
   self:type_of(element, "type", node, "@type")
   if node["@substitutionGroup"] then self:request(element, "head", "element", node["@substitutionGroup"], node) end
@@ -128,8 +138,11 @@ function BUILD.element(self, node, global)
 end
 
 function BUILD.attribute(self, node, global)
-  local attribute = self:list { kind = "attribute", node = node, global = global, name = node["@name"], ns = self:namespace_of(node, global) }
-  if attribute.name == "xmlns" or attribute.ns == XSI then self:fault(node, "the attribute %s has a name that XML reserves", attribute.name) end
+  local attribute = self:list { kind = "attribute", node = node, global = global, name = node["@name"],
+    ns = self:namespace_of(node, global) }
+  if attribute.name == "xmlns" or attribute.ns == XSI then
+    self:fault(node, "the attribute %s has a name that XML reserves", attribute.name)
+  end
   self:preset(attribute, node)
   if not self:type_of(attribute, "type", node, "@type") then attribute.type = builtins.anySimpleType end
   return attribute
@@ -138,17 +151,25 @@ end
 local NOT_WITH_ATTRIBUTE_REF = { "@type", "@form" }
 
 function Builder:use(node)
-  local use = self:list { kind = "use", node = node, required = node["@use"] == "required", prohibited = node["@use"] == "prohibited" }
+  local use = self:list { kind = "use", node = node, required = node["@use"] == "required",
+    prohibited = node["@use"] == "prohibited" }
   self:check_reference(node, NOT_WITH_ATTRIBUTE_REF)
-  if node["@default"] and (use.required or use.prohibited) then self:fault(node, "an attribute with a default must be optional") end
+  if node["@default"] and (use.required or use.prohibited) then
+    self:fault(node, "an attribute with a default must be optional")
+  end
   self:preset(use, node)
-  if node["@ref"] then self:request(use, "attribute", "attribute", node["@ref"], node) else use.attribute = BUILD.attribute(self, node) end
+  if node["@ref"] then
+    self:request(use, "attribute", "attribute", node["@ref"], node)
+  else
+    use.attribute = BUILD.attribute(self, node)
+  end
   return use
 end
 
 function Builder:wildcard(node)
   local written, own = node["@namespace"] or "##any", self.document.ns
-  local wildcard = { kind = "any", node = node, excludes = type(written) == "string", namespaces = {}, process = node["@processContents"] or "strict" }
+  local wildcard = { kind = "any", node = node, excludes = type(written) == "string", namespaces = {},
+    process = node["@processContents"] or "strict" }
   local seen = {}
   for _, item in ipairs(written == "##other" and { own, "" } or written == "##any" and NONE or written) do
     local namespace = item == "##targetNamespace" and own or item == "##local" and "" or item
@@ -179,7 +200,8 @@ function Builder:model_group(node)
   for _, child in ipairs(node) do
     local particle = self:particle(child)
     if node.tag == "all" and particle.max > 1 then
-      self:fault(child, "an element of an all group may occur at most once; more is part of XSD 1.1, which is not supported")
+      self:fault(child,
+        "an element of an all group may occur at most once; more needs XSD 1.1, which is not supported")
     end
     if particle.max > 0 then group[#group + 1] = particle end
   end
@@ -201,16 +223,21 @@ function Builder:particle(node)
   if node["@ref"] then
     self:request(particle, "term", node.tag, node["@ref"], node)
   else
-    particle.term = node.tag == "element" and BUILD.element(self, node) or node.tag == "any" and self:wildcard(node) or self:model_group(node)
+    particle.term = node.tag == "element" and BUILD.element(self, node) or node.tag == "any" and self:wildcard(node)
+      or self:model_group(node)
   end
   return particle
 end
 
 function BUILD.group(self, node) return self:list { kind = "group", node = node, model = self:model_group(node[1]) } end
-function BUILD.attributeGroup(self, node) return self:attributes(self:list { kind = "attributeGroup", node = node }, node) end
+function BUILD.attributeGroup(self, node)
+  return self:attributes(self:list { kind = "attributeGroup", node = node }, node)
+end
 
 function BUILD.notation(self, node)
-  if not node["@public"] and not node["@system"] then self:fault(node, "a notation needs a public or a system identifier") end
+  if not node["@public"] and not node["@system"] then
+    self:fault(node, "a notation needs a public or a system identifier")
+  end
   return { kind = "notation", node = node }
 end
 
@@ -234,13 +261,15 @@ end
 
 function BUILD.simpleType(self, node)
   local how = node[1]
-  local simple = self:list { kind = "simpleType", node = node, form = how.tag, method = "restriction", base = builtins.anySimpleType,
+  local simple = self:list { kind = "simpleType", node = node, form = how.tag, method = "restriction",
+    base = builtins.anySimpleType,
     final = node["@name"] and self:ways(node, "@final") or NONE, block = NONE, facets = facets_of(how) }
   local complete
   if how.tag == "union" then
     complete = self:union(simple, how)
   else
-    complete = self:type_of(simple, how.tag == "list" and "item" or "base", how, how.tag == "list" and "@itemType" or "@base")
+    complete = self:type_of(simple, how.tag == "list" and "item" or "base", how,
+      how.tag == "list" and "@itemType" or "@base")
   end
   if not complete then self:fault(how, "this %s needs a type to build on, named or of its own", how.tag) end
   return simple
@@ -249,7 +278,8 @@ end
 local PARTICLE_TAGS = { group = true, all = true, choice = true, sequence = true }
 
 function BUILD.complexType(self, node)
-  local complex = self:list { kind = "complexType", node = node, method = "restriction", base = builtins.anyType, mixed = node["@mixed"],
+  local complex = self:list { kind = "complexType", node = node, method = "restriction", base = builtins.anyType,
+    mixed = node["@mixed"],
     abstract = node["@abstract"], final = self:ways(node, "@final"), block = self:ways(node, "@block") }
   local wrapper, body = node[1], node
   if wrapper and (wrapper.tag == "simpleContent" or wrapper.tag == "complexContent") then
@@ -285,7 +315,8 @@ function Builder:redefine(node)
     return self:fault(node, "the redefined schema has no %s %s, or it is redefined twice", node.tag, component.name)
   end
   redefining.component, redefining.key = component, key
-  component.original, component.self_references, original.redefined, space[key] = original, redefining.references, true, component
+  component.original, component.self_references, original.redefined, space[key] = original, redefining.references, true,
+    component
 end
 
 local KINDS = { "element", "attribute", "use", "simpleType", "complexType", "group", "attributeGroup" }

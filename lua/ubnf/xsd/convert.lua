@@ -32,7 +32,9 @@ function Converter:reference(component, at)
   return { kind = "rule", name = self.rule_names[component], at = at }
 end
 
-function Converter:name_of(component) return not component.redefined and component.name and self.naming:qualify(component.ns, component.name) or nil end
+function Converter:name_of(component)
+  return not component.redefined and component.name and self.naming:qualify(component.ns, component.name) or nil
+end
 
 -- Whether the words of a value are QNames. In a union, that holds if no earlier member takes any word.
 local function holds_qnames(simple)
@@ -51,7 +53,9 @@ function Converter:value_text(text, node, simple)
   return (text:gsub("%S+", function(written)
     local prefix, name = written:match "^([^:]+):(.*)$"
     if not core.is_ncname(name or written) then return nil end
-    if prefix and not node.scope[prefix] and not simple.members then self.faults:add(node, "the prefix of %s is not declared", written) end
+    if prefix and not node.scope[prefix] and not simple.members then
+      self.faults:add(node, "the prefix of %s is not declared", written)
+    end
     return node.scope[prefix or ""] and self.naming:qualify(node.scope[prefix or ""], name or written)
   end))
 end
@@ -63,7 +67,8 @@ function Converter:facet_params(simple)
   for i, facet in ipairs(simple.facets) do
     local value = facet.tag == "enumeration" and self:value_text(facet["@value"], facet, simple.base) or facet["@value"]
     local is_word = not QUOTED_FACETS[facet.tag] and value:find "^%-?[0-9a-z][0-9.a-z]*$"
-    params[i] = param(facet.tag:gsub("^.", function(first) return string.char(first:byte() - 32) end), value, is_word and "word" or "literal", facet)
+    params[i] = param(facet.tag:gsub("^.", function(first) return string.char(first:byte() - 32) end), value,
+      is_word and "word" or "literal", facet)
   end
   return params
 end
@@ -80,10 +85,12 @@ function Converter:simple_body(simple)
   return simple.facets[1] and { kind = "restrict", item = base, params = self:facet_params(simple), at = at } or base
 end
 
-function Converter:wildcard(set, of, at)
+local function wildcard(set, of, at)
   local params = {}
   if not set.excludes and not set.namespaces[1] then return of == "element" and word("nothing", at) or nil end
-  for i, namespace in ipairs(set.namespaces) do params[i] = param(set.excludes and "NotIn" or "In", namespace, "literal", at) end
+  for i, namespace in ipairs(set.namespaces) do
+    params[i] = param(set.excludes and "NotIn" or "In", namespace, "literal", at)
+  end
   params[#params + 1] = param("Process", set.process, "word", at)
   return { kind = "any", of = of, params = params, at = at }
 end
@@ -96,17 +103,20 @@ local function add_blocks(params, component)
 end
 
 function Converter:preset_params(preset, simple)
-  return { preset and param(preset.fixed and "Fixed" or "Default", self:value_text(preset.text, preset.node, simple), "literal", preset.node) }
+  return { preset and param(preset.fixed and "Fixed" or "Default", self:value_text(preset.text, preset.node, simple),
+    "literal", preset.node) }
 end
 
 function Converter:attribute(attribute, preset, at)
-  return { kind = "attribute", name = self:name_of(attribute), params = self:preset_params(preset, attribute.type), body = self:type(attribute.type, at), at = at }
+  return { kind = "attribute", name = self:name_of(attribute), params = self:preset_params(preset, attribute.type),
+    body = self:type(attribute.type, at), at = at }
 end
 
 function Converter:use(use)
   if not self.use_nodes[use] then
     local attribute = use.attribute
-    local node = attribute.global and not use.preset and self:reference(attribute, use.node) or self:attribute(attribute, use.preset, use.node)
+    local node = attribute.global and not use.preset and self:reference(attribute, use.node)
+      or self:attribute(attribute, use.preset, use.node)
     self.use_nodes[use] = repeated(node, use.required and 1 or 0, 1, use.node)
   end
   return self.use_nodes[use]
@@ -145,7 +155,8 @@ function Converter:constraint(constraint)
     if not read then self.faults:add(node, "%s", complaint) end
     paths[i] = read and key_path.print(read, function(ns, name) return self.naming:qualify(ns, name) end) or "."
   end
-  return { kind = constraint.kind, name = self:constraint_name(constraint), selector = table.remove(paths, 1), fields = paths,
+  return { kind = constraint.kind, name = self:constraint_name(constraint), selector = table.remove(paths, 1),
+    fields = paths,
     refers = constraint.refers and self:constraint_name(constraint.refers), at = constraint.node }
 end
 
@@ -158,7 +169,8 @@ function Converter:element(element)
   local at = element.node
   local params = add_blocks(self:preset_params(element.preset, element.type), element)
   if element.nillable then params[#params + 1] = param("Nillable", "true", "word", at) end
-  local node = { kind = "element", name = self:name_of(element), global = element.global, params = params, constraints = NONE, at = at }
+  local node = { kind = "element", name = self:name_of(element), global = element.global, params = params,
+    constraints = NONE, at = at }
   node.body = self:type(element.type, at)
   if element.constraints then node.constraints = {} end
   for i, constraint in ipairs(element.constraints or NONE) do node.constraints[i] = self:constraint(constraint) end
@@ -174,7 +186,8 @@ function Converter:substitution_group(head, at)
   return { kind = "rule", name = self.group_names[head], at = at }
 end
 
--- A group with no particles is written with `nothing`: as a choice it matches no input, and otherwise only the empty one.
+-- A group with no particles is written with `nothing`: as a choice it matches no input, and otherwise only the empty
+-- one.
 function Converter:model_group(model, at)
   local group = { kind = model.kind, at = at }
   for i, particle in ipairs(model) do group[i] = self:particle(particle) end
@@ -186,7 +199,7 @@ function Converter:particle(particle)
   local node = term.substitutes and self:substitution_group(term, at)
     or (term.global or term.kind == "group") and self:reference(term, at)
     or term.kind == "element" and self:element(term)
-    or term.kind == "any" and self:wildcard(term, "element", at)
+    or term.kind == "any" and wildcard(term, "element", at)
     or self:model_group(term, at)
   return repeated(node, particle.min, particle.max, at)
 end
@@ -194,13 +207,15 @@ end
 -- An extension names its base and adds to it. A restriction spells out all that it keeps.
 function Converter:complex_body(complex)
   local at, extends = complex.node, complex.method == "extension"
-  local sequence, seen = { kind = "sequence", at = at, extends and self:reference(complex.base, complex.body) or nil }, {}
+  local sequence, seen = { kind = "sequence", at = at, extends and self:reference(complex.base, complex.body) or nil },
+    {}
   for _, use in ipairs(extends and complex.base.uses or NONE) do seen[use] = true end
   self:add_attributes(sequence, complex, seen)
-  sequence[#sequence + 1] = complex.added_wildcard and self:wildcard(complex.added_wildcard, "attribute", at)
+  sequence[#sequence + 1] = complex.added_wildcard and wildcard(complex.added_wildcard, "attribute", at)
   if complex.value and not extends then sequence[#sequence + 1] = self:type(complex.value, at) end
   if complex.own_particle and complex.mixed then sequence[#sequence + 1] = word("mixed", at) end
-  if complex.own_particle and (complex.own_particle.term[1] or complex.own_particle.term.kind ~= "sequence" or not complex.mixed) then
+  if complex.own_particle and (complex.own_particle.term[1] or complex.own_particle.term.kind ~= "sequence"
+    or not complex.mixed) then
     local content = self:particle(complex.own_particle)
     for _, item in ipairs(content.kind == "sequence" and content or { content }) do sequence[#sequence + 1] = item end
   end
@@ -214,7 +229,8 @@ function Converter:definition(defined)
     local base = self:reference(defined.base)
     params[1] = param(defined.method == "extension" and "Extends" or "Restricts", base.name, base.kind, defined.body)
   end
-  return { kind = "type", name = self:name_of(defined), params = add_blocks(params, defined), body = body, at = defined.node }
+  return { kind = "type", name = self:name_of(defined), params = add_blocks(params, defined), body = body,
+    at = defined.node }
 end
 
 -- An anonymous type needs no `type` around it, unless it would then read as the named type that is all its body.
@@ -231,7 +247,9 @@ local BODIES = {
   simpleType = Converter.definition,
   complexType = Converter.definition,
   group = function(self, group) return self:model_group(group.model, group.node) end,
-  attributeGroup = function(self, group) return single_or(self:add_attributes({ kind = "sequence", at = group.node }, group, {})) end,
+  attributeGroup = function(self, group)
+    return single_or(self:add_attributes({ kind = "sequence", at = group.node }, group, {}))
+  end,
   attribute = function(self, attribute)
     local node = self:attribute(attribute, attribute.preset, attribute.node)
     node.global = true
@@ -276,13 +294,16 @@ function Converter:roots(schema, wanted, at)
     names[#names + 1] = key and global.name or nil
   end
   for _, name in ipairs(wanted or NONE) do
-    if not found[name] then self.faults:add(at, "the root %s is not a global element of the schema%s", name, problems.suggest(name, names)) end
+    if not found[name] then
+      self.faults:add(at, "the root %s is not a global element of the schema%s", name, problems.suggest(name, names))
+    end
   end
   return choice[1] and single_or(choice) or word("nothing", at)
 end
 
 function Converter:probe(probe)
-  return { self:value_text(probe[1].text, probe[1].node, probe.type), self:value_text(probe[2].text, probe[2].node, probe.type),
+  return { self:value_text(probe[1].text, probe[1].node, probe.type),
+    self:value_text(probe[2].text, probe[2].node, probe.type),
     node = self:type(probe.type, probe.at), at = probe.at, complaint = probe.complaint }
 end
 
@@ -293,7 +314,8 @@ end
 ---@param faults ubnf.Faults
 ---@return ubnf.Grammar
 function convert.grammar(schema, loaded, probes, roots, faults)
-  local self = setmetatable({ naming = naming.new(loaded), faults = faults, rules = {}, rule_names = {}, group_names = {}, use_nodes = {} }, Converter)
+  local self = setmetatable({ naming = naming.new(loaded), faults = faults, rules = {}, rule_names = {},
+    group_names = {}, use_nodes = {} }, Converter)
   local at = loaded.in_order[1].root
   local named = self:name_rules(schema)
   self:add_rule(self.naming:rule({ name = "Document" }, "root"), at).body = self:roots(schema, roots, at)
@@ -305,7 +327,8 @@ function convert.grammar(schema, loaded, probes, roots, faults)
     directives = { { name = "Input", values = { word("XML", at) }, at = at } } }
   for i, probe in ipairs(probes) do grammar.probes[i] = self:probe(probe) end
   for _, namespace in ipairs(self.naming.namespaces) do
-    table.insert(grammar.directives, { name = "Namespace " .. self.naming.prefixes[namespace], values = { { kind = "literal", text = namespace } }, at = at })
+    table.insert(grammar.directives, { name = "Namespace " .. self.naming.prefixes[namespace],
+      values = { { kind = "literal", text = namespace } }, at = at })
   end
   return grammar
 end

@@ -83,10 +83,14 @@ function DERIVE.simpleType(simple, faults)
   if simple.form == "restriction" then inherit_value(simple, simple.base) end
 end
 
-local function is_expressible(set) return not set.excludes or #set.namespaces == 0 or not wildcard.admits(set, "") and #set.namespaces <= 2 end
+local function is_expressible(set)
+  return not set.excludes or #set.namespaces == 0 or not wildcard.admits(set, "") and #set.namespaces <= 2
+end
 
 local function checked_wildcard(set, owner, faults)
-  if not is_expressible(set) then faults:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express") end
+  if not is_expressible(set) then
+    faults:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
+  end
   return set
 end
 
@@ -96,7 +100,8 @@ local function add_use(uses, by_key, use, owner, faults)
   if not first then
     by_key[key], uses[#uses + 1] = use, use
   elseif first ~= use then
-    faults:add(use.node.file == owner.node.file and use.node or owner.node, "the attribute %s is declared twice in %s", use.attribute.name, derive.name_of(owner))
+    faults:add(use.node.file == owner.node.file and use.node or owner.node, "the attribute %s is declared twice in %s",
+      use.attribute.name, derive.name_of(owner))
   end
 end
 
@@ -137,7 +142,8 @@ local function derive_attributes(complex, faults)
   end
   local inherited = extends and base.wildcard or nil
   complex.uses, complex.added_wildcard = uses, set
-  complex.wildcard = set and inherited and checked_wildcard(wildcard.union(inherited, set), complex, faults) or set or inherited
+  complex.wildcard = set and inherited and checked_wildcard(wildcard.union(inherited, set), complex, faults) or set
+    or inherited
 end
 
 local function derive_simple_content(complex, faults)
@@ -145,15 +151,18 @@ local function derive_simple_content(complex, faults)
   complex.content, complex.value = "simple", builtins.anySimpleType
   if complex.method == "extension" and (base.kind == "simpleType" or base.content == "simple") then
     complex.value = base.value or base
-  elseif complex.method == "restriction" and (base.content == "simple" or complex.own_value and base.content == "mixed" and derive.is_emptiable(base.particle)) then
+  elseif complex.method == "restriction" and (base.content == "simple"
+    or complex.own_value and base.content == "mixed" and derive.is_emptiable(base.particle)) then
     complex.value = complex.own_value or base.value
     if not complex.facets[1] then return end
-    complex.value = { kind = "simpleType", node = complex.body, form = "restriction", method = "restriction", base = complex.value,
+    complex.value = { kind = "simpleType", node = complex.body, form = "restriction", method = "restriction",
+      base = complex.value,
       facets = complex.facets, final = NONE, block = NONE }
     inherit_value(complex.value, complex.value.base)
   else
     faults:add(complex.body, "simple content cannot be made by %s of %s", complex.method,
-      base.kind == "simpleType" and "the simple type " .. base.name .. "; use extension" or base.name .. ", which has none")
+      base.kind == "simpleType" and "the simple type " .. base.name .. "; use extension"
+        or base.name .. ", which has none")
   end
 end
 
@@ -164,10 +173,15 @@ end
 
 local function derive_complex_content(complex, faults)
   local base, own = complex.base, complex.own_particle
-  if is_empty(own) then own = complex.mixed and { min = 1, max = 1, term = { kind = "sequence" }, node = complex.node } or nil end
+  if is_empty(own) then
+    own = complex.mixed and { min = 1, max = 1, term = { kind = "sequence" }, node = complex.node } or nil
+  end
   complex.own_particle, complex.particle = own, own
   complex.content = not own and "empty" or complex.mixed and "mixed" or "elements"
-  if base.kind == "simpleType" then return faults:add(complex.body, "complex content cannot be made from the simple type %s; use simpleContent", base.name) end
+  if base.kind == "simpleType" then
+    return faults:add(complex.body, "complex content cannot be made from the simple type %s; use simpleContent",
+      base.name)
+  end
   if complex.method == "restriction" or base.content == "empty" then return end
   if not own then
     complex.content, complex.particle, complex.value = base.content, base.particle, base.value
@@ -175,7 +189,8 @@ local function derive_complex_content(complex, faults)
     faults:add(complex.body, base.content == "simple" and "%s has simple content, so elements cannot be added to it"
       or "an extension must be mixed if, and only if, its base %s is", base.name)
   elseif derive.term_of(base.particle).kind == "all" or derive.term_of(own).kind == "all" then
-    faults:add(complex.body, "an all group cannot be extended, or extend other elements; that is part of XSD 1.1, which is not supported")
+    faults:add(complex.body,
+      "an all group cannot be extended, or extend other elements; that is part of XSD 1.1, which is not supported")
   else
     complex.particle = { min = 1, max = 1, term = { kind = "sequence", base.particle, own }, node = complex.body }
   end
@@ -202,7 +217,8 @@ function DERIVE.element(element, faults)
   local head = element.head
   element.type = element.type or head and head.type or builtins.anyType
   if head and not derive.comes_from(element.type, head.type, head.final) then
-    faults:add(element.node, derive.comes_from(element.type, head.type, NONE) and "%s cannot substitute for %s, which is final for the way its type derives"
+    faults:add(element.node, derive.comes_from(element.type, head.type, NONE)
+      and "%s cannot substitute for %s, which is final for the way its type derives"
       or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
   end
   while head do

@@ -27,7 +27,9 @@ function Loader:exceed(at, format, option)
 end
 
 function Loader:read_file(path)
-  if self.files[path] == nil then self.files[path] = not location.is_remote(path) and input.read_whole(path) or false end
+  if self.files[path] == nil then
+    self.files[path] = not location.is_remote(path) and input.read_whole(path) or false
+  end
   return self.files[path]
 end
 
@@ -54,7 +56,9 @@ function Loader:parse(bytes, file, at)
   local key = location.join(file or "")
   if self.roots[key] == nil then
     self.file_count = self.file_count + 1
-    if self.file_count > self.limits.schema_files then return self:exceed(at, "the schema has more than %d files", "schema_files") end
+    if self.file_count > self.limits.schema_files then
+      return self:exceed(at, "the schema has more than %d files", "schema_files")
+    end
     local root, found = tree.read(bytes, file, self.limits)
     for _, problem in ipairs(found or {}) do self.faults:put(problem) end
     self.roots[key] = root or false
@@ -64,11 +68,14 @@ end
 
 function Loader:note_missing(node, namespace)
   local written = node["@schemaLocation"]
-  local what = node.tag == "import" and ("the import of %s"):format(namespace ~= "" and namespace or "no namespace") or "the " .. node.tag
+  local what = node.tag == "import" and ("the import of %s"):format(namespace ~= "" and namespace or "no namespace")
+    or "the " .. node.tag
   local why = not written and "has no schemaLocation"
     or location.is_remote(written) and ("names %s, and nothing is fetched from a network"):format(written)
     or ("names %s, but %s cannot be read"):format(written, location.paths(written, node.file)[1])
-  local problem = problems.new("grammar", node, "%s %s; map it to a local file with the catalog option (--catalog) or the resolve option", what, why)
+  local problem = problems.new("grammar", node,
+    "%s %s; map it to a local file with the catalog option (--catalog) or the resolve option", what, why)
+  problem.about_file = true
   table.insert(self.missing, { namespace = namespace, problem = problem, located = written ~= nil })
   if node.tag == "redefine" and node[1] then self.faults:put(problem) end
 end
@@ -79,7 +86,8 @@ function Loader:follow_include(document, node, depth)
   local root = self:parse(bytes, file, node)
   if not root then return end
   if (root["@targetNamespace"] or document.ns) ~= document.ns then
-    return self.faults:add(node, "%s has the target namespace %s, so it must be imported, not included", file, root["@targetNamespace"])
+    return self.faults:add(node, "%s has the target namespace %s, so it must be imported, not included", file,
+      root["@targetNamespace"])
   end
   node.included = node.included or {}
   node.included[document.ns] = self:add(root, document.ns, bytes, depth)
@@ -96,7 +104,8 @@ function Loader:follow_import(document, node, depth)
   if not bytes then return namespace ~= XML and self:note_missing(node, namespace) end
   local root = self:parse(bytes, file, node)
   if root and (root["@targetNamespace"] or "") ~= namespace then
-    self.faults:add(node, 'the import is for the namespace "%s", but %s has the target namespace "%s"', namespace, file, root["@targetNamespace"] or "")
+    self.faults:add(node, 'the import is for the namespace "%s", but %s has the target namespace "%s"', namespace, file,
+      root["@targetNamespace"] or "")
   elseif root then
     self:add(root, namespace, bytes, depth)
   end
@@ -108,7 +117,9 @@ local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_inclu
 function Loader:add(root, namespace, bytes, depth)
   self.seen[root], self.namespaces[namespace] = self.seen[root] or {}, self.namespaces[namespace] or {}
   if self.seen[root][namespace] then return self.seen[root][namespace] end
-  if depth > self.limits.import_depth then return self:exceed(root, "imports and includes nest more than %d deep", "import_depth") end
+  if depth > self.limits.import_depth then
+    return self:exceed(root, "imports and includes nest more than %d deep", "import_depth")
+  end
   local document = { root = root, ns = namespace, chameleon = namespace ~= (root["@targetNamespace"] or ""),
     imported = { [namespace] = true, [types.XS] = true }, copy = self.namespaces[namespace][bytes] }
   self.seen[root][namespace], self.namespaces[namespace][bytes] = document, true
@@ -132,7 +143,8 @@ end
 ---@class ubnf.xsd.Documents
 ---@field list ubnf.xsd.Document[] each after those that it includes
 ---@field in_order ubnf.xsd.Document[] as they were met
----@field missing { namespace: string, problem: ubnf.Problem, located: boolean }[] files that matter only if they are needed
+---@field missing { namespace: string, problem: ubnf.Problem, located: boolean }[] files that matter only if they are
+---needed
 ---@field namespaces table<string, table> those that have a file
 
 ---@param sources { bytes: string, file: string? }[]
@@ -142,7 +154,8 @@ end
 ---@return ubnf.xsd.Documents
 function documents.load(sources, options, limits, faults)
   local loader = setmetatable({
-    resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, faults), limits = limits, faults = faults,
+    resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, faults), limits = limits,
+    faults = faults,
     files = {}, roots = {}, seen = {}, namespaces = {}, list = {}, in_order = {}, missing = {}, file_count = 0,
   }, Loader)
   for _, source in ipairs(sources) do

@@ -43,6 +43,8 @@ end
 ---@param options table those of ubnf.load
 ---@param limits ubnf.Limits
 ---@return ubnf.Compiled?, ubnf.Problems?
-function xsd.compile(sources, options, limits) return compile.guarded(sources[1], compile_sources, sources, options, limits) end
+function xsd.compile(sources, options, limits)
+  return compile.guarded(sources[1], compile_sources, sources, options, limits)
+end
 
 return xsd

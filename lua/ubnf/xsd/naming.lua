@@ -38,7 +38,8 @@ local function numbered(taken, name)
   return candidate
 end
 
-local DULL_WORDS = { xsd = true, xml = true, schema = true, schemas = true, www = true, com = true, org = true, http = true, urn = true }
+local DULL_WORDS = { xsd = true, xml = true, schema = true, schemas = true, www = true, com = true, org = true,
+  http = true, urn = true }
 
 local function telling_word(namespace)
   local word = "ns"

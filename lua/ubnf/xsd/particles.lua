@@ -16,13 +16,17 @@ local function normal_element(particle, element)
   if not element.substitutes then return single end
   local choice = { kind = "choice", min = particle.min, max = particle.max, single }
   single.min, single.max = 1, 1
-  for _, member in ipairs(element.substitutes) do choice[#choice + 1] = { kind = "element", element = member, min = 1, max = 1 } end
+  for _, member in ipairs(element.substitutes) do
+    choice[#choice + 1] = { kind = "element", element = member, min = 1, max = 1 }
+  end
   return choice
 end
 
 local function is_once(form) return form.min == 1 and form.max == 1 end
 
-local function is_pointless(form) return form.kind ~= "element" and form.kind ~= "any" and #form == 0 and (form.kind ~= "choice" or form.min == 0) end
+local function is_pointless(form)
+  return form.kind ~= "element" and form.kind ~= "any" and #form == 0 and (form.kind ~= "choice" or form.min == 0)
+end
 
 local function normal(particle, context)
   context.spend()
@@ -48,20 +52,26 @@ local function total_range(form)
   local least, most = nil, 0
   for _, child in ipairs(form) do
     local min, max = total_range(child)
-    if form.kind == "choice" then least, most = math.min(least or min, min), math.max(most, max) else least, most = (least or 0.0) + min, most + 0.0 + max end
+    if form.kind == "choice" then
+      least, most = math.min(least or min, min), math.max(most, max)
+    else
+      least, most = (least or 0.0) + min, most + 0.0 + max
+    end
   end
   return times(form.min, least or 0), times(form.max, most)
 end
 
 local function describe(form)
-  return form.element and "the element " .. form.element.name or form.wildcard and "a wildcard" or form.kind == "all" and "an all group" or "a " .. form.kind
+  return form.element and "the element " .. form.element.name or form.wildcard and "a wildcard"
+    or form.kind == "all" and "an all group" or "a " .. form.kind
 end
 
 local function refuse(format, ...) return false, format:format(...) end
 
 local function range_fits(form, min, max, base)
   if min >= base.min and max <= base.max then return true end
-  return refuse("%s may occur %s often than %s of the base", describe(form), min < base.min and "less" or "more", describe(base))
+  return refuse("%s may occur %s often than %s of the base", describe(form), min < base.min and "less" or "more",
+    describe(base))
 end
 
 local restricts
@@ -76,15 +86,23 @@ local function has_constraints_of(element, base)
 end
 
 local function element_fits(element, base, context)
-  if element.nillable and not base.nillable then return refuse("the element %s is nillable, but not in the base", element.name) end
-  for way in pairs(base.block) do
-    if not element.block[way] and way ~= "list" and way ~= "union" then return refuse("the element %s blocks less than it does in the base", element.name) end
+  if element.nillable and not base.nillable then
+    return refuse("the element %s is nillable, but not in the base", element.name)
   end
-  if not has_constraints_of(element, base) then return refuse("the element %s has identity constraints that the base lacks", element.name) end
+  for way in pairs(base.block) do
+    if not element.block[way] and way ~= "list" and way ~= "union" then
+      return refuse("the element %s blocks less than it does in the base", element.name)
+    end
+  end
+  if not has_constraints_of(element, base) then
+    return refuse("the element %s has identity constraints that the base lacks", element.name)
+  end
   if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION) then
     return refuse("the type of the element %s is no restriction of its type in the base", element.name)
   end
-  if not context.keeps_fixed(element, base, base.type) then return refuse("the element %s must keep the fixed value of the base", element.name) end
+  if not context.keeps_fixed(element, base, base.type) then
+    return refuse("the element %s must keep the fixed value of the base", element.name)
+  end
   return true
 end
 
@@ -102,7 +120,9 @@ local function element_for_wildcard(form, base)
 end
 
 local function wildcard_for_wildcard(form, base)
-  if not wildcard.is_subset(form.wildcard, base.wildcard) then return refuse "a wildcard admits more namespaces than that of the base" end
+  if not wildcard.is_subset(form.wildcard, base.wildcard) then
+    return refuse "a wildcard admits more namespaces than that of the base"
+  end
   if base.wildcard.node and STRENGTH[form.wildcard.process] < STRENGTH[base.wildcard.process] then
     return refuse "a wildcard is processed less strictly than that of the base"
   end
@@ -119,7 +139,9 @@ local function group_for_wildcard(form, base, context)
   return range_fits(form, min, max, base)
 end
 
-local function unmatched(child, why) return false, why or ("%s has no counterpart at that place in the base"):format(describe(child)) end
+local function unmatched(child, why)
+  return false, why or ("%s has no counterpart at that place in the base"):format(describe(child))
+end
 
 local function rest_is_optional(base, taken, first)
   for i = first, #base do
@@ -180,11 +202,19 @@ local function sequence_for_choice(form, base, context)
   return range_fits(form, times(form.min, #form), times(form.max, #form), base)
 end
 
-local function element_for_group(form, base, context) return in_order({ kind = base.kind, min = 1, max = 1, form }, base, context) end
+-- The specification wraps the element in a group that comes once. Giving the group the element's counts instead
+-- describes the same documents, and real schemas rely on it to narrow a repeated choice to one of its elements.
+local function element_for_group(form, base, context)
+  local fits, why = in_order({ kind = base.kind, min = 1, max = 1, form }, base, context)
+  if fits or base.kind ~= "choice" or base.max ~= math.huge then return fits, why end
+  local once = { kind = "element", element = form.element, min = 1, max = 1 }
+  return in_order({ kind = base.kind, min = form.min, max = form.max, once }, base, context), why
+end
 
 -- By the kind of the restriction, and then of the base.
 local RULES = {
-  element = { element = element_for_element, any = element_for_wildcard, all = element_for_group, choice = element_for_group, sequence = element_for_group },
+  element = { element = element_for_element, any = element_for_wildcard, all = element_for_group,
+  choice = element_for_group, sequence = element_for_group },
   any = { any = wildcard_for_wildcard },
   all = { any = group_for_wildcard, all = in_order },
   choice = { any = group_for_wildcard, choice = in_order },

@@ -6,14 +6,17 @@ local types = require "ubnf.grammar.types"
 local requests = {}
 
 local XS_PREFIX = "{" .. types.XS .. "}"
-local XSD_1_1_TYPES = { anyAtomicType = true, dateTimeStamp = true, dayTimeDuration = true, yearMonthDuration = true, error = true }
+local XSD_1_1_TYPES = { anyAtomicType = true, dateTimeStamp = true, dayTimeDuration = true, yearMonthDuration = true,
+  error = true }
 
 local function split(key)
   local namespace, name = key:match "^{(.*)}([^}]*)$"
   return namespace or "", name or key
 end
 
-local function in_namespace(namespace) return namespace == "" and "in no namespace" or "in the namespace " .. namespace end
+local function in_namespace(namespace)
+  return namespace == "" and "in no namespace" or "in the namespace " .. namespace
+end
 
 local function hint_for(schema, request, namespace, name)
   local near, elsewhere = {}, {}
@@ -23,7 +26,9 @@ local function hint_for(schema, request, namespace, name)
     if other_name == name then elsewhere[#elsewhere + 1] = other_namespace end
   end
   if request.space == "type" and builtins[name] then elsewhere[#elsewhere + 1] = types.XS end
-  for builtin in pairs(request.space == "type" and namespace == types.XS and builtins or {}) do near[#near + 1] = builtin end
+  for builtin in pairs(request.space == "type" and namespace == types.XS and builtins or {}) do
+    near[#near + 1] = builtin
+  end
   table.sort(near)
   table.sort(elsewhere)
   if elsewhere[1] then return ("; there is one %s, so check the prefix"):format(in_namespace(elsewhere[1])) end
@@ -38,7 +43,9 @@ end
 local function report_undefined(schema, loaded, request, faults)
   local namespace, name = split(request.key)
   for _, missing in ipairs(loaded.missing) do
-    if missing.namespace == namespace and (missing.located or not loaded.namespaces[namespace]) then return faults:put(missing.problem) end
+    if missing.namespace == namespace and (missing.located or not loaded.namespaces[namespace]) then
+      return faults:put(missing.problem)
+    end
   end
   if namespace == types.XS and XSD_1_1_TYPES[name] then
     return faults:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
@@ -53,7 +60,8 @@ local function original_for(request)
   local component = redefining and redefining.key == request.key and redefining.component
   if not component then return nil end
   local is_base = request.field == "base" and request.owner == component
-  local is_group = component.kind == "group" and request.space == "group" or component.kind == "attributeGroup" and request.field == "group"
+  local is_group = component.kind == "group" and request.space == "group"
+    or component.kind == "attributeGroup" and request.field == "group"
   if not is_base and not is_group then return nil end
   table.insert(redefining.references, request.owner)
   return component.original
@@ -61,7 +69,9 @@ end
 
 local function find(schema, request)
   local key = request.key
-  if request.space == "type" and key:sub(1, #XS_PREFIX) == XS_PREFIX and builtins[key:sub(#XS_PREFIX + 1)] then return builtins[key:sub(#XS_PREFIX + 1)] end
+  if request.space == "type" and key:sub(1, #XS_PREFIX) == XS_PREFIX and builtins[key:sub(#XS_PREFIX + 1)] then
+    return builtins[key:sub(#XS_PREFIX + 1)]
+  end
   return request.redefining and original_for(request) or schema.spaces[request.space][key]
 end
 
@@ -87,7 +97,8 @@ local NEEDS = {
 
 local function visit(component, visiting, order, faults)
   if visiting[component] then
-    faults:add(component.node, component.kind == "element" and "the element %s substitutes for itself" or "%s is defined in terms of itself",
+    faults:add(component.node, component.kind == "element" and "the element %s substitutes for itself"
+      or "%s is defined in terms of itself",
       component.name or "this type")
   elseif visiting[component] == nil and not component.builtin then
     visiting[component] = true
@@ -107,7 +118,8 @@ function requests.resolve(schema, loaded, faults)
     if not found then
       report_undefined(schema, loaded, request, faults)
     elseif not request.document.imported[found.ns] then
-      faults:add(request.node, "%s is %s, which this file must import to refer to it", found.name, in_namespace(found.ns))
+      faults:add(request.node, "%s is %s, which this file must import to refer to it", found.name,
+        in_namespace(found.ns))
     end
     request.owner[request.field] = found
   end

@@ -18,12 +18,16 @@ return [==[
 <common> := attribute id { ID }? <foreign>;
 <foreign> := ~any attribute [NotIn="http://www.w3.org/2001/XMLSchema" | ""];
 <annotated> := <common> <annotation>?;
-<annotation> := ~element xs:annotation { <common> (element xs:appinfo { <Note> } | element xs:documentation { <Note> })* };
+<annotation> := ~element xs:annotation {
+  <common> (element xs:appinfo { <Note> } | element xs:documentation { <Note> })*
+};
 <Note> := attribute source { anyURI }? <foreign> mixed any element [Process=skip]*;
 <lang> := global attribute xml:lang { union { language | string [Length=0] } };
 
 <include> := element xs:include { attribute schemaLocation { token } <annotated> };
-<import> := element xs:import { attribute namespace { anyURI [MinLength=1] }? attribute schemaLocation { token }? <annotated> };
+<import> := element xs:import {
+  attribute namespace { anyURI [MinLength=1] }? attribute schemaLocation { token }? <annotated>
+};
 <redefine> := element xs:redefine { attribute schemaLocation { token } <common> (<annotation> | <definition>)* };
 <definition> := <topSimpleType> | <topComplexType> | <topGroup> | <topAttributeGroup>;
 <notation> := element xs:notation { <name> attribute public { token }? attribute system { anyURI }? <annotated> };
@@ -62,10 +66,14 @@ return [==[
   <annotated> <localSimpleType>?
 };
 <topAttributeGroup> := element xs:attributeGroup { <name> <annotated> <Attributes> };
-<Attributes> := (<localAttribute> | element xs:attributeGroup { <ref> <annotated> })* element xs:anyAttribute { <Wildcard> }?;
+<Attributes> := (<localAttribute> | element xs:attributeGroup { <ref> <annotated> })*
+  element xs:anyAttribute { <Wildcard> }?;
 
 <Wildcard> := attribute namespace {
-  union { token [Enumeration="##any" | "##other"] | list { union { token [Enumeration="##targetNamespace" | "##local"] | anyURI } } }
+  union {
+    token [Enumeration="##any" | "##other"]
+    | list { union { token [Enumeration="##targetNamespace" | "##local"] | anyURI } }
+  }
 }? attribute processContents { token [Enumeration="strict" | "lax" | "skip"] }? <annotated>;
 
 <topComplexType> := element xs:complexType {
@@ -76,7 +84,8 @@ return [==[
 <Model> := (<groupRef> | <all> | <choice> | <sequence>)? <Attributes>;
 <simpleContent> := element xs:simpleContent {
   <annotated>
-  (element xs:restriction { <base> <annotated> <Facets> <Attributes> } | element xs:extension { <base> <annotated> <Attributes> })
+  (element xs:restriction { <base> <annotated> <Facets> <Attributes> }
+    | element xs:extension { <base> <annotated> <Attributes> })
 };
 <complexContent> := element xs:complexContent {
   attribute mixed { boolean }? <annotated> (element xs:restriction { <Derived> } | element xs:extension { <Derived> })
@@ -84,14 +93,16 @@ return [==[
 <Derived> := <base> <annotated> <Model>;
 
 <topGroup> := element xs:group {
-  <name> <annotated> (element xs:all { <Members> } | element xs:choice { <Particles> } | element xs:sequence { <Particles> })
+  <name> <annotated>
+  (element xs:all { <Members> } | element xs:choice { <Particles> } | element xs:sequence { <Particles> })
 };
 <groupRef> := element xs:group { <ref> <occurs> <annotated> };
 <all> := element xs:all { <occurs> <Members> };
 <choice> := element xs:choice { <occurs> <Particles> };
 <sequence> := element xs:sequence { <occurs> <Particles> };
 <Members> := <annotated> <localElement>*;
-<Particles> := <annotated> (<localElement> | <groupRef> | <choice> | <sequence> | element xs:any { <occurs> <Wildcard> })*;
+<Particles> := <annotated>
+  (<localElement> | <groupRef> | <choice> | <sequence> | element xs:any { <occurs> <Wildcard> })*;
 
 <topSimpleType> := element xs:simpleType { <name> attribute final { <SimpleFinal> }? <SimpleType> };
 <localSimpleType> := element xs:simpleType { <SimpleType> };

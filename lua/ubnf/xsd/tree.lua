@@ -15,22 +15,30 @@ local tree = {}
 local XML_SCOPE = { xml = "http://www.w3.org/XML/1998/namespace" }
 
 local XSD_1_1 = {}
-for name in ([[assert assertion alternative openContent defaultOpenContent override explicitTimezone notNamespace notQName
-  inheritable defaultAttributes defaultAttributesApply xpathDefaultNamespace]]):gmatch "%S+" do
+for name in ([[assert assertion alternative openContent defaultOpenContent override explicitTimezone notNamespace
+  notQName inheritable defaultAttributes defaultAttributesApply xpathDefaultNamespace]]):gmatch "%S+" do
   XSD_1_1[name] = true
 end
 
+-- What XSD 1.0 has too, but not at these places.
+local XSD_1_1_PLACES = {
+  "/element[^/]*/@targetNamespace$", "/attribute[^/]*/@targetNamespace$", "/all/any$", "/all/group$",
+  "/key[^/]*/@ref$", "/unique[^/]*/@ref$",
+}
+
 local function is_xsd_1_1(problem)
-  local path, found = problem.path or "", problem.found
-  return XSD_1_1[found] or found == "targetNamespace" and path:find "/element[^/]*/@" or found == "targetNamespace" and path:find "/attribute[^/]*/@"
-    or (found == "any" or found == "group") and path:find "/all/[^/]*$" or found == "ref" and (path:find "/key[^/]*/@" or path:find "/unique[^/]*/@")
-    or path:find "/@substitutionGroup$" and found and found:find "%S%s+%S" or path:find "/@namespace$" and found and found:find "##defined"
+  local path, found = problem.path or "", problem.found or ""
+  for _, place in ipairs(XSD_1_1_PLACES) do
+    if path:find(place) then return true end
+  end
+  return XSD_1_1[found] and path:sub(-#found) == found or path:find "/@substitutionGroup$" and found:find "%S%s+%S"
 end
 
 local function explain(problem)
   if problem.kind == "limit" then return end
   if problem.kind == "invalid" and is_xsd_1_1(problem) then
-    problem.message = ("%s here is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0"):format(problems.printable(problem.found))
+    problem.message = ("%s here is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0")
+      :format(problems.printable(problem.found))
   elseif problem.kind == "invalid" and problem.path and not problem.path:find "^/schema" then
     problem.message = "this is XML, but not a schema: " .. problem.message
   end

@@ -1,0 +1,28 @@
+-- ubnf convert GRAMMAR
+local output = require "ubnf.cli.output"
+local report = require "ubnf.cli.report"
+local shared = require "ubnf.cli.shared"
+local status = require "ubnf.cli.status"
+
+local convert = {}
+
+---@param cli table of argparse
+function convert.define(cli)
+  local command = cli:command("convert", "Print a schema or grammar in another notation.")
+  command:argument("grammar", shared.GRAMMAR_HELP)
+  command:option("--to", "The notation.", "ubnf"):choices { "ubnf" }
+  shared.add_load_options(command)
+end
+
+---@param args table
+---@return integer
+function convert.run(args)
+  local problems <close> = report.new(args)
+  local parser, failed = shared.load_parser(args.grammar, args, problems)
+  if not parser then return failed end
+  shared.report_warnings(parser, problems)
+  output.write(parser:grammar())
+  return status.GOOD
+end
+
+return convert

@@ -1,0 +1,55 @@
+-- Writes problems to standard error.
+local excerpt = require "ubnf.cli.excerpt"
+local json = require "ubnf.json"
+
+local report = {}
+
+local FIELDS = { "kind", "message", "file", "line", "column", "path", "rule", "rule_line", "found", "expected" }
+
+local function source_lines(found)
+  local wanted, lines = {}, {}
+  for _, problem in ipairs(found) do
+    if problem.file and problem.line then
+      wanted[problem.file] = wanted[problem.file] or {}
+      wanted[problem.file][problem.line] = true
+    end
+  end
+  for file, numbers in pairs(wanted) do lines[file] = excerpt.lines(file, numbers) end
+  return lines
+end
+
+---@param found ubnf.Problems
+---@param label string? a word to put before each message, such as "warning"
+function report.text(found, label)
+  local lines = source_lines(found)
+  for _, problem in ipairs(found) do
+    local text = tostring(problem)
+    local place = text:sub(1, #text - #problem.message)
+    io.stderr:write(place, label and label .. ": " or "", problem.message, "\n")
+    local line = problem.file and problem.line and lines[problem.file][problem.line]
+    local shown, caret = excerpt.around(line or "", line and problem.column or math.maxinteger)
+    if shown then io.stderr:write("  ", shown, "\n  ", caret, "\n") end
+  end
+end
+
+---Gathers the problems of one command, so that a JSON report is one list.
+---@class ubnf.cli.Report
+local Report = {}
+Report.__index = Report
+
+---@param args { report: string? }
+---@return ubnf.cli.Report
+function report.new(args) return setmetatable({ entries = args.report == "json" and {} or nil }, Report) end
+
+---@param found ubnf.Problems?
+---@param label string?
+function Report:add(found, label)
+  if not self.entries then return report.text(found or {}, label) end
+  for _, problem in ipairs(not label and found or {}) do table.insert(self.entries, json.record(problem, FIELDS)) end
+end
+
+function Report:__close()
+  if self.entries then io.stderr:write("[", table.concat(self.entries, ",\n "), "]\n") end
+end
+
+return report

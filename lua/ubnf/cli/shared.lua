@@ -1,0 +1,89 @@
+-- What several commands have in common: their options, and reading grammars and inputs.
+local excerpt = require "ubnf.cli.excerpt"
+local input = require "ubnf.input"
+local problems = require "ubnf.problems"
+local progress = require "ubnf.cli.progress"
+local status = require "ubnf.cli.status"
+local ubnf = require "ubnf"
+
+local shared = {}
+
+local STDIN = "stdin"
+local REMEMBERED_SIZE = 1 << 20
+
+shared.GRAMMAR_HELP = "An XSD, a UBNF grammar, a saved parser, or the word xml."
+
+---@param command table of argparse
+function shared.add_load_options(command)
+  command:option("--with", "Another schema to load together with the first."):argname "SCHEMA":count "*"
+  command:option("--catalog", "An OASIS XML catalog that maps imports to local files."):argname "FILE"
+  command:option("--root", "An element that may be the root; by default, any global one."):argname "NAME":count "*"
+  command:option("--report", "The form of problems on standard error.", "text"):choices { "text", "json" }
+end
+
+---@param command table of argparse
+function shared.add_parse_options(command)
+  command:flag("--tolerant", "Read what can be read, and report the rest.")
+  command:flag("--ignore-namespaces", "Match by local name, and allow undeclared prefixes.")
+  command:option("--encoding", "The encoding of input that has no byte-order mark."):argname "NAME"
+end
+
+---@param args table
+---@return table
+function shared.parse_options(args)
+  return { tolerant = args.tolerant, namespaces = args.ignore_namespaces and "ignore" or nil, encoding = args.encoding }
+end
+
+local function load(grammar, args)
+  local options = { catalog = args.catalog, roots = args.root[1] and args.root }
+  if grammar == "xml" and not args.with[1] and not options.roots then return ubnf.xml end
+  if grammar ~= "-" then return ubnf.load({ grammar, table.unpack(args.with) }, options) end
+  if args.with[1] then return nil, problems.one("io", { file = STDIN }, "--with needs a schema that is a file") end
+  excerpt.remembered[STDIN] = io.stdin:read "a" or ""
+  local parser, found = ubnf.compile(excerpt.remembered[STDIN], options)
+  return parser, found and problems.list(found, STDIN)
+end
+
+---Loads a GRAMMAR argument. After a failure it has reported the problems, and gives the exit status.
+---@param grammar string
+---@param args table
+---@param report ubnf.cli.Report
+---@return ubnf.Parser?, integer?
+function shared.load_parser(grammar, args, report)
+  local parser, found = load(grammar, args)
+  report:add(found)
+  for _, warning in ipairs(parser and parser.warnings or {}) do
+    if warning.about_file then report:add({ warning }, "warning") end
+  end
+  return parser, status.of(found, status.BAD_GRAMMAR)
+end
+
+---Reports the warnings that load_parser has not: those about the grammar itself.
+---@param parser ubnf.Parser
+---@param report ubnf.cli.Report
+function shared.report_warnings(parser, report)
+  local warnings = {}
+  for _, warning in ipairs(parser.warnings) do warnings[#warnings + 1] = not warning.about_file and warning or nil end
+  report:add(warnings, "warning")
+end
+
+---Calls `use` with a FILE argument as an input, and returns what that does, with the file's name in the problems.
+---@param path string
+---@param use fun(source: ubnf.Input): any, ubnf.Problems?
+---@return any, ubnf.Problems?
+function shared.with_input(path, use)
+  local name = path == "-" and STDIN or path
+  local reader <close>, failure = input.open(path == "-" and io.stdin or input.file(path))
+  if not reader then return nil, failure end
+  local shown <close>, head = progress.new(problems.printable(name), reader.size), not reader.size and {}
+  local result, found = use(input.sized(reader.size, function()
+    local chunk, reason = reader.next()
+    if chunk and head and shown.done < REMEMBERED_SIZE then head[#head + 1] = chunk end
+    shown:advance(#(chunk or ""))
+    return chunk, reason
+  end))
+  if head then excerpt.remembered[name] = table.concat(head) end
+  return result, found and problems.list(found, name)
+end
+
+return shared

@@ -1,0 +1,34 @@
+# The linters and the specs. SPECS="..." passes arguments to busted.
+C_FILES    := $(shell find csrc spec examples -name '*.[ch]')
+TIDY_MARKS := $(SOURCES:%.c=$(BUILD)/%.tidy)
+SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DUB_SANITIZE
+SPECS      ?=
+
+.PHONY: test lint format spec sanitize
+
+test:
+	@spec/tools/need-packages $(notdir $(wildcard spec/packages/build spec/packages/test*))
+	@$(SUBMAKE) -s lint all
+	@$(SUBMAKE) -s spec
+
+lint: $(TIDY_MARKS)
+	clang-format --dry-run --Werror $(C_FILES)
+	luacheck --quiet --no-color lua lua/bin/ubnf spec examples
+
+$(BUILD)/%.tidy: %.c $(BUILD)/%.o .clang-tidy
+	$(CC) $(C_OPTIONS) -O2 -Werror -c $< -o /dev/null
+	clang-tidy --quiet $< -- $(C_OPTIONS) -Werror 2>/dev/null
+	@touch $@
+
+format:
+	clang-format -i $(C_FILES)
+
+spec: all
+	UBNF_BUILD=$(abspath $(BUILD)) $(LUA) spec/tools/busted.lua $(SPECS)
+
+# Lua itself is not built with the sanitizers, so their library has to be loaded ahead of it.
+sanitize:
+	@$(SUBMAKE) -s BUILD=$(BUILD)/sanitize CC=gcc CFLAGS="$(SANITIZERS)" all
+	LUA_CPATH_5_4="$(abspath $(BUILD))/sanitize/?.so;;" UBNF_BUILD=$(abspath $(BUILD))/sanitize \
+	  UBNF_PRELOAD=$$(gcc -print-file-name=libasan.so) LD_PRELOAD=$$(gcc -print-file-name=libasan.so) \
+	  $(LUA) spec/tools/busted.lua --exclude-tags=external $(SPECS)
