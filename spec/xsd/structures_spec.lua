@@ -106,6 +106,16 @@ describe("a schema's structures", function()
     accepts(wild "skip", "<r><x><n>one</n></x></r>")
   end)
 
+  it("restrict simple content through a type of its own", function()
+    local parser = compile(schema [[<xs:element name="r" type="Short"/>
+      <xs:complexType name="Text"><xs:simpleContent><xs:extension base="xs:string"/></xs:simpleContent></xs:complexType>
+      <xs:complexType name="Short"><xs:simpleContent><xs:restriction base="Text">
+        <xs:simpleType><xs:restriction base="xs:token"/></xs:simpleType><xs:length value="2"/>
+      </xs:restriction></xs:simpleContent></xs:complexType>]])
+    accepts(parser, "<r> ab </r>")
+    refuses(parser, "<r>abc</r>")
+  end)
+
   it("compare fixed values as values", function()
     local parser = compile(schema '<xs:element name="r" type="xs:decimal" fixed="1.50"/>')
     accepts(parser, "<r>01.5</r>", "<r/>")

@@ -259,7 +259,7 @@ function Reader:primary()
   return node
 end
 
-local RESTRICTED = { rule = true, word = true, list = true, union = true, restrict = true }
+local RESTRICTED = { rule = true, word = true, list = true, union = true, type = true, restrict = true }
 
 function Reader:item()
   local at = self:site()
