@@ -8,6 +8,7 @@ local problems = require "ubnf.problems"
 local ubnf = {
   load = load.files,
   compile = load.text,
+  array = array.new,
   file = input.file,
   null = array.null,
 }
