@@ -14,7 +14,7 @@ static uint32_t resolve(const ub_xml *x, ub_text *name, bool takes_default) {
   return binding ? binding->id : prefixed ? UB_NONE : 0;
 }
 
-const ub_edge *ub_quick_find_edge(const ub_xml *x, const ub_frame *frame, ub_text tag) {
+static const ub_edge *find_edge(const ub_xml *x, const ub_frame *frame, ub_text tag) {
   uint32_t ns = resolve(x, &tag, true);
   uint32_t symbol =
       ub_name_index_find(&frame->content->symbols, ns, tag, ns != UB_NONE && x->run->options.ignore_namespaces);
@@ -31,30 +31,71 @@ uint32_t ub_quick_find_attribute(const ub_xml *x, const ub_content *content, ub_
   return ub_name_index_find(&content->attribute_index, ns, name, false);
 }
 
-static const char *add_entity(ub_xml *x, const char *at) {
-  static const char *const ENTITIES[] = {"&&amp;", "<&lt;", ">&gt;", "\"&quot;", "'&apos;"};
-  for (size_t i = 0; i < UB_COUNT(ENTITIES); i++) {
-    size_t length = 0;
-    while (ENTITIES[i][length + 1] && ENTITIES[i][length + 1] == at[length]) length++;
-    if (ENTITIES[i][length + 1]) continue;
-    ub_vec_push(x->heap, &x->scratch, ENTITIES[i][0]);
-    return at + length;
-  }
-  return NULL;
+static ub_step choose_step(const ub_frame *frame, const ub_guess *guess) {
+  const ub_content *content = guess->child->content;
+  const ub_attribute_use *attribute = guess->attribute;
+  uint64_t given = attribute ? (uint64_t)1 << (attribute - content->attributes) : 0;
+  if (attribute ? attribute->attribute->flags & UB_FIXED : guess->bytes[guess->name_length] != '>') return UB_STEP_ANY;
+  if (frame->content->is_counted || (content->required | content->defaulted) & ~given) return UB_STEP_ANY;
+  if (content->kind == UB_ELEMENTS)
+    return content->is_counted || content->ordinal_count > UB_QUICK_ORDINALS ? UB_STEP_ANY : UB_STEP_OPEN;
+  if (content->kind != UB_SIMPLE || guess->child->element->flags & UB_HAS_DEFAULT) return UB_STEP_ANY;
+  return content->is_table ? UB_STEP_LEAF : UB_STEP_VALUE;
 }
 
-const char *ub_quick_unescape(ub_xml *x, const char *at, char closer) {
-  x->scratch.count = 0;
-  while (at && *at != closer) {
-    if (*at == '&')
-      at = add_entity(x, at);
-    else if (!*at || (closer == '<' ? *at == ']' && at[1] == ']' : *at == '<' || (uint8_t)*at < ' '))
-      return NULL;
-    else
-      ub_vec_push(x->heap, &x->scratch, *at++);
+// Most tags with attributes start with the same one each time, so its name becomes part of the guess.
+static void learn_first_attribute(const ub_xml *x, ub_guess *guess) {
+  const char *name = guess->bytes + guess->length, *end = name;
+  if (name[-1] != ' ') return;
+  while (ub_is_letter(*end) && end - name < LONGEST_PREFIX) end++;
+  if (end[0] != '=' || (end[1] != '"' && end[1] != '\'')) return;
+  const ub_content *content = guess->child->content;
+  uint32_t index = ub_quick_find_attribute(x, content, ub_text_between(name, end));
+  if (index == UB_NONE || !content->attributes[index].quick) return;
+  guess->attribute = &content->attributes[index];
+  guess->length = (uint16_t)(end + 2 - guess->bytes);
+}
+
+bool ub_quick_learn(ub_xml *x, const ub_frame *frame, ub_text tag, ub_guess *guess) {
+  const ub_edge *edge = tag.at[tag.length] && tag.length < UB_LONGEST_GUESS ? find_edge(x, frame, tag) : NULL;
+  const ub_child *child = edge ? &frame->content->children[edge->leaf] : NULL;
+  if (!child || child->local == x->item_name || child->ordinal > UINT16_MAX) return false;
+  ub_guess learnt = {.bytes = tag.at,
+                     .target = edge->target,
+                     .child = child,
+                     .type = child->content->value,
+                     .slot = child->slot,
+                     .edge = (uint32_t)(edge - frame->state->edges),
+                     .ordinal = (uint16_t)child->ordinal,
+                     .length = (uint16_t)(tag.length + 1),
+                     .name_length = (uint16_t)tag.length};
+  learn_first_attribute(x, &learnt);
+  learnt.step = (uint16_t)choose_step(frame, &learnt);
+  learnt.bytes = ub_guesses_keep(&x->guesses, (ub_text){tag.at, learnt.length});
+  learnt.key = ub_guess_key(x->guesses.epoch, frame->state);
+  *guess = learnt;
+  return true;
+}
+
+// The length of a predefined entity at `at`, or 0.
+static size_t read_entity(const char *at, char *meant) {
+  static const struct {
+    char text[8], meant;
+    uint8_t length;
+  } ENTITIES[] = {{"&amp;", '&', 5}, {"&lt;", '<', 4}, {"&gt;", '>', 4}, {"&quot;", '"', 6}, {"&apos;", '\'', 6}};
+  for (size_t i = 0; i < UB_COUNT(ENTITIES); i++) {
+    size_t last = ENTITIES[i].length - 4U;
+    *meant = ENTITIES[i].meant;
+    if (ub_load32(at) == ub_load32(ENTITIES[i].text) && ub_load32(at + last) == ub_load32(ENTITIES[i].text + last))
+      return ENTITIES[i].length;
   }
-  ub_buffer_pad(x->heap, &x->scratch);
-  return at;
+  return 0;
+}
+
+size_t ub_quick_read_special(const char *at, char closer, char *meant) {
+  *meant = *at;
+  if (*at == '&') return read_entity(at, meant);
+  return closer == '<' && at[0] == ']' && at[1] != ']';
 }
 
 bool ub_quick_convert(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cell) {

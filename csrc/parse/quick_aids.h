@@ -4,13 +4,14 @@
 
 #include "parse/xml.h"
 
-// The edge for a tag as written, if it leads to a declared child; else NULL.
-const ub_edge *ub_quick_find_edge(const ub_xml *x, const ub_frame *frame, ub_text tag);
+enum { UB_QUICK_ORDINALS = 16 }; // so many are cleared at once
+
+// Fills in a guess for a tag's name as written. False, with nothing changed, unless the quick loop can take that child.
+bool ub_quick_learn(ub_xml *x, const ub_frame *frame, ub_text tag, ub_guess *guess);
 // The index of an attribute as written, or UB_NONE.
 uint32_t ub_quick_find_attribute(const ub_xml *x, const ub_content *content, ub_text name);
-// Reads text that holds predefined entities or brackets, up to `closer`, into the padded `scratch`. Returns where it
-// ends, or NULL at anything else.
-const char *ub_quick_unescape(ub_xml *x, const char *at, char closer);
+// Reads a predefined entity or a lone bracket in a value that `closer` ends. Returns its length, or 0 at anything else.
+size_t ub_quick_read_special(const char *at, char closer, char *meant);
 // Converts by the general code, into `cell` unless that is NULL.
 bool ub_quick_convert(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cell);
 // Adds a cell for each attribute in `missing` with its default. Returns the next free cell, or NULL.

@@ -6,26 +6,27 @@
 #include <immintrin.h>
 
 #define QUICK UB_AVX2 UB_INLINE
+#define QUICK_APART UB_AVX2 __attribute__((noinline)) static
 
 QUICK __m256i load(const char *at) { return _mm256_loadu_si256((const __m256i *)at); }
 QUICK uint32_t bits(__m256i block) { return (uint32_t)_mm256_movemask_epi8(block); }
 QUICK __m256i equal(__m256i block, char c) { return _mm256_cmpeq_epi8(block, _mm256_set1_epi8(c)); }
 
-// The bytes that stand in `members` at the place of their low four bits. Free places hold a byte that has other ones.
-QUICK __m256i among(__m256i block, __m128i members) {
-  return _mm256_cmpeq_epi8(block, _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(members), block));
-}
+// The bytes that stand in a list of sixteen at the place of their low four bits. Free places hold a byte that has other
+// ones.
+#define among(block, ...)                                                                                              \
+  _mm256_cmpeq_epi8(block, _mm256_shuffle_epi8(_mm256_setr_epi8(__VA_ARGS__, __VA_ARGS__), block))
 
 QUICK const char *skip_blanks(const char *at) {
   for (;; at += 32) {
-    uint32_t others = ~bits(among(load(at), _mm_setr_epi8(' ', 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, 0, 0, 0)));
+    uint32_t others = ~bits(among(load(at), ' ', 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, 0, 0, 0));
     if (UB_LIKELY(others)) return at + _tzcnt_u32(others);
   }
 }
 
 QUICK const char *find_text_end(const char *at) {
   for (;; at += 32) {
-    uint32_t ends = bits(among(load(at), _mm_setr_epi8(0, 0, 0, 0, 0, 0, '&', 0, 0, 0, 0, 0, '<', ']', 0, 0)));
+    uint32_t ends = bits(among(load(at), 0, 0, 0, 0, 0, 0, '&', 0, 0, 0, 0, 0, '<', ']', 0, 0));
     if (UB_LIKELY(ends)) return at + _tzcnt_u32(ends);
   }
 }
@@ -33,8 +34,8 @@ QUICK const char *find_text_end(const char *at) {
 QUICK const char *find_value_end(const char *at, char quote) {
   for (;; at += 32) {
     __m256i block = load(at);
-    uint32_t ends = bits(_mm256_or_si256(
-        equal(block, quote), among(block, _mm_setr_epi8(0, 0, 0, 0, 0, 0, '&', 0, 0, '\t', '\n', 0, '<', 0, 0, 0))));
+    uint32_t ends = bits(
+        _mm256_or_si256(equal(block, quote), among(block, 0, 0, 0, 0, 0, 0, '&', 0, 0, '\t', '\n', 0, '<', 0, 0, 0)));
     if (UB_LIKELY(ends)) return at + _tzcnt_u32(ends);
   }
 }
@@ -42,8 +43,8 @@ QUICK const char *find_value_end(const char *at, char quote) {
 QUICK const char *find_name_end(const char *at) {
   for (;; at += 32) {
     __m256i block = load(at);
-    uint32_t ends = bits(_mm256_or_si256(
-        equal(block, ' '), among(block, _mm_setr_epi8(0, 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '=', '>', '/'))));
+    uint32_t ends = bits(
+        _mm256_or_si256(equal(block, ' '), among(block, 0, 0, 0, 0, 0, 0, 0, 0, 0, '\t', '\n', 0, 0, '=', '>', '/')));
     if (UB_LIKELY(ends)) return at + _tzcnt_u32(ends);
   }
 }
@@ -67,6 +68,16 @@ QUICK bool is_normalised(ub_text text, bool collapsed) {
     if (text.length - done < 32 ? _bzhi_u32(wrong, (unsigned)(text.length - done)) : wrong) return false;
   }
   return true;
+}
+
+QUICK size_t count_characters(ub_text text) {
+  size_t count = text.length;
+  for (size_t done = 0; done < text.length; done += 32) {
+    uint32_t continuations = bits(_mm256_cmpgt_epi8(_mm256_set1_epi8((char)0xC0), load(text.at + done)));
+    count -= (size_t)__builtin_popcount(
+        text.length - done < 32 ? _bzhi_u32(continuations, (unsigned)(text.length - done)) : continuations);
+  }
+  return count;
 }
 
 QUICK void copy_text(char *to, ub_text text) {

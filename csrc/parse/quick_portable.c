@@ -2,6 +2,7 @@
 #include "parse/xml.h"
 
 #define QUICK UB_INLINE
+#define QUICK_APART __attribute__((noinline)) static
 
 enum { ENDS_TEXT = 1, ENDS_VALUE = 2, ENDS_NAME = 4, ENDS_ALL = 7 };
 
@@ -53,6 +54,8 @@ QUICK bool is_normalised(ub_text text, bool collapsed) {
   }
   return true;
 }
+
+QUICK size_t count_characters(ub_text text) { return ub_utf8_count(text); }
 
 QUICK void copy_text(char *to, ub_text text) {
   for (size_t done = 0; done < text.length; done += 16) memcpy(to + done, text.at + done, 16);

@@ -141,7 +141,7 @@ QUICK bool is_everyday_moment(const ub_type *type, ub_text text) {
 QUICK bool is_everyday_string(const ub_type *type, ub_text text) {
   if (type->whitespace && !is_normalised(text, type->whitespace == UB_COLLAPSE)) return false;
   if (UB_UNLIKELY(text.length > type->longest || (text.length + 3) / 4 < type->shortest)) {
-    size_t count = ub_utf8_count(text);
+    size_t count = count_characters(text);
     if (count < type->shortest || count > type->longest) return false;
   }
   for (const ub_pattern *pattern = type->pattern; pattern; pattern = pattern->inherited)
@@ -162,7 +162,6 @@ QUICK bool keep_text(ub_xml *x, ub_text text, ub_cell_kind kind, ub_cell *cell, 
 
 QUICK bool convert_everyday(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cell, bool building) {
   switch (type->quick) {
-  case UB_QUICK_ANY_STRING: return keep_text(x, text, UB_CELL_STRING, cell, building);
   case UB_QUICK_STRING: return is_everyday_string(type, text) && keep_text(x, text, UB_CELL_STRING, cell, building);
   case UB_QUICK_INTEGER: return quick_integer(type, text, cell, building);
   case UB_QUICK_DECIMAL: return quick_decimal(type, text, cell, building);
@@ -173,12 +172,21 @@ QUICK bool convert_everyday(ub_xml *x, const ub_type *type, ub_text text, ub_cel
   }
 }
 
+// The conversions are out of line, so that the loop around them keeps its registers.
+QUICK_APART bool check_typed(ub_xml *x, const ub_type *type, ub_text text) {
+  return UB_LIKELY(convert_everyday(x, type, text, NULL, false)) || ub_quick_convert(x, type, text, NULL);
+}
+
+QUICK_APART bool build_typed(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cell) {
+  return UB_LIKELY(convert_everyday(x, type, text, cell, true)) || ub_quick_convert(x, type, text, cell);
+}
+
 QUICK bool quick_value(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cell, uint32_t slot, uint32_t offset,
                        bool building) {
   if (building) {
     cell->head = slot << UB_KIND_BITS;
     cell->offset = offset;
   }
-  return UB_LIKELY(convert_everyday(x, type, text, cell, building)) ||
-         ub_quick_convert(x, type, text, building ? cell : NULL);
+  if (type->quick == UB_QUICK_ANY_STRING) return keep_text(x, text, UB_CELL_STRING, cell, building);
+  return building ? build_typed(x, type, text, cell) : check_typed(x, type, text);
 }

@@ -7,6 +7,7 @@
 #define UB_XML_H
 
 #include "parse/keys.h"
+#include "parse/quick_guess.h"
 #include "parse/run.h"
 #include "table/counters.h"
 #include "token/xml_scanner.h"
@@ -52,19 +53,9 @@ typedef struct {
   size_t tag_start;     // in `tags`, likewise
 } ub_frame;
 
-// The start tag that last came in some state, and what it led to.
-typedef struct {
-  const ub_state *state;
-  const ub_edge *edge;
-  const char *tag; // in the window
-  uint32_t length, epoch;
-} ub_guess;
-
 typedef struct {
   uint64_t parent_offset, count;
 } ub_sibling_count;
-
-enum { UB_GUESSES = 512 };
 
 typedef struct ub_xml {
   ub_run *run;
@@ -91,9 +82,7 @@ typedef struct ub_xml {
   ub_text item_local, item_uri;    // the latter is NULL for any namespace
   uint32_t item_name;              // the number of `item_local`, or UB_NONE
   void (*quick)(struct ub_xml *x); // NULL if the limits are too tight for it
-  uint32_t epoch;                  // guesses of another are stale
-  uint64_t epoch_bindings;
-  ub_guess guesses[UB_GUESSES];
+  ub_guesses guesses;
 } ub_xml;
 
 static inline ub_frame *ub_xml_top(const ub_xml *x) { return ub_vec_last(&x->frames); }
@@ -105,8 +94,10 @@ static inline bool ub_frame_is_counted(const ub_frame *frame) {
   return frame->content->is_counted && !(frame->flags & UB_FRAME_UNCOUNTED);
 }
 
+// A state in which tags have varied is looked up more slowly, so now and then each gets a fresh chance.
 static inline void ub_xml_forget_guesses(ub_xml *x) {
-  if (++x->epoch == 0) memset(x->guesses, 0, sizeof x->guesses);
+  enum { PIECES_PER_EPOCH = 32 };
+  if (++x->guesses.pieces % PIECES_PER_EPOCH == 0) ub_guesses_forget(&x->guesses);
 }
 
 // quick_*.c

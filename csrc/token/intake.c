@@ -91,6 +91,7 @@ static ub_text take(ub_intake *intake, ub_text bytes, bool last) {
 
 void ub_intake_add(ub_intake *intake, ub_text bytes, bool last) {
   ub_buffer *held = &intake->held;
+  intake->upcoming = (uintptr_t)bytes.at + bytes.length;
   if (held->count) {
     ub_buffer_add(intake->heap, held, bytes);
     ub_text left = take(intake, ub_buffer_text(held), last);
@@ -117,14 +118,7 @@ ub_position ub_intake_locate(ub_intake *intake, uint64_t offset) {
   }
   if (offset <= intake->cursor) return intake->at_cursor;
   ub_text passed = {intake->window.items + (intake->cursor - intake->base), (size_t)(offset - intake->cursor)};
-  size_t newlines = intake->kernels->count_newlines(passed);
-  if (newlines) {
-    size_t line_start = passed.length;
-    while (passed.at[line_start - 1] != '\n') line_start--;
-    passed = ub_text_after(passed, line_start);
-    intake->at_cursor = (ub_position){intake->at_cursor.line + newlines, 1};
-  }
-  intake->at_cursor.column += ub_utf8_count(passed);
+  intake->at_cursor = intake->kernels->advance(intake->at_cursor, passed);
   intake->cursor = offset;
   return intake->at_cursor;
 }

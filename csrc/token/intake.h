@@ -28,6 +28,7 @@ typedef struct {
   ub_buffer held;      // bytes that wait for the rest of their character, or for a resume
   ub_buffer converted; // UTF-8 on its way from another encoding
   ub_buffer window;
+  uintptr_t upcoming;  // the address after the last bytes taken in, which is most often where the next will come from
   uint64_t base;       // the offset of the window's first byte; a multiple of 64
   ub_position at_base; // its position
   uint64_t cursor;     // the offset last located

@@ -27,12 +27,27 @@ static size_t copy_plain(char *to, ub_text from) {
   return done;
 }
 
-static size_t count_newlines(ub_text text) {
-  size_t count = 0, done = 0;
-  for (; done + 8 <= text.length; done += 8)
-    count += (bytes_equal(ub_load64(text.at + done), '\n') >> 7) * EACH_BYTE >> 56;
-  for (; done < text.length; done++) count += text.at[done] == '\n';
-  return count;
+static uint64_t continuations(uint64_t word) { return word & ~(word << 1) & HIGH_BITS; }
+static uint64_t count_high_bits(uint64_t high_bits) { return (high_bits >> 7) * EACH_BYTE >> 56; }
+
+static ub_position advance_bytewise(ub_position position, ub_text text) {
+  for (size_t i = 0; i < text.length; i++)
+    position = text.at[i] == '\n' ? (ub_position){position.line + 1, 1}
+                                  : (ub_position){position.line, position.column + ((text.at[i] & 0xC0) != 0x80)};
+  return position;
+}
+
+// Lines are counted up to the last word that has a newline, and characters from there on.
+static ub_position advance(ub_position position, ub_text text) {
+  size_t words = text.length / 8, last_line = words;
+  uint64_t characters = 0;
+  for (; last_line && !bytes_equal(ub_load64(text.at + 8 * last_line - 8), '\n'); last_line--)
+    characters += 8 - count_high_bits(continuations(ub_load64(text.at + 8 * last_line - 8)));
+  for (size_t i = 0; i + 1 < last_line; i++)
+    position.line += count_high_bits(bytes_equal(ub_load64(text.at + 8 * i), '\n'));
+  if (last_line) position = advance_bytewise(position, (ub_text){text.at + 8 * last_line - 8, 8});
+  position.column += characters;
+  return advance_bytewise(position, ub_text_after(text, 8 * words));
 }
 
 // Gathers the high bits of eight bytes into one byte, the first in memory lowest.
@@ -49,7 +64,7 @@ static void mark(ub_marks *to, const char *from, size_t blocks) {
     for (int shift = 0; shift < 64; shift += 8) {
       uint64_t word = ub_load64(from + shift);
       marks.newlines |= gather(bytes_equal(word, '\n')) << shift;
-      marks.continuations |= gather(word & ~(word << 1) & HIGH_BITS) << shift;
+      marks.continuations |= gather(continuations(word)) << shift;
     }
     *to++ = marks;
   }
@@ -81,29 +96,37 @@ UB_AVX2 static size_t copy_plain_avx2(char *to, ub_text from) {
   return done + copy_plain(to + done, ub_text_after(from, done));
 }
 
-UB_AVX2 static size_t count_newlines_avx2(ub_text text) {
-  size_t count = 0, done = 0;
-  for (; done + 64 <= text.length; done += 64)
-    count +=
-        (size_t)__builtin_popcountll(bits(equal(load(text.at + done), '\n'), equal(load(text.at + done + 32), '\n')));
-  return count + count_newlines(ub_text_after(text, done));
+UB_AVX2 UB_INLINE uint64_t newline_bits(const char *at) {
+  return bits(equal(load(at), '\n'), equal(load(at + 32), '\n'));
+}
+
+UB_AVX2 UB_INLINE uint64_t continuation_bits(const char *at) {
+  const __m256i first_lead = _mm256_set1_epi8((char)0xC0);
+  return bits(_mm256_cmpgt_epi8(first_lead, load(at)), _mm256_cmpgt_epi8(first_lead, load(at + 32)));
+}
+
+UB_AVX2 static ub_position advance_avx2(ub_position position, ub_text text) {
+  size_t blocks = text.length / 64, last_line = blocks;
+  uint64_t characters = 0;
+  for (; last_line && !newline_bits(text.at + 64 * last_line - 64); last_line--)
+    characters += 64 - (uint64_t)__builtin_popcountll(continuation_bits(text.at + 64 * last_line - 64));
+  for (size_t i = 0; i + 1 < last_line; i++)
+    position.line += (uint64_t)__builtin_popcountll(newline_bits(text.at + 64 * i));
+  if (last_line) position = advance(position, (ub_text){text.at + 64 * last_line - 64, 64});
+  position.column += characters;
+  return advance(position, ub_text_after(text, 64 * blocks));
 }
 
 UB_AVX2 static void mark_avx2(ub_marks *to, const char *from, size_t blocks) {
-  const __m256i first_lead = _mm256_set1_epi8((char)0xC0);
-  for (; blocks; blocks--, from += 64) {
-    __m256i low = load(from), high = load(from + 32);
-    *to++ = (ub_marks){bits(equal(low, '\n'), equal(high, '\n')),
-                       bits(_mm256_cmpgt_epi8(first_lead, low), _mm256_cmpgt_epi8(first_lead, high))};
-  }
+  for (; blocks; blocks--, from += 64) *to++ = (ub_marks){newline_bits(from), continuation_bits(from)};
 }
 #endif
 
 const ub_kernels *ub_kernels_choose(bool portable) {
-  static const ub_kernels PORTABLE = {false, copy_plain, count_newlines, mark};
+  static const ub_kernels PORTABLE = {false, copy_plain, advance, mark};
   if (portable) return &PORTABLE;
 #if UB_HAS_AVX2
-  static const ub_kernels AVX2 = {true, copy_plain_avx2, count_newlines_avx2, mark_avx2};
+  static const ub_kernels AVX2 = {true, copy_plain_avx2, advance_avx2, mark_avx2};
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) return &AVX2;
 #endif
   return &PORTABLE;

@@ -2,7 +2,7 @@
 #ifndef UB_KERNELS_H
 #define UB_KERNELS_H
 
-#include "base/text.h"
+#include "base/problem.h"
 
 // One bit for each of 64 bytes.
 typedef struct {
@@ -14,7 +14,8 @@ typedef struct {
   // Copies printable ASCII, tabs and newlines up to the first other byte, and tells how many. May write UB_PADDING
   // more.
   size_t (*copy_plain)(char *to, ub_text from);
-  size_t (*count_newlines)(ub_text text);
+  // The position after a text that starts at `from`.
+  ub_position (*advance)(ub_position from, ub_text text);
   void (*mark)(ub_marks *to, const char *from, size_t blocks);
 } ub_kernels;
 
