@@ -8,7 +8,7 @@ static const struct {
     {"depth", "nesting is more than %u levels deep"},
     {"attributes", "an element has more than %u attributes"},
     {"namespaces", "an element declares more than %u namespaces"},
-    {"name_length", "a name is longer than %u bytes"},
+    {"name_length", "a name or namespace is longer than %u bytes"},
     {"value_length", "a value or piece of markup is longer than %u bytes"},
     {"entity_bytes", "entities expand to more than %u bytes"},
     {"entity_ratio", "entities expand to more than %u times the size of the document"},

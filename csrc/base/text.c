@@ -1,6 +1,6 @@
 #include "base/text.h"
 
-enum { LONGEST_SHOWN = 160, LONGEST_COMPARED = 64 };
+enum { LONGEST_SHOWN = UB_SHOWN_ROOM - 8, LONGEST_COMPARED = 64 };
 
 static char lower(char c) { return (char)(ub_is_letter(c) ? c | 0x20 : c); }
 
@@ -29,15 +29,19 @@ uint32_t ub_text_slips(ub_text a, ub_text b) {
   size_t longer = a.length > b.length ? a.length : b.length, shorter = a.length + b.length - longer;
   size_t allowed = longer < 3 ? 0 : longer < 7 ? 1 : 2;
   if (longer > LONGEST_COMPARED || longer - shorter > allowed) return UB_NONE;
-  uint8_t cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1] = {{0}};
-  for (size_t i = 0; i <= longer; i++) cost[i][0] = cost[0][i] = (uint8_t)i;
+  uint8_t cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+  cost[0][0] = 0;
+  for (size_t j = 1; j <= b.length; j++) cost[0][j] = (uint8_t)j;
   for (size_t i = 1; i <= a.length; i++) {
+    uint8_t cheapest = cost[i][0] = (uint8_t)i;
     for (size_t j = 1; j <= b.length; j++) {
       char x = lower(a.at[i - 1]), y = lower(b.at[j - 1]);
       cost[i][j] = least(least(cost[i - 1][j], cost[i][j - 1]) + 1, cost[i - 1][j - 1] + (x != y));
       bool swapped = i > 1 && j > 1 && x == lower(b.at[j - 2]) && y == lower(a.at[i - 2]);
       if (swapped) cost[i][j] = least(cost[i][j], cost[i - 2][j - 2] + 1);
+      cheapest = least(cheapest, cost[i][j]);
     }
+    if (cheapest > allowed) return UB_NONE;
   }
   return cost[a.length][b.length] <= allowed ? cost[a.length][b.length] : UB_NONE;
 }

@@ -56,6 +56,9 @@ void ub_buffer_pad(ub_heap *heap, ub_buffer *buffer);
 // Appends text with runs of blanks made one space and none at either end.
 void ub_buffer_add_collapsed(ub_heap *heap, ub_buffer *buffer, ub_text text);
 
+// Bytes of a text past this many make no difference to how %v shows it.
+enum { UB_SHOWN_ROOM = 168 };
+
 // Formats know: %s a C string; %t an ub_text as it is; %v an ub_text from the input, with control characters escaped
 // and cut short if long; %u a uint64_t; %x a uint64_t in hexadecimal; %U a uint64_t code point.
 void ub_buffer_format(ub_heap *heap, ub_buffer *buffer, const char *format, ...);

@@ -97,12 +97,15 @@ static int free_run(lua_State *L) {
 
 // run:finish(): the problems, and the array if one is complete. It frees the run.
 static int finish(lua_State *L) {
+  // A finaliser could close the run while its problems are copied, so their memory moves out of its reach.
+  ub_heap *kept = ub_lua_scratch(L);
   holder *held = check_run(L);
-  const ub_run *run = &held->run;
+  ub_run *run = &held->run;
   size_t array_size = run->array && run->stopped && !run->options.item_name.length ? run->array->heap.size : 0;
-  held->usable = false;
-  ub_lua_push_problems(L, &run->problems);
+  *kept = run->heap;
+  run->heap = (ub_heap){.host = kept->host};
   free_run(L);
+  ub_lua_push_problems(L, &run->problems);
   if (!array_size) return 1;
   lua_getiuservalue(L, 1, 2);
   lua_pushnil(L);

@@ -3,6 +3,8 @@
 
 #include "token/intake.h"
 
+#include <sys/stat.h>
+
 // core.read_text(bytes): UTF-8 with newlines for all line ends; or nil, what was read, and the encoding that the rest
 // is not in.
 static int read_text(lua_State *L) {
@@ -48,8 +50,15 @@ static int checksum(lua_State *L) {
   return 1;
 }
 
+// core.is_special(path): whether it names something else than a regular file. Merely opening a pipe can block.
+static int is_special(lua_State *L) {
+  struct stat status;
+  lua_pushboolean(L, stat(luaL_checkstring(L, 1), &status) == 0 && !S_ISREG(status.st_mode));
+  return 1;
+}
+
 void ub_lua_open_text(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {
-      {"read_text", read_text}, {"checksum", checksum}, {"slips", slips}, {"is_ncname", is_ncname}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"read_text", read_text}, {"checksum", checksum},     {"slips", slips},
+                                       {"is_ncname", is_ncname}, {"is_special", is_special}, {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

@@ -22,10 +22,17 @@ static bool selects(const ub_xml *x, const ub_selector *selector, size_t depth, 
   return false;
 }
 
-static void hold(ub_xml *x) {
-  if (++x->keys.held > x->run->options.limits.most[UB_LIMIT_KEYS])
+// Nested scopes each keep a copy of a key, so the limit bounds memory only if a long one counts as several.
+enum { KEY_BYTES = 64 };
+
+static uint64_t hold(ub_xml *x, uint64_t count) {
+  x->keys.held += count;
+  if (x->keys.held > x->run->options.limits.most[UB_LIMIT_KEYS])
     ub_run_exceed(x->run, UB_LIMIT_KEYS, ub_xml_frame_position(x, ub_xml_top(x)));
+  return count;
 }
+
+static uint64_t hold_key(ub_xml *x, size_t length) { return hold(x, 1 + length / KEY_BYTES); }
 
 static void select_element(ub_xml *x, size_t scope) {
   ub_keys *keys = &x->keys;
@@ -35,7 +42,7 @@ static void select_element(ub_xml *x, size_t scope) {
     if (keys->field_count == keys->fields.count) ub_vec_push(x->heap, &keys->fields, (ub_field){0});
     keys->fields.items[keys->field_count++].state = UB_FIELD_ABSENT;
   }
-  hold(x);
+  hold(x, 1);
 }
 
 void ub_keys_start_element(ub_xml *x) {
@@ -69,14 +76,26 @@ static const char *field_fault(const ub_xml *x, const ub_constraint *constraint,
 static void set_field(ub_xml *x, ub_field *field, ub_field_state state, ub_text text) {
   field->state = field->state == UB_FIELD_ABSENT ? state : UB_FIELD_BAD;
   field->key.count = field->text.count = 0;
-  if (state == UB_FIELD_TYPED) ub_convert_key(&x->run->converter, &field->key);
-  ub_buffer_add(x->heap, &field->text, ub_text_trim(text));
+  if (field->state != UB_FIELD_TYPED) return;
+  ub_convert_key(&x->run->converter, &field->key);
+  text = ub_text_trim(text);
+  ub_buffer_add(x->heap, &field->text, (ub_text){text.at, text.length < UB_SHOWN_ROOM ? text.length : UB_SHOWN_ROOM});
+  field->held = hold(x, field->key.count / KEY_BYTES);
+}
+
+static void release_fields(ub_xml *x, const ub_selection *selection, uint32_t count) {
+  for (uint32_t i = 0; i < count; i++) {
+    ub_field *field = &x->keys.fields.items[selection->first_field + i];
+    if (field->held) ub_vec_free(x->heap, &field->key);
+    x->keys.held -= field->held;
+    field->held = 0;
+  }
 }
 
 void ub_keys_take_field(ub_xml *x, const ub_name *attribute, ub_field_state state, ub_text text) {
   ub_keys *keys = &x->keys;
   if (!(ub_xml_top(x)->flags & UB_FRAME_WATCHED)) return;
-  for (size_t i = 0; i < keys->selections.count; i++) {
+  for (size_t i = 0; i < keys->selections.count && !x->run->stopped; i++) {
     const ub_selection *selection = &keys->selections.items[i];
     const ub_constraint *constraint = keys->scopes.items[selection->scope].constraint;
     for (uint32_t j = 0; j < constraint->field_count; j++) {
@@ -91,9 +110,11 @@ void ub_keys_take_field(ub_xml *x, const ub_name *attribute, ub_field_state stat
   }
 }
 
-static void add_reference(ub_xml *x, ub_references *references, ub_text key, ub_text text, ub_position position,
-                          ub_text attribute) {
+// Returns what it adds to the keys held.
+static uint64_t add_reference(ub_xml *x, ub_references *references, ub_text key, ub_text text, ub_position position,
+                              ub_text attribute) {
   ub_reference reference = {.position = position};
+  size_t start = references->bytes.count;
   ub_buffer_add(x->heap, &references->bytes, key);
   reference.key_end = references->bytes.count;
   ub_buffer_add(x->heap, &references->bytes, text);
@@ -102,7 +123,7 @@ static void add_reference(ub_xml *x, ub_references *references, ub_text key, ub_
   if (attribute.length) ub_buffer_format(x->heap, &references->bytes, "/@%t", attribute);
   reference.path_end = references->bytes.count;
   ub_vec_push(x->heap, &references->list, reference);
-  hold(x);
+  return hold_key(x, reference.path_end - start);
 }
 
 // The scope of a constraint on the same element as `scope`, or NULL.
@@ -139,14 +160,16 @@ static void end_selection(ub_xml *x, const ub_selection *selection) {
   ub_key_scope *scope = &x->keys.scopes.items[selection->scope];
   const ub_constraint *constraint = scope->constraint;
   x->keys.held--;
-  if (!join_fields(x, selection, scope)) return;
+  bool whole = !x->run->stopped && join_fields(x, selection, scope);
+  release_fields(x, selection, constraint->field_count);
+  if (!whole) return;
   ub_text key = ub_buffer_text(&x->keys.key), text = ub_buffer_text(&x->keys.text);
   if (constraint->kind == UB_KEYREF) {
     const ub_key_scope *own = sibling_scope(&x->keys, scope, constraint->referred);
     if (!own || ub_symbols_find(&own->keys, key) == UB_NONE)
-      add_reference(x, &scope->references, key, text, selection->position, UB_TEXT(""));
+      scope->held += add_reference(x, &scope->references, key, text, selection->position, UB_TEXT(""));
   } else if (ub_symbols_add_new(x->heap, &scope->keys, key)) {
-    hold(x);
+    scope->held += hold_key(x, key.length);
   } else {
     ub_run_report(x->run, UB_INVALID, selection->position, "the value %t has come before, but %v must be unique", text,
                   ub_xml_string(x, constraint->name));
@@ -186,19 +209,19 @@ static void check_references(ub_xml *x, ub_key_scope *scope) {
 
 // A keyref also sees the keys of elements within its own, unless two of them have the same.
 static void hand_up(ub_xml *x, const ub_key_scope *scope, ub_key_scope *to) {
-  for (uint32_t i = 0; i < ub_symbols_count(&scope->keys); i++) {
+  for (uint32_t i = 0; i < ub_symbols_count(&scope->keys) && !x->run->stopped; i++) {
     uint32_t number = ub_symbols_add(x->heap, &to->keys, ub_symbols_text(&scope->keys, i));
     if (number < to->doubled.count) {
       to->doubled.items[number] = 1;
     } else {
       ub_vec_push(x->heap, &to->doubled, 0);
-      hold(x);
+      to->held += hold_key(x, ub_symbols_text(&scope->keys, i).length);
     }
   }
 }
 
 static void free_scope(ub_xml *x, ub_key_scope *scope) {
-  x->keys.held -= ub_symbols_count(&scope->keys) + scope->references.list.count;
+  x->keys.held -= scope->held;
   x->keys.watching_all -= scope->constraint->any_name;
   ub_symbols_free(x->heap, &scope->keys);
   ub_vec_free(x->heap, &scope->doubled);
@@ -217,7 +240,7 @@ void ub_keys_end_element(ub_xml *x) {
   for (size_t i = first; i < keys->scopes.count; i++) {
     ub_key_scope *scope = &keys->scopes.items[i];
     if (scope->constraint->kind == UB_KEYREF) check_references(x, scope);
-    for (size_t j = 0; j < first && scope->constraint->kind != UB_KEYREF; j++)
+    for (size_t j = 0; j < first && scope->constraint->kind != UB_KEYREF && ub_symbols_count(&scope->keys); j++)
       if (keys->scopes.items[j].constraint->referred == scope->constraint) hand_up(x, scope, &keys->scopes.items[j]);
   }
   while (keys->scopes.count > first) free_scope(x, &keys->scopes.items[--keys->scopes.count]);
@@ -225,7 +248,7 @@ void ub_keys_end_element(ub_xml *x) {
 
 bool ub_keys_add_id(ub_xml *x, ub_text id) {
   if (!ub_symbols_add_new(x->heap, &x->keys.ids, id)) return false;
-  hold(x);
+  hold_key(x, id.length);
   return true;
 }
 

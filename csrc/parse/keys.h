@@ -30,7 +30,8 @@ typedef struct {
   ub_symbols keys;   // of a keyref: those that elements within it handed up
   ub_buffer doubled; // for each of those, whether two did
   ub_references references;
-  bool spoiled; // one of its keys had a bad value, so a reference without a match may follow from that
+  uint64_t held; // its share of ub_keys.held
+  bool spoiled;  // one of its keys had a bad value, so a reference without a match may follow from that
 } ub_key_scope;
 
 // An open element that a selector has picked.
@@ -42,6 +43,7 @@ typedef struct {
 typedef struct {
   ub_field_state state;
   ub_buffer key, text;
+  uint64_t held; // its share of ub_keys.held
 } ub_field;
 
 typedef struct {
@@ -52,7 +54,7 @@ typedef struct {
   size_t watching_all; // scopes that must see every element
   ub_symbols ids;
   ub_references id_references;
-  uint64_t held;
+  uint64_t held; // what counts against the limit on keys
   ub_buffer key, text;
 } ub_keys;
 

@@ -43,19 +43,28 @@ typedef struct {
   uint32_t length, first_symbol;
 } route;
 
+static bool is_goal(const ub_state *state, uint32_t symbol) {
+  return symbol == UB_NONE ? state->final : ub_state_edge(state, symbol) != NULL;
+}
+
+// Each misplaced child starts a search, and a machine's edges can be the square of its states, so it may give up.
 static route find_route(ub_xml *x, const ub_machine *machine, const ub_state *from, uint32_t symbol) {
+  enum { EDGES_PER_STATE = 4, SPARE_EDGES = 20000 };
+  if (is_goal(from, symbol)) return (route){from, 0, UB_NONE};
+  size_t tried = 0, most = (size_t)machine->state_count * EDGES_PER_STATE + SPARE_EDGES;
   UB_VEC(route) queue = {0};
   route found = {NULL, UB_NONE, UB_NONE};
   ub_vec_zero(x->heap, &x->scratch, machine->state_count);
   ub_vec_push(x->heap, &queue, (route){from, 0, UB_NONE});
-  for (size_t i = 0; i < queue.count && !found.state; i++) {
+  for (size_t i = 0; i < queue.count && !found.state && tried < most; i++) {
     route at = queue.items[i];
-    if (symbol == UB_NONE ? at.state->final : ub_state_edge(at.state, symbol) != NULL) found = at;
+    tried += at.state->symbol_count;
     for (uint32_t j = 0; j < at.state->symbol_count && !found.state; j++) {
       const ub_state *next = at.state->edges[j].target;
       if (!next || x->scratch.items[next->number]) continue;
       x->scratch.items[next->number] = 1;
       ub_vec_push(x->heap, &queue, (route){next, at.length + 1, i ? at.first_symbol : at.state->first_symbol + j});
+      if (is_goal(next, symbol)) found = *ub_vec_last(&queue);
     }
   }
   ub_vec_free(x->heap, &queue);

@@ -1,5 +1,5 @@
 // Where the parser is in a document, and other things that problems say.
-#include "parse/xml.h"
+#include "parse/xml_siblings.h"
 
 void ub_xml_pin(ub_xml *x) {
   const ub_frame *last = &x->frames.items[x->pinned - 1];
@@ -26,19 +26,16 @@ ub_text ub_frame_local(const ub_frame *frame) {
 }
 
 // A document can invent names without end, so past a few thousand they are not numbered.
-uint64_t ub_xml_count_sibling(ub_xml *x, ub_text local) {
+uint32_t ub_xml_sibling_index(ub_xml *x, size_t depth, ub_text local) {
   enum { MOST_NAMES = 16384 };
   x->scratch.count = 0;
-  ub_buffer_add(x->heap, &x->scratch, ub_bytes_of(&x->frames.count, 1));
+  ub_buffer_add(x->heap, &x->scratch, ub_bytes_of(&depth, 1));
   ub_buffer_add(x->heap, &x->scratch, local);
   ub_text key = ub_buffer_text(&x->scratch);
   uint32_t name = x->sibling_counts.count < MOST_NAMES ? ub_symbols_add(x->heap, &x->sibling_names, key)
                                                        : ub_symbols_find(&x->sibling_names, key);
-  if (name == UB_NONE) return 0;
   if (name == x->sibling_counts.count) ub_vec_push(x->heap, &x->sibling_counts, (ub_sibling_count){0});
-  ub_sibling_count *siblings = &x->sibling_counts.items[name];
-  if (siblings->parent_offset != ub_xml_top(x)->offset) *siblings = (ub_sibling_count){ub_xml_top(x)->offset, 0};
-  return ++siblings->count;
+  return name;
 }
 
 static uint64_t number_of(const ub_xml *x, const ub_frame *frame) {
@@ -46,10 +43,18 @@ static uint64_t number_of(const ub_xml *x, const ub_frame *frame) {
   return frame->child->ordinal ? x->ordinals.items[frame[-1].ordinals + frame->child->ordinal] : 0;
 }
 
+// Every problem and pending reference has a path, so its size must not grow with the document's depth or its names.
 void ub_xml_write_path(const ub_xml *x, ub_buffer *path) {
-  for (const ub_frame *frame = x->frames.items + 1; frame <= ub_xml_top(x); frame++)
-    ub_buffer_format(x->heap, path, number_of(x, frame) ? "/%t[%u]" : "/%t", ub_frame_local(frame),
+  enum { FIRST_STEPS = 100, LAST_STEPS = 20 };
+  for (size_t i = 1; i < x->frames.count; i++) {
+    if (i > FIRST_STEPS && i + LAST_STEPS < x->frames.count) {
+      ub_buffer_add(x->heap, path, UB_TEXT("/..."));
+      i = x->frames.count - LAST_STEPS;
+    }
+    const ub_frame *frame = &x->frames.items[i];
+    ub_buffer_format(x->heap, path, number_of(x, frame) ? "/%v[%u]" : "/%v", ub_frame_local(frame),
                      number_of(x, frame));
+  }
 }
 
 void ub_xml_place(ub_run *run, ub_problem *problem) {
@@ -80,7 +85,11 @@ ub_problem *ub_xml_invalid(ub_xml *x, const char *format, ...) {
 }
 
 void ub_xml_set_found(ub_xml *x, ub_problem *problem, ub_text found) {
-  if (problem != &x->run->overflow) problem->found = ub_text_copy(x->heap, found);
+  enum { LONGEST_FOUND = 10000 };
+  if (problem == &x->run->overflow) return;
+  if (found.length > LONGEST_FOUND)
+    for (found.length = LONGEST_FOUND; (found.at[found.length] & 0xC0) == 0x80;) found.length--;
+  problem->found = ub_text_copy(x->heap, found);
 }
 
 void ub_xml_write_namespace(ub_xml *x, ub_buffer *message, ub_text uri) {

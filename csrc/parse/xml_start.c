@@ -1,5 +1,5 @@
 // A start tag: which declaration and type the element has, and the frame and cell that it opens.
-#include "parse/xml.h"
+#include "parse/xml_siblings.h"
 
 static const ub_xml_attribute *find_xsi(const ub_xml *x, const char *local) {
   for (size_t i = 0; i < x->scanner.attributes.count; i++) {
@@ -227,7 +227,7 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   bool placed = match(x, token, &opened, &process);
   if (!opened.element) {
     opened.name = (ub_name){name->ns, ub_symbols_find(&x->run->tables->names, name->local)};
-    if (placed && x->frames.count > 1) opened.number = ub_xml_count_sibling(x, name->local);
+    if (placed && x->frames.count > 1) opened.number = ub_xml_number_sibling(x, name->local);
   }
   opened.ordinals = (uint32_t)x->ordinals.count;
   opened.tallies = (uint32_t)x->tallies.count;

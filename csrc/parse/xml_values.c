@@ -58,7 +58,8 @@ static bool convert(ub_xml *x, const ub_xml_value *value) {
   bool has_key = compared && convert_preset(x, value);
   if (has_key) ub_convert_key(converter, &x->scratch);
   if (!(value->is_preset ? convert_preset(x, value) : ub_convert(converter, value->type, value->text))) {
-    ub_convert_explain(converter, &report(x, value)->message);
+    ub_problem *problem = report(x, value);
+    if (problem != &x->run->overflow) ub_convert_explain(converter, &problem->message);
     return false;
   }
   if (!compared) return true;

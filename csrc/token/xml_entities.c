@@ -116,8 +116,9 @@ static const char *normalise_value(ub_xml_scanner *s, const char *at, char quote
     } else if (!*at || *at == '<') {
       return ub_xml_fail(s, at, "a < in an attribute value must be written as &lt;, or a closing quote is missing");
     } else {
-      ub_vec_push(s->heap, &s->values, ub_is_blank(*at) ? (char)' ' : *at);
-      at++;
+      size_t plain = strcspn(at, "&<'\"\t\n\r");
+      ub_buffer_add(s->heap, &s->values, (ub_text){!plain && ub_is_blank(*at) ? " " : at, plain ? plain : 1});
+      at += plain ? plain : 1;
     }
   }
   return at;
@@ -129,7 +130,8 @@ const char *ub_xml_attribute_value(ub_xml_scanner *s, const char *at, ub_xml_att
   while (*end != *at && *end != '&' && *end != '<' && (uint8_t)*end >= ' ') end++;
   attribute->value = ub_text_between(at + 1, end);
   attribute->stored = SIZE_MAX;
-  if (*end != *at) {
+  if (*end != *at && attribute->value.length <= s->limits->most[UB_LIMIT_VALUE_LENGTH]) {
+    if (!*end) return ub_xml_fail(s, end, "");
     attribute->stored = s->values.count;
     end = normalise_value(s, at + 1, *at, attribute->stored);
     attribute->value.length = s->values.count - attribute->stored;

@@ -173,7 +173,8 @@ void ub_xml_scan(ub_xml_scanner *s, ub_xml_token *token) {
     }
     bool cut_short = !end && s->failure == UB_XML_MORE;
     s->offset = end ? ub_xml_offset(s, end) : offset;
-    if (*at == '<' && (end || cut_short) && is_too_long(s, (end ? s->offset : ub_intake_end(s->intake)) - offset))
+    if ((cut_short || (end && (*at == '<' || *at == '&'))) &&
+        is_too_long(s, (end ? s->offset : ub_intake_end(s->intake)) - offset))
       end = ub_xml_fail_limit(s, at, UB_LIMIT_VALUE_LENGTH);
     if (!end) {
       s->expanded = expanded;

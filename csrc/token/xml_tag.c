@@ -1,7 +1,7 @@
 // Start tags: their attributes, the namespaces they declare, and the names that follow from those.
 #include "token/xml_syntax.h"
 
-enum { FEW_ATTRIBUTES = 8 };
+enum { FEW_ATTRIBUTES = 8, SHORT_URI = 1000 };
 
 static bool is_binding(const ub_xml_name *name) {
   return ub_text_is(name->prefix.length ? name->prefix : name->local, "xmlns");
@@ -34,6 +34,9 @@ static bool fail_attribute(ub_xml_scanner *s, const ub_xml_attribute *attribute,
 
 static bool bind(ub_xml_scanner *s, const ub_xml_attribute *attribute) {
   ub_text prefix = attribute->name.prefix.length ? attribute->name.local : UB_TEXT(""), uri = attribute->value;
+  // It is part of every name that uses it, so a long one would be paid for many times.
+  if (uri.length > s->limits->most[UB_LIMIT_NAME_LENGTH] && uri.length > SHORT_URI)
+    return ub_xml_fail_limit(s, s->token_start, UB_LIMIT_NAME_LENGTH);
   if (ub_text_is(prefix, "xmlns") || ub_text_is(uri, UB_XMLNS_URI) ||
       ub_text_is(prefix, "xml") != ub_text_is(uri, UB_XML_URI))
     return fail_attribute(s, attribute, "%v changes the meaning of the reserved prefix xml or xmlns",
@@ -58,6 +61,10 @@ static bool bind_all(ub_xml_scanner *s, ub_xml_token *token) {
     else if (!bind(s, attribute))
       return false;
   }
+  // The DTD's defaults may have added to what was written.
+  if (kept > s->limits->most[UB_LIMIT_ATTRIBUTES]) return ub_xml_fail_limit(s, s->token_start, UB_LIMIT_ATTRIBUTES);
+  if (s->attributes.count - kept > s->limits->most[UB_LIMIT_NAMESPACES])
+    return ub_xml_fail_limit(s, s->token_start, UB_LIMIT_NAMESPACES);
   token->binds = kept < s->attributes.count;
   s->attributes.count = kept;
   return true;

@@ -1,4 +1,5 @@
 -- The kinds of input, read as chunks.
+local core = require "ubnf.core"
 local problems = require "ubnf.problems"
 
 local input = {}
@@ -31,8 +32,10 @@ local function open(path)
 end
 
 ---@param path string
+---@param regular_only boolean? refuses a device or a pipe, which may never end
 ---@return string?, ubnf.Problems?
-function input.read_whole(path)
+function input.read_whole(path, regular_only)
+  if regular_only and core.is_special(path) then return nil, unreadable(path, "it is not a regular file") end
   local file <close>, reason = open(path)
   if not file then return nil, unreadable(path, reason) end
   local bytes, failure = file:read "a"

@@ -1,4 +1,5 @@
 -- Checks tables of options.
+local ascii = require "ubnf.ascii"
 local problems = require "ubnf.problems"
 
 local options = {}
@@ -23,7 +24,7 @@ function options.check(given, known)
     if not known[name] then
       local names = {}
       for other in pairs(known) do names[#names + 1] = other end
-      table.sort(names)
+      ascii.sort(names)
       problems.misuse("there is no option %s here%s", name, problems.suggest(tostring(name), names))
     elseif not fits(value, known[name]) then
       problems.misuse("the option %s must be %s, not %s", name, table.concat(known[name], " or "), value)

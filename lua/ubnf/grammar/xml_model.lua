@@ -240,7 +240,7 @@ local function only_value(directive, kind)
 end
 
 function Model:read_directive(directive)
-  local prefix = directive.name:match "^Namespace (%S+)$"
+  local prefix = directive.name:match "^Namespace ([^ ]+)$"
   if prefix then
     local uri = only_value(directive, "literal")
     if not uri then return self.faults:add(directive.at, "a namespace is one quoted URI") end

@@ -51,8 +51,9 @@ function Checker:fixed_facet(simple, facet, fixed)
 end
 
 function Checker:notation_value(facet)
-  local prefix, name = facet["@value"]:match "^%s*([^:%s]+):(%S+)%s*$"
-  local key = components.key(facet.scope[prefix or ""] or "", name or facet["@value"]:match "%S*")
+  local written = facet["@value"]:match "[^ \t\r\n]+" or ""
+  local prefix, name = written:match "^([^:]+):(.+)$"
+  local key = components.key(facet.scope[prefix or ""] or "", name or written)
   if not self.schema.spaces.notation[key] then self:fault(facet, "there is no notation %s", facet["@value"]) end
 end
 

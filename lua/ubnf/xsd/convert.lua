@@ -50,7 +50,7 @@ end
 function Converter:value_text(text, node, simple)
   simple = simple.value or simple
   if simple.kind ~= "simpleType" or not holds_qnames(simple) then return text end
-  return (text:gsub("%S+", function(written)
+  return (text:gsub("[^ \t\r\n]+", function(written)
     local prefix, name = written:match "^([^:]+):(.*)$"
     if not core.is_ncname(name or written) then return nil end
     if prefix and not node.scope[prefix] and not simple.members then

@@ -28,7 +28,7 @@ end
 
 function Loader:read_file(path)
   if self.files[path] == nil then
-    self.files[path] = not location.is_remote(path) and input.read_whole(path) or false
+    self.files[path] = not location.is_remote(path) and input.read_whole(path, true) or false
   end
   return self.files[path]
 end

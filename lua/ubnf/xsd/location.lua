@@ -4,10 +4,10 @@ local location = {}
 ---Whether a location names something elsewhere than on this machine's disk.
 ---@param text string
 ---@return boolean
-function location.is_remote(text) return text:find "^%a[%w+.-]+:" ~= nil end
+function location.is_remote(text) return text:find "^[A-Za-z][A-Za-z0-9+.-]+:" ~= nil end
 
 local function normalised(path)
-  local root, rest = path:match "^(%a[%w+.-]+://[^/]*/?)(.*)$"
+  local root, rest = path:match "^([A-Za-z][A-Za-z0-9+.-]+://[^/]*/?)(.*)$"
   if not root then root, rest = path:match "^(/?)(.*)$" end
   local steps = {}
   for step in rest:gmatch "[^/]+" do
@@ -28,7 +28,7 @@ function location.join(text, base)
   text = text:gsub("\\", "/"):gsub("^file://localhost/", "/"):gsub("^file:///", "/"):gsub("^file:", "")
   if location.is_remote(text) then return text end
   if text:find "^/" and base and location.is_remote(base) then return base:match "^[^/]*/*[^/]*" .. text end
-  if text:find "^/" or text:find "^%a:/" then return normalised(text) end
+  if text:find "^/" or text:find "^[A-Za-z]:/" then return normalised(text) end
   return normalised(((base or ""):match "^.*/" or "") .. text)
 end
 

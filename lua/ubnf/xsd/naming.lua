@@ -1,4 +1,5 @@
 -- Names for the grammar of a schema: a prefix for each namespace, and a rule name for each component.
+local ascii = require "ubnf.ascii"
 local core = require "ubnf.core"
 local types = require "ubnf.grammar.types"
 
@@ -44,9 +45,9 @@ local DULL_WORDS = { xsd = true, xml = true, schema = true, schemas = true, www 
 local function telling_word(namespace)
   local word = "ns"
   for candidate in namespace:gmatch "[A-Za-z][A-Za-z]+" do
-    if not DULL_WORDS[candidate:lower()] then word = candidate end
+    if not DULL_WORDS[ascii.lower(candidate)] then word = candidate end
   end
-  return #word > 10 and word:gsub("(.)[a-z]*", "%1"):lower() or word:lower()
+  return ascii.lower(#word > 10 and word:gsub("(.)[a-z]*", "%1") or word)
 end
 
 ---@param namespace string

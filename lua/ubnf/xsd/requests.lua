@@ -1,4 +1,5 @@
 -- Stage two, second step: gives each request the component that it names, and finds definitions that need themselves.
+local ascii = require "ubnf.ascii"
 local builtins = require "ubnf.xsd.builtins"
 local problems = require "ubnf.problems"
 local types = require "ubnf.grammar.types"
@@ -29,13 +30,13 @@ local function hint_for(schema, request, namespace, name)
   for builtin in pairs(request.space == "type" and namespace == types.XS and builtins or {}) do
     near[#near + 1] = builtin
   end
-  table.sort(near)
-  table.sort(elsewhere)
+  ascii.sort(near)
+  ascii.sort(elsewhere)
   if elsewhere[1] then return ("; there is one %s, so check the prefix"):format(in_namespace(elsewhere[1])) end
   for space, defined in pairs(schema.spaces) do
     if defined[request.key] then elsewhere[#elsewhere + 1] = space end
   end
-  table.sort(elsewhere)
+  ascii.sort(elsewhere)
   return elsewhere[1] and ("; that is the name of a global %s"):format(elsewhere[1]) or problems.suggest(name, near)
 end
 

@@ -31,7 +31,7 @@ local function is_xsd_1_1(problem)
   for _, place in ipairs(XSD_1_1_PLACES) do
     if path:find(place) then return true end
   end
-  return XSD_1_1[found] and path:sub(-#found) == found or path:find "/@substitutionGroup$" and found:find "%S%s+%S"
+  return XSD_1_1[found] and path:sub(-#found) == found or path:find "/@substitutionGroup$" and found:find "[^ ] +[^ ]"
 end
 
 local function explain(problem)
