@@ -1,0 +1,21 @@
+# The benchmarks. CHART=docs/speed.svg redraws the chart.
+CHART ?=
+
+.PHONY: bench lint-peers
+
+# Freed pages are kept, by ubnf and its peers alike, so that a run times the parser and not the kernel.
+KEEP_PAGES := MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=8000000000
+
+bench:
+	@spec/tools/need-packages build bench
+	@$(SUBMAKE) -s all $(BUILD)/peers
+	$(KEEP_PAGES) $(LUA) spec/bench/xml.lua $(BUILD)/peers $(CHART)
+	$(LUA) spec/bench/stages.lua
+	$(LUA) spec/bench/memory.lua
+
+$(BUILD)/peers: spec/bench/peers.cpp
+	$(CXX) -O2 -Wall -Wextra $< -o $@ $$(pkg-config --cflags --libs libxml-2.0 pugixml)
+
+lint: lint-peers
+lint-peers:
+	clang-format --dry-run --Werror spec/bench/peers.cpp

@@ -1,0 +1,45 @@
+local core = require "ubnf.core"
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+local SCHEMA, DOCUMENT = "examples/order/order.xsd", ubnf.file "examples/order/order.xml"
+
+local parser = assert(ubnf.load(SCHEMA))
+local saved = parser:save()
+
+local function with_body(body, format)
+  return saved:sub(1, 8) .. ("<I4i8"):pack(format or 1, core.checksum(body, 1)) .. body
+end
+
+describe("a saved parser", function()
+  it("gives the same data, problems and grammar, and saves as itself", function()
+    local loaded = support.compile(saved)
+    assert.same(parser:decode(DOCUMENT), loaded:decode(DOCUMENT))
+    local faulty = ubnf.file "examples/order/faulty.xml"
+    assert.same(support.problems(parser:validate(faulty)), support.problems(loaded:validate(faulty)))
+    assert.equal(parser:grammar(), loaded:grammar())
+    assert.equal(saved, loaded:save())
+  end)
+
+  it("is the same bytes in another process and from another folder", function()
+    local folder <close> = support.folder { ["copy.xsd"] = support.read(SCHEMA) }
+    assert.equal(saved, (select(2, folder:run "ubnf build copy.xsd -o -")))
+  end)
+
+  it("is refused with any byte changed, or cut short anywhere", function()
+    for at = 6, #saved, 7 do
+      local changed = saved:sub(1, at - 1) .. string.char(saved:byte(at) ~ 0x10) .. saved:sub(at + 1)
+      assert.matches("saved parser", support.problem(ubnf.compile(changed)).message)
+      assert.matches("damaged", support.problem(ubnf.compile(saved:sub(1, at - 1))).message)
+    end
+  end)
+
+  it("is rebuilt from its text when its packed grammar is of another version", function()
+    local loaded = support.compile(with_body(("<s4I4s4"):pack(parser:grammar(), 0, "not readable")))
+    assert.same(parser:decode(DOCUMENT), loaded:decode(DOCUMENT))
+  end)
+
+  it("says so when it is from a newer release", function()
+    support.contains(support.problem(ubnf.compile(with_body("", 2))).message, "upgrade")
+  end)
+end)
