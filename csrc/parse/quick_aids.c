@@ -77,6 +77,29 @@ bool ub_quick_learn(ub_xml *x, const ub_frame *frame, ub_text tag, ub_guess *gue
   return true;
 }
 
+bool ub_quick_learn_name(ub_xml *x, ub_text raw, size_t depth, ub_known_name *known) {
+  ub_xml_name name = {.raw = raw, .uri = UB_TEXT("")};
+  if (raw.length >= UB_LONGEST_GUESS || raw.length > x->run->options.limits.most[UB_LIMIT_NAME_LENGTH] ||
+      !raw.at[raw.length] || !ub_split_qname(raw, &name.prefix, &name.local) || ub_text_is(raw, "xmlns") ||
+      (depth && ub_text_equal(name.local, x->item_local)))
+    return false;
+  const ub_namespaces *namespaces = &x->scanner.namespaces;
+  const ub_binding *binding = depth || name.prefix.length ? ub_namespaces_find(namespaces, name.prefix) : NULL;
+  if (!binding && name.prefix.length) return false;
+  if (binding) {
+    name.uri = ub_binding_uri(namespaces, binding);
+    name.ns = binding->id;
+  }
+  uint32_t string = x->run->tables->slots.items[x->tables->text_slot].type;
+  uint32_t flags = depth ? UB_SLOT_UNDECLARED | UB_SLOT_REPEATS : UB_SLOT_ATTRIBUTE;
+  known->slot = x->building ? ub_xml_make_slot(x, &name, false, string, flags) : 0;
+  known->identity =
+      depth ? ub_xml_sibling_index(x, depth, name.local) : (uint32_t)ub_hash(x->heap->host.seed, name.local);
+  known->length = (uint32_t)raw.length;
+  known->bytes = ub_guesses_keep(&x->guesses, raw);
+  return true;
+}
+
 // The length of a predefined entity at `at`, or 0.
 static size_t read_entity(const char *at, char *meant) {
   static const struct {

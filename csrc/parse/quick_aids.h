@@ -2,12 +2,15 @@
 #ifndef UB_QUICK_AIDS_H
 #define UB_QUICK_AIDS_H
 
-#include "parse/xml.h"
+#include "parse/xml_siblings.h"
 
 enum { UB_QUICK_ORDINALS = 16 }; // so many are cleared at once
 
 // Fills in a guess for a tag's name as written. False, with nothing changed, unless the quick loop can take that child.
 bool ub_quick_learn(ub_xml *x, const ub_frame *frame, ub_text tag, ub_guess *guess);
+// Fills in all but the key for the name of an undeclared element at `depth`, or of an attribute if that is 0. False,
+// with nothing changed, if the name is malformed or needs the general code.
+bool ub_quick_learn_name(ub_xml *x, ub_text raw, size_t depth, ub_known_name *known);
 // The index of an attribute as written, or UB_NONE.
 uint32_t ub_quick_find_attribute(const ub_xml *x, const ub_content *content, ub_text name);
 // Reads a predefined entity or a lone bracket in a value that `closer` ends. Returns its length, or 0 at anything else.

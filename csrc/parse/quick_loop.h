@@ -10,12 +10,16 @@
 #include "parse/quick_value.h"
 
 #include "parse/quick_declared.h"
+#include "parse/quick_undeclared.h"
 
 // An element has at most 64 quick attributes, a cell of its own and one for its text.
 enum { MOST_CELLS = 66 };
 
 QUICK_APART void check_declared(cursor *c) { run_declared(c, false); }
 QUICK_APART void build_declared(cursor *c) { run_declared(c, true); }
+
+QUICK_APART void check_undeclared(cursor *c) { run_undeclared(c, false); }
+QUICK_APART void build_undeclared(cursor *c) { run_undeclared(c, true); }
 
 QUICK void run_building(cursor *c) {
   ub_array *array = c->x->run->array;
@@ -26,7 +30,7 @@ QUICK void run_building(cursor *c) {
   ub_vec_reserve(&array->heap, &array->cells, (size_t)2 * MOST_CELLS);
   c->cell = array->cells.items + array->cells.count;
   c->cells_end = array->cells.items + array->cells.capacity - MOST_CELLS;
-  build_declared(c);
+  (c->frame->content ? build_declared : build_undeclared)(c);
   array->cells.count = (size_t)(c->cell - array->cells.items);
 }
 
@@ -48,7 +52,7 @@ QUICK void run_quickly(ub_xml *x) {
   if (x->building)
     run_building(&c);
   else
-    check_declared(&c);
+    (c.frame->content ? check_declared : check_undeclared)(&c);
   x->scanner.offset = intake->base + (uint64_t)(c.at - intake->window.items);
   x->scanner.depth = (size_t)(c.frame - x->frames.items);
   x->frames.count = x->scanner.depth + 1;

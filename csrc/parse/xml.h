@@ -94,12 +94,6 @@ static inline bool ub_frame_is_counted(const ub_frame *frame) {
   return frame->content->is_counted && !(frame->flags & UB_FRAME_UNCOUNTED);
 }
 
-// A state in which tags have varied is looked up more slowly, so now and then each gets a fresh chance.
-static inline void ub_xml_forget_guesses(ub_xml *x) {
-  enum { PIECES_PER_EPOCH = 32 };
-  if (++x->guesses.pieces % PIECES_PER_EPOCH == 0) ub_guesses_forget(&x->guesses);
-}
-
 // quick_*.c
 void ub_quick_portable(ub_xml *x);
 void ub_quick_avx2(ub_xml *x);
@@ -108,7 +102,6 @@ void ub_quick_avx2(ub_xml *x);
 void ub_xml_pin(ub_xml *x);
 ub_position ub_xml_frame_position(ub_xml *x, const ub_frame *frame);
 ub_text ub_frame_local(const ub_frame *frame);
-uint64_t ub_xml_count_sibling(ub_xml *x, ub_text local);
 void ub_xml_write_path(const ub_xml *x, ub_buffer *path);
 void ub_xml_place(ub_run *run, ub_problem *problem);
 // Reports the innermost element as invalid: at an offset in the window, or else at its start tag.

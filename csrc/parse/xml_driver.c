@@ -3,7 +3,7 @@
 
 #include "token/vector.h"
 
-enum { QUICK_ATTRIBUTES = 64, QUICK_PREFIX = 64 };
+enum { QUICK_ATTRIBUTES = 64, QUICK_PREFIX = 64, PIECES_PER_EPOCH = 32 };
 
 static void choose_quick(ub_xml *x) {
   const uint64_t *most = x->run->options.limits.most;
@@ -43,11 +43,16 @@ static void open_driver(ub_run *run) {
   x->pinned = 1;
 }
 
+// An item's slots are dropped with it, so the quick loop could not remember those of undeclared content.
+static bool suits_quick_loop(const ub_xml *x, const ub_frame *frame) {
+  if (!frame->content) return !x->text_length && !x->in_item;
+  return frame->content->kind == UB_ELEMENTS && !x->text.count &&
+         !(frame->flags & (UB_FRAME_NIL | UB_FRAME_RECOVERING)) && !x->keys.watching_all;
+}
+
 static bool may_be_quick(const ub_xml *x) {
-  const ub_frame *frame = ub_xml_top(x);
-  return x->quick && x->frames.count > 1 && frame->content && frame->content->kind == UB_ELEMENTS && !x->text.count &&
-         !(frame->flags & (UB_FRAME_NIL | UB_FRAME_RECOVERING)) && !x->keys.watching_all &&
-         !x->scanner.expansions.count && !x->scanner.dtd.attributes.count &&
+  return x->quick && x->frames.count > 1 && suits_quick_loop(x, ub_xml_top(x)) && !x->scanner.expansions.count &&
+         !x->scanner.dtd.attributes.count &&
          x->run->intake.window.count <= x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH];
 }
 
@@ -123,7 +128,8 @@ static void advance(ub_run *run) {
 static void let_go(ub_run *run) {
   ub_xml *x = run->state;
   ub_xml_pin(x);
-  ub_xml_forget_guesses(x);
+  // A state in which tags have varied is looked up more slowly, so now and then each gets a fresh chance.
+  if (++x->guesses.pieces % PIECES_PER_EPOCH == 0) ub_guesses_forget(&x->guesses);
 }
 
 static void close_driver(ub_run *run) {
