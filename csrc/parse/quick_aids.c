@@ -14,12 +14,28 @@ static uint32_t resolve(const ub_xml *x, ub_text *name, bool takes_default) {
   return binding ? binding->id : prefixed ? UB_NONE : 0;
 }
 
+static bool is_plain_value(const ub_type *type) {
+  return type->primitive == UB_LIST ? type->item->quick != UB_QUICK_NEVER && !type->pattern && !type->enumeration
+                                    : type->quick != UB_QUICK_NEVER;
+}
+
+// Whether a child has nothing that only the general code knows of.
+static bool is_plain(const ub_xml *x, const ub_child *child) {
+  const ub_element *element = child->element;
+  const ub_content *content = child->content;
+  if (!element || content->is_abstract || element->flags & (UB_ABSTRACT | UB_FIXED) || element->constraint_count ||
+      x->tables->watched[child->local] || child->flags & UB_USE_DROPPED || child->local == x->item_name)
+    return false;
+  if (content->kind == UB_SIMPLE) return is_plain_value(content->value);
+  return content->kind < UB_MIXED || (content->kind == UB_MIXED && !(element->flags & UB_HAS_DEFAULT));
+}
+
 static const ub_edge *find_edge(const ub_xml *x, const ub_frame *frame, ub_text tag) {
   uint32_t ns = resolve(x, &tag, true);
   uint32_t symbol =
       ub_name_index_find(&frame->content->symbols, ns, tag, ns != UB_NONE && x->run->options.ignore_namespaces);
   const ub_edge *edge = symbol == UB_NONE ? NULL : ub_state_edge(frame->state, symbol);
-  if (!edge || !frame->content->children[edge->leaf].quick) return NULL;
+  if (!edge || !is_plain(x, &frame->content->children[edge->leaf])) return NULL;
   // The loop reads the child before it counts, so the counts must have no say in which child it is.
   for (uint32_t i = edge->first_move; frame->content->is_counted && i < edge[1].first_move; i++)
     if (frame->content->machine.moves[i].leaf != edge->leaf) return NULL;
@@ -39,7 +55,8 @@ static ub_step choose_step(const ub_frame *frame, const ub_guess *guess) {
   if (frame->content->is_counted || (content->required | content->defaulted) & ~given) return UB_STEP_ANY;
   if (content->kind == UB_ELEMENTS)
     return content->is_counted || content->ordinal_count > UB_QUICK_ORDINALS ? UB_STEP_ANY : UB_STEP_OPEN;
-  if (content->kind != UB_SIMPLE || guess->child->element->flags & UB_HAS_DEFAULT) return UB_STEP_ANY;
+  if (content->kind != UB_SIMPLE || content->value->item || guess->child->element->flags & UB_HAS_DEFAULT)
+    return UB_STEP_ANY;
   return content->is_table ? UB_STEP_LEAF : UB_STEP_VALUE;
 }
 
@@ -59,7 +76,7 @@ static void learn_first_attribute(const ub_xml *x, ub_guess *guess) {
 bool ub_quick_learn(ub_xml *x, const ub_frame *frame, ub_text tag, ub_guess *guess) {
   const ub_edge *edge = tag.at[tag.length] && tag.length < UB_LONGEST_GUESS ? find_edge(x, frame, tag) : NULL;
   const ub_child *child = edge ? &frame->content->children[edge->leaf] : NULL;
-  if (!child || child->local == x->item_name || child->ordinal > UINT16_MAX) return false;
+  if (!child || child->ordinal > UINT16_MAX) return false;
   ub_guess learnt = {.bytes = tag.at,
                      .target = edge->target,
                      .child = child,
@@ -125,6 +142,20 @@ bool ub_quick_convert(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cel
   ub_converter *converter = &x->run->converter;
   if (!ub_convert(converter, type, text)) return false;
   if (cell) ub_array_set_atom(x->run->array, cell, converter->atoms.items);
+  return true;
+}
+
+bool ub_quick_identify(ub_xml *x, const ub_attribute_use *use, ub_text value, ub_text *new_id, ub_cell *cell) {
+  const ub_type *type = use->type;
+  if ((type->role != UB_ID && type->role != UB_IDREF) || use->flags & UB_USE_DROPPED ||
+      use->attribute->name.ns == x->tables->xsi || ub_text_is(use->local, "xmlns") ||
+      !ub_quick_convert(x, type, value, cell))
+    return false;
+  value = x->run->converter.atoms.items->text;
+  bool is_known = ub_symbols_find(&x->keys.ids, value) != UB_NONE;
+  if (type->role == UB_IDREF) return is_known || ub_text_equal(value, *new_id);
+  if (is_known || new_id->at || x->keys.held + value.length >= x->run->options.limits.most[UB_LIMIT_KEYS]) return false;
+  *new_id = value;
   return true;
 }
 

@@ -17,6 +17,9 @@ uint32_t ub_quick_find_attribute(const ub_xml *x, const ub_content *content, ub_
 size_t ub_quick_read_special(const char *at, char closer, char *meant);
 // Converts by the general code, into `cell` unless that is NULL.
 bool ub_quick_convert(ub_xml *x, const ub_type *type, ub_text text, ub_cell *cell);
+// Converts an IDREF that has its ID, or an ID that is new, which is left in `new_id` to be added. False at anything
+// else.
+bool ub_quick_identify(ub_xml *x, const ub_attribute_use *use, ub_text value, ub_text *new_id, ub_cell *cell);
 // Adds a cell for each attribute in `missing` with its default. Returns the next free cell, or NULL.
 ub_cell *ub_quick_add_defaults(ub_xml *x, const ub_content *content, uint64_t missing, ub_cell *cell, uint32_t offset);
 

@@ -39,15 +39,20 @@ QUICK uint32_t find_attribute(const ub_xml *x, const ub_content *content, ub_tex
 
 // Reads from the start of an attribute's value. Returns the place after it, or NULL.
 QUICK const char *read_attribute(const cursor *c, const char *name, const char *at, const ub_attribute_use *use,
-                                 ub_cell *cell, bool building) {
+                                 ub_cell *cell, ub_text *new_id) {
   ub_text value;
-  at = read_value(c->x, at, at[-1], false, &value);
-  if (!at || (use->attribute->flags & UB_FIXED && !ub_text_equal(value, use->attribute->preset))) return NULL;
-  return quick_value(c->x, use->type, value, cell, use->slot, offset_of(c, name), building) ? at : NULL;
+  const char *end = read_value(c->x, at, at[-1], false, &value);
+  if (!end || (use->attribute->flags & UB_FIXED && !ub_text_equal(value, use->attribute->preset))) return NULL;
+  if (use->quick)
+    return quick_value(c->x, use->type, value, cell, use->slot, offset_of(c, name), cell != NULL) ? end : NULL;
+  if (cell) *cell = (ub_cell){.head = ub_cell_head(use->slot, UB_CELL_NULL), .offset = offset_of(c, name)};
+  // An ID has to stay where it is until the tag has proved good, which one in `scratch` would not.
+  return value.at == at && ub_quick_identify(c->x, use, value, new_id, cell) ? end : NULL;
 }
 
 // Reads the attributes, and adds defaults. Returns the place of the tag's > or />, or NULL.
-QUICK const char *read_attributes(const cursor *c, const char *at, const ub_content *content, ub_cell **cell) {
+QUICK const char *read_attributes(const cursor *c, const char *at, const ub_content *content, ub_cell **cell,
+                                  ub_text *new_id) {
   uint64_t given = 0;
   for (uint32_t likeliest = 0; *at != '>' && *at != '/';) {
     const char *name = *at == ' ' && (uint8_t)at[1] > ' ' ? at + 1 : skip_blanks(at);
@@ -55,12 +60,11 @@ QUICK const char *read_attributes(const cursor *c, const char *at, const ub_cont
     at = find_name_end(name);
     if (at == name && (*at == '>' || *at == '/')) break;
     uint32_t index = find_attribute(c->x, content, ub_text_between(name, at), likeliest);
-    if (index == UB_NONE || at[0] != '=' || (at[1] != '"' && at[1] != '\'') || !content->attributes[index].quick ||
-        given >> index & 1)
-      return NULL;
+    // The last bit of the masks may stand for many attributes.
+    if (index >= 63 || at[0] != '=' || (at[1] != '"' && at[1] != '\'') || given >> index & 1) return NULL;
     given |= (uint64_t)1 << index;
     likeliest = index + 1;
-    at = read_attribute(c, name, at + 2, &content->attributes[index], *cell, *cell != NULL);
+    at = read_attribute(c, name, at + 2, &content->attributes[index], *cell, new_id);
     if (!at) return NULL;
     if (*cell) ++*cell;
   }
@@ -70,9 +74,28 @@ QUICK const char *read_attributes(const cursor *c, const char *at, const ub_cont
   return *cell ? at : NULL;
 }
 
-// Reads from the > or / of a start tag to the end of an element with simple content.
-QUICK const char *read_leaf(const cursor *c, const char *at, const ub_child *child, ub_text tag, ub_cell *cell,
-                            bool building) {
+// Fills the cells of a list from `*cell` on, and moves that past them.
+QUICK_APART bool read_list(const cursor *c, const ub_type *type, ub_text text, ub_cell **cell, uint32_t slot,
+                           uint32_t offset) {
+  ub_cell *own = *cell;
+  uint64_t count = 0;
+  for (const char *at = skip_blanks(text.at), *end = text.at + text.length; at < end; at = skip_blanks(at)) {
+    const char *start = at;
+    while (at < end && (uint8_t)*at > ' ') at++;
+    count++;
+    if (own && own + count > c->cells_end) return false;
+    if (!quick_value(c->x, type->item, ub_text_between(start, at), own ? own + count : NULL, slot, offset, own != NULL))
+      return false;
+  }
+  if (own) {
+    *own = (ub_cell){.head = ub_cell_head(slot, UB_CELL_LIST), .offset = offset, .size = count + 1};
+    *cell += count + 1;
+  }
+  return count >= type->shortest && count <= type->longest;
+}
+
+// Reads from the > or / of a start tag to the end of an element with simple content, and moves `*cell` past its value.
+QUICK const char *read_leaf(const cursor *c, const char *at, const ub_child *child, ub_text tag, ub_cell **cell) {
   const ub_content *content = child->content;
   ub_text text = {at, 0};
   const char *start = at + 1;
@@ -83,11 +106,12 @@ QUICK const char *read_leaf(const cursor *c, const char *at, const ub_child *chi
     at += 2;
   }
   if (!at || (!text.length && child->element->flags & UB_HAS_DEFAULT)) return NULL;
-  uint32_t offset = offset_of(c, content->is_table && text.length ? start : c->at);
-  return quick_value(c->x, content->value, text, cell, content->is_table ? content->text_slot : child->slot, offset,
-                     building)
-             ? at
-             : NULL;
+  uint32_t offset = offset_of(c, content->is_table && text.length ? start : c->at),
+           slot = content->is_table ? content->text_slot : child->slot;
+  if (content->value->item) return read_list(c, content->value, text, cell, slot, offset) ? at : NULL;
+  if (!quick_value(c->x, content->value, text, *cell, slot, offset, *cell != NULL)) return NULL;
+  if (*cell) ++*cell;
+  return at;
 }
 
 // Reads from the > or / of a start tag to the end of an element that has no content.
@@ -144,15 +168,16 @@ QUICK_APART bool take_any_step(cursor *c, const ub_guess *guess) {
   ub_text tag = {c->at + 1, guess->name_length};
   ub_cell *cell = building ? c->cell + content->is_table : NULL;
   const char *at = tag.at + tag.length;
-  if (*at != '>' || content->required | content->defaulted) at = read_attributes(c, at, content, &cell);
+  ub_text new_id = {0};
+  if (*at != '>' || content->required | content->defaulted) at = read_attributes(c, at, content, &cell, &new_id);
   if (!at) return false;
-  bool opens = content->kind == UB_ELEMENTS && *at == '>';
+  bool opens = content->kind >= UB_ELEMENTS && *at == '>';
   at = opens                        ? at + 1
-       : content->kind == UB_SIMPLE ? read_leaf(c, at, guess->child, tag, cell, building)
+       : content->kind == UB_SIMPLE ? read_leaf(c, at, guess->child, tag, &cell)
                                     : read_empty(at, content, tag);
   if (!at || (frame->content->is_counted && !ub_xml_count(c->x, frame, &frame->state->edges[guess->edge])))
     return false;
-  if (building) cell += content->kind == UB_SIMPLE;
+  if (new_id.at) ub_keys_add_id(c->x, new_id);
   step_parent(c->x, frame, guess);
   if (building && content->is_table) set_table(c, c->cell, cell, guess, c->at);
   if (opens) {
@@ -200,6 +225,54 @@ QUICK const char *take_plain_step(const cursor *c, const char *at, const ub_gues
   return start;
 }
 
+// Returns the place after the end tag at `at`, or NULL with nothing changed. The caller pops the frame.
+QUICK const char *take_end_tag(ub_xml *x, const ub_frame *frame, const char *at, const ub_cell *cell, bool building) {
+  const char *after = frame->flags & UB_FRAME_QUICK ? read_end_tag(at + 1, frame->tag) : NULL;
+  if (!after || !(UB_UNLIKELY(frame->content->is_counted) ? ub_xml_may_end(x, frame) : frame->state->final))
+    return NULL;
+  if (building) {
+    ub_cell *own = x->run->array->cells.items + frame->cell;
+    own->size = (uint64_t)(cell - own);
+  }
+  x->ordinals.count = frame->ordinals;
+  x->tallies.count = frame->tallies;
+  return after;
+}
+
+// In mixed content a step is a tag together with the text before it.
+QUICK bool take_mixed_step(cursor *c) {
+  ub_frame *frame = c->frame;
+  ub_text text = {c->at, 0};
+  const char *at =
+      frame->content->kind == UB_MIXED ? read_value(c->x, c->at, '<', true, &text) : skip_blanks(c->at) + 1;
+  if (!at || *--at != '<' || (c->cell && c->cell >= c->cells_end)) return false;
+  if (text.length) c->cell = add_string(c, c->cell, c->x->tables->text_slot, c->at, text, c->cell != NULL);
+  if (at[1] == '/') {
+    c->at = take_end_tag(c->x, frame, at, c->cell, c->cell != NULL);
+    if (c->at) c->frame--;
+    return c->at != NULL;
+  }
+  c->at = at;
+  const ub_guess *guess = frame <= c->last_parent ? find_tag(c->x, frame, frame->state, at + 1) : NULL;
+  return guess && take_any_step(c, guess);
+}
+
+// Runs until the innermost element, which is mixed, has ended. If it has to stop before that, the general code gets to
+// close the frames, since run_declared must never return into mixed content.
+QUICK_APART bool run_mixed(cursor *c) {
+  ub_frame *outermost = c->frame;
+  for (bool taken = true; taken && c->frame >= outermost;) {
+    const char *at = c->at;
+    ub_cell *cell = c->cell;
+    taken = take_mixed_step(c);
+    if (taken || c->x->run->stopped) continue;
+    c->at = at;
+    c->cell = cell;
+  }
+  for (ub_frame *frame = outermost; frame <= c->frame; frame++) frame->flags &= ~(uint32_t)UB_FRAME_QUICK;
+  return c->frame < outermost;
+}
+
 // One long function, so that the place, the frame and the state stay in registers through the commonest steps.
 QUICK void run_declared(cursor *c, bool building) {
   ub_xml *x = c->x;
@@ -211,14 +284,8 @@ QUICK void run_declared(cursor *c, bool building) {
     prefetch(c, at);
     if (*at != '<' && *(at = skip_indent(at, &x->guesses.indents[place_of(state)])) != '<') break;
     if (at[1] == '/') {
-      const char *after = frame->flags & UB_FRAME_QUICK ? read_end_tag(at + 1, frame->tag) : NULL;
-      if (!after || !(UB_UNLIKELY(frame->content->is_counted) ? ub_xml_may_end(x, frame) : state->final)) break;
-      if (building) {
-        ub_cell *own = x->run->array->cells.items + frame->cell;
-        own->size = (uint64_t)(cell - own);
-      }
-      x->ordinals.count = frame->ordinals;
-      x->tallies.count = frame->tallies;
+      const char *after = take_end_tag(x, frame, at, cell, building);
+      if (!after) break;
       state = (--frame)->state;
       at = after;
       continue;
@@ -237,7 +304,7 @@ QUICK void run_declared(cursor *c, bool building) {
       c->at = at;
       c->frame = frame;
       c->cell = cell;
-      if (!take_any_step(c, guess)) return;
+      if (!take_any_step(c, guess) || (c->frame->content->kind == UB_MIXED && !run_mixed(c))) return;
       at = c->at;
       frame = c->frame;
       cell = c->cell;

@@ -21,6 +21,15 @@ QUICK_APART void build_declared(cursor *c) { run_declared(c, true); }
 QUICK_APART void check_undeclared(cursor *c) { run_undeclared(c, false); }
 QUICK_APART void build_undeclared(cursor *c) { run_undeclared(c, true); }
 
+QUICK void run_loop(cursor *c, bool building) {
+  if (!c->frame->content)
+    (building ? build_undeclared : check_undeclared)(c);
+  else if (c->frame->content->kind == UB_MIXED)
+    run_mixed(c);
+  else
+    (building ? build_declared : check_declared)(c);
+}
+
 QUICK void run_building(cursor *c) {
   ub_array *array = c->x->run->array;
   size_t window_size = c->x->run->intake.window.count;
@@ -30,7 +39,7 @@ QUICK void run_building(cursor *c) {
   ub_vec_reserve(&array->heap, &array->cells, (size_t)2 * MOST_CELLS);
   c->cell = array->cells.items + array->cells.count;
   c->cells_end = array->cells.items + array->cells.capacity - MOST_CELLS;
-  (c->frame->content ? build_declared : build_undeclared)(c);
+  run_loop(c, true);
   array->cells.count = (size_t)(c->cell - array->cells.items);
 }
 
@@ -52,7 +61,7 @@ QUICK void run_quickly(ub_xml *x) {
   if (x->building)
     run_building(&c);
   else
-    (c.frame->content ? check_declared : check_undeclared)(&c);
+    run_loop(&c, false);
   x->scanner.offset = intake->base + (uint64_t)(c.at - intake->window.items);
   x->scanner.depth = (size_t)(c.frame - x->frames.items);
   x->frames.count = x->scanner.depth + 1;

@@ -15,14 +15,6 @@ QUICK const ub_known_name *find_known(ub_xml *x, ub_text name, size_t depth, boo
   return known;
 }
 
-QUICK ub_cell *add_string(const cursor *c, ub_cell *cell, uint32_t slot, const char *at, ub_text text, bool building) {
-  if (!building) return NULL;
-  cell->head = slot << UB_KIND_BITS;
-  cell->offset = offset_of(c, at);
-  keep_text(c->x, text, UB_CELL_STRING, cell, true);
-  return cell + 1;
-}
-
 // Two attributes with one local name may be a mistake, and need keys apart if not. Returns the place of the > or />, or
 // NULL.
 QUICK const char *read_undeclared_attributes(const cursor *c, const char *at, ub_cell **cell, bool building) {

@@ -190,3 +190,12 @@ QUICK bool quick_value(ub_xml *x, const ub_type *type, ub_text text, ub_cell *ce
   if (type->quick == UB_QUICK_ANY_STRING) return keep_text(x, text, UB_CELL_STRING, cell, building);
   return building ? build_typed(x, type, text, cell) : check_typed(x, type, text);
 }
+
+// Returns the next free cell.
+QUICK ub_cell *add_string(const cursor *c, ub_cell *cell, uint32_t slot, const char *at, ub_text text, bool building) {
+  if (!building) return NULL;
+  cell->head = slot << UB_KIND_BITS;
+  cell->offset = offset_of(c, at);
+  keep_text(c->x, text, UB_CELL_STRING, cell, true);
+  return cell + 1;
+}

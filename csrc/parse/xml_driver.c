@@ -46,7 +46,8 @@ static void open_driver(ub_run *run) {
 // An item's slots are dropped with it, so the quick loop could not remember those of undeclared content.
 static bool suits_quick_loop(const ub_xml *x, const ub_frame *frame) {
   if (!frame->content) return !x->text_length && !x->in_item;
-  return frame->content->kind == UB_ELEMENTS && !x->text.count &&
+  bool plainly_mixed = frame->content->kind == UB_MIXED && !(frame->element && frame->element->flags & UB_HAS_DEFAULT);
+  return (frame->content->kind == UB_ELEMENTS || plainly_mixed) && !x->text.count && !x->text_length &&
          !(frame->flags & (UB_FRAME_NIL | UB_FRAME_RECOVERING)) && !x->keys.watching_all;
 }
 
@@ -118,6 +119,7 @@ static void advance(ub_run *run) {
   ub_xml_token token;
   while (!run->stopped && !run->has_item) {
     if (may_be_quick(x)) x->quick(x);
+    if (run->stopped) break;
     ub_xml_scan(&x->scanner, &token);
     if (token.kind == UB_XML_MORE) break;
     take_token(x, &token);

@@ -50,12 +50,9 @@ static ub_text take_utf8(ub_intake *intake, ub_text bytes, bool last) {
     intake->after_return = false;
     if (bytes.at[0] == '\n') bytes = ub_text_after(bytes, 1);
   }
-  while (bytes.length) {
-    size_t taken = bytes.at[0] & 0x80 ? 0 : intake->kernels->copy_plain(window->items + window->count, bytes);
-    window->count += taken;
-    bytes = ub_text_after(bytes, taken);
-    if (!bytes.length || !(taken = take_special(intake, bytes, last))) break;
-    bytes = ub_text_after(bytes, taken);
+  for (size_t taken = 1; bytes.length && taken; bytes = ub_text_after(bytes, taken)) {
+    bytes = intake->kernels->copy_plain(window, bytes);
+    taken = bytes.length ? take_special(intake, bytes, last) : 0;
   }
   return bytes;
 }

@@ -11,20 +11,28 @@ static uint64_t bytes_equal(uint64_t word, uint8_t c) {
   return ~(((word & ~HIGH_BITS) + ~HIGH_BITS) | word) & HIGH_BITS;
 }
 
-static size_t copy_plain(char *to, ub_text from) {
-  size_t done = 0;
-  for (; done + 8 <= from.length; done += 8) {
-    uint64_t word = ub_load64(from.at + done);
+// The length of a character that needs no thought, or 0. Four bytes are there.
+static size_t plain_length(const uint8_t *at) {
+  if (at[0] < 0x80) return at[0] >= 0x20 || at[0] == '\n' || at[0] == '\t';
+  if ((at[1] & 0xC0) != 0x80) return 0;
+  if (at[0] < 0xE0) return at[0] >= 0xC2 ? 2 : 0;
+  return at[0] > 0xE0 && at[0] < 0xED && (at[2] & 0xC0) == 0x80 ? 3 : 0;
+}
+
+static ub_text copy_plain(ub_buffer *to, ub_text from) {
+  char *out = to->items + to->count;
+  while (from.length >= 8) {
+    uint64_t word = ub_load64(from.at);
     uint64_t printable = ((word & ~HIGH_BITS) + EACH_BYTE * 0x60) & ~word & HIGH_BITS;
-    if ((printable | bytes_equal(word, '\n') | bytes_equal(word, '\t')) != HIGH_BITS) break;
-    memcpy(to + done, &word, 8);
+    bool all_plain = (printable | bytes_equal(word, '\n') | bytes_equal(word, '\t')) == HIGH_BITS;
+    size_t length = all_plain ? 8 : plain_length((const uint8_t *)from.at);
+    if (!length && (from.at[0] != '\r' || from.at[1] != '\n')) break;
+    memcpy(out, &word, 8);
+    out += length;
+    from = ub_text_after(from, length ? length : 1);
   }
-  for (; done < from.length; done++) {
-    char c = from.at[done];
-    if ((signed char)c < 0x20 && c != '\n' && c != '\t') break;
-    to[done] = c;
-  }
-  return done;
+  to->count = (size_t)(out - to->items);
+  return from;
 }
 
 static uint64_t continuations(uint64_t word) { return word & ~(word << 1) & HIGH_BITS; }
@@ -84,26 +92,55 @@ UB_AVX2 UB_INLINE __m256i plain(__m256i block) {
   return _mm256_or_si256(printable, _mm256_or_si256(equal(block, '\n'), equal(block, '\t')));
 }
 
-UB_AVX2 static size_t copy_plain_avx2(char *to, ub_text from) {
-  size_t done = 0;
-  for (; done + 64 <= from.length; done += 64) {
-    __m256i low = load(from.at + done), high = load(from.at + done + 32);
-    _mm256_storeu_si256((__m256i *)(to + done), low);
-    _mm256_storeu_si256((__m256i *)(to + done + 32), high);
+UB_AVX2 UB_INLINE uint64_t bits_equal(__m256i low, __m256i high, uint8_t c) {
+  return bits(equal(low, (char)c), equal(high, (char)c));
+}
+
+// The bytes from 0x80 up to, and not including, `end`.
+UB_AVX2 UB_INLINE uint64_t bits_below(__m256i low, __m256i high, uint8_t end) {
+  return bits(_mm256_cmpgt_epi8(_mm256_set1_epi8((char)end), low),
+              _mm256_cmpgt_epi8(_mm256_set1_epi8((char)end), high));
+}
+
+// How many bytes at the start of a block are whole, plain characters. `others` marks all but plain ASCII.
+UB_AVX2 UB_INLINE unsigned plain_utf8_length(__m256i low, __m256i high, uint64_t others) {
+  uint64_t tails = bits_below(low, high, 0xC0), below_e0 = bits_below(low, high, 0xE0),
+           low_tails = bits_below(low, high, 0xA0);
+  uint64_t leads_of_2 = below_e0 & ~bits_below(low, high, 0xC2), leads_of_3 = bits_below(low, high, 0xF0) & ~below_e0;
+  uint64_t wanted_tails = (leads_of_2 | leads_of_3) << 1 | leads_of_3 << 2;
+  // Overlong forms, surrogates, and the last 64 codes of the first plane, among which are U+FFFE and U+FFFF.
+  uint64_t doubtful = (bits_equal(low, high, 0xE0) << 1 & low_tails) | (bits_equal(low, high, 0xED) << 1 & ~low_tails) |
+                      (bits_equal(low, high, 0xEF) << 1 & bits_equal(low, high, 0xBF));
+  uint64_t stops =
+      (others & ~(tails | leads_of_2 | leads_of_3)) | (tails ^ wanted_tails) | doubtful | (uint64_t)1 << 63;
+  // The last start of a character that is not past the first stop.
+  return 63 - (unsigned)__builtin_clzll((~wanted_tails & _blsmsk_u64(stops)) | 1);
+}
+
+UB_AVX2 static ub_text copy_plain_avx2(ub_buffer *to, ub_text from) {
+  char *out = to->items + to->count;
+  while (from.length > 64) {
+    __m256i low = load(from.at), high = load(from.at + 32);
+    _mm256_storeu_si256((__m256i *)out, low);
+    _mm256_storeu_si256((__m256i *)(out + 32), high);
     uint64_t others = ~bits(plain(low), plain(high));
-    if (others) return done + (size_t)__builtin_ctzll(others);
+    if (UB_LIKELY(!others)) {
+      out += 64;
+      from = ub_text_after(from, 64);
+      continue;
+    }
+    unsigned length = bits(low, high) ? plain_utf8_length(low, high, others) : (unsigned)__builtin_ctzll(others);
+    bool at_return = from.at[length] == '\r' && from.at[length + 1] == '\n';
+    if (!length && !at_return) break;
+    out += length;
+    from = ub_text_after(from, length + at_return);
   }
-  return done + copy_plain(to + done, ub_text_after(from, done));
+  to->count = (size_t)(out - to->items);
+  return from.length > 64 ? from : copy_plain(to, from);
 }
 
-UB_AVX2 UB_INLINE uint64_t newline_bits(const char *at) {
-  return bits(equal(load(at), '\n'), equal(load(at + 32), '\n'));
-}
-
-UB_AVX2 UB_INLINE uint64_t continuation_bits(const char *at) {
-  const __m256i first_lead = _mm256_set1_epi8((char)0xC0);
-  return bits(_mm256_cmpgt_epi8(first_lead, load(at)), _mm256_cmpgt_epi8(first_lead, load(at + 32)));
-}
+UB_AVX2 UB_INLINE uint64_t newline_bits(const char *at) { return bits_equal(load(at), load(at + 32), '\n'); }
+UB_AVX2 UB_INLINE uint64_t continuation_bits(const char *at) { return bits_below(load(at), load(at + 32), 0xC0); }
 
 UB_AVX2 static ub_position advance_avx2(ub_position position, ub_text text) {
   size_t blocks = text.length / 64, last_line = blocks;

@@ -11,9 +11,9 @@ typedef struct {
 
 typedef struct {
   bool vector;
-  // Copies printable ASCII, tabs and newlines up to the first other byte, and tells how many. May write UB_PADDING
-  // more.
-  size_t (*copy_plain)(char *to, ub_text from);
+  // Appends characters that need no thought, and drops the CR of a CRLF. Stops, perhaps early, before anything that is
+  // not UTF-8 or not allowed in XML, and returns the rest. `to` has room for all, and UB_PADDING more.
+  ub_text (*copy_plain)(ub_buffer *to, ub_text from);
   // The position after a text that starts at `from`.
   ub_position (*advance)(ub_position from, ub_text text);
   void (*mark)(ub_marks *to, const char *from, size_t blocks);

@@ -14,7 +14,10 @@ local PARSER = support.xml_grammar [[
       | element ratio { double [MaxExclusive=1e9] } | element done { boolean } | element none {}){1,4}
     element p:tag { attribute id { int } }?
     element a-rather-long-name-that-fills-more-than-one-vector { string [MaxLength=40; Pattern="[^#]*"] }*
-    element note { mixed element b { list { int } }* }?
+    element note {
+      attribute id { ID }? attribute see { IDREF }? mixed (element b { list { int } [MaxLength=3] }
+        | element i { <entry>? })*
+    }?
     (element extra { any element [Process=skip]* } | element inner { <entry>? })?
   };]]
 
@@ -45,8 +48,10 @@ local function entry(random, number)
   for _ = 1, random(4) do parts[#parts + 1] = VALUES[random(#VALUES)] end
   sometimes(('<q:tag id="%d"/>'):format(number))
   sometimes(("<%s>%s</%s>"):format(long, TEXTS[random(#TEXTS)], long))
-  sometimes(("<note>%s<b>1 2</b></note>"):format(TEXTS[random(#TEXTS)]))
-  sometimes(random(4) == 1 and "<inner>" .. entry(random, number) .. "</inner>"
+  local inner = random(6) == 1 and ("<i> %s </i>"):format(entry(random, number + 1000)) or "<i/> <b/>"
+  sometimes(('<note id="n%d" see="n%d">%s<b>1\n 2 </b>%s%s</note>'):format(number, random(40) == 1 and 1 or number,
+    TEXTS[random(#TEXTS)], inner, TEXTS[random(#TEXTS)]):gsub(' see="n%d*[1-8]"', ""))
+  sometimes(random(4) == 1 and "<inner>" .. entry(random, number + 2000) .. "</inner>"
     or "<extra>" .. undeclared(random, 4) .. "</extra>")
   return table.concat(parts, ({ "", "\n    ", "\r\n\t" })[random(3)]) .. "</entry>"
 end

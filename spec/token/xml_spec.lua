@@ -65,6 +65,19 @@ describe("the XML scanner", function()
     support.contains(problems[2].message, "read as Windows-1252")
   end)
 
+  it("judges every short run of bytes as Lua's utf8 does, wherever it lies in a vector", function()
+    local BYTES = { 0x41, 0x0D, 0x0A, 0x80, 0x9F, 0xA0, 0xBD, 0xBE, 0xBF, 0xC1, 0xC2, 0xDF, 0xE0, 0xE1, 0xED, 0xEF,
+      0xF0, 0xF4 }
+    local random = support.random(8)
+    for _ = 1, 40000 do
+      local run = ("x"):rep(random(4)):gsub(".", function() return string.char(BYTES[random(#BYTES)]) end)
+      local text = ({ "x", "é", "東" })[random(3)]:rep(random(0, 70)) .. run .. ("y"):rep(random(2) == 1 and 70 or 0)
+      local allowed = utf8.len(text) and not text:find "\xEF\xBF[\xBE\xBF]"
+      local data = xml:decode("<a>" .. text .. "</a>")
+      if (data and data.a) ~= (allowed and text:gsub("\r\n?", "\n") or nil) then error(("misread %q"):format(text)) end
+    end
+  end)
+
   it("refuses every truncation of a document", function()
     local text = '<?xml version="1.0"?><!DOCTYPE a [<!ENTITY e "é">]><a b="&e;"><![CDATA[x]]><c/><!--é--></a>'
     assert.is_true(xml:validate(text))
