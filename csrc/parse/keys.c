@@ -135,11 +135,11 @@ static ub_key_scope *sibling_scope(const ub_keys *keys, ub_key_scope *scope, con
   return NULL;
 }
 
-// Joins the fields of a selection into one key and one text. False if one has no value.
+// Joins the fields of a selection into one key. False if one has no value.
 static bool join_fields(ub_xml *x, const ub_selection *selection, ub_key_scope *scope) {
   ub_keys *keys = &x->keys;
   const ub_constraint *constraint = scope->constraint;
-  keys->key.count = keys->text.count = 0;
+  keys->key.count = 0;
   for (uint32_t i = 0; i < constraint->field_count; i++) {
     const ub_field *field = &keys->fields.items[selection->first_field + i];
     if (field->state != UB_FIELD_TYPED) {
@@ -151,9 +151,18 @@ static bool join_fields(ub_xml *x, const ub_selection *selection, ub_key_scope *
     }
     if (i + 1 < constraint->field_count) ub_buffer_add(x->heap, &keys->key, ub_bytes_of(&field->key.count, 1));
     ub_buffer_add(x->heap, &keys->key, ub_buffer_text(&field->key));
-    ub_buffer_format(x->heap, &keys->text, "%s\"%v\"", i ? ", " : "", ub_buffer_text(&field->text));
   }
   return true;
+}
+
+// The values of a selection as a message shows them.
+static ub_text show_fields(ub_xml *x, const ub_selection *selection, uint32_t count) {
+  ub_keys *keys = &x->keys;
+  keys->text.count = 0;
+  for (uint32_t i = 0; i < count; i++)
+    ub_buffer_format(x->heap, &keys->text, "%s\"%v\"", i ? ", " : "",
+                     ub_buffer_text(&keys->fields.items[selection->first_field + i].text));
+  return ub_buffer_text(&keys->text);
 }
 
 static void end_selection(ub_xml *x, const ub_selection *selection) {
@@ -163,16 +172,17 @@ static void end_selection(ub_xml *x, const ub_selection *selection) {
   bool whole = !x->run->stopped && join_fields(x, selection, scope);
   release_fields(x, selection, constraint->field_count);
   if (!whole) return;
-  ub_text key = ub_buffer_text(&x->keys.key), text = ub_buffer_text(&x->keys.text);
+  ub_text key = ub_buffer_text(&x->keys.key);
   if (constraint->kind == UB_KEYREF) {
     const ub_key_scope *own = sibling_scope(&x->keys, scope, constraint->referred);
     if (!own || ub_symbols_find(&own->keys, key) == UB_NONE)
-      scope->held += add_reference(x, &scope->references, key, text, selection->position, UB_TEXT(""));
+      scope->held += add_reference(x, &scope->references, key, show_fields(x, selection, constraint->field_count),
+                                   selection->position, UB_TEXT(""));
   } else if (ub_symbols_add_new(x->heap, &scope->keys, key)) {
     scope->held += hold_key(x, key.length);
   } else {
-    ub_run_report(x->run, UB_INVALID, selection->position, "the value %t has come before, but %v must be unique", text,
-                  ub_xml_string(x, constraint->name));
+    ub_run_report(x->run, UB_INVALID, selection->position, "the value %t has come before, but %v must be unique",
+                  show_fields(x, selection, constraint->field_count), ub_xml_string(x, constraint->name));
   }
 }
 

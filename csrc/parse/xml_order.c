@@ -239,12 +239,14 @@ const ub_child *ub_xml_recover(ub_xml *x, const ub_xml_token *token, uint32_t sy
   }
   const ub_edge *edge = ub_state_edge(anywhere.state, symbol);
   if (ahead.state && ahead.length && ahead.length <= frame->recovery.strangers) return jump(frame, edge);
-  bool again = frame->recovery.fresh && frame->recovery.displaced == symbol;
+  bool again = (frame->recovery.fresh || frame->recovery.before) && frame->recovery.displaced == symbol;
   if (!again) ub_problem_list_expected(x->heap, report_child(x, token, symbol, ahead.first_symbol));
   const ub_state *before = frame->state;
   bool moves = ahead.state && edge->target != before;
   if (moves) jump(frame, edge);
-  frame->recovery = (ub_recovery){moves ? before : NULL, symbol, 0, true};
+  // A child whose place has been passed may be the first of several, which then follow it in order.
+  frame->recovery = ahead.state ? (ub_recovery){moves ? before : NULL, symbol, 0, true}
+                                : (ub_recovery){edge->target, symbol, 0, false};
   return &frame->content->children[edge->leaf];
 }
 

@@ -103,6 +103,14 @@ const char *ub_xml_leave_entity(ub_xml_scanner *s) {
   return left->resume ? left->resume : s->intake->window.items + (s->offset - s->intake->base);
 }
 
+// The library is quicker for a long value only.
+static const char *skip_plain(const char *at, char quote) {
+  enum { SHORT_VALUE = 32 };
+  for (int i = 0; i < SHORT_VALUE; i++, at++)
+    if (*at == quote || *at == '&' || *at == '<' || (uint8_t)*at < ' ') return at;
+  return at + strcspn(at, quote == '"' ? "\"&<\t\n\r" : "'&<\t\n\r");
+}
+
 static const char *normalise_value(ub_xml_scanner *s, const char *at, char quote, size_t stored) {
   size_t level = s->expansions.count;
   while (at && (*at != quote || s->expansions.count > level)) {
@@ -116,7 +124,7 @@ static const char *normalise_value(ub_xml_scanner *s, const char *at, char quote
     } else if (!*at || *at == '<') {
       return ub_xml_fail(s, at, "a < in an attribute value must be written as &lt;, or a closing quote is missing");
     } else {
-      size_t plain = strcspn(at, "&<'\"\t\n\r");
+      size_t plain = (size_t)(skip_plain(at, quote) - at);
       ub_buffer_add(s->heap, &s->values, (ub_text){!plain && ub_is_blank(*at) ? " " : at, plain ? plain : 1});
       at += plain ? plain : 1;
     }
@@ -126,8 +134,7 @@ static const char *normalise_value(ub_xml_scanner *s, const char *at, char quote
 
 const char *ub_xml_attribute_value(ub_xml_scanner *s, const char *at, ub_xml_attribute *attribute) {
   if (!at || (*at != '"' && *at != '\'')) return ub_xml_fail_expecting(s, at, "a quoted value");
-  const char *end = at + 1;
-  while (*end != *at && *end != '&' && *end != '<' && (uint8_t)*end >= ' ') end++;
+  const char *end = skip_plain(at + 1, *at);
   attribute->value = ub_text_between(at + 1, end);
   attribute->stored = SIZE_MAX;
   if (*end != *at && attribute->value.length <= s->limits->most[UB_LIMIT_VALUE_LENGTH]) {

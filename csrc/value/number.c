@@ -61,9 +61,11 @@ ub_order ub_decimal_compare(const ub_decimal *a, const ub_decimal *b) {
 }
 
 void ub_decimal_write(ub_heap *heap, ub_buffer *buffer, const ub_decimal *decimal) {
-  ub_buffer_format(heap, buffer, "%s%t%s%t", decimal->negative ? "-" : "",
-                   decimal->whole.length ? decimal->whole : UB_TEXT("0"), decimal->fraction.length ? "." : "",
-                   decimal->fraction);
+  if (decimal->negative) ub_vec_push(heap, buffer, '-');
+  ub_buffer_add(heap, buffer, decimal->whole.length ? decimal->whole : UB_TEXT("0"));
+  if (!decimal->fraction.length) return;
+  ub_vec_push(heap, buffer, '.');
+  ub_buffer_add(heap, buffer, decimal->fraction);
 }
 
 static uint64_t append_digits(uint64_t number, ub_text digits) {

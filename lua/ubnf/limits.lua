@@ -60,4 +60,13 @@ function limits.merge(given, base)
   return with_packed(merged)
 end
 
+---The problem of a grammar that is found, before the core sees it, to be past `automaton_size`.
+---@param at ubnf.Site?
+---@param bounds ubnf.Limits
+---@return ubnf.Problem
+function limits.too_large(at, bounds)
+  return problems.new("limit", at, "the grammar's automata need more than %d transitions (limits.automaton_size)",
+    bounds.automaton_size)
+end
+
 return limits

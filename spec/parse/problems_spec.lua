@@ -19,6 +19,11 @@ describe("a problem", function()
     assert.equal("input:2:10: element e is not expected here; expected bb or city", tostring(problem))
   end)
 
+  it("comes once for an element that is moved ahead of optional ones", function()
+    local optional = support.xml_grammar "<r> := element r { element a {}? element b {}? element c {}? element d {} };"
+    assert.equal("/r/a", support.problem(optional:validate "<r><d/><a/><b/><c/></r>").path)
+  end)
+
   for mistake, names in pairs {
     missing = "city", ["missing at the end"] = "a", unknown = "a x city", ["put in another's place"] = "x city",
     misspelt = "a ctiy", swapped = "city a", doubled = "a a a city", ["too frequent"] = "a city city city city",

@@ -1,6 +1,6 @@
 -- Packs the model of an XML grammar for csrc/table/unpack_xml.c.
 local packer = require "ubnf.grammar.packer"
-local problems = require "ubnf.problems"
+local too_large = require "ubnf.limits".too_large
 local xml_shape = require "ubnf.grammar.xml_shape"
 
 local xml_pack = {}
@@ -109,10 +109,7 @@ local function fits(model, limits, faults)
   local cost = 0
   for _, content in ipairs(model.contents) do
     cost = cost + COST_OF_NODE * (#content.uses + (content.particle and content.particle.size or 0))
-    if cost > limits.automaton_size then
-      return faults:put(problems.new("limit", content.at,
-        "the grammar's automata need more than %d transitions (limits.automaton_size)", limits.automaton_size))
-    end
+    if cost > limits.automaton_size then return faults:put(too_large(content.at, limits)) end
   end
   return true
 end

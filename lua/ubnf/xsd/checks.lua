@@ -4,7 +4,7 @@ local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
 local particles = require "ubnf.xsd.particles"
-local problems = require "ubnf.problems"
+local too_large = require "ubnf.limits".too_large
 local wildcard = require "ubnf.grammar.wildcard"
 
 local checks = {}
@@ -20,8 +20,8 @@ Checker.__index = Checker
 
 function Checker:fault(node, format, ...) self.faults:add(node, format, ...) end
 
-function Checker:spend()
-  self.budget = self.budget - 1
+function Checker:spend(steps)
+  self.budget = self.budget - (steps or 1)
   if self.budget < 0 then error(self, 0) end
 end
 
@@ -131,7 +131,7 @@ end
 
 function Checker:restricted_particle(node, particle, base_particle, base_name)
   local fits, why = particles.restricts(particle, base_particle, {
-    spend = function() self:spend() end,
+    spend = function(steps) self:spend(steps) end,
     keeps_fixed = function(element, base, simple) return self:keeps_fixed(element.preset, base.preset, simple) end,
   })
   if not fits then self:fault(node, "this is not a valid restriction of %s: %s", base_name, why) end
@@ -173,7 +173,7 @@ function Checker:model(particle, is_whole, seen)
   end
   if seen[term] then return end
   seen[term] = true
-  self:spend()
+  self:spend(1 + #(term.substitutes or NONE))
   if term.kind == "element" then self:same_type(term, particle, seen) end
   for _, member in ipairs(term.substitutes or NONE) do self:same_type(member, particle, seen) end
   for _, inner in ipairs(term) do self:model(inner, false, seen) end
@@ -231,10 +231,7 @@ function checks.all(schema, limits, faults)
     budget = limits.automaton_size // 4 + 100 }, Checker)
   local good, failure = pcall(checker.run, checker, schema.all)
   if not good and failure ~= checker then error(failure, 0) end
-  if not good then
-    faults:put(problems.new("limit", checker.current.node,
-      "the grammar's automata need more than %d transitions (limits.automaton_size)", limits.automaton_size))
-  end
+  if not good then faults:put(too_large(checker.current.node, limits)) end
   return checker.probes
 end
 

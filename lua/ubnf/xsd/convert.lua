@@ -36,11 +36,15 @@ function Converter:name_of(component)
   return not component.redefined and component.name and self.naming:qualify(component.ns, component.name) or nil
 end
 
+-- Unions can share members, so without this the ways to one could double at each level.
+local known_to_hold_qnames = setmetatable({}, { __mode = "k" })
+
 -- Whether the words of a value are QNames. In a union, that holds if no earlier member takes any word.
 local function holds_qnames(simple)
   if simple.item then return holds_qnames(simple.item) end
   for _, member in ipairs(simple.members or NONE) do
-    if holds_qnames(member) then return true end
+    if known_to_hold_qnames[member] == nil then known_to_hold_qnames[member] = holds_qnames(member) end
+    if known_to_hold_qnames[member] then return true end
     if member.primitive == "string" and not member.enumerated then return false end
   end
   return simple.primitive == "QName" or simple.primitive == "NOTATION"

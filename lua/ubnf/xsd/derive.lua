@@ -4,6 +4,7 @@
 --   an attribute group     uses, wildcard
 --   an element             type, and as a head its substitutes
 local builtins = require "ubnf.xsd.builtins"
+local limits = require "ubnf.limits"
 local wildcard = require "ubnf.grammar.wildcard"
 
 local derive = {}
@@ -22,13 +23,16 @@ function derive.attribute_key(use) return use.attribute.name .. " " .. use.attri
 ---@param derived ubnf.xsd.Component
 ---@param ancestor ubnf.xsd.Component
 ---@param excluded table<string, boolean>
+---@param tried table? the members tried so far, since unions can share theirs
 ---@return boolean
-function derive.comes_from(derived, ancestor, excluded)
+function derive.comes_from(derived, ancestor, excluded, tried)
   local step = derived
   while step and step ~= ancestor and not excluded[step.method] do step = step.base end
   if step == ancestor then return true end
   for _, member in ipairs(not excluded.restriction and ancestor.members or NONE) do
-    if derive.comes_from(derived, member, excluded) then return true end
+    tried = tried or {}
+    if not tried[member] and derive.comes_from(derived, member, excluded, tried) then return true end
+    tried[member] = true
   end
   return false
 end
@@ -51,6 +55,7 @@ function derive.is_emptiable(particle)
   return term.emptiable
 end
 
+-- Each may return what its work cost.
 local DERIVE = {}
 
 local function check_final(component, base, way, faults)
@@ -221,20 +226,35 @@ function DERIVE.element(element, faults)
       and "%s cannot substitute for %s, which is final for the way its type derives"
       or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
   end
+  local cost = 0
   while head do
+    cost = cost + 1 + math.abs((element.type.depth or 0) - (head.type.depth or 0))
     if may_substitute(element, head) then
       head.substitutes = head.substitutes or {}
       table.insert(head.substitutes, element)
     end
     head = head.head
   end
+  return cost
 end
 
+local function inherited_uses(component)
+  local count = component.uses and component.uses ~= (component.base or NONE).uses and #component.uses or 0
+  for _, item in ipairs(component.attributes or NONE) do count = count + (item.group and #item.group.uses or 0) end
+  return count
+end
+
+---Each link of a chain repeats what it inherits, so the work is counted.
 ---@param order ubnf.xsd.Component[] each after those that it is made from
+---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
-function derive.all(order, faults)
+function derive.all(order, bounds, faults)
+  local budget = bounds.automaton_size // 4 + 100
   for _, component in ipairs(order) do
-    if DERIVE[component.kind] then DERIVE[component.kind](component, faults) end
+    component.depth = component.base and (component.base.depth or 0) + 1
+    local cost = DERIVE[component.kind] and DERIVE[component.kind](component, faults)
+    budget = budget - (cost or 0) - inherited_uses(component)
+    if budget < 0 then return faults:put(limits.too_large(component.node, bounds)) end
   end
 end
 

@@ -22,7 +22,7 @@ end
 local function to_grammar(loaded, roots, limits, faults)
   local schema = components.build(loaded, faults)
   local order = requests.resolve(schema, loaded, faults)
-  if #faults == 0 then derive.all(order, faults) end
+  if #faults == 0 then derive.all(order, limits, faults) end
   local probes = #faults == 0 and checks.all(schema, limits, faults)
   return #faults == 0 and convert.grammar(schema, loaded, probes, roots, faults)
 end

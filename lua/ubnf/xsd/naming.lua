@@ -20,7 +20,7 @@ function naming.new(loaded)
   for _, document in ipairs(loaded.in_order) do
     local here = {}
     for prefix, namespace in pairs(document.root.scope) do
-      if prefix ~= "" and (not here[namespace] or prefix < here[namespace]) then here[namespace] = prefix end
+      if prefix ~= "" and (not here[namespace] or ascii.less(prefix, here[namespace])) then here[namespace] = prefix end
     end
     for namespace, prefix in pairs(here) do liked[namespace] = liked[namespace] or prefix end
   end

@@ -11,9 +11,10 @@ local STRENGTH = { skip = 1, lax = 2, strict = 3 }
 particles.STRENGTH = STRENGTH
 
 -- A normal form has `min`, `max` and `kind`, and is an `element`, a `wildcard` or a list of normal forms.
-local function normal_element(particle, element)
+local function normal_element(particle, element, context)
   local single = { kind = "element", element = element, min = particle.min, max = particle.max }
   if not element.substitutes then return single end
+  context.spend(#element.substitutes)
   local choice = { kind = "choice", min = particle.min, max = particle.max, single }
   single.min, single.max = 1, 1
   for _, member in ipairs(element.substitutes) do
@@ -31,7 +32,7 @@ end
 local function normal(particle, context)
   context.spend()
   local term = derive.term_of(particle)
-  if term.kind == "element" then return normal_element(particle, term) end
+  if term.kind == "element" then return normal_element(particle, term, context) end
   local form = { kind = term.kind, wildcard = term.kind == "any" and term, min = particle.min, max = particle.max }
   for _, inner in ipairs(term) do
     local child = normal(inner, context)
@@ -229,7 +230,7 @@ function restricts(form, base, context)
   return nil
 end
 
----`context.spend()` is called for each step, and may raise an error to end the work.
+---`context.spend([steps])` is called for each step, and may raise an error to end the work.
 ---`context.keeps_fixed(declaration, base, type)` tells whether a fixed value of the base is kept.
 ---@param particle ubnf.xsd.Particle
 ---@param base ubnf.xsd.Particle

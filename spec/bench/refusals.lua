@@ -1,0 +1,22 @@
+-- How long each limit takes to refuse an input that is one over its default. Run it under `ulimit -v 1048576`.
+-- The time of making the input is included, unless that is given in chunks.
+local cases = require "spec.support.limits"
+local limits = require "ubnf.limits"
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+local function timed(limit, what, call, ...)
+  collectgarbage()
+  cases.seconds_making_chunks = 0
+  local start = os.clock()
+  local problems = support.problems(call(...))
+  local seconds = os.clock() - start - cases.seconds_making_chunks
+  support.contains(problems[#problems].message, "(limits." .. limit .. ")")
+  print(("%-15s %-36s %6.3f s"):format(limit, what, seconds))
+end
+
+for _, case in ipairs(cases) do timed(case.limit, case.what, case.call, limits.DEFAULTS[case.limit] + 1, {}) end
+timed("automaton_size", "optional elements", ubnf.compile,
+  support.record(cases.numbered(3000, '<xs:element name="e%d" minOccurs="0"/>')))
+timed("automaton_size", "a pattern", ubnf.compile,
+  '(Input) := XML; <r> := element r { string [Pattern="(.{1,9999}){1,9999}"] };')

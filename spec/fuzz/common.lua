@@ -1,0 +1,61 @@
+-- What the fuzz targets share. A target gives `seeds`, `run(bytes)`, which raises an error for a fault, and `is_lua`
+-- if the fuzzer should steer by the lines of Lua that run.
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+local common = {}
+
+-- Low enough that an input which reaches one is still quick under the sanitizers.
+common.LIMITS = { automaton_size = 50000, entity_bytes = 20000, forks = 50, problems = 20, rule_steps = 20000 }
+
+-- Checks that a call gave a result or else problems, and that those are fit to print. Gives the result.
+function common.answered(result, problems)
+  assert(result ~= nil or problems and problems[1], "neither a result nor a problem")
+  for _, problem in ipairs(problems or {}) do
+    local line = tostring(problem)
+    assert(problem.kind and utf8.len(line) and not line:find "[\0-\31\127]" and not line:find "\194[\128-\159]", line)
+  end
+  return result
+end
+
+-- All that a parse gave, as one string.
+function common.outcome(array, problems)
+  local _ <close> = array
+  local parts = common.answered(array, problems) and { array:tojson(), tostring(array) } or {}
+  for _, problem in ipairs(problems or {}) do
+    parts[#parts + 1] = ("%s %s %s %s"):format(problem, problem.kind, problem.path, problem.found)
+  end
+  return table.concat(parts, "\n")
+end
+
+function common.same(what, a, b)
+  if a ~= b then error(("%s differ:\n%s\n-- and --\n%s"):format(what, a, b), 2) end
+end
+
+-- The text in chunks whose sizes follow from its length, so that a finding can be repeated.
+function common.chunks(text)
+  local random = support.random(#text)
+  return support.chunks(text, function() return random(1 + #text % 40) end)
+end
+
+function common.compile(text) return common.answered(ubnf.compile(text, { limits = common.LIMITS })) end
+
+-- Runs a parser in each way, for the sanitizers to watch.
+function common.exercise(parser, documents)
+  for _, document in ipairs(documents) do
+    common.answered(parser:validate(document))
+    local array <close> = common.answered(parser:parse(document, { tolerant = true }))
+    if array then assert(array:totable() and array:tojson() and tostring(array)) end
+  end
+end
+
+-- Checks that a parser's printed grammar compiles, to a parser with the same verdicts.
+function common.round_trip(parser, documents)
+  local again, problems = ubnf.compile(parser:grammar())
+  assert(again, ("its own grammar is refused: %s\n%s"):format(problems, parser:grammar()))
+  for _, document in ipairs(documents) do
+    common.same("the verdicts", parser:validate(document), (again:validate(document, { limits = common.LIMITS })))
+  end
+end
+
+return common

@@ -1,0 +1,32 @@
+-- Schemas. One that compiles must print a grammar that means the same.
+local common = require "spec.fuzz.common"
+local samples = require "spec.support.samples"
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+-- Every location gives the same file, so no input reads the disk.
+local INCLUDED = support.schema [[<xs:simpleType name="T"><xs:restriction base="xs:int"/></xs:simpleType>
+<xs:group name="G"><xs:sequence><xs:element name="e" type="T"/></xs:sequence></xs:group>]]
+local OPTIONS = { limits = common.LIMITS, resolve = function() return INCLUDED end }
+
+local INCLUDER = support.schema [[<xs:redefine schemaLocation="a"><xs:group name="G"><xs:sequence>
+<xs:group ref="G"/></xs:sequence></xs:group></xs:redefine><xs:import namespace="http://www.w3.org/XML/1998/namespace"/>
+<xs:notation name="n" public="p"/><xs:element name="r" type="T" block="#all" final="extension" abstract="false"/>]]
+
+-- The root is no part of the small schemas, so each element below it becomes a document.
+local documents = {}
+for name in ("part kit counted all mixed keys"):gmatch "%S+" do
+  local element = samples.WHOLE:match(("<%s[ >].-</%s>"):format(name, name))
+  documents[#documents + 1] = element:gsub(name, name .. ' xmlns="urn:s" xmlns:s="urn:s" ' .. support.XSI, 1)
+end
+
+return {
+  is_lua = true,
+  seeds = { INCLUDER, table.unpack(samples.SMALL_SCHEMAS) },
+  run = function(bytes)
+    local parser = common.answered(ubnf.compile(bytes, OPTIONS))
+    if not parser then return end
+    common.exercise(parser, documents)
+    common.round_trip(parser, documents)
+  end,
+}

@@ -1,0 +1,49 @@
+-- Whole jobs, one for each part of the library, that the hosts run short of memory, on two threads and in other
+-- locales.
+-- Each gives a string, which must be the same under all of those.
+local samples = require "spec.support.samples"
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+local jobs = {}
+
+local function job(name, run) jobs[#jobs + 1] = { name = name, run = run } end
+
+local function in_chunks(text) return support.chunks(text, function() return 61 end) end
+
+local parser = support.compile(samples.SCHEMA)
+local grammar, saved = support.compile(samples.SMALL_SCHEMAS[4]):grammar(), parser:save()
+
+job("compile a schema", function() return support.compile(samples.SMALL_SCHEMAS[1]):grammar() end)
+job("refuse a schema", function()
+  return tostring(support.problems(ubnf.compile(support.record '<xs:element name="a" type="xs:Int"/>')))
+end)
+job("compile a grammar", function() return support.compile(grammar):save() end)
+job("load a saved parser", function() return support.compile(saved):save() end)
+job("validate", function() return tostring(assert(parser:validate(samples.WHOLE))) end)
+job("parse in chunks", function() return assert(parser:parse(in_chunks(samples.WHOLE))):tojson() end)
+job("parse with a DTD and iconv", function() return tostring(assert(parser:parse(samples.VALID[#samples.VALID]))) end)
+job("decode", function()
+  local data = assert(parser:decode(samples.WHOLE, { decimal = "exact" })).r
+  return tostring(data.decimal[1] * data.integer[1])
+end)
+job("report problems", function() return tostring(select(2, parser:parse(samples.FAULTY, { tolerant = true }))) end)
+job("each", function()
+  local sum = 0
+  for item in parser:each(in_chunks(samples.WHOLE), "part") do sum = sum + item["@code"] end
+  return tostring(sum)
+end)
+job("stream", function()
+  local stream = ubnf.xml:stream()
+  for chunk in in_chunks(support.wide(samples.WHOLE, 2, ">")) do assert(stream:feed(chunk)) end
+  return assert(stream:finish()):tojson()
+end)
+job("walk an array", function()
+  local array, ids = assert(parser:parse(samples.WHOLE)), {}
+  for id in array:walk() do ids[#ids + 1] = id end
+  local root = array[1]
+  for i = #root, 1, -1 do ids[#ids + 1] = root:type(i) .. root:position(i) end
+  return table.concat(ids)
+end)
+
+return jobs
