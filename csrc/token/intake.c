@@ -108,11 +108,24 @@ void ub_intake_resume(ub_intake *intake) {
   intake->state = UB_INTAKE_OPEN;
 }
 
-ub_position ub_intake_locate(ub_intake *intake, uint64_t offset) {
-  if (offset < intake->cursor) {
-    intake->cursor = intake->base;
+// Moves the cursor back to `offset` or, if a line ends between them, to the start of the line that `offset` is in.
+static void step_back(ub_intake *intake, uint64_t offset) {
+  const char *window = intake->window.items;
+  size_t at = offset > intake->base ? (size_t)(offset - intake->base) : 0;
+  ub_position passed = intake->kernels->advance((ub_position){0, 0},
+                                                (ub_text){window + at, (size_t)(intake->cursor - intake->base) - at});
+  while (passed.line && at && window[at - 1] != '\n') at--;
+  if (!at)
     intake->at_cursor = intake->at_base;
-  }
+  else if (passed.line)
+    intake->at_cursor = (ub_position){intake->at_cursor.line - passed.line, 1};
+  else
+    intake->at_cursor.column -= passed.column;
+  intake->cursor = intake->base + at;
+}
+
+ub_position ub_intake_locate(ub_intake *intake, uint64_t offset) {
+  if (offset < intake->cursor) step_back(intake, offset);
   if (offset <= intake->cursor) return intake->at_cursor;
   ub_text passed = {intake->window.items + (intake->cursor - intake->base), (size_t)(offset - intake->cursor)};
   intake->at_cursor = intake->kernels->advance(intake->at_cursor, passed);

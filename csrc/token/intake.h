@@ -42,7 +42,7 @@ void ub_intake_add(ub_intake *intake, ub_text bytes, bool last);
 void ub_intake_resume(ub_intake *intake);
 // Drops the start of the window: `length` bytes, a multiple of 64.
 void ub_intake_drop(ub_intake *intake, size_t length);
-// The position of an offset within the window. Rising offsets cost only the distance between them.
+// The position of an offset within the window. It costs about the distance from the last one.
 ub_position ub_intake_locate(ub_intake *intake, uint64_t offset);
 // Releases what the heap does not own.
 void ub_intake_close(ub_intake *intake);
