@@ -25,7 +25,7 @@ $(FUZZ_RUNS): fuzz-%:
 	@$(LUA) spec/fuzz/seed.lua $* $(FUZZ_BUILD)/$*
 	@here=$(FUZZ_BUILD)/$*; \
 	if UBNF_FUZZ_TARGET=$* $(FUZZ_BUILD)/fuzzer $$here/corpus -dict=$$here/dictionary -artifact_prefix=$$here/ \
-	  -max_total_time=$(FUZZ_SECONDS) -max_len=16384 -timeout=20 -detect_leaks=0 $(FUZZ_FLAGS) 2>$$here/log; \
+	  -max_total_time=$(FUZZ_SECONDS) -max_len=16384 -mutate_depth=2 -timeout=20 -detect_leaks=0 $(FUZZ_FLAGS) 2>$$here/log; \
 	then echo "1 passed, 0 failed: fuzz $*: $$(tail -n 1 $$here/log)"; \
 	else grep -av '^#[0-9]*[[:space:]][A-Za-z]' $$here/log | tail -n 80 | cut -c 1-300; \
 	  echo "0 passed, 1 failed: fuzz $*"; false; fi
