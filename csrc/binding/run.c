@@ -5,7 +5,8 @@
 
 typedef struct {
   ub_run run;
-  bool usable; // false once freed, and while it works, so that it stays false if an error breaks off the work
+  bool usable;     // false once freed, and while it works, so that it stays false if an error breaks off the work
+  size_t reported; // the bytes of its heap and its array's that the collector has been told of
 } holder;
 
 static bool flag(lua_State *L, const char *name) {
@@ -59,6 +60,15 @@ static holder *check_run(lua_State *L) {
   return held;
 }
 
+// A parse that is dropped midway waits for the collector, which sees only a small userdata unless it is told.
+static void report_growth(lua_State *L, holder *held, size_t size) {
+  enum { WORTH_TELLING = 1 << 18 };
+  if (size < held->reported + WORTH_TELLING) return;
+  size_t growth = size - held->reported;
+  held->reported = size;
+  ub_lua_report_size(L, growth);
+}
+
 // run:feed(chunk, is_last [, skipped]): whether it wants more; and, if it has an item, the bytes of the chunk now used.
 static int feed(lua_State *L) {
   ub_text chunk = ub_lua_check_text(L, 2);
@@ -72,7 +82,9 @@ static int feed(lua_State *L) {
   held->usable = true;
   lua_pushboolean(L, !run->stopped);
   if (run->has_item) lua_pushinteger(L, (lua_Integer)(skipped + taken));
-  return 1 + run->has_item;
+  int results = 1 + run->has_item;
+  if (!run->stopped) report_growth(L, held, run->heap.size + (run->array ? run->array->heap.size : 0));
+  return results;
 }
 
 // run:item(): the decoded item, and the number of problems so far.
@@ -110,7 +122,7 @@ static int finish(lua_State *L) {
   lua_getiuservalue(L, 1, 2);
   lua_pushnil(L);
   lua_setiuservalue(L, 1, 2);
-  ub_lua_report_size(L, array_size);
+  ub_lua_report_size(L, array_size > held->reported ? array_size - held->reported : 0);
   return 2;
 }
 

@@ -32,6 +32,10 @@ shape("keys", 30000, function(n)
     key ks "k" (".") keyref us "u" (".") refers ks;]],
     "<r>" .. numbered(n, "<u>%d</u>") .. numbered(n, "<k>%d</k>") .. "</r>")
 end)
+shape("references", 3000, function(n)
+  return parsing("<r> := element r { element u { attribute a { IDREF } IDREF }* element k { ID } };",
+    "<r><!--" .. (" "):rep(n * 50) .. "-->" .. ("<u a='x'>x</u>"):rep(n) .. "<k>x</k></r>")
+end)
 shape("problems", 10000, function(n)
   local parser, text = support.xml_grammar "<r> := element r { element i { int }* };", ("<i>x</i><j/>"):rep(n // 2)
   return function() assert(#support.problems(parser:validate("<r>" .. text .. "</r>", ROOMY)) == n) end

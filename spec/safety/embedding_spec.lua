@@ -70,6 +70,18 @@ describe("what is left behind", function()
     assert.is_nil(next(alive))
   end)
 
+  it("by dropped streams makes the collector run", function()
+    local alive, text, most = setmetatable({}, { __mode = "k" }), "<r>" .. ("<a>1</a>"):rep(200000), 0
+    collect()
+    for _ = 1, 100 do
+      local stream, count = ubnf.xml:stream(), 0
+      alive[stream] = assert(stream:feed(text))
+      for _ in pairs(alive) do count = count + 1 end
+      most = math.max(most, count)
+    end
+    assert.is_true(most < 50)
+  end)
+
   it("by a coroutine, as a stream, can be finished in another", function()
     local stream = coroutine.wrap(function()
       local started = parser:stream()

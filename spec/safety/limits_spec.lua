@@ -116,6 +116,25 @@ describe("a chain whose links each repeat what they inherit", function()
       numbered(300, '<xs:element name="e%d" substitutionGroup="e%d"/>') .. '<xs:element name="e301"/>'), options))
   end)
 
+  it("is refused for the attributes and wildcards of a grammar's rules", function()
+    for _, item in ipairs { "attribute a%1", 'any attribute [In="u%1"]' } do
+      local rules = numbered(2000, "<g%d> := @%d;"):gsub("@(%d+)", item .. " <g%1>")
+      refuses("automaton_size",
+        ubnf.compile("(Input) := XML; <r> := element r { <g1> };" .. rules .. "<g2001> := attribute z;"))
+    end
+  end)
+
+  it("is refused for a file that many namespaces include", function()
+    local shared = support.schema(numbered(100, '<xs:element name="e%d"/>'))
+    local function resolve(_, _, namespace)
+      return namespace and support.schema('<xs:include schemaLocation="shared"/>',
+        ('targetNamespace="%s"'):format(namespace)) or shared
+    end
+    local imports = support.schema(numbered(20, '<xs:import namespace="u%d" schemaLocation="%d"/>'))
+    assert(ubnf.compile(imports, { resolve = resolve }))
+    refuses("automaton_size", ubnf.compile(imports, { resolve = resolve, limits = options.limits }))
+  end)
+
   it("is refused for attribute groups", function()
     local groups = numbered(300, '<xs:attributeGroup name="g%d">@%d</xs:attributeGroup>')
       :gsub("@(%d+)", '<xs:attribute name="a%1"/><xs:attributeGroup ref="g%1"/>')

@@ -18,6 +18,18 @@ job("compile a schema", function() return support.compile(samples.SMALL_SCHEMAS[
 job("refuse a schema", function()
   return tostring(support.problems(ubnf.compile(support.record '<xs:element name="a" type="xs:Int"/>')))
 end)
+-- LPeg compiles a pattern at its first match, and keeps the half-made code if memory runs out meanwhile.
+local function first_use(module, use)
+  local fresh
+  local function reset() fresh = assert(loadfile(package.searchpath(module, package.path)))() end
+  reset()
+  jobs[#jobs + 1] = { name = "first use of " .. module, reset = reset, run = function()
+    return tostring(use(fresh))
+  end }
+end
+
+first_use("ubnf.grammar.pattern", function(pattern) return pattern.read "a{1,2}[b]\\s".kind end)
+first_use("ubnf.grammar.key_path", function(key_path) return #key_path.read(".//a|b/@c", "field", {}) end)
 job("compile a grammar", function() return support.compile(grammar):save() end)
 job("load a saved parser", function() return support.compile(saved):save() end)
 job("validate", function() return tostring(assert(parser:validate(samples.WHOLE))) end)

@@ -1,6 +1,7 @@
 -- The small part of XPath that identity constraints use.
 local core = require "ubnf.core"
 local lpeg = require "lpeg"
+local ready = require "ubnf.ready"
 
 local key_path = {}
 
@@ -21,6 +22,7 @@ local field_path = Ct(start * (step * token "/") ^ 0 * (attribute_axis * name_te
 
 local function alternatives(path) return blank * Ct(path * (token "|" * path) ^ 0) * -1 end
 local SYNTAX = { selector = alternatives(selector_path), field = alternatives(field_path) }
+for _, syntax in pairs(SYNTAX) do ready(syntax) end
 
 ---@param text string
 ---@param role "selector"|"field"

@@ -1,6 +1,7 @@
 -- Reads the pattern language of XSD into an expression whose leaves are sets of characters.
 local charset = require "ubnf.grammar.charset"
 local lpeg = require "lpeg"
+local ready = require "ubnf.ready"
 
 local pattern = {}
 
@@ -48,6 +49,8 @@ local CLASS = class_escape * Cp()
 local PROPERTY = "\\" * C(S "pP") * "{" * C((1 - P "}") ^ 0) * "}" * Cp()
 local QUANTIFIER = ("?" * Cc(0, 1) + "*" * Cc(0, math.huge) + "+" * Cc(1, math.huge)
   + "{" * (count * "," * (count + Cc(math.huge)) + count / function(n) return n, n end) * "}") * Cp()
+
+for _, lexeme in ipairs { SINGLE, SINGLE_IN_CLASS, CLASS, PROPERTY, QUANTIFIER } do ready(lexeme) end
 
 local Reader = {}
 Reader.__index = Reader

@@ -6,13 +6,19 @@ local wildcard = {}
 ---@field namespaces string[]
 ---@field process "strict"|"lax"|"skip"
 
+local listed_by = setmetatable({}, { __mode = "k" })
+
 ---@param set ubnf.Wildcard
 ---@param namespace string? nil for one that no wildcard lists
 ---@return boolean
 function wildcard.admits(set, namespace)
-  for _, listed in ipairs(set.namespaces) do
-    if listed == namespace then return not set.excludes end
+  local listed = listed_by[set.namespaces]
+  if not listed then
+    listed = {}
+    for _, each in ipairs(set.namespaces) do listed[each] = true end
+    listed_by[set.namespaces] = listed
   end
+  if listed[namespace] then return not set.excludes end
   return set.excludes
 end
 

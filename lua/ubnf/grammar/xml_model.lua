@@ -1,6 +1,7 @@
 -- Checks an XML grammar, and resolves it into declarations: elements, attributes and the contents of types.
 local core = require "ubnf.core"
 local key_path = require "ubnf.grammar.key_path"
+local limits = require "ubnf.limits"
 local names = require "ubnf.grammar.names"
 local params = require "ubnf.grammar.params"
 local parts_of = require "ubnf.grammar.xml_parts"
@@ -68,6 +69,17 @@ function Model:split(node)
     self.faults:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
   end
   return prefix and self.namespaces[prefix] or "", name or node.name
+end
+
+---Counts attributes and namespaces that are copied from rule to rule. False once they are too many.
+---@param count integer
+---@param at ubnf.Site
+---@return boolean
+function Model:may_copy(count, at)
+  local was_within = self.copies_left >= 0
+  self.copies_left = self.copies_left - count
+  if was_within and self.copies_left < 0 then self.faults:put(limits.too_large(at, self.limits)) end
+  return self.copies_left >= 0
 end
 
 function Model:claim(space, declared)
@@ -284,13 +296,15 @@ end
 
 ---@param grammar ubnf.Grammar
 ---@param faults ubnf.Faults
+---@param bounds ubnf.Limits?
 ---@return ubnf.XmlModel
-function xml_model.build(grammar, faults)
+function xml_model.build(grammar, faults, bounds)
+  bounds = bounds or limits.DEFAULTS
   local model = setmetatable({
     faults = faults, warnings = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
     namespaces = { xml = "http://www.w3.org/XML/1998/namespace" }, prefixes = { "xml" },
     contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
-    shared_contents = {},
+    shared_contents = {}, limits = bounds, copies_left = bounds.automaton_size // 4 + 100,
   }, Model)
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do

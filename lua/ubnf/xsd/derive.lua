@@ -238,10 +238,10 @@ function DERIVE.element(element, faults)
   return cost
 end
 
-local function inherited_uses(component)
+local function inherited_count(component)
   local count = component.uses and component.uses ~= (component.base or NONE).uses and #component.uses or 0
   for _, item in ipairs(component.attributes or NONE) do count = count + (item.group and #item.group.uses or 0) end
-  return count
+  return count + #(component.wildcard and component.wildcard.namespaces or NONE)
 end
 
 ---Each link of a chain repeats what it inherits, so the work is counted.
@@ -253,7 +253,7 @@ function derive.all(order, bounds, faults)
   for _, component in ipairs(order) do
     component.depth = component.base and (component.base.depth or 0) + 1
     local cost = DERIVE[component.kind] and DERIVE[component.kind](component, faults)
-    budget = budget - (cost or 0) - inherited_uses(component)
+    budget = budget - (cost or 0) - inherited_count(component)
     if budget < 0 then return faults:put(limits.too_large(component.node, bounds)) end
   end
 end

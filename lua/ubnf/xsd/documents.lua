@@ -3,6 +3,7 @@ local catalog = require "ubnf.xsd.catalog"
 local input = require "ubnf.input"
 local location = require "ubnf.xsd.location"
 local problems = require "ubnf.problems"
+local too_large = require "ubnf.limits".too_large
 local tree = require "ubnf.xsd.tree"
 local types = require "ubnf.grammar.types"
 
@@ -117,6 +118,12 @@ local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_inclu
 function Loader:add(root, namespace, bytes, depth)
   self.seen[root], self.namespaces[namespace] = self.seen[root] or {}, self.namespaces[namespace] or {}
   if self.seen[root][namespace] then return self.seen[root][namespace] end
+  -- A file with no namespace of its own is compiled again for each that includes it.
+  self.repeated_bytes = self.repeated_bytes + (next(self.seen[root]) and #bytes or 0)
+  if self.repeated_bytes > self.limits.automaton_size then
+    self.stopped = true
+    return self.faults:put(too_large(root, self.limits))
+  end
   if depth > self.limits.import_depth then
     return self:exceed(root, "imports and includes nest more than %d deep", "import_depth")
   end
@@ -157,6 +164,7 @@ function documents.load(sources, options, limits, faults)
     resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, faults), limits = limits,
     faults = faults,
     files = {}, roots = {}, seen = {}, namespaces = {}, list = {}, in_order = {}, missing = {}, file_count = 0,
+    repeated_bytes = 0,
   }, Loader)
   for _, source in ipairs(sources) do
     local root = not loader.stopped and loader:parse(source.bytes, source.file, source)

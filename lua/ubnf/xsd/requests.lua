@@ -1,6 +1,7 @@
 -- Stage two, second step: gives each request the component that it names, and finds definitions that need themselves.
 local ascii = require "ubnf.ascii"
 local builtins = require "ubnf.xsd.builtins"
+local core = require "ubnf.core"
 local problems = require "ubnf.problems"
 local types = require "ubnf.grammar.types"
 
@@ -23,7 +24,7 @@ local function hint_for(schema, request, namespace, name)
   local near, elsewhere = {}, {}
   for key in pairs(schema.spaces[request.space]) do
     local other_namespace, other_name = split(key)
-    if other_namespace == namespace then near[#near + 1] = other_name end
+    if other_namespace == namespace and core.slips(name, other_name) then near[#near + 1] = other_name end
     if other_name == name then elsewhere[#elsewhere + 1] = other_namespace end
   end
   if request.space == "type" and builtins[name] then elsewhere[#elsewhere + 1] = types.XS end
@@ -52,7 +53,7 @@ local function report_undefined(schema, loaded, request, faults)
     return faults:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
   end
   faults:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
-    #faults < 100 and hint_for(schema, request, namespace, name) or "")
+    #faults < 20 and hint_for(schema, request, namespace, name) or "")
 end
 
 -- Inside a redefinition, its own name as a base or as a group means the original.
