@@ -126,6 +126,33 @@ void ub_array_add_value(ub_array *array, uint32_t slot, uint64_t offset, const u
   if (converter->is_list) ub_array_close(array, list);
 }
 
+static uint32_t copy_name(ub_array *array, const ub_array *from, uint32_t name) {
+  return name == UB_NONE || from == array ? name : ub_array_add_name(array, ub_array_name(from, name));
+}
+
+static uint32_t copy_slot(ub_array *array, const ub_array *from, uint32_t number) {
+  if (from->tables == array->tables && number < from->tables->slots.count) return number;
+  ub_slot slot = *ub_array_slot(from, number);
+  slot.id = copy_name(array, from, slot.id);
+  slot.type = copy_name(array, from, slot.type);
+  slot.name.ns = copy_name(array, from, slot.name.ns);
+  slot.name.local = copy_name(array, from, slot.name.local);
+  return ub_array_add_slot(array, slot);
+}
+
+void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, size_t count) {
+  size_t first = (size_t)(cells - from->cells.items);
+  for (size_t i = first; i < first + count; i++) {
+    ub_cell cell = from->cells.items[i];
+    ub_cell_kind kind = ub_cell_kind_of(&cell);
+    uint32_t slot = copy_slot(array, from, ub_cell_slot(&cell));
+    if (kind >= UB_CELL_STRING && from != array)
+      ub_array_add_text(array, slot, kind, UB_NONE, ub_array_text(from, &cell));
+    else
+      ub_array_add(array, slot, kind, UB_NONE)->size = cell.size;
+  }
+}
+
 ub_text ub_array_print(const ub_array *array, const ub_cell *cell, char room[UB_NUMBER_SIZE]) {
   switch (ub_cell_kind_of(cell)) {
   case UB_CELL_ARRAY:

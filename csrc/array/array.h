@@ -114,6 +114,9 @@ void ub_array_set_atom(ub_array *array, ub_cell *cell, const ub_atom *atom);
 // Appends the converter's last result.
 void ub_array_add_value(ub_array *array, uint32_t slot, uint64_t offset, const ub_converter *converter);
 
+// Appends cells of another array, which may have other tables. They lose their place in the input.
+void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, size_t count);
+
 // The text of a value that is no array, list or binary: a number's shortest form, in `room` if need be.
 ub_text ub_array_print(const ub_array *array, const ub_cell *cell, char room[UB_NUMBER_SIZE]);
 // A decimal cell as a double. False if that would lose a digit, or the array is exact.

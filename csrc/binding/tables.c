@@ -15,7 +15,7 @@ static int free_tables(lua_State *L) {
   return 0;
 }
 
-// core.build(packed, limits): the tables, or nil and a list of problems.
+// core.build(packed, limits): the tables, nil and the warnings; or nil and the problems.
 static int build(lua_State *L) {
   ub_text packed = ub_lua_check_text(L, 1);
   ub_limits limits = ub_lua_check_limits(L, 2);
@@ -28,7 +28,9 @@ static int build(lua_State *L) {
   ub_tables_build(tables, packed, &limits, scratch, work, problems);
   if (!problems->count) {
     ub_lua_report_size(L, tables->heap.size);
-    return 1;
+    lua_pushnil(L);
+    ub_lua_push_problems(L, &tables->warnings);
+    return 3;
   }
   ub_heap_clear(&tables->heap);
   lua_pushnil(L);

@@ -13,12 +13,13 @@ void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options
   run->converter.heap = &run->heap;
   ub_intake_open(&run->intake, &run->heap, ub_kernels_choose(options->portable), tables->xml != NULL,
                  options->encoding);
-  run->driver = &UB_XML_DRIVER;
+  run->driver = tables->xml ? &UB_XML_DRIVER : &UB_TEXT_DRIVER;
   run->driver->open(run);
 }
 
 void ub_run_free(ub_run *run) {
   ub_intake_close(&run->intake);
+  ub_heap_clear(&run->spare.heap);
   ub_heap_clear(&run->heap);
 }
 
@@ -73,6 +74,7 @@ static void reserve_for_rest(ub_run *run) {
   uint64_t done = run->intake.base;
   if (!marks_lines(run) || done < (uint64_t)8 * PIECE_SIZE || run->options.size <= done || run->options.size >= UB_NONE)
     return;
+  if (run->array->heap.size > 16 * done) return; // too dense to be typical
   double factor = (double)(run->options.size - done) / (double)done * 1.05;
   reserve_in_proportion(&run->array->heap, &run->array->cells, factor);
   reserve_in_proportion(&run->array->heap, &run->array->pool, factor);
@@ -126,6 +128,7 @@ static void settle(ub_run *run) {
 
 size_t ub_run_feed(ub_run *run, ub_text bytes, bool last) {
   size_t taken = 0;
+  run->spare.heap.host = run->heap.host;
   if (run->has_item) {
     run->has_item = false;
     ub_array_empty(run->array);

@@ -35,6 +35,7 @@ struct ub_run {
   const ub_tables *tables;
   ub_options options;
   ub_array *array; // NULL if nothing is built
+  ub_array spare;  // for a driver that must build what it does not hand over
   const ub_driver *driver;
   void *state; // the driver's
   ub_intake intake;
@@ -66,6 +67,6 @@ static inline bool ub_run_has_room(const ub_run *run) {
   return run->problems.count < run->options.limits.most[UB_LIMIT_PROBLEMS];
 }
 
-extern const ub_driver UB_XML_DRIVER;
+extern const ub_driver UB_XML_DRIVER, UB_TEXT_DRIVER;
 
 #endif

@@ -5,7 +5,7 @@ static ub_node_place *place_of(const ub_automaton *a, const ub_node *node) { ret
 
 static uint32_t add_point(ub_automaton *a, const ub_node *matched, const ub_scope *scope) {
   ub_vec_push(a->scratch, &a->points, (ub_point){.scope = scope});
-  ub_vec_push(a->scratch, &a->point_nodes, matched ? (uint32_t)(matched - a->nodes) : UB_NONE);
+  ub_vec_push(a->scratch, &a->point_nodes, (uint32_t)(matched - a->nodes));
   return (uint32_t)a->points.count - 1;
 }
 
@@ -60,12 +60,15 @@ static void place(ub_automaton *a, const ub_node *node, const ub_node *parent, c
   }
 }
 
-void ub_automaton_open(ub_automaton *a, const ub_node *body) {
-  a->nodes = body;
+void ub_automaton_open(ub_automaton *a, const ub_node *bodies, uint32_t count) {
+  a->nodes = bodies;
+  a->body_count = count;
   a->points.count = a->point_nodes.count = a->moves.count = a->width = 0;
-  ub_vec_zero(a->scratch, &a->places, body->size);
-  add_point(a, NULL, NULL);
-  place(a, body, NULL, NULL, add_point(a, body, NULL));
+  const ub_node *end = bodies;
+  for (uint32_t i = 0; i < count; i++, end += end->size) add_point(a, end, NULL);
+  ub_vec_zero(a->scratch, &a->places, (size_t)(end - bodies));
+  for (const ub_node *body = bodies; body < end; body += body->size)
+    place(a, body, NULL, NULL, add_point(a, body, NULL));
 }
 
 // Where moves come from: the scopes down to depth `kept` stay open, and those below depth `counted` count a new pass.
@@ -87,7 +90,8 @@ static void add_first(ub_automaton *a, origin from, const ub_node *node) {
                     0,
                     node->leaf,
                     (uint16_t)(depth_of(a->points.items[from.point].scope) - from.kept),
-                    (uint16_t)(depth_of(to->scope) - from.counted)};
+                    (uint16_t)(depth_of(to->scope) - from.counted),
+                    (uint32_t)a->moves.count};
     for (uint32_t i = 0; i < leaf->count; i++) {
       move.symbol = leaf->symbols[i];
       ub_vec_push(a->scratch, &a->moves, move);
@@ -128,8 +132,9 @@ const ub_point *ub_automaton_explore(ub_automaton *a, uint32_t point) {
   if (explored->explored) return explored;
   explored->explored = true;
   explored->first_move = (uint32_t)a->moves.count;
-  if (point == 0) add_first(a, (origin){0}, a->nodes);
-  explored->final = point == 0 ? a->nodes->nullable : add_follow(a, point, a->nodes + a->point_nodes.items[point]);
+  const ub_node *node = a->nodes + a->point_nodes.items[point];
+  if (point < a->body_count) add_first(a, (origin){.point = point}, node);
+  explored->final = point < a->body_count ? node->nullable : add_follow(a, point, node);
   explored->move_count = (uint32_t)a->moves.count - explored->first_move;
   return explored;
 }

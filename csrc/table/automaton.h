@@ -1,4 +1,4 @@
-// Builds the automaton of a rule body: see machine.h.
+// Builds the automata of rule bodies: see machine.h.
 #ifndef UB_AUTOMATON_H
 #define UB_AUTOMATON_H
 
@@ -22,15 +22,16 @@ typedef struct {
   uint64_t *budget; // steps left; building stops making moves when it is 0
   const ub_leaf_symbols *leaves;
   const ub_node *nodes;
+  uint32_t body_count;
   UB_VEC(ub_node_place) places; // for each node
-  UB_VEC(ub_point) points;      // the first is the start
-  ub_indexes point_nodes;       // for each point, the node that has just been matched
+  UB_VEC(ub_point) points;      // first the start of each body
+  ub_indexes point_nodes;       // for each point, the node that has just been matched, or the body that starts
   UB_VEC(ub_move) moves;        // those of a point are in the order of preference
   uint32_t width;
 } ub_automaton;
 
-// Starts on a new body, reusing the vectors. The first four fields must be set.
-void ub_automaton_open(ub_automaton *automaton, const ub_node *body);
+// Starts on new bodies, which lie one after another, reusing the vectors. The first four fields must be set.
+void ub_automaton_open(ub_automaton *automaton, const ub_node *bodies, uint32_t count);
 // The point, with its moves worked out.
 const ub_point *ub_automaton_explore(ub_automaton *automaton, uint32_t point);
 // Whether two moves from one point are never both allowed by the counts, as in a{2} a.

@@ -77,9 +77,11 @@ static bool absorb(uint64_t *into, const uint64_t *other, const ub_machine *mach
   return true;
 }
 
-// Lets the last tally absorb all it can of those from `first` on.
+// Lets the last tally absorb all it can of those from `first` on. That only saves work, so the search is short.
 static void merge_last(ub_words *stack, size_t first, const ub_machine *machine) {
   size_t size = 1 + machine->width;
+  enum { MOST_COMPARED = 64 };
+  if (stack->count - first > MOST_COMPARED * size) first = stack->count - MOST_COMPARED * size;
   for (size_t at = first; at + size < stack->count;) {
     uint64_t *last = stack->items + stack->count - size;
     if (absorb(last, stack->items + at, machine)) {
@@ -92,20 +94,27 @@ static void merge_last(ub_words *stack, size_t first, const ub_machine *machine)
   }
 }
 
+bool ub_tallies_move(ub_heap *heap, ub_words *stack, size_t first, size_t end, size_t made, const ub_machine *machine,
+                     const ub_move *move) {
+  bool allowed = false;
+  size_t size = 1 + machine->width;
+  for (size_t at = first; at < end; at += size) {
+    if (stack->items[at] != move->from || ub_tally_obstacle(stack->items + at, machine, move)) continue;
+    ub_vec_reserve(heap, stack, size);
+    ub_tally_move(memcpy(stack->items + stack->count, stack->items + at, size * sizeof *stack->items), machine, move);
+    stack->count += size;
+    merge_last(stack, made, machine);
+    allowed = true;
+  }
+  return allowed;
+}
+
 const ub_move *ub_tallies_follow(ub_heap *heap, ub_words *stack, size_t first, size_t end, const ub_machine *machine,
                                  const ub_edge *edge) {
   const ub_move *allowed = NULL;
-  size_t size = 1 + machine->width, made = stack->count;
-  for (const ub_move *move = machine->moves + edge->first_move; move < machine->moves + edge[1].first_move; move++) {
-    for (size_t at = first; at < end; at += size) {
-      if (stack->items[at] != move->from || ub_tally_obstacle(stack->items + at, machine, move)) continue;
-      ub_vec_reserve(heap, stack, size);
-      ub_tally_move(memcpy(stack->items + stack->count, stack->items + at, size * sizeof *stack->items), machine, move);
-      stack->count += size;
-      merge_last(stack, made, machine);
-      if (!allowed) allowed = move;
-    }
-  }
+  size_t made = stack->count;
+  for (const ub_move *move = machine->moves + edge->first_move; move < machine->moves + edge[1].first_move; move++)
+    if (ub_tallies_move(heap, stack, first, end, made, machine, move) && !allowed) allowed = move;
   return allowed;
 }
 

@@ -16,6 +16,9 @@ void ub_tallies_start(ub_heap *heap, ub_words *stack, const ub_machine *machine)
 // allow, or NULL.
 const ub_move *ub_tallies_follow(ub_heap *heap, ub_words *stack, size_t first, size_t end, const ub_machine *machine,
                                  const ub_edge *edge);
+// The same for one move, merging with the tallies from `made` on. Tells whether the counts allow it.
+bool ub_tallies_move(ub_heap *heap, ub_words *stack, size_t first, size_t end, size_t made, const ub_machine *machine,
+                     const ub_move *move);
 // Whether the body may end with one of the tallies from `first` up to `end`.
 bool ub_tallies_may_end(const ub_words *stack, size_t first, size_t end, const ub_machine *machine);
 // The scope that forbids a move from a tally, or NULL. With no move, the scope that forbids the end.

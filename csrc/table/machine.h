@@ -30,6 +30,7 @@ typedef struct {
   uint32_t symbol;
   uint32_t leaf;
   uint16_t leaves, enters; // how many scopes, from the innermost, of `from` and of the leaf
+  uint32_t rank;           // among the moves of `from`, the lower is preferred
 } ub_move;
 
 typedef struct ub_state ub_state;
@@ -50,7 +51,7 @@ struct ub_state {
 typedef struct {
   const ub_state *states; // the first is the start
   uint32_t state_count;
-  uint32_t width; // words in the counters of a tally; 0 if nothing is counted, and then the next two are absent
+  uint32_t width; // words in the counters of a tally; if 0, a machine of one body lacks the next two
   const ub_point *points;
   const ub_move *moves; // by state, then by symbol
 } ub_machine;

@@ -1,7 +1,24 @@
 #include "table/states.h"
 
+// Adds the starts of the rules that can follow the points from `first` on. Each comes after a point that predicts it.
+static void add_closure(ub_state_builder *b, size_t first) {
+  ub_automaton *a = &b->automaton;
+  uint32_t state = (uint32_t)b->kernel_ends.count + 1;
+  for (size_t i = first; i < b->kernel_points.count; i++) {
+    const ub_point *point = ub_automaton_explore(a, b->kernel_points.items[i]);
+    if (!ub_spend(a->budget, point->move_count / 8)) return;
+    for (uint32_t j = 0; j < point->move_count; j++) {
+      uint32_t rule = a->moves.items[point->first_move + j].symbol - b->first_rule;
+      if (rule >= a->body_count || b->predicted_in.items[rule] == state) continue;
+      b->predicted_in.items[rule] = state;
+      ub_vec_push(a->scratch, &b->kernel_points, rule);
+    }
+  }
+}
+
 static uint32_t add_state(ub_state_builder *b, const ub_indexes *points) {
   for (size_t i = 0; i < points->count; i++) ub_vec_push(b->automaton.scratch, &b->kernel_points, points->items[i]);
+  if (b->automaton.body_count > 1) add_closure(b, b->kernel_points.count - points->count);
   ub_vec_push(b->automaton.scratch, &b->kernel_ends, (uint32_t)b->kernel_points.count);
   return (uint32_t)b->kernel_ends.count;
 }
@@ -82,17 +99,19 @@ static ub_draft_edge make_edge(ub_state_builder *b, uint32_t first_move, uint32_
   if (!target) {
     b->targets.count = 0;
     for (uint32_t i = 0; i < end - first_move; i++) ub_vec_push(b->automaton.scratch, &b->targets, moves[i].to);
-    note_overlaps(b, moves, end - first_move);
+    if (b->leaf_classes) note_overlaps(b, moves, end - first_move);
     target = find_state(b);
   }
   return (ub_draft_edge){target, moves->leaf, first_move};
 }
 
+static bool keeps_moves(const ub_automaton *a) { return a->width || a->body_count > 1; }
+
 static void build_state(ub_state_builder *b, size_t number) {
   size_t first = number ? b->kernel_ends.items[number - 1] : 0, end = b->kernel_ends.items[number];
   ub_draft_state state = survey(b, first, end);
   if (!ub_spend(b->automaton.budget, state.symbol_count / 4 + (end - first) * 4)) return;
-  if (!b->automaton.width) b->moves.count = 0; // only counting needs the moves afterwards
+  if (!keeps_moves(&b->automaton)) b->moves.count = 0;
   uint32_t first_move = (uint32_t)b->moves.count;
   sort_moves(b, &state, first, end);
   if (end - first > 1) ub_spend(b->automaton.budget, b->moves.count - first_move);
@@ -117,14 +136,15 @@ static void pack(const ub_state_builder *b, ub_machine *machine) {
     states[i] = (ub_state){&edges[state->first_edge], state->first_symbol, state->symbol_count, i, state->final};
   }
   *machine = (ub_machine){.states = states, .state_count = (uint32_t)b->states.count, .width = a->width};
-  if (!a->width) return;
+  if (!keeps_moves(a)) return;
   machine->points = ub_heap_copy(a->heap, a->points.items, a->points.count, sizeof(ub_point));
   machine->moves = ub_heap_copy(a->heap, b->moves.items, b->moves.count, sizeof(ub_move));
 }
 
-bool ub_states_build(ub_state_builder *b, const ub_node *body, ub_machine *machine) {
+bool ub_states_build_all(ub_state_builder *b, const ub_node *bodies, uint32_t count, ub_machine *machine) {
   ub_automaton *a = &b->automaton;
-  ub_automaton_open(a, body);
+  ub_automaton_open(a, bodies, count);
+  if (count > 1) ub_vec_zero(a->scratch, &b->predicted_in, count);
   b->kernel_points.count = b->kernel_ends.count = b->state_of_larger.count = 0;
   b->states.count = b->edges.count = b->moves.count = 0;
   b->ambiguity.symbol = b->conflict.symbol = UB_NONE;

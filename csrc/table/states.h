@@ -1,4 +1,5 @@
-// Builds the states of a machine from an automaton.
+// Builds the states of a machine from an automaton. A state is its kernel, the points that a symbol has led to, and its
+// closure, the starts of the rules that can come next. lookaheads.h splits the states of a machine with rules further.
 #ifndef UB_STATES_H
 #define UB_STATES_H
 
@@ -23,10 +24,12 @@ typedef struct {
 typedef struct {
   ub_automaton automaton;
   // Leaves of one class mean the same to the parser, so it need not tell them apart.
-  const uint32_t *leaf_classes;
-  ub_overlap ambiguity; // the first that the counts do not settle; `symbol` is UB_NONE if there is none
-  ub_overlap conflict;  // the first between leaves of different classes
-  ub_indexes kernel_points, kernel_ends; // the points of each state
+  const uint32_t *leaf_classes; // NULL if overlaps are not wanted
+  uint32_t first_rule;          // with several bodies, the symbol that stands for the first; the others follow
+  ub_indexes predicted_in;      // for each body, the last state whose closure has it, plus one
+  ub_overlap ambiguity;         // the first that the counts do not settle; `symbol` is UB_NONE if there is none
+  ub_overlap conflict;          // the first between leaves of different classes
+  ub_indexes kernel_points, kernel_ends; // the points of each state: its kernel, sorted, and then its closure
   ub_indexes state_of_point;             // for states of one point
   ub_symbols larger_kernels;
   ub_indexes state_of_larger;
@@ -36,7 +39,11 @@ typedef struct {
   ub_indexes places, targets;
 } ub_state_builder;
 
-// False if the automaton's budget runs out.
-bool ub_states_build(ub_state_builder *builder, const ub_node *body, ub_machine *machine);
+// The machine starts in the first body. False if the automaton's budget runs out.
+bool ub_states_build_all(ub_state_builder *builder, const ub_node *bodies, uint32_t count, ub_machine *machine);
+
+static inline bool ub_states_build(ub_state_builder *builder, const ub_node *body, ub_machine *machine) {
+  return ub_states_build_all(builder, body, 1, machine);
+}
 
 #endif

@@ -13,11 +13,14 @@ typedef struct {
 
 enum {
   UB_SLOT_REPEATS = 1,   // decoded data holds a list of these
-  UB_SLOT_ATTRIBUTE = 2, // XML only, like the rest
+  UB_SLOT_ATTRIBUTE = 2, // XML only, like the next four
   UB_SLOT_TEXT = 4,
   UB_SLOT_MIXED = 8,       // its text and children are decoded in order
   UB_SLOT_UNDECLARED = 16, // the document decides its shape
-  UB_SLOT_CHOSEN = 32      // xsi:type chose its type
+  UB_SLOT_CHOSEN = 32,     // xsi:type chose its type
+  UB_SLOT_NAMED = 64,      // the input gave it its id
+  UB_SLOT_PUSHED = 128,    // added from Lua, so no grammar says whether it repeats
+  UB_SLOT_UNIQUE = 256     // an array whose ids may not repeat
 };
 
 // What the entries of an array that come from one place in the grammar have in common.
@@ -34,7 +37,9 @@ typedef struct {
   UB_VEC(ub_slot) slots;
   ub_type *types;
   uint32_t type_count;
-  const struct ub_xml_tables *xml;
+  const struct ub_xml_tables *xml; // at most one of these two is present
+  const struct ub_text_tables *text;
+  ub_problems warnings;
 } ub_tables;
 
 // Builds the tables from a packed grammar, which may be damaged in any way. `tables` is zero but for its heap's host.

@@ -3,6 +3,7 @@
 // Builders recurse over expressions. lua/ubnf/grammar/packer.lua refuses deeper ones with a clear message.
 enum { DEEPEST_EXPRESSION = 500 };
 enum { TEXT_INPUT, XML_INPUT, INPUT_KINDS };
+enum { LAZY_REPEAT = UB_NODE_KINDS, PACKED_KINDS };
 
 _Noreturn void ub_unpack_damaged(ub_unpacker *u) {
   ub_problems_add(u->scratch, u->problems, UB_GRAMMAR, "the packed grammar is damaged");
@@ -58,7 +59,8 @@ static uint64_t unpack_long(ub_unpacker *u) {
 // Tells whether the node is nullable.
 static bool unpack_node(ub_unpacker *u, uint32_t leaf_limit, int depth) {
   size_t index = u->expression.count;
-  ub_node node = {.kind = ub_unpack_below(u, depth < DEEPEST_EXPRESSION ? UB_NODE_KINDS : 0)};
+  uint32_t kind = ub_unpack_below(u, depth < DEEPEST_EXPRESSION ? PACKED_KINDS : 0);
+  ub_node node = kind == LAZY_REPEAT ? (ub_node){.kind = UB_NODE_REPEAT, .leaf = UB_LAZY} : (ub_node){.kind = kind};
   ub_vec_push(u->scratch, &u->expression, node);
   if (node.kind == UB_NODE_LEAF) {
     node.leaf = ub_unpack_below(u, leaf_limit);
@@ -108,10 +110,9 @@ static void unpack(ub_unpacker *u) {
   uint32_t input = ub_unpack_below(u, INPUT_KINDS);
   unpack_strings(u);
   unpack_sets(u);
-  if (input != XML_INPUT) ub_unpack_damaged(u);
-  ub_unpack_xml_prefixes(u);
+  if (input == XML_INPUT) ub_unpack_xml_prefixes(u);
   ub_unpack_types(u);
-  ub_unpack_xml(u);
+  (input == XML_INPUT ? ub_unpack_xml : ub_unpack_text_grammar)(u);
   if (u->rest.length) ub_unpack_damaged(u);
 }
 

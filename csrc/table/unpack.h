@@ -46,5 +46,6 @@ uint32_t ub_unpack_add_slot(ub_unpacker *u, ub_slot slot);
 void ub_unpack_types(ub_unpacker *u);
 void ub_unpack_xml_prefixes(ub_unpacker *u);
 void ub_unpack_xml(ub_unpacker *u);
+void ub_unpack_text_grammar(ub_unpacker *u);
 
 #endif

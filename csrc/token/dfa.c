@@ -12,7 +12,7 @@ typedef struct {
   ub_indexes firsts;  // of the stretches
   ub_indexes classes; // for each stretch
   ub_indexes samples; // for each class, one of its codes
-  ub_symbols states;  // each a sorted list of NFA nodes
+  ub_symbols states;  // each a list of NFA nodes, sorted unless their order matters
   ub_indexes rows;
   ub_threads threads;
 } builder;
@@ -96,7 +96,7 @@ static bool find_classes(builder *b) {
 static uint32_t state_of_threads(builder *b) {
   ub_indexes *now = &b->threads.now;
   if (!now->count && b->states.buckets) return 0;
-  ub_sort_indexes(now->items, now->count);
+  if (!b->nfa->has_lazy) ub_sort_indexes(now->items, now->count);
   return ub_symbols_add(b->scratch, &b->states, ub_bytes_of(now->items, now->count)) * (uint32_t)(b->samples.count + 1);
 }
 
@@ -112,8 +112,9 @@ static bool fill_rows(builder *b) {
     ub_vec_push(b->scratch, &b->rows, ub_threads_accepted(&b->threads, b->nfa));
     for (size_t i = 0; i < b->samples.count; i++) {
       load_threads(b, state);
+      b->threads.visited = 0;
       ub_threads_step(b->scratch, &b->threads, b->nfa, b->samples.items[i]);
-      if (!spend(b, 1 + b->threads.before.count + b->threads.now.count)) return false;
+      if (!spend(b, 1 + b->threads.before.count + b->threads.visited)) return false;
       if ((ub_symbols_count(&b->states) + 1) * (uint64_t)(b->samples.count + 1) >= UINT32_MAX) return false;
       ub_vec_push(b->scratch, &b->rows, state_of_threads(b));
     }

@@ -11,17 +11,23 @@ typedef struct {
   uint32_t count; // of bounds, so twice the ranges
 } ub_charset;
 
+// The `leaf` of a repeat that makes as few passes as it can. Threads are kept in order of preference, and a match ends
+// those behind it that have been through such a repeat.
+enum { UB_LAZY = 1 };
+
 typedef enum { UB_NFA_CHAR, UB_NFA_SPLIT, UB_NFA_ACCEPT, UB_NFA_DEAD } ub_nfa_kind;
 
 typedef struct {
   ub_nfa_kind kind;
   uint32_t next;
-  uint32_t other; // a char's set, a split's second way, or what an accept accepts
+  uint32_t other;     // a char's set, a split's second way, or what an accept accepts
+  uint32_t yields_to; // if a lazy repeat leads here, what its expression accepts, plus one
 } ub_nfa_node;
 
 typedef struct {
   UB_VEC(ub_nfa_node) nodes;
   const ub_charset *sets; // what the leaves of its expressions number
+  bool has_lazy;
 } ub_nfa;
 
 // The nodes that a match may be at, and room to work out the next ones.
@@ -29,6 +35,8 @@ typedef struct {
   ub_indexes now, before, pending;
   ub_indexes marks; // for each node, the round in which it last joined `now`
   uint32_t round;
+  uint64_t visited; // nodes, in all rounds
+  uint32_t matched; // what the last accept in `now` accepts, plus one
 } ub_threads;
 
 // Adds an expression whose match accepts `accepted`. Returns its first node, or UB_NONE if the nodes, which are taken

@@ -19,8 +19,8 @@ local LOAD_OPTIONS = {
 -- Whether the first thing in it is an XML declaration, a comment, a DOCTYPE or a tag, and not the head of a rule.
 local function is_xml(bytes)
   local head = bytes:sub(1, 4096):gsub("[\0\xFE\xFF]", ""):gsub("^\xEF\xBB\xBF", "")
-  if head:find "^%s*<[?!]" then return true end
-  local after_name = head:match "^%s*<[%a_\128-\255][^%s;>/]*%s*()"
+  if head:find "^[ \t\r\n]*<[?!]" then return true end
+  local after_name = head:match "^[ \t\r\n]*<[A-Za-z_\128-\255][^ \t\r\n;>/]*[ \t\r\n]*()"
   if not after_name or head:find("^;", after_name) then return false end
   return not (head:find("^>", after_name) and head:find(":=", 1, true))
 end

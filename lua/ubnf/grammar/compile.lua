@@ -19,22 +19,32 @@ local function input_of(grammar, faults)
   return value == "Text" and "text" or "xml"
 end
 
+local function located(problem, pack)
+  return problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message)
+end
+
 -- For each kind of input: checks the grammar and packs it. Gives the packed grammar and the warnings.
 local PACK = {}
 
 function PACK.xml(grammar, pack, faults, limits)
-  local model = xml_model.build(grammar, faults)
+  local model = xml_model.build(grammar, faults, limits)
   for _, probe in ipairs(grammar.probes or {}) do
     probe.type = pack:type(xml_parts.node(model, probe.node, "").value)
   end
   return #faults == 0 and xml_pack.pack(model, pack, grammar.from_schema, limits), model.warnings
 end
 
-function PACK.text(grammar, _, faults) faults:add(grammar.at, "grammars for text input are not supported") end
-
-local function add_core_faults(found, pack, faults)
-  for _, problem in ipairs(found) do
-    faults:put(problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message))
+function PACK.text(grammar, pack, faults, limits)
+  local model = require "ubnf.grammar.text_model".build(grammar, faults)
+  require "ubnf.grammar.text_shape".apply(model)
+  if #faults == 0 then return require "ubnf.grammar.text_pack".pack(model, pack, limits), model.warnings end
+  -- Only the core can judge facets, and its faults should come with the others.
+  local probe = packer.new(faults)
+  for _, rule in ipairs(model.rules) do
+    if rule.type then probe:type(rule.type) end
+  end
+  for _, problem in ipairs(select(2, core.build(probe:finish("text", {}, {}), limits.packed))) do
+    if problem.site then faults:put(located(problem, probe)) end
   end
 end
 
@@ -58,8 +68,9 @@ function compile.grammar(grammar, limits)
   local pack = packer.new(faults)
   local packed, warnings = PACK[input_of(grammar, faults)](grammar, pack, faults, limits)
   if #faults > 0 then return nil, faults:list(limits) end
-  local tables, found = core.build(packed, limits.packed)
-  if not tables then add_core_faults(found, pack, faults) end
+  local tables, found, conflicts = core.build(packed, limits.packed)
+  for _, problem in ipairs(found or {}) do faults:put(located(problem, pack)) end
+  for _, problem in ipairs(conflicts or {}) do warnings[#warnings + 1] = located(problem, pack) end
   for _, probe in ipairs(tables and grammar.probes or {}) do
     if not tables:same_value(probe.type, probe[1], probe[2]) then faults:add(probe.at, "%s", probe.complaint) end
   end

@@ -8,8 +8,8 @@ local packer = {}
 -- A saved parser with another number is rebuilt from its text.
 packer.VERSION = 1
 
----A tree of sequence, choice, all and some (lists of items), repeat (item, min, max) and leaf (a `leaf` number from 0,
----or a `set` of characters).
+---A tree of sequence, choice, all and some (lists of items), repeat (item, min, max, lazy) and leaf (a `leaf` number
+---from 0, or a `set` of characters).
 ---@alias ubnf.Expression table
 
 local function numbered(names)
@@ -23,7 +23,7 @@ end
 packer.numbered = numbered
 
 local INPUTS = numbered { "text", "xml" }
-local KINDS = numbered { "leaf", "sequence", "choice", "repeat", "all", "some" }
+local KINDS = numbered { "leaf", "sequence", "choice", "repeat", "all", "some", "lazy" }
 local VARIETIES = numbered { "builtin", "restriction", "list", "union" }
 local FACETS = numbered(types.FACETS)
 local DEEPEST_EXPRESSION = 500
@@ -112,7 +112,7 @@ local function put_node(self, words, node, depth)
     words:put(KINDS.leaf, node.leaf or self:set(node.set))
   elseif kind == "repeat" then
     local max = node.max == math.huge and -1 or node.max
-    words:put(KINDS[kind])
+    words:put(KINDS[node.lazy and "lazy" or kind])
     words:put(node.min & 0xFFFFFFFF, node.min >> 32, max & 0xFFFFFFFF, max >> 32)
     return put_node(self, words, node.item, depth + 1)
   else

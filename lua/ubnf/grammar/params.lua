@@ -1,4 +1,5 @@
 -- The parameters of rules and declarations.
+local ascii = require "ubnf.ascii"
 local problems = require "ubnf.problems"
 
 local params = {}
@@ -49,7 +50,7 @@ end
 local function report_unknown(param, known, owner, faults)
   local names = {}
   for name in pairs(known) do names[#names + 1] = name end
-  table.sort(names)
+  ascii.sort(names)
   faults:add(param.at, "%s takes no parameter %s%s", owner, param.name, problems.suggest(param.name, names))
 end
 

@@ -1,6 +1,7 @@
 -- Reads UBNF into a tree. LPeg matches the lexemes; the nesting is read by descent, which can say what it expected.
 local charset = require "ubnf.grammar.charset"
 local lpeg = require "lpeg"
+local ready = require "ubnf.ready"
 
 local read = {}
 
@@ -54,6 +55,11 @@ local NEXT_DEFINITION = (1 - "\n" * definition) ^ 0
 local DEFINITION_AHEAD = (S "<({" * (P '"' * (P "\\" * 1 + (1 - S '"\n')) ^ 0 * '"' + (1 - S ">)}\n")) ^ 0 * S ">)}"
   * blank * ":=")
 
+for _, pattern in ipairs { SKIP, typographic, NAME, WORD_VALUE, RULE, TERMINAL, SET, DIRECTIVE, QUOTED, CLASS,
+  PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
+  ready(pattern)
+end
+
 local Reader = {}
 Reader.__index = Reader
 
@@ -68,7 +74,7 @@ function Reader:fail_at(at, format, ...)
 end
 
 function Reader:expected(what)
-  local found = self.text:match("^[%w_]+", self.at) or self.text:match(utf8.charpattern, self.at)
+  local found = self.text:match("^[0-9A-Za-z_]+", self.at) or self.text:match(utf8.charpattern, self.at)
   local hint = self:sees(typographic) and ", which is a typographic character; use plain quotes and spaces"
     or found == '"' and not self:sees(QUOTED) and ", which is not closed on its line"
     or self:sees(P "/*") and ", which starts a comment that is not closed" or ""

@@ -91,7 +91,8 @@ local function joined_patterns(given, faults)
     if not read then faults:add(param.at, "the pattern %s is not valid: %s", param.value, complaint) end
     expression[#expression + 1], sources[i] = read, param.value
   end
-  return { name = "Pattern", value = table.concat(sources, " or "), at = given[1].at, expression = expression }
+  return { name = "Pattern", value = table.concat(sources, " or "), at = given[1].at, expression = expression,
+    sources = sources }
 end
 
 ---Restricts a type by the facets among some parameters. With none, the result is the type itself.
