@@ -2,6 +2,7 @@
 #include "binding/binding.h"
 
 #include "base/hash.h"
+#include "binding/tree.h"
 
 #include <limits.h>
 #include <time.h>
@@ -135,6 +136,7 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_array(L);
   ub_lua_open_run(L);
   ub_lua_open_text(L);
+  ub_lua_open_tree(L);
   ub_lua_open_write(L);
   return 1;
 }

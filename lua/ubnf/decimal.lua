@@ -1,5 +1,6 @@
 -- Exact decimal numbers. A value is `units` / 10^`scale`. Units that fit are a Lua integer, and the arithmetic on them
 -- is quick; larger ones are a string of digits, perhaps with a minus.
+local core = require "ubnf.core"
 local natural = require "ubnf.natural"
 local problems = require "ubnf.problems"
 
@@ -24,6 +25,9 @@ local function small(units, scale)
   return setmetatable({ units = units, scale = scale }, Decimal)
 end
 
+---@type fun(units: integer, scale: integer): ubnf.Decimal
+decimal.scaled = small
+
 local function from_digits(negative, digits, scale)
   if scale < 0 then digits, scale = digits .. ("0"):rep(-scale), 0 end
   local first = digits:find "[1-9]"
@@ -42,6 +46,8 @@ end
 ---@param text string digits, perhaps with a sign, a point and an exponent
 ---@return ubnf.Decimal? value nil if the text is no number
 function decimal.read(text)
+  local units, scale = core.read_scaled(text)
+  if units then return setmetatable({ units = units, scale = scale }, Decimal) end
   local sign, whole, fraction, rest = text:match "^[ \t\r\n]*([+-]?)([0-9]*)%.?([0-9]*)()"
   local power, after = text:match("^[eE]([+-]?[0-9]+)()", rest)
   local exponent = power and #power < 10 and tonumber(power, 10) or power and math.huge or 0

@@ -1,5 +1,6 @@
 -- ubnf: a parser generator. This is the public interface; every other module is internal.
 local array = require "ubnf.array"
+local core = require "ubnf.core"
 local decimal = require "ubnf.decimal"
 local input = require "ubnf.input"
 local load = require "ubnf.load"
@@ -25,6 +26,19 @@ function ubnf.decimal(value)
     problems.misuse("decimal takes text or a number, not %s", type(value))
   end
   return nil, problems.one("invalid", nil, '"%s" is not a decimal number', value)
+end
+
+---Compiles a CheckXML program, or a list of rules in Lua.
+---@param source ubnf.Input|table[]
+---@param options table?
+---@return ubnf.Rules?, ubnf.Problems?
+function ubnf.rules(source, options) return require "ubnf.rules".new(source, options) end
+
+---@param expression string XPath 1.0
+---@param namespaces table<string, string>? by prefix
+---@return any, ubnf.Problems?
+function core.array_methods:xpath(expression, namespaces)
+  return require "ubnf.rules.xpath".query(self, expression, namespaces)
 end
 
 return ubnf

@@ -84,10 +84,20 @@ local function next_limb(rest, divisor)
   return guess, natural.add(rest, taken, -1)
 end
 
+local function divide_by_limb(a, limb)
+  local quotient, rest = table.move(a, 1, #a, 1, {}), 0
+  for i = #a, 1, -1 do
+    rest = rest * BASE + a[i]
+    quotient[i], rest = rest // limb, rest % limb
+  end
+  return trimmed(quotient), trimmed { rest }
+end
+
 ---@param a integer[]
 ---@param b integer[] not zero
 ---@return integer[] quotient, integer[] remainder
 function natural.divide(a, b)
+  if #b == 1 then return divide_by_limb(a, b[1]) end
   local quotient, rest = table.move(a, 1, #a, 1, {}), {}
   for i = #a, 1, -1 do
     table.insert(rest, 1, a[i])

@@ -6,7 +6,11 @@ local status = require "ubnf.cli.status"
 
 local cli = {}
 
-local COMMANDS = { "validate", "parse", "convert", "build" }
+local COMMANDS = { "validate", "parse", "check", "convert", "build" }
+
+local NO_MEMORY = "not enough memory"
+
+local function with_traceback(reason) return reason == NO_MEMORY and reason or debug.traceback(reason, 2) end
 
 local function define()
   local parser = argparse("ubnf", "Turns an XSD or a UBNF grammar into a parser that validates and gives typed data.")
@@ -26,7 +30,11 @@ function cli.main(arguments)
     io.stderr:write("ubnf: ", args, "\nTry 'ubnf --help'.\n")
     return status.USAGE
   end
-  return output.finish(require("ubnf.cli." .. args.command).run(args))
+  local ran, result = xpcall(require("ubnf.cli." .. args.command).run, with_traceback, args)
+  if ran then return output.finish(result) end
+  if result ~= NO_MEMORY then error(result, 0) end
+  io.stderr:write "ubnf: not enough memory\n"
+  return status.USAGE
 end
 
 return cli

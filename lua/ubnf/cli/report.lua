@@ -1,10 +1,12 @@
 -- Writes problems to standard error.
 local excerpt = require "ubnf.cli.excerpt"
 local json = require "ubnf.json"
+local problems = require "ubnf.problems"
 
 local report = {}
 
-local FIELDS = { "kind", "message", "file", "line", "column", "path", "rule", "rule_line", "found", "expected" }
+local FIELDS = { "kind", "message", "file", "line", "column", "path", "rule", "rule_file", "rule_line", "found",
+  "expected" }
 
 local function source_lines(found)
   local wanted, lines = {}, {}
@@ -29,6 +31,9 @@ function report.text(found, label)
     local line = problem.file and problem.line and lines[problem.file][problem.line]
     local shown, caret = excerpt.around(line or "", line and problem.column or math.maxinteger)
     if shown then io.stderr:write("  ", shown, "\n  ", caret, "\n") end
+    if problem.rule_line then
+      io.stderr:write("  rule: ", problems.printable(problem.rule_file or "input"), ":", problem.rule_line, "\n")
+    end
   end
 end
 

@@ -1,0 +1,186 @@
+#include "array/tree.h"
+
+#include "value/binary.h"
+
+static uint32_t flags_of(const ub_tree *tree, const ub_cell *cell) {
+  return ub_array_slot_of(tree->array, cell)->flags;
+}
+static bool is_attribute(const ub_tree *tree, const ub_cell *cell) { return flags_of(tree, cell) & UB_SLOT_ATTRIBUTE; }
+static bool is_array(const ub_cell *cell) { return ub_cell_kind_of(cell) == UB_CELL_ARRAY; }
+static uint32_t node_of(const ub_tree *tree, const ub_cell *cell) {
+  return 2 * (uint32_t)(cell - tree->array->cells.items);
+}
+// The next cell that is a node: the items of a list are not.
+static const ub_cell *onward(const ub_cell *cell) { return is_array(cell) ? cell + 1 : ub_cell_next(cell); }
+
+static bool has_text(const ub_cell *cell) {
+  ub_cell_kind kind = ub_cell_kind_of(cell);
+  if (kind == UB_CELL_LIST) return cell->size > 1;
+  return kind >= UB_CELL_STRING ? cell->text.length > 0 : kind > UB_CELL_NULL;
+}
+
+ub_tree_node_kind ub_tree_kind(const ub_tree *tree, uint32_t node) {
+  if (!node) return UB_TREE_ROOT;
+  uint32_t flags = flags_of(tree, ub_tree_cell(tree, node));
+  if (node & 1 || flags & UB_SLOT_TEXT) return UB_TREE_TEXT;
+  return flags & UB_SLOT_ATTRIBUTE ? UB_TREE_ATTRIBUTE : UB_TREE_ELEMENT;
+}
+
+static bool has_odd_text(const ub_tree *tree, uint32_t node) {
+  return has_text(ub_tree_cell(tree, node)) && ub_tree_kind(tree, node) == UB_TREE_ELEMENT;
+}
+
+ub_name ub_tree_name(const ub_tree *tree, uint32_t node) {
+  const ub_slot *slot = ub_array_slot_of(tree->array, ub_tree_cell(tree, node));
+  return slot->name.local ? slot->name : (ub_name){0, slot->id};
+}
+
+static const ub_tree_link *links_of(ub_tree *tree) {
+  const ub_cell *cells = tree->array->cells.items;
+  if (tree->links.count == tree->array->cells.count) return tree->links.items;
+  ub_vec_zero(&tree->heap, &tree->links, tree->array->cells.count);
+  for (uint32_t parent = 0; parent < tree->links.count; parent++) {
+    if (!is_array(&cells[parent])) continue;
+    uint32_t before = 0;
+    ub_each_entry (entry, &cells[parent]) {
+      tree->links.items[entry - cells] = (ub_tree_link){parent, before};
+      before = (uint32_t)(entry - cells);
+    }
+  }
+  return tree->links.items;
+}
+
+static uint32_t parent_of(ub_tree *tree, uint32_t node) {
+  return node & 1 ? node - 1 : 2 * links_of(tree)[node / 2].parent;
+}
+
+static bool wants_more(const ub_search *search) { return search->found < search->most; }
+
+static void offer(const ub_tree *tree, uint32_t node, ub_search *search) {
+  search->visited++;
+  ub_name name = ub_tree_name(tree, node);
+  if ((search->tests_local && name.local != search->name.local) || (search->tests_ns && name.ns != search->name.ns))
+    return;
+  ub_tree_node_kind kind = ub_tree_kind(tree, node);
+  if ((search->kind != UB_TREE_ANY && kind != search->kind) || !wants_more(search)) return;
+  if (kind == UB_TREE_TEXT && !has_text(ub_tree_cell(tree, node))) return;
+  search->found++;
+  if (search->take) search->take(search->context, node);
+}
+
+static void offer_odd_text(const ub_tree *tree, uint32_t node, ub_search *search) {
+  if (search->kind != UB_TREE_ELEMENT && has_odd_text(tree, node)) offer(tree, node + 1, search);
+}
+
+static void offer_siblings(const ub_tree *tree, const ub_cell *cell, const ub_cell *end, ub_search *search) {
+  for (; cell < end && wants_more(search); cell = ub_cell_next(cell))
+    if (!is_attribute(tree, cell)) offer(tree, node_of(tree, cell), search);
+}
+
+static void offer_range(const ub_tree *tree, const ub_cell *cell, const ub_cell *end, ub_search *search) {
+  for (; cell < end && wants_more(search); cell = onward(cell)) {
+    if (is_attribute(tree, cell)) continue;
+    offer(tree, node_of(tree, cell), search);
+    offer_odd_text(tree, node_of(tree, cell), search);
+  }
+}
+
+static void offer_attributes(const ub_tree *tree, const ub_cell *cell, ub_search *search) {
+  if (!is_array(cell)) return;
+  ub_each_entry (entry, cell) {
+    if (!is_attribute(tree, entry)) return;
+    offer(tree, node_of(tree, entry), search);
+  }
+}
+
+static void offer_ancestors(ub_tree *tree, uint32_t node, ub_search *search) {
+  while (node && wants_more(search)) {
+    node = parent_of(tree, node);
+    offer(tree, node, search);
+  }
+}
+
+static void offer_preceding(ub_tree *tree, uint32_t node, ub_search *search) {
+  const ub_tree_link *links = links_of(tree);
+  const ub_cell *start = ub_tree_cell(tree, node);
+  for (const ub_cell *cell = start; cell > tree->array->cells.items + 1 && wants_more(search);) {
+    uint32_t met = node_of(tree, --cell);
+    bool is_list_item = met > 2 && !links[met / 2].parent && !links[met / 2].before;
+    search->visited++;
+    if (is_list_item || ub_cell_next(cell) > start || is_attribute(tree, cell)) continue;
+    offer_odd_text(tree, met, search);
+    offer(tree, met, search);
+  }
+}
+
+static void offer_preceding_siblings(ub_tree *tree, uint32_t node, ub_search *search) {
+  const ub_tree_link *links = links_of(tree);
+  for (uint32_t cell = links[node / 2].before; cell && wants_more(search); cell = links[cell].before)
+    if (!is_attribute(tree, ub_tree_cell(tree, 2 * cell))) offer(tree, 2 * cell, search);
+}
+
+void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *search) {
+  const ub_cell *cell = ub_tree_cell(tree, node), *end = ub_cell_next(cell);
+  bool has_siblings = node && !(node & 1) && !is_attribute(tree, cell);
+  if (axis == UB_AXIS_SELF || axis == UB_AXIS_DESCENDANT_OR_SELF || axis == UB_AXIS_ANCESTOR_OR_SELF)
+    offer(tree, node, search);
+  switch (axis) {
+  case UB_AXIS_SELF: break;
+  case UB_AXIS_CHILD:
+  case UB_AXIS_DESCENDANT:
+  case UB_AXIS_DESCENDANT_OR_SELF:
+    offer_odd_text(tree, node, search);
+    (axis == UB_AXIS_CHILD ? offer_siblings : offer_range)(tree, onward(cell), end, search);
+    break;
+  case UB_AXIS_ATTRIBUTE: offer_attributes(tree, cell, search); break;
+  case UB_AXIS_FOLLOWING: offer_range(tree, end, tree->array->cells.items + tree->array->cells.count, search); break;
+  case UB_AXIS_FOLLOWING_SIBLING:
+    if (has_siblings) offer_siblings(tree, end, ub_cell_next(ub_tree_cell(tree, parent_of(tree, node))), search);
+    break;
+  case UB_AXIS_PARENT:
+    if (node) offer(tree, parent_of(tree, node), search);
+    break;
+  case UB_AXIS_ANCESTOR:
+  case UB_AXIS_ANCESTOR_OR_SELF: offer_ancestors(tree, node, search); break;
+  case UB_AXIS_PRECEDING: offer_preceding(tree, node, search); break;
+  case UB_AXIS_PRECEDING_SIBLING:
+    if (has_siblings) offer_preceding_siblings(tree, node, search);
+    break;
+  }
+}
+
+const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node) {
+  const ub_cell *cell = ub_tree_cell(tree, node);
+  if (!is_array(cell)) return cell;
+  ub_each_entry (entry, cell)
+    if (!is_attribute(tree, entry))
+      return flags_of(tree, entry) & UB_SLOT_TEXT && !is_array(entry) && ub_cell_next(entry) == entry_end ? entry
+                                                                                                          : NULL;
+  return NULL;
+}
+
+static void write_atom(const ub_array *array, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer) {
+  char room[UB_NUMBER_SIZE];
+  ub_text text = ub_array_print(array, cell, room);
+  if (ub_cell_kind_of(cell) == UB_CELL_HEX)
+    ub_hex_encode(heap, buffer, text);
+  else if (ub_cell_kind_of(cell) == UB_CELL_BASE64)
+    ub_base64_encode(heap, buffer, text);
+  else
+    ub_buffer_add(heap, buffer, text);
+}
+
+void ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer) {
+  const ub_cell *start = ub_tree_cell(tree, node);
+  for (const ub_cell *cell = start, *end = ub_cell_next(start); cell < end; cell = onward(cell)) {
+    if (is_array(cell) || (cell != start && is_attribute(tree, cell))) continue;
+    if (ub_cell_kind_of(cell) != UB_CELL_LIST) {
+      write_atom(tree->array, cell, heap, buffer);
+      continue;
+    }
+    ub_each_entry (item, cell) {
+      if (item != cell + 1) ub_vec_push(heap, buffer, ' ');
+      write_atom(tree->array, item, heap, buffer);
+    }
+  }
+}

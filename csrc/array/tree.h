@@ -1,0 +1,62 @@
+// An array as XPath sees it: a tree of nodes, and the axes through it. Nothing here recurses.
+//
+// A node is twice the number of its cell, so numbers are in document order. An element that is one value cell has no
+// cell for its text, and that text is the odd node after it.
+#ifndef UB_ARRAY_TREE_H
+#define UB_ARRAY_TREE_H
+
+#include "array/array.h"
+
+// lua/ubnf/rules/tree.lua numbers these two in the same way.
+typedef enum { UB_TREE_ANY, UB_TREE_ROOT, UB_TREE_ELEMENT, UB_TREE_ATTRIBUTE, UB_TREE_TEXT } ub_tree_node_kind;
+
+typedef enum {
+  UB_AXIS_SELF,
+  UB_AXIS_CHILD,
+  UB_AXIS_ATTRIBUTE,
+  UB_AXIS_DESCENDANT,
+  UB_AXIS_DESCENDANT_OR_SELF,
+  UB_AXIS_FOLLOWING,
+  UB_AXIS_FOLLOWING_SIBLING,
+  UB_AXIS_PARENT,
+  UB_AXIS_ANCESTOR,
+  UB_AXIS_ANCESTOR_OR_SELF,
+  UB_AXIS_PRECEDING,
+  UB_AXIS_PRECEDING_SIBLING
+} ub_axis;
+
+typedef struct {
+  uint32_t parent, before; // cells; `before` is 0 for a first entry
+} ub_tree_link;
+
+typedef struct {
+  ub_heap heap;
+  const ub_array *array;
+  UB_VEC(ub_tree_link) links; // made when an axis first needs them, and again when the array has grown
+} ub_tree;
+
+typedef struct {
+  ub_tree_node_kind kind;
+  bool tests_local, tests_ns;
+  ub_name name;
+  uint64_t most;                              // the search ends when it has found so many
+  void (*take)(void *context, uint32_t node); // may be NULL
+  void *context;
+  uint64_t found, visited;
+} ub_search;
+
+static inline const ub_cell *ub_tree_cell(const ub_tree *tree, uint32_t node) {
+  return &tree->array->cells.items[node / 2];
+}
+
+ub_tree_node_kind ub_tree_kind(const ub_tree *tree, uint32_t node);
+// The name of an element or attribute. An entry that did not come from XML is named by its id.
+ub_name ub_tree_name(const ub_tree *tree, uint32_t node);
+// Finds the matching nodes of an axis, the nearest first.
+void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *search);
+// The cell of a node's value; NULL if it holds elements, or no text.
+const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node);
+// Appends the string-value.
+void ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer);
+
+#endif

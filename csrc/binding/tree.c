@@ -1,0 +1,281 @@
+// Trees as Lua sees them. A store has one, whose user value is the store's first view. Nodes are integers.
+#include "binding/tree.h"
+
+#include "array/tree.h"
+#include "value/calendar.h"
+
+#define TREE_TYPE "ubnf.tree"
+#define TREES_KEY "ubnf.trees" // in the registry: a weak table of trees, by their user values
+
+typedef struct {
+  ub_tree tree;
+  ub_buffer text;
+} held_tree;
+
+// core.tree(array): the tree of the whole store, and the array's node in it.
+static int get_tree(lua_State *L) {
+  const ub_view *view = ub_lua_check_view(L, 1);
+  lua_settop(L, 1);
+  if (view->owns)
+    lua_pushvalue(L, 1);
+  else
+    lua_getiuservalue(L, 1, 1);
+  lua_getfield(L, LUA_REGISTRYINDEX, TREES_KEY);
+  lua_pushvalue(L, 2);
+  if (lua_rawget(L, 3) == LUA_TNIL) {
+    held_tree *made = ub_lua_new(L, sizeof *made, 1, TREE_TYPE);
+    made->tree.heap.host = ub_lua_host(L);
+    lua_pushvalue(L, 2);
+    lua_setiuservalue(L, -2, 1);
+    lua_pushvalue(L, 2);
+    lua_pushvalue(L, -2);
+    lua_rawset(L, 3);
+  }
+  lua_pushinteger(L, 2 * (lua_Integer)ub_lua_check_view(L, 1)->cell);
+  return 2;
+}
+
+static int clear_tree(lua_State *L) {
+  held_tree *held = luaL_checkudata(L, 1, TREE_TYPE);
+  ub_heap_clear(&held->tree.heap);
+  *held = (held_tree){.tree.heap.host = held->tree.heap.host};
+  return 0;
+}
+
+// The tree and the node that a method is called with. The store's first view takes the tree's place on the stack.
+typedef struct {
+  ub_tree *tree;
+  ub_buffer *text;
+  ub_array *array;
+  uint32_t node;
+} call;
+
+static call check_call(lua_State *L) {
+  held_tree *held = luaL_checkudata(L, 1, TREE_TYPE);
+  lua_Integer node = luaL_optinteger(L, 2, 0);
+  lua_getiuservalue(L, 1, 1);
+  lua_replace(L, 1); // the view keeps the tree alive, through the weak table
+  ub_array *array = &ub_lua_check_view(L, 1)->store->array;
+  luaL_argcheck(L, node >= 0 && (size_t)node / 2 < array->cells.count, 2, "no such node");
+  held->tree.array = array;
+  ub_lua_enter(L, &held->tree.heap);
+  return (call){&held->tree, &held->text, array, (uint32_t)node};
+}
+
+enum { AXIS = 3, KIND, LOCAL, URI, MOST, LIST };
+
+typedef struct {
+  lua_State *L;
+  lua_Integer count;
+} collector;
+
+static void collect(void *context, uint32_t node) {
+  collector *into = context;
+  lua_pushinteger(into->L, node);
+  lua_rawseti(into->L, LIST, ++into->count);
+}
+
+static bool read_name(lua_State *L, int index, const ub_array *array, uint32_t *name) {
+  if (lua_type(L, index) != LUA_TSTRING) return false;
+  *name = ub_array_find_name(array, ub_lua_check_text(L, index));
+  return true;
+}
+
+// tree:search(node, axis, kind, local?, uri?, most?, list?): how many nodes it found, and how many it visited.
+// Those found are appended to the list.
+static int search(lua_State *L) {
+  call c = check_call(L);
+  collector into = {L, 0};
+  ub_search wanted = {.kind = (ub_tree_node_kind)luaL_checkinteger(L, KIND),
+                      .most = (uint64_t)luaL_optinteger(L, MOST, LUA_MAXINTEGER),
+                      .context = &into};
+  wanted.tests_local = read_name(L, LOCAL, c.array, &wanted.name.local);
+  wanted.tests_ns = read_name(L, URI, c.array, &wanted.name.ns);
+  if (lua_istable(L, LIST)) {
+    wanted.take = collect;
+    into.count = (lua_Integer)lua_rawlen(L, LIST);
+  }
+  ub_tree_search(c.tree, c.node, (ub_axis)luaL_checkinteger(L, AXIS), &wanted);
+  lua_pushinteger(L, (lua_Integer)wanted.found);
+  lua_pushinteger(L, (lua_Integer)wanted.visited);
+  return 2;
+}
+
+static void keep(void *context, uint32_t node) { *(uint32_t *)context = node; }
+
+// tree:only(node, local, uri, ...): the end of a path of child steps, if each finds one element among a few entries.
+static int only(lua_State *L) {
+  enum { FEW = 64 };
+  call c = check_call(L);
+  for (int i = 3, top = lua_gettop(L); i < top; i += 2) {
+    const ub_cell *cell = ub_tree_cell(c.tree, c.node);
+    if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) return 0;
+    int entries = 0;
+    ub_each_entry (entry, cell)
+      if (++entries > FEW) return 0;
+    ub_search wanted = {.kind = UB_TREE_ELEMENT, .most = 2, .take = keep, .context = &c.node};
+    wanted.tests_local = read_name(L, i, c.array, &wanted.name.local);
+    wanted.tests_ns = read_name(L, i + 1, c.array, &wanted.name.ns);
+    ub_tree_search(c.tree, c.node, UB_AXIS_CHILD, &wanted);
+    if (wanted.found != 1) return 0;
+  }
+  lua_pushinteger(L, c.node);
+  return 1;
+}
+
+static void push_text(lua_State *L, call c) {
+  c.text->count = 0;
+  ub_tree_write_text(c.tree, c.node, &c.tree->heap, c.text);
+  ub_lua_push_text(L, ub_buffer_text(c.text));
+}
+
+// tree:text(node): the string-value, and the number of cells it took.
+static int get_text(lua_State *L) {
+  call c = check_call(L);
+  const ub_cell *cell = ub_tree_cell(c.tree, c.node);
+  lua_Integer cells = ub_cell_next(cell) - cell;
+  push_text(L, c);
+  lua_pushinteger(L, cells);
+  return 2;
+}
+
+static const char *form_of_text(const ub_array *array, const ub_cell *cell) {
+  const ub_slot *slot = ub_array_slot_of(array, cell);
+  if (ub_cell_kind_of(cell) == UB_CELL_MOMENT) return "moment";
+  if (ub_cell_kind_of(cell) == UB_CELL_LONG_INTEGER || ub_cell_kind_of(cell) == UB_CELL_LONG_DECIMAL) return "digits";
+  ub_text type = ub_array_name(array, slot->type);
+  bool untyped = slot->flags & UB_SLOT_UNDECLARED || !type.length || ub_text_is(type, "anySimpleType") ||
+                 slot->flags & UB_SLOT_MIXED || !array->tables->xml;
+  return untyped ? "untyped" : "string";
+}
+
+// tree:value(node): a number or a boolean; or units and a scale; or text and its form; or nil and the reason.
+static int get_value(lua_State *L) {
+  call c = check_call(L);
+  const ub_cell *cell = ub_tree_value(c.tree, c.node);
+  ub_cell_kind kind = cell ? ub_cell_kind_of(cell) : UB_CELL_ARRAY;
+  switch (kind) {
+  case UB_CELL_BOOLEAN: lua_pushboolean(L, cell->integer != 0); return 1;
+  case UB_CELL_INTEGER: lua_pushinteger(L, cell->integer); return 1;
+  case UB_CELL_REAL: lua_pushnumber(L, cell->real); return 1;
+  case UB_CELL_DECIMAL:
+    lua_pushinteger(L, ub_scaled_units(cell->integer));
+    lua_pushinteger(L, ub_scaled_scale(cell->integer));
+    return 2;
+  case UB_CELL_ARRAY:
+  case UB_CELL_NULL:
+    lua_pushnil(L);
+    lua_pushstring(L, cell ? "nil" : "complex");
+    return 2;
+  default: {
+    const char *form = form_of_text(c.array, cell);
+    if (kind == UB_CELL_STRING)
+      ub_lua_push_text(L, ub_array_text(c.array, cell));
+    else
+      push_text(L, c);
+    lua_pushstring(L, form);
+    return 2;
+  }
+  }
+}
+
+// tree:entry(node): what a[i] gives for it.
+static int get_entry(lua_State *L) {
+  call c = check_call(L);
+  ub_lua_push_entry(L, 1, ub_tree_cell(c.tree, c.node));
+  return 1;
+}
+
+// tree:name(node): the local name, the namespace, the node's kind, and whether a schema lets it repeat (nil if none
+// declares it).
+static int get_name(lua_State *L) {
+  call c = check_call(L);
+  ub_tree_node_kind kind = ub_tree_kind(c.tree, c.node);
+  ub_name name = kind == UB_TREE_ROOT || kind == UB_TREE_TEXT ? (ub_name){0, 0} : ub_tree_name(c.tree, c.node);
+  uint32_t flags = ub_array_slot_of(c.array, ub_tree_cell(c.tree, c.node))->flags;
+  bool declared = c.array->tables->xml && !(flags & UB_SLOT_UNDECLARED);
+  ub_lua_push_text(L, ub_array_name(c.array, name.local));
+  ub_lua_check_view(L, 1); // a finaliser may have closed it
+  ub_lua_push_text(L, ub_array_name(c.array, name.ns));
+  lua_pushinteger(L, kind);
+  if (declared) lua_pushboolean(L, (flags & UB_SLOT_REPEATS) != 0);
+  return declared ? 4 : 3;
+}
+
+// tree:is_id(node): whether its type is ID, or derived from it.
+static int is_id(lua_State *L) {
+  call c = check_call(L);
+  const ub_tables *tables = c.array->tables;
+  ub_text type = ub_array_name(c.array, ub_array_slot_of(c.array, ub_tree_cell(c.tree, c.node))->type);
+  bool found = false;
+  for (uint32_t i = 0; i < tables->type_count && type.length && !found; i++)
+    found = tables->types[i].role == UB_ID && ub_text_equal(tables->types[i].name, type);
+  lua_pushboolean(L, found);
+  return 1;
+}
+
+// tree:position(node): the line and the column, if it has a place in the input.
+static int get_position(lua_State *L) {
+  call c = check_call(L);
+  ub_position position = ub_lines_locate(&c.array->heap, &c.array->lines, ub_tree_cell(c.tree, c.node)->offset);
+  lua_pushinteger(L, (lua_Integer)position.line);
+  lua_pushinteger(L, (lua_Integer)position.column);
+  return position.line ? 2 : 0;
+}
+
+// tree:exact(nil, wanted?): whether the array gives all decimals exactly. It then does so if `wanted`.
+static int exact(lua_State *L) {
+  call c = check_call(L);
+  bool was = c.array->exact;
+  if (lua_isboolean(L, 3)) c.array->exact = lua_toboolean(L, 3);
+  lua_pushboolean(L, was);
+  return 1;
+}
+
+// core.read_moment(text): the seconds since 1970 in UTC, the digits of their fraction, and what sort of moment it is.
+static int read_moment(lua_State *L) {
+  enum { DATE = UB_HAS_YEAR | UB_HAS_MONTH | UB_HAS_DAY, DAY_SECONDS = 86400 };
+  static const unsigned FIELDS[] = {DATE | UB_HAS_TIME, DATE, UB_HAS_TIME, UB_HAS_YEAR | UB_HAS_MONTH};
+  ub_text text = ub_text_trim(ub_lua_check_text(L, 1));
+  for (size_t i = 0; i < UB_COUNT(FIELDS); i++) {
+    ub_moment moment;
+    if (!ub_moment_read(&moment, text, FIELDS[i]) || moment.vast) continue;
+    if (moment.day > INT64_MAX / 2 / DAY_SECONDS || moment.day < INT64_MIN / 2 / DAY_SECONDS) return 0;
+    lua_pushinteger(L, moment.day * DAY_SECONDS + moment.second);
+    ub_lua_push_text(L, moment.fraction);
+    lua_pushstring(L, FIELDS[i] == UB_HAS_TIME ? "time" : "date");
+    return 3;
+  }
+  return 0;
+}
+
+// core.read_scaled(text): the units and the scale of a decimal that has no exponent, if they fit.
+static int read_scaled(lua_State *L) {
+  ub_decimal decimal;
+  if (!ub_decimal_read(&decimal, ub_lua_check_text(L, 1), false) ||
+      decimal.whole.length + decimal.fraction.length > UB_SCALED_DIGITS)
+    return 0;
+  lua_Integer units = 0;
+  for (size_t i = 0; i < decimal.whole.length; i++) units = units * 10 + (decimal.whole.at[i] - '0');
+  for (size_t i = 0; i < decimal.fraction.length; i++) units = units * 10 + (decimal.fraction.at[i] - '0');
+  lua_pushinteger(L, decimal.negative ? -units : units);
+  lua_pushinteger(L, (lua_Integer)decimal.fraction.length);
+  return 2;
+}
+
+void ub_lua_open_tree(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {
+      {"tree", get_tree}, {"read_moment", read_moment}, {"read_scaled", read_scaled}, {NULL, NULL}};
+  static const luaL_Reg METAMETHODS[] = {{"__gc", clear_tree}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {
+      {"search", search}, {"only", only},   {"text", get_text}, {"value", get_value},       {"entry", get_entry},
+      {"name", get_name}, {"is_id", is_id}, {"exact", exact},   {"position", get_position}, {NULL, NULL}};
+  ub_lua_define(L, TREE_TYPE, METAMETHODS, METHODS);
+  lua_newtable(L);
+  lua_newtable(L);
+  lua_pushliteral(L, "k");
+  lua_setfield(L, -2, "__mode");
+  lua_setmetatable(L, -2);
+  lua_setfield(L, LUA_REGISTRYINDEX, TREES_KEY);
+  luaL_setfuncs(L, FUNCTIONS, 0);
+}

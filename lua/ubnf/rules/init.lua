@@ -1,0 +1,139 @@
+-- Rules: compiled once, from CheckXML or from a list in Lua, and run over many documents.
+local input = require "ubnf.input"
+local limits = require "ubnf.limits"
+local lua_rules = require "ubnf.rules.lua_rules"
+local options = require "ubnf.options"
+local parsers = require "ubnf.parser"
+local problems = require "ubnf.problems"
+local program = require "ubnf.rules.program"
+local read = require "ubnf.rules.read"
+local runs = require "ubnf.rules.run"
+local sources = require "ubnf.source"
+
+local rules = {}
+
+local OPTIONS = { parser = { "a table" }, functions = { "a table" }, limits = { "a table" } }
+
+---@class ubnf.Rules
+local methods = {}
+local Rules = { __name = "ubnf.rules", __index = methods }
+local INSIDE = {}
+
+local function checker_for(parser)
+  return parser and parser ~= require "ubnf".xml and require "ubnf.rules.xpath.schema".checker(parsers.compiled(parser))
+    or nil
+end
+
+local function host_functions(given)
+  for name, host in pairs(given or {}) do
+    if type(name) ~= "string" or type(host) ~= "function" then
+      problems.misuse "functions must map names to functions"
+    end
+  end
+  return given or {}
+end
+
+-- Sets the parser, if the program has a schema of its own, and gives where its rules start.
+local function take_schema(made, source, faults)
+  local schema, rest = read.schema(source.text)
+  if schema and made.parser then
+    faults:add(source:site(1), "these rules have a schema of their own, so no other can be given")
+  elseif schema then
+    local compiled, found = require "ubnf.xsd".compile({ { bytes = schema, file = source.file } }, {}, made.limits)
+    made.parser = compiled and parsers.new(compiled)
+    for _, problem in ipairs(found or {}) do faults:put(problem) end
+  end
+  return rest
+end
+
+local function compile_program(made, bytes, file, hosts, faults)
+  local source, found = sources.read(bytes, file)
+  if not source then return faults:put(found[1]) end
+  local tree, at, complaint = read.program(source.text, take_schema(made, source, faults))
+  if not tree then return faults:add(source:site(at), "%s", complaint) end
+  return program.compile(tree, { source = source, faults = faults, checker = checker_for(made.parser) }, hosts)
+end
+
+-- The text of a program, and the name of its file.
+local function whole_text(source)
+  local reader <close>, failure = input.open(source)
+  if not reader then return nil, failure end
+  if reader.whole then return reader.whole end
+  local chunks = {}
+  repeat
+    local chunk
+    chunk, failure = reader:read()
+    chunks[#chunks + 1] = chunk
+  until not chunk
+  if failure then return nil, failure end
+  return table.concat(chunks), reader.name
+end
+
+---@param source ubnf.Input|table[]
+---@param given table?
+---@return ubnf.Rules?, ubnf.Problems?
+function rules.new(source, given)
+  given = options.check(given, OPTIONS)
+  local base = given.parser and parsers.compiled(given.parser).limits
+  local made, faults = { parser = given.parser, limits = limits.merge(given.limits, base) }, problems.faults()
+  made.given_limits = given.limits
+  local hosts = host_functions(given.functions)
+  if type(source) == "table" and not getmetatable(source) then
+    made.code = lua_rules.compile(source, checker_for(made.parser), faults)
+  else
+    local bytes, file = whole_text(source)
+    if not bytes then return nil, file end
+    made.code = compile_program(made, bytes, file, hosts, faults)
+  end
+  if #faults > 0 then return nil, faults:list(made.limits) end
+  return setmetatable({ [INSIDE] = made }, Rules)
+end
+
+-- While the rules run, the array gives its decimals exactly, also to Lua functions.
+local function run_over(made, array, run_limits, found)
+  local run = runs.new(array, run_limits)
+  local was_exact = run.tree:exact(nil, true)
+  local _ <close> = setmetatable({}, { __close = function() run.tree:exact(nil, was_exact) end })
+  run:attempt(made.code)
+  return table.move(run.problems, 1, #run.problems, #found + 1, found)
+end
+
+local function is_array(source)
+  local meta = type(source) == "userdata" and getmetatable(source)
+  return type(meta) == "table" and meta.__name == "ubnf.array"
+end
+
+local function parse_options(made, given)
+  local merged, own_limits = {}, {}
+  for name, value in pairs(given) do merged[name] = value end
+  for name, value in pairs(made.given_limits or {}) do own_limits[name] = value end
+  for name, value in pairs(given.limits or {}) do own_limits[name] = value end
+  merged.limits = own_limits
+  return merged
+end
+
+---Checks a document against the schema, and then against the rules. An array is taken as it is.
+---@param source ubnf.Input|userdata
+---@param given table? the options of `parse`
+---@return true?, ubnf.Problems?
+function methods:check(source, given)
+  local made = getmetatable(self) == Rules and self[INSIDE]
+    or problems.misuse "expected rules; call their methods with a colon"
+  if given ~= nil and type(given) ~= "table" then
+    problems.misuse("the options must be a table, not %s", type(given))
+  end
+  local run_limits, found = limits.merge(given and given.limits, made.limits), {}
+  if is_array(source) then
+    options.check(given, { limits = OPTIONS.limits })
+    run_over(made, source, run_limits, found)
+  else
+    local array, faults = (made.parser or require "ubnf".xml):parse(source, parse_options(made, given or {}))
+    if not array then return nil, faults end
+    -- A host's function may keep a part of the array, so only the collector closes it.
+    found = run_over(made, array, run_limits, faults or found)
+  end
+  if #found == 0 then return true end
+  return nil, problems.list(found, type(source) == "table" and source.path or nil)
+end
+
+return rules

@@ -1,0 +1,110 @@
+-- One evaluation over one array: its budget, its problems, and the way out of a statement that cannot go on.
+local core = require "ubnf.core"
+local problems = require "ubnf.problems"
+local tree = require "ubnf.rules.tree"
+
+local run = {}
+
+---@class ubnf.Run
+---@field tree userdata
+---@field start integer the node of the array that it was given
+---@field limits ubnf.Limits
+---@field steps integer those that are left
+---@field known table what does not change during the run, by the expression that gave it
+---@field problems ubnf.Problem[]
+---@field rule ubnf.Site? the place of the rule being run
+---@field pass { node: integer, number: integer, outer: table? }? of the innermost loop
+---@field seen integer? the first node that the rule has read
+---@field depth integer of calls
+local Run = {}
+Run.__index = Run
+
+local Stop = {}
+
+---@param array userdata
+---@param limits ubnf.Limits
+---@return ubnf.Run
+function run.new(array, limits)
+  local nodes, start = core.tree(array)
+  return setmetatable({ tree = nodes, start = start, limits = limits, steps = limits.rule_steps, known = {},
+    problems = {}, depth = 0 }, Run)
+end
+
+local function add(self, kind, message)
+  local problem, node = problems.new(kind, nil, "%s", message), self.pass and self.pass.node or self.seen
+  if node then problem.path, problem.line, problem.column = tree.path(self.tree, node), self.tree:position(node) end
+  if self.rule then problem.rule_file, problem.rule_line = self.rule.file, self.rule.line end
+  self.problems[#self.problems + 1] = problem
+end
+
+---Ends the whole run with a problem.
+---@param format string
+function Run:exceed(format, ...)
+  add(self, "limit", format:format(...))
+  self.ended = true
+  error(Stop)
+end
+
+---@param steps integer
+function Run:spend(steps)
+  self.steps = self.steps - steps
+  if self.steps < 0 then
+    self:exceed("the rules take more than %d steps (limits.rule_steps)", self.limits.rule_steps)
+  end
+end
+
+---The words that name the passes of the open loops, the innermost first.
+---@return string
+function Run:iteration()
+  local words, pass = "", self.pass
+  while pass do
+    words, pass = ("%s %s iteration %d"):format(words, words == "" and "on" or "of", pass.number), pass.outer
+  end
+  return words
+end
+
+---@param message string
+function Run:report(message)
+  if #self.problems >= self.limits.problems then
+    self:exceed("there are more than %d problems, and the rest are not shown (limits.problems)", self.limits.problems)
+  end
+  add(self, "rule", message)
+end
+
+---Leaves the statement, for a reason that has been reported.
+function run.abandon() error(Stop) end
+
+---Reports a problem, and leaves the statement.
+---@param format string
+function Run:fail(format, ...)
+  self:report(format:format(...) .. self:iteration())
+  error(Stop)
+end
+
+---Calls `action(self, argument)`, and tells whether it came to its end.
+---@param action function
+---@param argument any
+---@return boolean
+function Run:attempt(action, argument)
+  local pass, depth = self.pass, self.depth
+  local good, reason = pcall(action, self, argument)
+  if good then return true end
+  if type(reason) == "string" and reason:find("stack overflow", 1, true) then
+    add(self, "limit", "definitions call each other too deeply for Lua's stack; is there an endless recursion?")
+    self.ended = true
+  elseif reason ~= Stop then
+    error(reason, 0)
+  end
+  self.pass, self.depth = pass, depth
+  return false
+end
+
+---The words of an error that a host's function raised.
+---@param reason any
+---@return string
+function run.describe_error(reason)
+  local good, text = pcall(tostring, reason)
+  return good and text or "an error that cannot be shown"
+end
+
+return run

@@ -1,0 +1,188 @@
+-- Finds the steps of a path that no valid document can match.
+--
+-- A place is { element, parent }, { attribute, parent }, or the document. A set of places is a list, and nil stands for
+-- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused.
+local compile = require "ubnf.grammar.compile"
+local problems = require "ubnf.problems"
+local wildcard = require "ubnf.grammar.wildcard"
+local xml_model = require "ubnf.grammar.xml_model"
+local xml_shape = require "ubnf.grammar.xml_shape"
+
+local schema = {}
+
+local XSI = "http://www.w3.org/2001/XMLSchema-instance"
+local XSI_NAMES = { type = true, ["nil"] = true, schemaLocation = true, noNamespaceSchemaLocation = true }
+local ANYTHING = { excludes = true, namespaces = {} }
+
+---@class ubnf.PathChecker
+---@field root table[] the places of the document node
+local Checker = {}
+Checker.__index = Checker
+
+local function is_for_xml(grammar)
+  for _, directive in ipairs(grammar.directives) do
+    if directive.name == "Input" then return directive.values[1].name == "XML" end
+  end
+end
+
+---@param compiled ubnf.Compiled
+---@return ubnf.PathChecker? checker nil for a grammar of text
+function schema.checker(compiled)
+  local grammar = compile.tree_of(compiled)
+  if not grammar or not is_for_xml(grammar) then return nil end
+  local model, derived = xml_model.build(grammar, problems.faults()), {}
+  for _, content in ipairs(model.contents) do
+    if content.base then
+      derived[content.base] = derived[content.base] or {}
+      table.insert(derived[content.base], content)
+    end
+  end
+  return setmetatable({ root = { { element = { content = model.document }, is_root = true } }, derived = derived,
+    members = {} }, Checker)
+end
+
+local function add_members(members, content)
+  if content.kind == "any" then members.element.open[1], members.attribute.open[1] = ANYTHING, ANYTHING end
+  for _, leaf in ipairs(content.particle and select(2, xml_shape.children(content)) or {}) do
+    table.insert(leaf.element and members.element or members.element.open, leaf.element or leaf.wildcard)
+  end
+  for _, use in ipairs(content.uses or {}) do table.insert(members.attribute, use.attribute) end
+  if content.any_attribute then table.insert(members.attribute.open, content.any_attribute) end
+end
+
+-- The declarations and wildcards of a content, and of each that xsi:type can put in its place.
+function Checker:members_of(content)
+  if not self.members[content] then
+    local members, queue = { element = { open = {} }, attribute = { open = {} } }, { content }
+    for _, each in ipairs(queue) do
+      add_members(members, each)
+      local derived = each.kind ~= "any" and self.derived[each] or {}
+      table.move(derived, 1, #derived, #queue + 1, queue)
+    end
+    self.members[content] = members
+  end
+  return self.members[content]
+end
+
+local function put(set, place)
+  local key = place.element or place.attribute
+  local index = set.index[key]
+  if not index then
+    set.index[key], set[#set + 1] = #set + 1, place
+  elseif set[index].parent ~= place.parent then
+    set[index] = { element = place.element, attribute = place.attribute }
+  end
+end
+
+function Checker:add_inside(set, place, kind)
+  if not place.element then return end
+  local members = self:members_of(place.element.content)[kind]
+  for _, declared in ipairs(members) do put(set, { [kind] = declared, parent = place }) end
+  for _, open in ipairs(members.open) do set.open[open] = true end
+end
+
+local AXES = { self = function(_, set, place) put(set, place) end }
+
+function AXES:child(set, place) self:add_inside(set, place, "element") end
+function AXES:attribute(set, place) self:add_inside(set, place, "attribute") end
+
+function AXES:descendant(set, place)
+  self:add_inside(set, place, "element")
+  while set.done < #set do
+    set.done = set.done + 1
+    self:add_inside(set, set[set.done], "element")
+  end
+  -- An element that is reached in several ways has no one parent, and nor have those inside it.
+  for i = 1, #set do set[i] = { element = set[i].element, attribute = set[i].attribute, is_root = set[i].is_root } end
+  if next(set.open) then set.open[ANYTHING] = true end
+end
+
+function AXES.parent(_, set, place)
+  if place.parent then put(set, place.parent) elseif not place.is_root then set.open[ANYTHING] = true end
+end
+
+function AXES:ancestor(set, place)
+  while place do
+    AXES.parent(self, set, place)
+    place = place.parent
+  end
+end
+
+function AXES:following(set) AXES.descendant(self, set, self.root[1]) end
+AXES.preceding = AXES.following
+
+AXES["following-sibling"] = function(self, set, place)
+  if place.parent then AXES.child(self, set, place.parent) elseif not place.is_root then set.open[ANYTHING] = true end
+end
+AXES["preceding-sibling"] = AXES["following-sibling"]
+
+local function may_be_undeclared(set, step)
+  for open in pairs(set.open) do
+    if not step.uri or wildcard.admits(open, step.uri) then return true end
+  end
+  return step.test == "attribute" and (step.uri == XSI or not step.uri and XSI_NAMES[step.name])
+end
+
+local function complaint(step, set)
+  local names = {}
+  for _, place in ipairs(set) do
+    local declared = place[step.test]
+    if declared and declared.name and declared.name == step.name then
+      return ('the schema has %s here in the namespace "%s", not in "%s"'):format(step.name, declared.ns, step.uri)
+    end
+    names[#names + 1] = declared and declared.name
+  end
+  return ("the schema allows no %s %s here%s"):format(step.test, step.written, problems.suggest(step.name or "", names))
+end
+
+function Checker:step(places, step, fault)
+  if not places or step.test == "text" or step.prefix and not step.uri then return nil end
+  local set, axis, or_self = { index = {}, open = {}, done = 0 }, step.axis:gsub("%-or%-self$", "")
+  for _, place in ipairs(places) do AXES[axis](self, set, place) end
+  for _, place in ipairs(or_self > 0 and places or {}) do put(set, place) end
+  if may_be_undeclared(set, step) then return nil end
+  if step.test == "node" then
+    -- Text is no place, so a set that may hold some is good only for going down.
+    set.has_text = places.has_text or axis ~= "self" and axis ~= "parent" and axis ~= "ancestor" and axis ~= "attribute"
+    return set
+  end
+  local found = {}
+  for _, place in ipairs(set) do
+    local declared = not place.is_root and place[step.test]
+    if declared and (step.name or declared.name) == declared.name and (step.uri or declared.ns) == declared.ns then
+      found[#found + 1] = place
+    end
+  end
+  if found[1] then return found end
+  fault(step.at, "this path can never match: %s", complaint(step, set))
+end
+
+local DOWNWARD = { self = true, child = true, attribute = true, descendant = true, ["descendant-or-self"] = true }
+
+function Checker:path(node, context, fault)
+  local places = node.absolute and self.root or context
+  if node[1] then places = self:check(node[1], context, fault) end
+  for _, predicate in ipairs(node.predicates or {}) do self:check(predicate, places, fault) end
+  for _, step in ipairs(node.steps) do
+    places = self:step((DOWNWARD[step.axis] or places and not places.has_text) and places or nil, step, fault)
+    for _, predicate in ipairs(step.predicates) do self:check(predicate, places, fault) end
+  end
+  return places
+end
+
+---Reports the steps that cannot match, and gives the places that the expression can find.
+---@param node table an expression that has been compiled
+---@param context table[]?
+---@param fault fun(at: integer, format: string, ...)
+---@return table[]?
+function Checker:check(node, context, fault)
+  if node.kind == "path" then return self:path(node, context, fault) end
+  local union = node.kind == "union" and {} or nil
+  for _, operand in ipairs(node) do
+    local places = self:check(operand, context, fault)
+    union = union and places and not places.has_text and table.move(places, 1, #places, #union + 1, union) or nil
+  end
+  return union
+end
+
+return schema

@@ -1,0 +1,41 @@
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+describe("the arithmetic of rules #external", function()
+  local random = support.random(34)
+
+  local function digits(count)
+    local parts, common = {}, ({ 0, 9 })[random(5)]
+    for i = 1, count do parts[i] = random(4) > 1 and common or random(0, 9) end
+    return table.concat(parts)
+  end
+
+  -- The lengths lie around those at which the representation changes.
+  local function operand()
+    local lengths = { 0, 0, 1, 2, 8, 9, 10, 17, 18, 19, 30 }
+    local whole, fraction = digits(lengths[random(#lengths)]), digits(lengths[random(#lengths)])
+    local text = (whole == "" and "0" or whole) .. (fraction == "" and "" or "." .. fraction)
+    return text:find "[1-9]" and ("(%s%s)"):format(random(3) == 1 and "-" or "", text) or operand()
+  end
+
+  -- r(x) rounds to 34 digits, and m(a, b) is the remainder of a whole quotient.
+  local PRELUDE = [[scale = 300
+    define w(x) { auto s; s = scale; scale = 0; x /= 1; scale = s; return x; }
+    define m(a, b) { return a - w(a / b) * b; }
+    define r(x) { auto p; if (x < 0) return -r(-x); p = 1
+      while (x * p < 10^33) p *= 10; while (x * p >= 10^34) p /= 10; return w(x * p + .5) / p; }
+  ]]
+  local FORMS = { ["+"] = "%s + %s", ["-"] = "%s - %s", ["*"] = "%s * %s", ["/"] = "r(%s / %s)", ["%"] = "m(%s, %s)" }
+
+  it("agrees with bc", function()
+    local ours, theirs = {}, {}
+    for i = 1, 2000 do
+      local a, b, sign = operand(), operand(), ({ "+", "-", "*", "/", "%" })[random(5)]
+      ours[i], theirs[i] = a .. sign .. b, FORMS[sign]:format(a, b)
+    end
+    local folder <close> = support.folder { input = PRELUDE .. table.concat(theirs, "\n") .. "\n" }
+    local next_result = select(2, folder:run "BC_LINE_LENGTH=0 bc <input"):gmatch "[^\n]+"
+    for i, expression in ipairs(ours) do ours[i] = ("CHECK %s == %s"):format(expression, assert(next_result())) end
+    assert.is_true(assert(assert(ubnf.rules(table.concat(ours, "\n"))):check "<r/>"))
+  end)
+end)
