@@ -1,8 +1,9 @@
 // Output: arrays as text, and what the command line needs to know of the files that Lua has opened for it.
 #define _POSIX_C_SOURCE 200809L // NOLINT: asks the C library for fileno
 
-#include "binding/binding.h"
+#include "binding/export.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -31,13 +32,16 @@ static void drain_to_file(ub_output *output) {
 
 // core.write(array, format, file): as file:write returns.
 static int write_to_file(lua_State *L) {
-  static const char *const FORMATS[] = {"json", "tree", NULL};
-  static ub_writer *const WRITERS[] = {ub_write_json, ub_write_tree};
+  static const char *const FORMATS[] = {"json", "tree", "dsl", "sgm", NULL};
+  static ub_writer *const WRITERS[] = {ub_write_json, ub_write_tree, ub_write_dsl, ub_write_sgm};
   ub_writer *write_cell = WRITERS[luaL_checkoption(L, 2, NULL, FORMATS)];
   luaL_checkany(L, 3);
   ub_output output = {.heap = ub_lua_scratch(L), .drain = drain_to_file, .context = check_file(L, 3)};
   const ub_view *view = ub_lua_check_view(L, 1);
-  write_cell(&output, &view->store->array, &view->store->array.cells.items[view->cell]);
+  const ub_cell *cell = &view->store->array.cells.items[view->cell];
+  const char *obstacle = write_cell == ub_write_dsl ? ub_dsl_obstacle(&view->store->array, cell) : NULL;
+  if (obstacle) ub_lua_refuse(L, obstacle);
+  write_cell(&output, &view->store->array, cell);
   drain_to_file(&output);
   return luaL_fileresult(L, !ferror(output.context), NULL);
 }
@@ -58,11 +62,21 @@ static int is_regular(lua_State *L) {
 // core.sync(file): waits until what has been flushed is on the disk.
 static int sync_file(lua_State *L) { return luaL_fileresult(L, fsync(fileno(check_file(L, 1))) == 0, NULL); }
 
+// core.survive_closed_pipes(): makes writing to one an error like any other. It changes the whole process, so only the
+// command calls it.
+static int survive_closed_pipes(lua_State *L) {
+  (void)L;
+  (void)signal(SIGPIPE, SIG_IGN);
+  return 0;
+}
+
 void ub_lua_open_write(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {{"write", write_to_file},
                                        {"is_terminal", is_terminal},
                                        {"is_regular", is_regular},
                                        {"sync", sync_file},
+                                       {"survive_closed_pipes", survive_closed_pipes},
                                        {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
+  ub_lua_open_export(L);
 }

@@ -1,5 +1,6 @@
 -- Parsers: compiled grammars, and the ways to run them.
 local core = require "ubnf.core"
+local export = require "ubnf.export"
 local input = require "ubnf.input"
 local limits = require "ubnf.limits"
 local options = require "ubnf.options"
@@ -41,6 +42,7 @@ local PARSE_OPTIONS = {
   namespaces = { "ignore" },
   decimal = { "exact" },
   encoding = { "a string" },
+  from = { "dsl" },
   limits = { "a table" },
 }
 
@@ -50,7 +52,7 @@ parser.portable = os and os.getenv and os.getenv "UBNF_PORTABLE" == "1"
 local function settings_for(self, given, builds)
   local compiled = parser.compiled(self)
   given = options.check(given, PARSE_OPTIONS)
-  return compiled.tables, {
+  local settings = {
     limits = limits.merge(given.limits, compiled.limits).packed,
     tolerant = given.tolerant,
     ignore_namespaces = given.namespaces,
@@ -59,6 +61,10 @@ local function settings_for(self, given, builds)
     portable = parser.portable,
     builds = builds,
   }
+  if not given.from then return compiled.tables, settings end
+  local refusal = export.needs_xml(compiled, "the DSL")
+  if refusal then problems.misuse("%s", refusal[1].message) end
+  return require "ubnf.export.dsl".syntax(compiled.tables, settings)
 end
 
 local function pump(run, reader)
@@ -71,6 +77,7 @@ end
 
 local function outcome(run, settings, file)
   local found, array = run:finish()
+  if settings.second_pass then found, array = settings.second_pass(found, array) end
   if settings.tolerant and array and (#found == 0 or #array > 0) then return array, problems.list(found, file) end
   if #found == 0 then return array or true end
   local _ <close> = array
@@ -152,6 +159,7 @@ end
 function methods:each(source, name, given)
   local tables, settings = settings_for(self, given, true)
   if type(name) ~= "string" or name == "" then problems.misuse "each needs the name of the elements to give" end
+  if settings.second_pass then problems.misuse 'from = "dsl" is not supported by each; use parse, decode or stream' end
   local reader, failure = input.open(source)
   if not reader then error(failure, 0) end
   settings.item_name = name
@@ -204,9 +212,11 @@ end
 ---@return string
 function methods:save() return saved.write(parser.compiled(self).packed, self:grammar(), self.warnings) end
 
----@return string
-function methods:grammar()
+---@param notation "ubnf"|"antlr"|"constraints"|nil
+---@return string?, ubnf.Problems?
+function methods:grammar(notation)
   local compiled = parser.compiled(self)
+  if notation ~= nil and notation ~= "ubnf" then return export.grammar(compiled, notation) end
   compiled.text = compiled.text or require "ubnf.grammar.print".grammar(compiled.grammar)
   return compiled.text
 end

@@ -10,7 +10,7 @@ local convert = {}
 function convert.define(cli)
   local command = cli:command("convert", "Print a schema or grammar in another notation.")
   command:argument("grammar", shared.GRAMMAR_HELP)
-  command:option("--to", "The notation.", "ubnf"):choices { "ubnf" }
+  command:option("--to", "The notation.", "ubnf"):choices { "ubnf", "antlr", "constraints" }
   shared.add_load_options(command)
 end
 
@@ -21,8 +21,10 @@ function convert.run(args)
   local parser, failed = shared.load_parser(args.grammar, args, problems)
   if not parser then return failed end
   shared.report_warnings(parser, problems)
-  output.write(parser:grammar())
-  return status.GOOD
+  local text, found = parser:grammar(args.to)
+  problems:add(found)
+  if text then output.write(text) end
+  return text and status.GOOD or status.USAGE
 end
 
 return convert

@@ -4,6 +4,8 @@ local status = require "ubnf.cli.status"
 
 local output = {}
 
+core.survive_closed_pipes()
+
 local failure
 
 local function note(good, reason) failure = failure or not good and reason or nil end

@@ -11,7 +11,7 @@ function parse.define(cli)
   local command = cli:command("parse", "Check a document and print its data.")
   command:argument("grammar", shared.GRAMMAR_HELP)
   command:argument("file", "A document, or - for standard input.")
-  command:option("--to", "The form of the data.", "json"):choices { "json", "tree" }
+  command:option("--to", "The form of the data.", "json"):choices { "json", "tree", "dsl", "sgm" }
   shared.add_load_options(command)
   shared.add_parse_options(command)
 end

@@ -1,6 +1,8 @@
 -- What several commands have in common: their options, and reading grammars and inputs.
 local excerpt = require "ubnf.cli.excerpt"
+local export = require "ubnf.export"
 local input = require "ubnf.input"
+local parsers = require "ubnf.parser"
 local problems = require "ubnf.problems"
 local progress = require "ubnf.cli.progress"
 local status = require "ubnf.cli.status"
@@ -26,12 +28,14 @@ function shared.add_parse_options(command)
   command:flag("--tolerant", "Read what can be read, and report the rest.")
   command:flag("--ignore-namespaces", "Match by local name, and allow undeclared prefixes.")
   command:option("--encoding", "The encoding of input that has no byte-order mark."):argname "NAME"
+  command:option("--from", "Read the JSON-like DSL instead of XML."):choices { "dsl" }
 end
 
 ---@param args table
 ---@return table
 function shared.parse_options(args)
-  return { tolerant = args.tolerant, namespaces = args.ignore_namespaces and "ignore" or nil, encoding = args.encoding }
+  return { tolerant = args.tolerant, namespaces = args.ignore_namespaces and "ignore" or nil, encoding = args.encoding,
+    from = args.from }
 end
 
 local function load(grammar, args)
@@ -51,7 +55,9 @@ end
 ---@return ubnf.Parser?, integer?
 function shared.load_parser(grammar, args, report)
   local parser, found = load(grammar, args)
-  report:add(found)
+  local refusal = parser and (args.from or args.to == "dsl") and export.needs_xml(parsers.compiled(parser), "the DSL")
+  report:add(refusal or found)
+  if refusal then return nil, status.USAGE end
   for _, warning in ipairs(parser and parser.warnings or {}) do
     if warning.about_file then report:add({ warning }, "warning") end
   end

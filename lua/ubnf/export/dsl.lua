@@ -1,0 +1,79 @@
+-- Reads the JSON-like DSL. A text grammar gives its tokens, the core spells those as XML, and the schema's own parser
+-- checks that. Every place is then put back in terms of the DSL text.
+local compile = require "ubnf.grammar.compile"
+local core = require "ubnf.core"
+local limits = require "ubnf.limits"
+
+local dsl = {}
+
+-- csrc/export/dsl_read.c knows the tokens by these ids.
+local GRAMMAR = [==[
+(Single Line Comment) := "//";
+(Keep Comments) := true;
+
+{Blank}      := [\t\n\r] + [ ];
+{InWord}     := {%Any} - {Blank} - [;=,{}"\[\]];
+{StartsWord} := {InWord} - [/];
+{InName}     := {InWord} - [@#/];
+{InUri}      := {%Any} - {Blank} - [{}"];
+{Plain}      := {%Any} - ["\\\n];
+{Escaped}    := {%Any} - [\n];
+
+<$name>      := ("{" {InUri}* "}")? {InName}+;
+<$attribute> := "@" <$name>;
+<$string>    := "\"" ({Plain} | "\\" {Escaped})* "\"";
+<$word>      := "/" | "/"? {StartsWord} {InWord}*;
+
+<Document> := RECORD | VALUE;
+<Record; Alias=true> := RECORD;
+]==]
+
+-- These are written out in place, so that rules nest just as deeply as elements do, and limits.depth means the same.
+local RECORD = [["{" (<$attribute> ~"=" VALUE ~";")*
+  (<$name> ~"=" (<Record> | VALUE) ~";" | "#text" ~"=" VALUE ~";")* "}"]]
+local VALUE = [[(<$string> | <$word>+ | "[" ((<$string> | <$word>) (~"," (<$string> | <$word>))*)? "]")]]
+
+-- The XML is one line, and problems come nearly in order, so each column is counted on from the last.
+local function relocate_problems(found, tokens, xml, marks)
+  local column, at = 1, 1
+  for _, problem in ipairs(found) do
+    if problem.column then
+      local steps = problem.column - column
+      column, at = problem.column, utf8.offset(xml, steps < 0 and steps or steps + 1, at) or #xml + 1
+      problem.line, problem.column = core.dsl_position(tokens, marks, at - 1)
+    end
+  end
+end
+
+local function check(tokens, tables, settings)
+  local xml, marks = core.dsl_to_markup(tokens, tables)
+  if not xml then return marks end
+  settings.size, settings.encoding = #xml, nil
+  local run <close> = core.start(tables, settings)
+  run:feed(xml, true)
+  local found, array = run:finish()
+  if array then core.dsl_relocate(tokens, marks, array) end
+  relocate_problems(found, tokens, xml, marks)
+  return found, array
+end
+
+local syntax_tables
+
+---The tables and settings of a run that reads DSL text. What its `finish` returns must go through the `second_pass` of
+---those settings, which checks the document.
+---@param tables userdata of an XML grammar
+---@param settings table as for reading XML with them
+---@return userdata, table
+function dsl.syntax(tables, settings)
+  syntax_tables = syntax_tables
+    or assert(compile.text(GRAMMAR:gsub("RECORD", RECORD):gsub("VALUE", VALUE), nil, limits.DEFAULTS)).tables
+  local function second_pass(found, array)
+    local tokens <close> = array
+    if found[1] then return found end
+    return check(tokens, tables, settings)
+  end
+  return syntax_tables, { limits = settings.limits, encoding = settings.encoding, portable = settings.portable,
+    tolerant = settings.tolerant, builds = true, second_pass = second_pass }
+end
+
+return dsl

@@ -1,0 +1,50 @@
+-- The back ends: a grammar in other notations, and the methods that write an array in other languages.
+local core = require "ubnf.core"
+local problems = require "ubnf.problems"
+
+local export = {}
+
+local methods = core.array_methods
+
+---The document in the JSON-like DSL. Raises an error unless the array is what parsing XML returned.
+---@return string
+function methods:todsl() return core.to_dsl(self) end
+
+---The array in the SGM exchange format.
+---@return string
+function methods:tosgm() return core.to_sgm(self) end
+
+---The problem of asking a text grammar for what only an XML grammar has; nil for an XML grammar.
+---@param compiled ubnf.Compiled
+---@param feature string
+---@return ubnf.Problems?
+function export.needs_xml(compiled, feature)
+  if core.reads_xml(compiled.tables) then return nil end
+  return problems.one("grammar", { file = compiled.grammar and compiled.grammar.at.file },
+    "%s is not supported for a text grammar; it needs an XSD or an XML grammar", feature)
+end
+
+local NOTATIONS = { antlr = "conversion to ANTLR", constraints = "a constraint list" }
+
+---@param compiled ubnf.Compiled
+---@param notation "antlr"|"constraints"
+---@return string?, ubnf.Problems?
+function export.grammar(compiled, notation)
+  if not NOTATIONS[notation] then
+    problems.misuse("the notation must be ubnf, antlr or constraints, not %s", notation)
+  end
+  local found = export.needs_xml(compiled, NOTATIONS[notation])
+  if found then return nil, found end
+  local compile = require "ubnf.grammar.compile"
+  local grammar
+  grammar, found = compile.tree_of(compiled)
+  if not grammar then return nil, found end
+  return compile.guarded(grammar.at, function()
+    local faults = problems.faults()
+    local model = require "ubnf.grammar.xml_model".build(grammar, faults)
+    if #faults > 0 then return nil, faults:list(compiled.limits) end
+    return require("ubnf.export." .. notation).write(model, grammar.at.file)
+  end)
+end
+
+return export
