@@ -159,6 +159,25 @@ const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node) {
   return NULL;
 }
 
+bool ub_tree_is_untyped(const ub_array *array, const ub_cell *cell) {
+  const ub_slot *slot = ub_array_slot_of(array, cell);
+  if (slot->flags & (UB_SLOT_UNDECLARED | UB_SLOT_MIXED) || !slot->type || !array->tables->xml) return true;
+  return ub_text_is(ub_array_name(array, slot->type), "anySimpleType");
+}
+
+bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number) {
+  const ub_cell *cell = ub_tree_value(tree, node);
+  switch (cell ? ub_cell_kind_of(cell) : UB_CELL_NULL) {
+  case UB_CELL_INTEGER: *number = (ub_scaled_number){cell->integer, 0}; return true;
+  case UB_CELL_DECIMAL:
+    *number = (ub_scaled_number){ub_scaled_units(cell->integer), ub_scaled_scale(cell->integer)};
+    return true;
+  case UB_CELL_STRING:
+    return ub_tree_is_untyped(tree->array, cell) && ub_scaled_read(number, ub_array_text(tree->array, cell));
+  default: return false;
+  }
+}
+
 static void write_atom(const ub_array *array, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer) {
   char room[UB_NUMBER_SIZE];
   ub_text text = ub_array_print(array, cell, room);

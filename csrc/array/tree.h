@@ -6,6 +6,7 @@
 #define UB_ARRAY_TREE_H
 
 #include "array/array.h"
+#include "value/scaled.h"
 
 // lua/ubnf/rules/tree.lua numbers these two in the same way.
 typedef enum { UB_TREE_ANY, UB_TREE_ROOT, UB_TREE_ELEMENT, UB_TREE_ATTRIBUTE, UB_TREE_TEXT } ub_tree_node_kind;
@@ -56,6 +57,10 @@ ub_name ub_tree_name(const ub_tree *tree, uint32_t node);
 void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *search);
 // The cell of a node's value; NULL if it holds elements, or no text.
 const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node);
+// Whether a cell is text that no schema has given a type.
+bool ub_tree_is_untyped(const ub_array *array, const ub_cell *cell);
+// False unless the node is an integer, a decimal or untyped text, and its number fits.
+bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number);
 // Appends the string-value.
 void ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer);
 

@@ -103,24 +103,57 @@ static int search(lua_State *L) {
 
 static void keep(void *context, uint32_t node) { *(uint32_t *)context = node; }
 
-// tree:only(node, local, uri, ...): the end of a path of child steps, if each finds one element among a few entries.
-static int only(lua_State *L) {
+// Follows the child steps in the arguments, as long as each finds one element among a few entries.
+static bool descend(lua_State *L, call *c) {
   enum { FEW = 64 };
-  call c = check_call(L);
   for (int i = 3, top = lua_gettop(L); i < top; i += 2) {
-    const ub_cell *cell = ub_tree_cell(c.tree, c.node);
-    if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) return 0;
+    const ub_cell *cell = ub_tree_cell(c->tree, c->node);
+    if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) return false;
     int entries = 0;
     ub_each_entry (entry, cell)
-      if (++entries > FEW) return 0;
-    ub_search wanted = {.kind = UB_TREE_ELEMENT, .most = 2, .take = keep, .context = &c.node};
-    wanted.tests_local = read_name(L, i, c.array, &wanted.name.local);
-    wanted.tests_ns = read_name(L, i + 1, c.array, &wanted.name.ns);
-    ub_tree_search(c.tree, c.node, UB_AXIS_CHILD, &wanted);
-    if (wanted.found != 1) return 0;
+      if (++entries > FEW) return false;
+    ub_search wanted = {.kind = UB_TREE_ELEMENT, .most = 2, .take = keep, .context = &c->node};
+    wanted.tests_local = read_name(L, i, c->array, &wanted.name.local);
+    wanted.tests_ns = read_name(L, i + 1, c->array, &wanted.name.ns);
+    ub_tree_search(c->tree, c->node, UB_AXIS_CHILD, &wanted);
+    if (wanted.found != 1) return false;
   }
+  return true;
+}
+
+// tree:only(node, local, uri, ...): the one node at the end of some child steps, if it is quickly found.
+static int only(lua_State *L) {
+  call c = check_call(L);
+  if (!descend(L, &c)) return 0;
   lua_pushinteger(L, c.node);
   return 1;
+}
+
+static int push_scaled(lua_State *L, ub_scaled_number number) {
+  lua_pushinteger(L, number.units);
+  lua_pushinteger(L, number.scale);
+  return 2;
+}
+
+// tree:scaled(node, local, uri, ...): the units and the scale of that node, if it is a short exact number.
+static int get_scaled(lua_State *L) {
+  call c = check_call(L);
+  ub_scaled_number number;
+  return descend(L, &c) && ub_tree_number(c.tree, c.node, &number) ? push_scaled(L, number) : 0;
+}
+
+// tree:sum(nil, nodes): the units and the scale of their sum, if all are short exact numbers and it fits.
+static int sum(lua_State *L) {
+  call c = check_call(L);
+  luaL_checktype(L, 3, LUA_TTABLE);
+  ub_scaled_number total = {0, 0}, term;
+  for (lua_Integer i = 1; lua_rawgeti(L, 3, i) == LUA_TNUMBER; i++) {
+    lua_Unsigned node = (lua_Unsigned)lua_tointeger(L, -1);
+    lua_pop(L, 1);
+    luaL_argcheck(L, node / 2 < c.array->cells.count, 3, "no such node");
+    if (!ub_tree_number(c.tree, (uint32_t)node, &term) || !ub_scaled_add(&total, term)) return 0;
+  }
+  return push_scaled(L, total);
 }
 
 static void push_text(lua_State *L, call c) {
@@ -140,13 +173,9 @@ static int get_text(lua_State *L) {
 }
 
 static const char *form_of_text(const ub_array *array, const ub_cell *cell) {
-  const ub_slot *slot = ub_array_slot_of(array, cell);
   if (ub_cell_kind_of(cell) == UB_CELL_MOMENT) return "moment";
   if (ub_cell_kind_of(cell) == UB_CELL_LONG_INTEGER || ub_cell_kind_of(cell) == UB_CELL_LONG_DECIMAL) return "digits";
-  ub_text type = ub_array_name(array, slot->type);
-  bool untyped = slot->flags & UB_SLOT_UNDECLARED || !type.length || ub_text_is(type, "anySimpleType") ||
-                 slot->flags & UB_SLOT_MIXED || !array->tables->xml;
-  return untyped ? "untyped" : "string";
+  return ub_tree_is_untyped(array, cell) ? "untyped" : "string";
 }
 
 // tree:value(node): a number or a boolean; or units and a scale; or text and its form; or nil and the reason.
@@ -251,16 +280,8 @@ static int read_moment(lua_State *L) {
 
 // core.read_scaled(text): the units and the scale of a decimal that has no exponent, if they fit.
 static int read_scaled(lua_State *L) {
-  ub_decimal decimal;
-  if (!ub_decimal_read(&decimal, ub_lua_check_text(L, 1), false) ||
-      decimal.whole.length + decimal.fraction.length > UB_SCALED_DIGITS)
-    return 0;
-  lua_Integer units = 0;
-  for (size_t i = 0; i < decimal.whole.length; i++) units = units * 10 + (decimal.whole.at[i] - '0');
-  for (size_t i = 0; i < decimal.fraction.length; i++) units = units * 10 + (decimal.fraction.at[i] - '0');
-  lua_pushinteger(L, decimal.negative ? -units : units);
-  lua_pushinteger(L, (lua_Integer)decimal.fraction.length);
-  return 2;
+  ub_scaled_number number;
+  return ub_scaled_read(&number, ub_lua_check_text(L, 1)) ? push_scaled(L, number) : 0;
 }
 
 void ub_lua_open_tree(lua_State *L) {
@@ -268,8 +289,9 @@ void ub_lua_open_tree(lua_State *L) {
       {"tree", get_tree}, {"read_moment", read_moment}, {"read_scaled", read_scaled}, {NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", clear_tree}, {NULL, NULL}};
   static const luaL_Reg METHODS[] = {
-      {"search", search}, {"only", only},   {"text", get_text}, {"value", get_value},       {"entry", get_entry},
-      {"name", get_name}, {"is_id", is_id}, {"exact", exact},   {"position", get_position}, {NULL, NULL}};
+      {"search", search}, {"only", only},       {"scaled", get_scaled},     {"sum", sum},
+      {"text", get_text}, {"value", get_value}, {"entry", get_entry},       {"name", get_name},
+      {"is_id", is_id},   {"exact", exact},     {"position", get_position}, {NULL, NULL}};
   ub_lua_define(L, TREE_TYPE, METAMETHODS, METHODS);
   lua_newtable(L);
   lua_newtable(L);

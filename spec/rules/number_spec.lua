@@ -1,6 +1,33 @@
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
+describe("the short cuts for small numbers", function()
+  local random = support.random(5)
+  local TEXTS = { "0", "1", "-1", "0.10", ".1", "+3", " 2 ", "1e1", "2147483647", "-2147483648", "21474836.47",
+    "0.00000001", "0.000000001", "999999999999999999", "0.999999999999999999", "9223372036854775807" }
+  local function pick(list) return list[random(#list)] end
+
+  it("give the verdicts and sums of the full evaluation", function()
+    local rows, total = {}, ubnf.decimal(0)
+    for i = 1, 400 do
+      local a = pick(TEXTS)
+      rows[i], total = ("<i><a>%s</a><b>%s</b><c>%s</c></i>"):format(a, pick(TEXTS), pick(TEXTS)), total + a
+    end
+    local array = ubnf.xml:parse("<r>" .. table.concat(rows) .. "</r>")
+    local function failures(condition)
+      local rules, paths = assert(ubnf.rules(("FORALL i IN #//i# { CHECK %s }"):format(condition))), {}
+      for i, problem in ipairs(select(2, rules:check(array)) or {}) do paths[i] = problem.path end
+      return paths
+    end
+    for _, condition in ipairs { "i#a# == i#b#", "i#a# * i#b# >= i#c#", "i#a# - i#b# < i#c# * 0.5",
+      "i#a# + i#b# + i#c# != 2", "#sum(//i[last()]/*)# > i#a#", "i#sum(*)# != i#a# + i#b# + i#c#" } do
+      assert.same(failures(condition .. " AND true"), failures(condition))
+    end
+    assert.equal(400, #failures "i#sum(*)# != i#a# + i#b# + i#c#")
+    assert.equal(0, #failures("#sum(//a)# == " .. tostring(total)))
+  end)
+end)
+
 describe("the arithmetic of rules #external", function()
   local random = support.random(34)
 

@@ -74,6 +74,7 @@ end
 local function single(node, scope, use)
   local source, evaluate, places, compiled, context = scope:source(node), expressions.path(node, scope)
   local names = compiled and compiled.child_names
+  node.child_names = names -- for quick.lua
   return function(run, frame)
     local only = names and run.tree:only(context(run, frame), table.unpack(names))
     if only then

@@ -9,7 +9,6 @@ local read_scaled, scaled = core.read_scaled, decimal.scaled
 
 local MOST_DIGITS = 2000
 local QUICK = 1 << 31 -- sums and products of integers below this cannot overflow
-local TENS = { [0] = 1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000 }
 local QUOTIENT_STEPS = 50
 
 number.NAN = 0 / 0
@@ -26,6 +25,11 @@ local function to_float(value) return type(value) == "number" and value + 0.0 or
 number.to_float = to_float
 
 local function narrowed(value) return value.scale == 0 and math_type(value.units) and value.units or value end
+
+---@param units integer
+---@param scale integer
+---@return ubnf.Number
+function number.scaled(units, scale) return narrowed(scaled(units, scale)) end
 
 ---@param text string
 ---@return ubnf.Number? value exact; nil if the text is no number
@@ -84,19 +88,6 @@ local function exact(run, value)
   return value
 end
 
--- The units and scale of an exact number that is small enough for plain integer arithmetic.
-local function quick_parts(value)
-  local units, scale = value, 0
-  if type(value) == "table" then units, scale = value.units, value.scale end
-  if math_type(units) == "integer" and units < QUICK and units > -QUICK and scale < #TENS then return units, scale end
-end
-
-local function quick_product(a, b)
-  local x, first = quick_parts(a)
-  local y, second = quick_parts(b)
-  if x and y then return first + second == 0 and x * y or narrowed(scaled(x * y, first + second)) end
-end
-
 local function operation(plain, on_decimals, keeps_integers)
   ---@type fun(run: ubnf.Run, a: ubnf.Number, b: ubnf.Number): ubnf.Number
   return function(run, a, b)
@@ -112,8 +103,6 @@ end
 local function add(a, b) return a + b end
 local function subtract(a, b) return a - b end
 local function multiply(a, b) return a * b end
-
-local product = operation(multiply, multiply)
 
 local function magnitude(value) return value < 0 and -value or value end
 
@@ -137,7 +126,7 @@ end
 number.OPERATIONS = {
   ["+"] = operation(add, add, true),
   ["-"] = operation(subtract, subtract, true),
-  ["*"] = function(run, a, b) return quick_product(a, b) or product(run, a, b) end,
+  ["*"] = operation(multiply, multiply, true),
   ["/"] = by_zero_in_floats(divide),
   ["%"] = by_zero_in_floats(remainder),
 }
@@ -153,9 +142,6 @@ end
 ---@param b ubnf.Number
 ---@return number order negative, zero or positive; NaN if they are in no order
 function number.compare(a, b)
-  local x, x_scale = quick_parts(a)
-  local y, y_scale = quick_parts(b)
-  if x and y then return x * TENS[y_scale] - y * TENS[x_scale] end
   local first, second = math_type(a), math_type(b)
   if first == "float" or second == "float" then
     a, b = to_float(a), to_float(b)

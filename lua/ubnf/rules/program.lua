@@ -2,6 +2,7 @@
 -- has met a RETURN.
 local expressions = require "ubnf.rules.expressions"
 local functions = require "ubnf.rules.functions"
+local quick = require "ubnf.rules.quick"
 local runs = require "ubnf.rules.run"
 local scopes = require "ubnf.rules.scope"
 local value = require "ubnf.rules.value"
@@ -117,7 +118,9 @@ function KINDS.check(node, scope)
   while condition.kind == "brackets" do condition = condition[1] end
   local test = expressions[condition.kind == "comparison" and "comparison" or "boolean"](condition, scope)
   local message = node.message and own_message(node.message, scope) or standard_message(condition, scope)
+  local surely_holds = quick.comparison(condition, scope)
   return function(run, frame)
+    if surely_holds and surely_holds(run.tree, frame) then return end
     local holds, a, b = test(run, frame)
     if not holds then run:report(message(run, frame, a, b)) end
   end

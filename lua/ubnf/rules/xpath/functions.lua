@@ -151,13 +151,18 @@ define("translate", "string", "string string string", function(run, text, from, 
   return (text:gsub(CHARACTER, replacements))
 end)
 
-define("sum", "number", "nodes", function(run, nodes)
-  if nodes.sum then return nodes.sum end
-  local total = 0
+local function sum(run, nodes)
   run:spend(4 * #nodes)
+  local units, scale = run.tree:sum(nil, nodes)
+  if units then return number.scaled(units, scale) end
+  local total = 0
   for _, node in ipairs(nodes) do total = add(run, total, values.number_of(run, node)) end
-  nodes.sum = total
   return total
+end
+
+define("sum", "number", "nodes", function(run, nodes)
+  nodes.sum = nodes.sum or sum(run, nodes)
+  return nodes.sum
 end)
 
 define("floor", "number", "number", number.floor)
