@@ -1,5 +1,6 @@
 #include "array/tree.h"
 
+#include "table/xml_tables.h"
 #include "value/binary.h"
 
 static uint32_t flags_of(const ub_tree *tree, const ub_cell *cell) {
@@ -162,7 +163,11 @@ const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node) {
 bool ub_tree_is_untyped(const ub_array *array, const ub_cell *cell) {
   const ub_slot *slot = ub_array_slot_of(array, cell);
   if (slot->flags & (UB_SLOT_UNDECLARED | UB_SLOT_MIXED) || !slot->type || !array->tables->xml) return true;
-  return ub_text_is(ub_array_name(array, slot->type), "anySimpleType");
+  if (ub_cell_slot(cell) == array->tables->xml->text_slot) return true;
+  // An undeclared attribute is a string whose slot the tables lack.
+  ub_text type = ub_array_name(array, slot->type);
+  bool is_added = slot->flags & UB_SLOT_ATTRIBUTE && ub_cell_slot(cell) >= array->tables->slots.count;
+  return is_added ? ub_text_is(type, "string") : ub_text_is(type, "anySimpleType");
 }
 
 bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number) {

@@ -53,6 +53,21 @@ describe("CheckXML", function()
     end)
   end
 
+  it("compares untyped text as numbers, and the schema's strings as text", function()
+    local document = '<r a="1.0"><s b="01">1.00</s><t>1</t></r>'
+    local text = "FORALL r IN #/r# { CHECK r#@a# == r#t# CHECK r#s# == r#t# CHECK r#s/@b# == r#@a# }"
+    local parser = support.xml_grammar [[
+      <r> := element r { attribute a { string } element s { attribute b { string } string } element t { string } };]]
+    assert.is_true(assert(check(text, nil, document)))
+    assert.equal(3, #support.problems(check(text, { parser = parser }, document)))
+  end)
+
+  it("checks text that a grammar has read", function()
+    local options = { parser = assert(ubnf.load "examples/text/ini.ubnf") }
+    local found = problem(check("CHECK #/Settings/server/port# > 1024", options, "[server]\nport = 80\n"))
+    assert.same({ "/Settings/server/port", 2 }, { found.path, found.line })
+  end)
+
   it("counts the passes of nested loops, and gives both places", function()
     local found = problem(check "FORALL a IN #//i# EXCEPTFIRST {\n FORALL n IN a#n# {\n CHECK n != PREV a#n# } }")
     assert.same({ "Failed CHECK n(1.1) != PREV a#n#(1.10) on iteration 1 of iteration 1", "/r/i[2]/n", 3, 11, 3 },
@@ -115,9 +130,10 @@ describe("the limits of rules", function()
   end)
 
   it("are not met by a loop that looks back, up and from the root", function()
-    assert.is_true(assert(check([[FORALL i IN #/r/i# EXCEPTFIRST {
-      CHECK i#preceding-sibling::i[. > 0][1]# + i#../k# + PREV i#preceding::*[1]# + #/r/k# < #sum(//i)# }]],
-      { limits = { rule_steps = 5000 * 150 } }, "<r><k>1</k>" .. ("<i>1</i>"):rep(5000) .. "</r>")))
+    assert.is_true(assert(check([[r = #/r# FORALL i IN r#i# EXCEPTFIRST {
+      CHECK i#preceding-sibling::i[. > 0][1]# + i#../k# + PREV i#preceding::*[1]# + #/r/k# < #sum(//i)#
+      CHECK r#k# < i#sum(../i)# }]],
+      { limits = { rule_steps = 5000 * 200 } }, "<r><k>1</k>" .. ("<i>1</i>"):rep(5000) .. "</r>")))
   end)
 end)
 
