@@ -90,10 +90,9 @@ function AXES:descendant(set, place)
   self:add_inside(set, place, "element")
   while set.done < #set do
     set.done = set.done + 1
+    set[set.done] = { element = set[set.done].element } -- it may be reached in other ways too, so it has no one parent
     self:add_inside(set, set[set.done], "element")
   end
-  -- An element that is reached in several ways has no one parent, and nor have those inside it.
-  for i = 1, #set do set[i] = { element = set[i].element, attribute = set[i].attribute, is_root = set[i].is_root } end
   if next(set.open) then set.open[ANYTHING] = true end
 end
 
