@@ -211,10 +211,6 @@ static void finish_child(ub_xml_unpacker *x, ub_child *child) {
   ub_slot *slot = &x->u->tables->slots.items[child->slot];
   slot->type = content->type_name;
   slot->flags |= content->kind == UB_MIXED ? UB_SLOT_MIXED : content->kind == UB_ANY_CONTENT ? UB_SLOT_UNDECLARED : 0;
-  bool plain_content = content->kind == UB_SIMPLE ? content->value->quick != UB_QUICK_NEVER : content->kind < UB_MIXED;
-  child->quick = plain_content && !content->is_abstract && !(element->flags & (UB_ABSTRACT | UB_FIXED)) &&
-                 !element->constraint_count && !x->xml->watched[element->name.local] &&
-                 !(child->flags & UB_USE_DROPPED);
 }
 
 static uint32_t needed_name(ub_unpacker *u, const char *name) {

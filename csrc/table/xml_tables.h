@@ -92,7 +92,6 @@ typedef struct {
   uint32_t slot;
   uint32_t ordinal; // which of the parent's ordinals numbers its occurrences; 0 if it cannot repeat
   uint32_t local, flags;
-  bool quick;
   const ub_element *element;
   const ub_wildcard *wildcard;
 } ub_child;

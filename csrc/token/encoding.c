@@ -1,5 +1,6 @@
 #include "token/encoding.h"
 
+#include "base/hash.h"
 #include "base/utf8.h"
 
 #include <errno.h>
@@ -124,9 +125,23 @@ ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool
   return UB_SNIFF_UNKNOWN;
 }
 
+// Copies UTF-16 four units at a time, for as long as all four are ASCII.
+static void take_ascii_units(ub_text *bytes, bool big_endian, ub_buffer *utf8) {
+  static const char NOT_ASCII[] = "\x80\xFF\x80\xFF\x80\xFF\x80\xFF\x80";
+  const uint64_t mask = ub_load64(NOT_ASCII + big_endian);
+  const char *at = bytes->at, *end = at + bytes->length;
+  char *to = utf8->items + utf8->count;
+  for (; end - at >= 8 && !(ub_load64(at) & mask); at += 8, to += 4)
+    for (size_t i = 0; i < 4; i++) to[i] = at[2 * i + big_endian];
+  utf8->count = (size_t)(to - utf8->items);
+  *bytes = ub_text_between(at, end);
+}
+
 static bool convert_wide(const ub_encoding *encoding, ub_text *bytes, ub_heap *heap, ub_buffer *utf8) {
   ub_vec_reserve(heap, utf8, bytes->length * 2);
   while (bytes->length >= encoding->unit) {
+    if (encoding->unit == 2) take_ascii_units(bytes, encoding->big_endian, utf8);
+    if (bytes->length < encoding->unit) break;
     uint32_t code = read_unit(encoding, bytes->at);
     size_t size = encoding->unit;
     if (size == 2 && (code & 0xFC00) == 0xD800) {

@@ -1,5 +1,6 @@
 -- What the fuzz targets share. A target gives `seeds`, `run(bytes)`, which raises an error for a fault, and `is_lua`
 -- if the fuzzer should steer by the lines of Lua that run.
+local parsers = require "ubnf.parser"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
@@ -47,6 +48,31 @@ function common.exercise(parser, documents)
     local array <close> = common.answered(parser:parse(document, { tolerant = true }))
     if array then assert(array:totable() and array:tojson() and tostring(array)) end
   end
+end
+
+local function read_items(parser, bytes, options)
+  for _ in parser:each(bytes, "a", options) do end
+end
+
+-- Checks that every way through an XML document gives the same data and problems.
+function common.compare_ways(parser, bytes, options)
+  options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems, attributes = 64 }
+  local array, problems = parser:parse(bytes, options)
+  assert(not array or array:totable())
+  local quick = common.outcome(array, problems)
+  common.same("validate and parse", tostring(select(2, parser:validate(bytes, options)) or ""),
+    tostring(problems or ""))
+  common.same("whole and chunked input", quick, common.outcome(parser:parse(common.chunks(bytes), options)))
+  parsers.portable = true
+  common.same("vector and portable code", quick, common.outcome(parser:parse(bytes, options)))
+  parsers.portable = false
+  local good, raised = pcall(read_items, parser, bytes, options)
+  common.same("each and parse", good, not (problems and problems[1]))
+  assert(good or type(raised) == "table", raised)
+  -- With fewer attributes allowed than the quick loop can take, it is not used.
+  options.limits.attributes = 63
+  local general = common.outcome(parser:parse(bytes, options))
+  if not general:find("limits.attributes", 1, true) then common.same("the quick and general code", quick, general) end
 end
 
 -- Checks that a parser's printed grammar compiles, to a parser with the same verdicts.

@@ -107,6 +107,16 @@ local BODIES = {
   "<keys><use>2</use><k id='1.0'/><keys><k id='2'/></keys><use>1</use></keys>",
 }
 
+local function standing_alone(element)
+  return (element:gsub("^<[a-z]+", '%0 xmlns="urn:s" xmlns:s="urn:s" ' .. support.XSI))
+end
+
+-- One for each of the small schemas.
+samples.SMALL_DOCUMENTS = {
+  standing_alone "<r>1 large</r>", standing_alone(BODIES[3]:match "<kit.*</kit>"),
+  standing_alone(BODIES[4]:match "<counted.*</counted>"), standing_alone(BODIES[6]),
+}
+
 samples.VALID = {}
 for i, body in ipairs(BODIES) do samples.VALID[i] = document(body) end
 table.insert(samples.VALID, document("&e;<sum>&#49;</sum>", [[<?xml version="1.0" encoding="ISO-8859-1"?>

@@ -13,20 +13,13 @@ local INCLUDER = support.schema [[<xs:redefine schemaLocation="a"><xs:group name
 <xs:group ref="G"/></xs:sequence></xs:group></xs:redefine><xs:import namespace="http://www.w3.org/XML/1998/namespace"/>
 <xs:notation name="n" public="p"/><xs:element name="r" type="T" block="#all" final="extension" abstract="false"/>]]
 
--- The root is no part of the small schemas, so each element below it becomes a document.
-local documents = {}
-for name in ("part kit counted all mixed keys"):gmatch "%S+" do
-  local element = samples.WHOLE:match(("<%s[ >].-</%s>"):format(name, name))
-  documents[#documents + 1] = element:gsub(name, name .. ' xmlns="urn:s" xmlns:s="urn:s" ' .. support.XSI, 1)
-end
-
 return {
   is_lua = true,
   seeds = { INCLUDER, table.unpack(samples.SMALL_SCHEMAS) },
   run = function(bytes)
     local parser = common.answered(ubnf.compile(bytes, OPTIONS))
     if not parser then return end
-    common.exercise(parser, documents)
-    common.round_trip(parser, documents)
+    common.exercise(parser, samples.SMALL_DOCUMENTS)
+    common.round_trip(parser, samples.SMALL_DOCUMENTS)
   end,
 }
