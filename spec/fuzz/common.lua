@@ -54,15 +54,21 @@ local function read_items(parser, bytes, options)
   for _ in parser:each(bytes, "a", options) do end
 end
 
+-- Checks that an input gives the same whole and in chunks, and with or without data. Gives that, and the problems.
+function common.compare_chunks(parser, bytes, options)
+  local array, problems = parser:parse(bytes, options)
+  assert(not array or array:totable())
+  local whole = common.outcome(array, problems)
+  common.same("validate and parse", tostring(select(2, parser:validate(bytes, options)) or ""),
+    tostring(problems or ""))
+  common.same("whole and chunked input", whole, common.outcome(parser:parse(common.chunks(bytes), options)))
+  return whole, problems
+end
+
 -- Checks that every way through an XML document gives the same data and problems.
 function common.compare_ways(parser, bytes, options)
   options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems, attributes = 64 }
-  local array, problems = parser:parse(bytes, options)
-  assert(not array or array:totable())
-  local quick = common.outcome(array, problems)
-  common.same("validate and parse", tostring(select(2, parser:validate(bytes, options)) or ""),
-    tostring(problems or ""))
-  common.same("whole and chunked input", quick, common.outcome(parser:parse(common.chunks(bytes), options)))
+  local quick, problems = common.compare_chunks(parser, bytes, options)
   parsers.portable = true
   common.same("vector and portable code", quick, common.outcome(parser:parse(bytes, options)))
   parsers.portable = false

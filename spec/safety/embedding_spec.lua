@@ -175,6 +175,25 @@ describe("the deepest definition", function()
   end
 end)
 
+describe("the deepest expression", function()
+  local DEPTH = 100000
+
+  for _, form in ipairs { { "(", ")" }, { "-", "" }, { "1 + ", "" }, { "abs(", ")" }, { "NOT ", "" } } do
+    it("is an answer and no error in a rule program: " .. form[1], function()
+      local rules, problems = ubnf.rules("CHECK 0 < " .. form[1]:rep(DEPTH) .. "1" .. form[2]:rep(DEPTH))
+      if rules then problems = select(2, rules:check "<r/>") end
+      assert.is_true(not problems or problems[1].kind == "grammar" or problems[1].kind == "limit")
+    end)
+  end
+
+  for _, form in ipairs { { "(", ")" }, { "-", "" }, { "r | ", "" }, { "r[", "]" }, { "r/", "" }, { "not(", ")" } } do
+    it("is an answer and no error in XPath: " .. form[1], function()
+      local value, problems = ubnf.xml:parse "<r/>":xpath(form[1]:rep(DEPTH) .. "r" .. form[2]:rep(DEPTH))
+      assert.is_true(value ~= nil or problems[1].kind == "grammar" or problems[1].kind == "limit")
+    end)
+  end
+end)
+
 describe("a schema", function()
   it("cannot include a device or a pipe", function()
     local folder <close> = support.folder()

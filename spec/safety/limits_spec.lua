@@ -31,6 +31,27 @@ describe("the limit", function()
     refuses("automaton_size", load(needed - 1))
   end)
 
+  -- What a step or a level is here is for the implementation to say, so the size that just fits is searched for.
+  for limit, call in pairs {
+    depth = function(n, options)
+      return support.compile '<S> := "x" | "(" <S> ")";':validate(("("):rep(n) .. "x" .. (")"):rep(n), options)
+    end,
+    forks = function(n, options)
+      return support.compile '<S> := <S> <S> | "x";':validate(("x"):rep(n), options)
+    end,
+    rule_steps = function(n, options)
+      return ubnf.rules "FORALL a IN #//a# { CHECK 1 < 2 }":check("<r>" .. ("<a/>"):rep(n) .. "</r>", options)
+    end,
+  } do
+    it(limit .. " has a sharp edge for text and rules", function()
+      local needed = 0
+      while not call(30, { limits = { [limit] = needed } }) do needed = needed + 1 end
+      assert.is_true(needed > 20)
+      refuses(limit, call(30, { limits = { [limit] = needed - 1 } }))
+      refuses(limit, call(40, { limits = { [limit] = needed } }))
+    end)
+  end
+
   it("of each kind is in the manual, with its default", function()
     local manual = support.read "docs/safety.md":gsub("(%d),(%d%d%d)", "%1%2"):gsub("(%d),(%d%d%d)", "%1%2")
     for name, default in pairs(limits.DEFAULTS) do

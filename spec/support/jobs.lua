@@ -58,4 +58,24 @@ job("walk an array", function()
   return table.concat(ids)
 end)
 
+for number, sample in ipairs { samples.TEXT[1], samples.TEXT[2] } do
+  local text_parser = support.compile(sample.grammar)
+  local text_saved = text_parser:save()
+  job("load text parser " .. number, function() return tostring(support.compile(text_saved).warnings) end)
+  job("parse text " .. number, function() return assert(text_parser:parse(in_chunks(sample.input))):tojson() end)
+  job("refuse text " .. number, function()
+    return tostring(support.problems(text_parser:parse(sample.input .. " =")))
+  end)
+end
+job("compile a text grammar", function() return support.compile '<$n> := [0-9]+; <S> := <S> "+" <S> | <$n>;':save() end)
+job("XPath", function()
+  return assert(parser:parse(samples.VALID[3])):xpath "string(sum(//n[. > 1]/../@code) div 3)"
+end)
+
+local rules = assert(ubnf.rules(samples.RULES, { parser = parser }))
+job("compile rules", function()
+  return tostring(support.problems(ubnf.rules("CHECK #/r/prat# > 1", { parser = parser })))
+end)
+job("check rules", function() return tostring(support.problems(rules:check(samples.WHOLE))) end)
+
 return jobs

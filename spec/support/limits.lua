@@ -112,6 +112,10 @@ case("forks", "a content model", function(n, options)
   return problems[1].kind == "invalid" or nil, problems
 end)
 
+local sentences = support.compile '<$word> := [a-z]+; <S> := <$word> | "(" <S> ")";'
+
+document("value_length", "a token of text", sentences, function(n) return streamed("(", n, "x", ")") end)
+
 local function included(options, body_of)
   options.resolve = function(location) return support.schema(body_of(tonumber(location))) end
   return ubnf.compile(support.schema(body_of(0) .. '<xs:element name="r"/>'), options)

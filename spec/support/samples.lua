@@ -128,4 +128,42 @@ samples.FAULTY = document("<Size>smal</Size><prat/>text<part cod='1'/><counted><
 
 samples.DOCUMENTS = { samples.FAULTY, support.wide(samples.VALID[4], 2, "<"), table.unpack(samples.VALID) }
 
+samples.TEXT = {
+  { input = "1 + 2 * 3 + 4 x x x y /* c */ 5", grammar = [[
+(Multi Line Comment) := "/*" "*/";
+(Keep Comments) := true;
+<$int> := {%Digit}+;
+<S> := <E> (<X>{1,2} <X>?){1,3} <Empty> ("y" & "z"? & <N>);
+<E> := <E> "+" <E> | <E> "*" <E> | <N>;
+<X> := "x" | <Empty> "x";
+<Empty> := <Empty> | ;
+<N; Type=UShort; MaxInclusive=99> := <$int>;]] },
+  { input = "a = 'b\\n'; é = 1.5 -- x\n<<= !", grammar = [[
+(Single Line Comment) := "--";
+{Ch} := {%Any} - [a-c] + [b];
+<$name> := {%Letter}{1,8};
+<$text> := "'" {Ch}*? "'";
+<$real> := [0-9]+ ("." [0-9]+)?;
+<All; StaticContent="1"; StaticContentName="v"> := (<Pair> ~";"?)* <Tail>;
+<Pair; ArrayIdRef="name"; ValueRef="Value"> := <$name> ~"=" <Value>;
+<Value> := <Either>;
+<Either; Alias=true> := <Text> | <Real>;
+<Text; RemoveEnclosures=true; EscapeCharacters=true; Merge=true> := <$text>;
+<Real; Type=Double> := <$real>;
+<Tail; Merge=true> := ("<" "<=" "<<" "!")!;]] },
+}
+for name in ("csv expression ini json"):gmatch "%S+" do
+  table.insert(samples.TEXT, { grammar = support.read("examples/text/" .. name .. ".ubnf"),
+    input = support.read("examples/text/sample." .. name) })
+end
+
+samples.RULES = [[
+NAMESPACE s = "urn:s"
+DEFINITION twice(x) { RETURN round(x * 2.5, 1) / 3 }
+total = #sum(//s:n)#
+FORALL a IN #//counted/a# EXCEPTFIRST {
+  IF NOT a#.# > 4 AND pow(2, 0.5) < pi { CHECK twice(a#.# - PREV a#.#) > total % 7 ELSE "under {total}" }
+}
+CHECK #/r/dateTime# - #/r/dateTime# == max(0, -1) OR #string(/r/token)# != "a b"]]
+
 return samples

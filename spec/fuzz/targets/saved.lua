@@ -7,10 +7,11 @@ local saved = require "ubnf.saved"
 
 local function packed(grammar) return parsers.compiled(common.compile(grammar)).packed end
 
-local DOCUMENTS = { samples.WHOLE, samples.FAULTY }
+local DOCUMENTS = { samples.WHOLE, samples.FAULTY, samples.TEXT[1].input, samples.TEXT[2].input }
 
 return {
-  seeds = { packed(samples.SCHEMA), packed "(Input) := XML; <r> := any element [Process=lax];",
+  seeds = { packed(samples.SCHEMA), packed(samples.TEXT[1].grammar), packed(samples.TEXT[2].grammar),
+    packed "(Input) := XML; <r> := any element [Process=lax];",
     common.compile "(Input) := XML; <r> := element r {}; <unused> := int;":save():sub(21) },
   run = function(bytes)
     common.compile(("<c8 I4 i8"):pack(saved.write("", "", {}):sub(1, 8), 1, core.checksum(bytes, 1)) .. bytes)

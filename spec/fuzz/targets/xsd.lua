@@ -10,7 +10,7 @@ local INCLUDED = support.schema [[<xs:simpleType name="T"><xs:restriction base="
 local OPTIONS = { limits = common.LIMITS, resolve = function() return INCLUDED end }
 
 local INCLUDER = support.schema [[<xs:redefine schemaLocation="a"><xs:group name="G"><xs:sequence>
-<xs:group ref="G"/></xs:sequence></xs:group></xs:redefine><xs:import namespace="http://www.w3.org/XML/1998/namespace"/>
+<xs:group ref="G"/></xs:sequence></xs:group></xs:redefine><xs:include schemaLocation="a"/>
 <xs:notation name="n" public="p"/><xs:element name="r" type="T" block="#all" final="extension" abstract="false"/>]]
 
 return {
