@@ -71,7 +71,9 @@ static uint32_t open_record(ub_shape *shape, const ub_cell *record) {
     if (slot->flags & ignored) continue;
     uint32_t *known = &shape->group_of_key.items[slot->id], cell = index_of(shape, entry);
     if (*known >= first && *known < shape->groups.count && shape->groups.items[*known].key == slot->id) {
-      join_group(shape, &shape->groups.items[*known], cell);
+      ub_shape_group *group = &shape->groups.items[*known];
+      join_group(shape, group, cell);
+      if (slot->flags & UB_SLOT_PUSHED && group->use == AS_FIRST) group->use = AS_LIST;
       continue;
     }
     *known = (uint32_t)shape->groups.count;

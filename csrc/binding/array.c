@@ -6,10 +6,50 @@ typedef struct {
   ub_store store;
 } owner;
 
+static void push_owner(lua_State *L, int view_index) {
+  if (((const ub_view *)lua_touserdata(L, view_index))->owns)
+    lua_pushvalue(L, view_index);
+  else
+    lua_getiuservalue(L, view_index, 1);
+}
+
+static uint32_t shifted(uint32_t cell, const ub_insertion *insertion) {
+  return cell >= insertion->at ? cell + insertion->size : cell;
+}
+
+static void catch_up(ub_view *view) {
+  for (; view->insertions < view->store->insertions.count; view->insertions++) {
+    const ub_insertion *insertion = &view->store->insertions.items[view->insertions];
+    if (insertion->parent == view->cell && view->count != UB_NONE) view->count++;
+    while (view->index && view->index->count && insertion->at > view->cell &&
+           view->cell + *ub_vec_last(view->index) >= insertion->at)
+      view->index->count--;
+    view->cell = shifted(view->cell, insertion);
+    view->last_cell = shifted(view->last_cell, insertion);
+  }
+}
+
+static void follow_move(lua_State *L, int index, ub_view *view) {
+  const ub_store *left = view->store;
+  index = lua_absindex(L, index);
+  push_owner(L, index);
+  lua_getiuservalue(L, -1, 2);
+  lua_setiuservalue(L, index, 1);
+  lua_pop(L, 1);
+  *view = (ub_view){.store = left->moved_to.store,
+                    .cell = view->cell + left->moved_to.cell,
+                    .count = UB_NONE,
+                    .insertions = left->moved_to.insertions};
+}
+
 ub_view *ub_lua_check_view(lua_State *L, int index) {
   ub_view *view = luaL_checkudata(L, index, UB_ARRAY_TYPE);
-  if (!view->store || !view->store->open || !view->store->array.tables->heap.blocks)
-    ub_lua_refuse(L, "the array is closed");
+  for (;; follow_move(L, index, view)) {
+    if (!view->store || !view->store->open || !view->store->array.tables->heap.blocks)
+      ub_lua_refuse(L, "the array is closed");
+    catch_up(view);
+    if (!view->store->moved_to.store) break;
+  }
   ub_lua_enter(L, &view->store->array.heap);
   return view;
 }
@@ -17,7 +57,7 @@ ub_view *ub_lua_check_view(lua_State *L, int index) {
 ub_array *ub_lua_new_array(lua_State *L, int tables_index) {
   tables_index = lua_absindex(L, tables_index);
   const ub_tables *tables = ub_lua_check_tables(L, tables_index);
-  owner *made = ub_lua_new(L, sizeof *made, 1, UB_ARRAY_TYPE);
+  owner *made = ub_lua_new(L, sizeof *made, 2, UB_ARRAY_TYPE);
   made->view = (ub_view){.store = &made->store, .count = UB_NONE, .owns = true};
   made->store.array.heap.host = ub_lua_host(L);
   lua_pushvalue(L, tables_index);
@@ -25,13 +65,6 @@ ub_array *ub_lua_new_array(lua_State *L, int tables_index) {
   ub_array_open(&made->store.array, tables);
   made->store.open = true;
   return &made->store.array;
-}
-
-static void push_owner(lua_State *L, int view_index) {
-  if (((const ub_view *)lua_touserdata(L, view_index))->owns)
-    lua_pushvalue(L, view_index);
-  else
-    lua_getiuservalue(L, view_index, 1);
 }
 
 void ub_lua_push_array_tables(lua_State *L, int view_index) {
@@ -48,20 +81,26 @@ void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell) {
   } else if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) {
     ub_lua_push_value(L, &store->array, cell);
   } else {
-    ub_view *view = ub_lua_new(L, sizeof *view, 1, UB_ARRAY_TYPE);
-    *view = (ub_view){.store = store, .cell = index, .count = UB_NONE};
+    ub_view made = {.store = store, .cell = index, .count = UB_NONE, .insertions = store->insertions.count};
     push_owner(L, view_index);
+    *(ub_view *)ub_lua_new(L, sizeof made, 1, UB_ARRAY_TYPE) = made;
+    lua_insert(L, -2);
     lua_setiuservalue(L, -2, 1);
   }
 }
 
+static int free_array(lua_State *L) {
+  owner *made = luaL_checkudata(L, 1, UB_ARRAY_TYPE);
+  if (lua_rawlen(L, 1) != sizeof *made || made->store.readers) return 0;
+  made->store.open = false;
+  ub_heap_clear(&made->store.array.heap);
+  return 0;
+}
+
 // Closing a part of an array does nothing.
 static int close_array(lua_State *L) {
-  ub_view *view = luaL_checkudata(L, 1, UB_ARRAY_TYPE);
-  if (!view->owns || view->store->readers) return 0;
-  view->store->open = false;
-  ub_heap_clear(&view->store->array.heap);
-  return 0;
+  const ub_view *view = luaL_checkudata(L, 1, UB_ARRAY_TYPE);
+  return view->owns && !view->store->moved_to.store ? free_array(L) : 0;
 }
 
 static const ub_cell *own_cell(const ub_view *view) { return &view->store->array.cells.items[view->cell]; }
@@ -74,17 +113,22 @@ static uint32_t count_entries(ub_view *view) {
   return view->count;
 }
 
+static const ub_cell *indexed_entry(ub_view *view, size_t number) {
+  const ub_cell *own = own_cell(view);
+  while (view->index->count < number) {
+    uint32_t next = view->index->count ? (uint32_t)(ub_cell_next(own + *ub_vec_last(view->index)) - own) : 1;
+    ub_vec_push(&view->store->array.heap, view->index, next);
+  }
+  return own + view->index->items[number - 1];
+}
+
 // Reading on from the last entry is cheap. Going back in a long array makes an index, which the store keeps.
 static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
   enum { SHORT_WALK = 32 };
   ub_array *array = &view->store->array;
   if (number < 1 || number > count_entries(view)) return NULL;
-  if (!view->index && number < view->last_number && number > SHORT_WALK) {
-    uint32_t *index = ub_new(&array->heap, uint32_t, view->count), filled = 0;
-    ub_each_entry (entry, own_cell(view)) index[filled++] = (uint32_t)(entry - array->cells.items);
-    view->index = index;
-  }
-  if (view->index) return &array->cells.items[view->index[number - 1]];
+  if (!view->index && number < view->last_number && number > SHORT_WALK) view->index = ub_new(&array->heap, ub_indexes, 1);
+  if (view->index) return indexed_entry(view, (size_t)number);
   bool reads_on = view->last_number && number >= view->last_number;
   const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : own_cell(view) + 1;
   for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = ub_cell_next(entry);
@@ -112,6 +156,10 @@ static int index_array(lua_State *L) {
 
 static int same_array(lua_State *L) {
   const ub_view *a = luaL_testudata(L, 1, UB_ARRAY_TYPE), *b = luaL_testudata(L, 2, UB_ARRAY_TYPE);
+  if (a && b && a->store->open && b->store->open) {
+    ub_lua_check_view(L, 1);
+    ub_lua_check_view(L, 2);
+  }
   lua_pushboolean(L, a && b && a->store == b->store && a->cell == b->cell);
   return 1;
 }
@@ -178,37 +226,35 @@ static int get(lua_State *L) {
   return 1;
 }
 
-// The upvalues are the array, the id wanted or nil, the next cell counted from that of the array, and the last number.
+// The upvalues are a view of its own, whose last entry is the one last looked at, the id wanted or nil, and
+// the number of the entry last given.
 static int next_entry(lua_State *L) {
   lua_settop(L, 0);
   lua_pushvalue(L, lua_upvalueindex(1));
-  const ub_view *view = ub_lua_check_view(L, 1);
+  ub_view *view = ub_lua_check_view(L, 1);
   const ub_array *array = &view->store->array;
   bool filters = !lua_isnil(L, lua_upvalueindex(2));
   uint32_t wanted = filters ? ub_array_find_name(array, ub_lua_check_text(L, lua_upvalueindex(2))) : 0;
-  const ub_cell *own = own_cell(view), *entry = own + lua_tointeger(L, lua_upvalueindex(3));
-  lua_Integer number = lua_tointeger(L, lua_upvalueindex(4)) + 1;
-  for (; entry < own + own->size && filters && ub_array_slot_of(array, entry)->id != wanted; number++)
-    entry = ub_cell_next(entry);
-  if (entry >= own + own->size) return 0;
-  lua_pushinteger(L, ub_cell_next(entry) - own);
-  lua_replace(L, lua_upvalueindex(3));
+  lua_Integer number = lua_tointeger(L, lua_upvalueindex(3));
+  const ub_cell *entry = NULL;
+  do entry = find_entry(view, ++number);
+  while (entry && filters && ub_array_slot_of(array, entry)->id != wanted);
+  if (!entry) return 0;
   lua_pushinteger(L, number);
-  lua_replace(L, lua_upvalueindex(4));
-  size_t index = (size_t)(entry - array->cells.items);
+  lua_replace(L, lua_upvalueindex(3));
   push_id(L, array, entry);
-  ub_lua_push_entry(L, 1, &ub_lua_check_view(L, 1)->store->array.cells.items[index]);
+  ub_lua_push_entry(L, 1, find_entry(ub_lua_check_view(L, 1), number));
   lua_pushinteger(L, number);
   return 3;
 }
 
 static int each(lua_State *L) {
-  ub_lua_check_view(L, 1);
   if (!lua_isnoneornil(L, 2)) luaL_checkstring(L, 2);
   lua_settop(L, 2);
-  lua_pushinteger(L, 1);
+  ub_lua_push_entry(L, 1, own_cell(ub_lua_check_view(L, 1)));
+  lua_insert(L, 2);
   lua_pushinteger(L, 0);
-  lua_pushcclosure(L, next_entry, 4);
+  lua_pushcclosure(L, next_entry, 3);
   return 1;
 }
 
@@ -222,7 +268,7 @@ static int to_tree(lua_State *L) { return ub_lua_write_string(L, ub_write_tree);
 
 // The methods are also core.array_methods, where the Lua side adds its own.
 void ub_lua_open_array(lua_State *L) {
-  static const luaL_Reg METAMETHODS[] = {{"__gc", close_array}, {"__close", close_array}, {"__len", length},
+  static const luaL_Reg METAMETHODS[] = {{"__gc", free_array}, {"__close", close_array}, {"__len", length},
                                          {"__eq", same_array},  {"__tostring", to_tree},  {NULL, NULL}};
   static const luaL_Reg METHODS[] = {{"id", get_id}, {"type", get_type},    {"position", get_position}, {"get", get},
                                      {"each", each}, {"totable", to_table}, {"tojson", to_json},        {NULL, NULL}};
@@ -234,4 +280,5 @@ void ub_lua_open_array(lua_State *L) {
   lua_pushcclosure(L, index_array, 1);
   lua_setfield(L, -2, "__index");
   lua_pop(L, 1);
+  ub_lua_open_push(L);
 }

@@ -44,9 +44,22 @@ void ub_lua_open_tables(lua_State *L);
 const ub_tables *ub_lua_check_tables(lua_State *L, int index);
 
 // array.c. A view is an array cell of a store. The first view of a store holds it, with the tables as its user value;
-// the user value of every other is that first view.
+// the user value of every other is that first view. A push shifts cells, and may move one store into another; each
+// view catches up with that in ub_lua_check_view.
 typedef struct {
+  uint32_t parent, at, size; // cells
+} ub_insertion;
+
+typedef struct ub_store {
   ub_array array;
+  UB_VEC(ub_insertion) insertions;
+  ub_indexes path; // the arrays around the last push
+  bool is_loose;   // made from Lua, and not yet part of another
+  struct {
+    struct ub_store *store; // held by the second user value of this one's first view
+    uint32_t cell;
+    size_t insertions;
+  } moved_to;
   bool open;   // false once it is closed
   int readers; // calls under way that hold its cells while Lua code, such as a finaliser, may run
 } ub_store;
@@ -57,7 +70,8 @@ typedef struct {
   uint32_t count;       // of its entries; UB_NONE until needed
   uint32_t last_number; // the entry last asked for, from 1; 0 if none was
   uint32_t last_cell;
-  const uint32_t *index; // the cell of each entry, made when they are asked for out of order
+  ub_indexes *index; // the cells of the first entries, counted from its own; made when they are asked for out of order
+  size_t insertions; // how many of the store's it has caught up with
   bool owns;
 } ub_view;
 
@@ -70,6 +84,9 @@ ub_view *ub_lua_check_view(lua_State *L, int index);
 void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell);
 // Pushes the tables of the array at `view_index`.
 void ub_lua_push_array_tables(lua_State *L, int view_index);
+
+// push.c
+void ub_lua_open_push(lua_State *L);
 
 // decode.c
 // Pushes a value that is no array and no list.

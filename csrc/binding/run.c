@@ -22,6 +22,7 @@ static ub_text text_field(lua_State *L, const char *name) {
 // core.start(tables, settings)
 static int start(lua_State *L) {
   const ub_tables *tables = ub_lua_check_tables(L, 1);
+  luaL_argcheck(L, tables->xml || tables->text, 1, "they hold no grammar");
   luaL_checktype(L, 2, LUA_TTABLE);
   lua_getfield(L, 2, "limits");
   ub_options options = {.limits = ub_lua_check_limits(L, -1)};

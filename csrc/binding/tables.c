@@ -15,10 +15,11 @@ static int free_tables(lua_State *L) {
   return 0;
 }
 
-// core.build(packed, limits): the tables, nil and the warnings; or nil and the problems.
+// core.build(packed, limits [, only_types]): the tables, nil and the warnings; or nil and the problems.
 static int build(lua_State *L) {
   ub_text packed = ub_lua_check_text(L, 1);
   ub_limits limits = ub_lua_check_limits(L, 2);
+  bool only_types = lua_toboolean(L, 3);
   ub_heap *scratch = ub_lua_scratch(L), *work = ub_lua_scratch(L);
   ub_tables *tables = ub_lua_new(L, sizeof *tables, 1, UB_TABLES_TYPE);
   tables->heap.host = ub_lua_host(L);
@@ -26,6 +27,8 @@ static int build(lua_State *L) {
   lua_setiuservalue(L, -2, 1);
   ub_problems *problems = ub_new(scratch, ub_problems, 1);
   ub_tables_build(tables, packed, &limits, scratch, work, problems);
+  if (!problems->count && !tables->xml && !tables->text && !only_types)
+    ub_problems_add(scratch, problems, UB_GRAMMAR, "the packed grammar is damaged");
   if (!problems->count) {
     ub_lua_report_size(L, tables->heap.size);
     lua_pushnil(L);

@@ -101,14 +101,14 @@ static uint32_t keep_tallies(ub_text_parser *x, const ub_fork_item *item, uint32
 }
 
 // Without counts, the other points of the state wait for rules that the frames above cannot lead to, and do no harm.
-static void push_frame(ub_text_parser *x, const ub_fork_item *item) {
+static void push_frame(ub_text_parser *x, const ub_fork_item *item, bool has_rivals) {
   const ub_machine *machine = &x->tables->machine;
   const ub_lr_state *state = x->forks.nodes.items[item->node].state;
   uint32_t place = (uint32_t)x->frames.count,
            entry = (uint32_t)(x->forks.steps.items[item->step].move - machine->moves);
-  bool is_counted = machine->width && (machine->points[item->point].scope || state->kernel_count > 1);
+  bool is_alone = has_rivals || (machine->width && (machine->points[item->point].scope || state->kernel_count > 1));
   x->frames.items[x->frames.count++] = (ub_text_frame){
-      state, {place - 1, place - 1, place - 1, place}, entry, is_counted ? keep_tallies(x, item, place) : UB_NONE};
+      state, {place - 1, place - 1, place - 1, place}, entry, is_alone ? keep_tallies(x, item, place) : UB_NONE};
 }
 
 static void pop_frames(ub_text_parser *x, size_t count) {
@@ -134,6 +134,6 @@ void ub_forks_commit(ub_text_parser *x, bool any) {
       x->marks.items[x->frames.count - 1] = mark_at(x, level, false);
       replay(x, item->step);
     }
-    push_frame(x, item);
+    push_frame(x, item, any);
   }
 }

@@ -8,28 +8,45 @@ typedef struct {
   uint32_t point, origin;
 } open_rule;
 
-static open_rule after_move(const ub_text_frame *frame, const ub_move *move) {
+static open_rule rule_at(const ub_text_frame *frame, uint32_t from, uint32_t to) {
   uint32_t origin = frame->origins[UB_SELF];
   for (uint32_t i = 0; i < frame->state->kernel_count; i++)
-    if (frame->state->kernel[i] == move->from) origin = frame->origins[frame->state->origins[i]];
-  return (open_rule){move->to, origin};
+    if (frame->state->kernel[i] == from) origin = frame->origins[frame->state->origins[i]];
+  return (open_rule){to, origin};
 }
 
-static open_rule innermost(const ub_text_parser *x) {
-  const ub_text_frame *top = ub_vec_last(&x->frames);
-  open_rule open = {x->frames.count > 1 ? x->tables->machine.moves[top->entry].to : 0, 0};
-  for (uint32_t i = 0; i < top->state->kernel_count; i++)
-    if (top->state->kernel[i] == open.point) open.origin = top->origins[top->state->origins[i]];
-  return open;
+static open_rule entered_rule(const ub_text_parser *x, const ub_text_frame *frame) {
+  uint32_t point = frame > x->frames.items ? x->tables->machine.moves[frame->entry].to : 0;
+  return rule_at(frame, point, point);
 }
 
-// The first move on a rule is from the point that brought it into the closure, so going out by it always ends.
-static const ub_move *go_out(const ub_text_parser *x, open_rule *open) {
+static open_rule innermost(const ub_text_parser *x) { return entered_rule(x, ub_vec_last(&x->frames)); }
+
+// Where a frame has one point alive, a way out leads to that point, and is no way round a left recursion.
+static bool leads_out(const ub_text_parser *x, const ub_text_frame *frame, const ub_move *way) {
+  const ub_text_tables *t = x->tables;
+  uint32_t alive = entered_rule(x, frame).point;
+  if (frame->tallies == UB_NONE || way->from == alive) return true;
+  if (way->from >= t->rule_count || ub_rule_starts_with(t, way->symbol - t->token_count, way->from)) return false;
+  for (const ub_move *move = ub_first_move(t, alive); move < ub_end_move(t, alive); move++)
+    if (move->symbol >= t->token_count && ub_rule_starts_with(t, move->symbol - t->token_count, way->from)) return true;
+  return false;
+}
+
+// Goes to the rule around an open one, and tells what that keeps of it. The first move on a rule is from the point
+// that brought it into the closure, so this always comes to the root.
+static unsigned go_out(const ub_text_parser *x, open_rule *open) {
+  const ub_text_tables *t = x->tables;
   const ub_text_frame *frame = &x->frames.items[open->origin];
-  const ub_action *action = ub_lr_action(frame->state, x->tables->token_count + x->tables->point_rules[open->point]);
-  const ub_move *move = &x->tables->machine.moves[action->first_move];
-  *open = after_move(frame, move);
-  return move;
+  const ub_action *action = ub_lr_action(frame->state, t->token_count + t->point_rules[open->point]);
+  for (uint32_t i = action ? action->first_move : 0; action && i < action->end_move; i++) {
+    const ub_move *move = &t->machine.moves[i];
+    if (!leads_out(x, frame, move)) continue;
+    *open = rule_at(frame, move->from, move->to);
+    return t->leaves[move->leaf].flags & UB_KEEP;
+  }
+  *open = entered_rule(x, frame);
+  return UB_KEEP;
 }
 
 static bool is_root(const ub_text_parser *x, open_rule open) { return x->tables->point_rules[open.point] == 0; }
@@ -41,7 +58,7 @@ static bool is_complete(const ub_text_parser *x, open_rule open) {
 static void end_rule(ub_text_parser *x, open_rule *open) {
   const ub_mark *start = &x->marks.items[open->origin];
   uint32_t rule = x->tables->point_rules[open->point];
-  ub_text_reduce(x, rule, start, x->tables->leaves[go_out(x, open)->leaf].flags & UB_KEEP);
+  ub_text_reduce(x, rule, start, go_out(x, open));
 }
 
 void ub_text_place(ub_run *run, ub_problem *problem) {

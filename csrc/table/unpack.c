@@ -2,7 +2,7 @@
 
 // Builders recurse over expressions. lua/ubnf/grammar/packer.lua refuses deeper ones with a clear message.
 enum { DEEPEST_EXPRESSION = 500 };
-enum { TEXT_INPUT, XML_INPUT, INPUT_KINDS };
+enum { TEXT_INPUT, XML_INPUT, NO_INPUT, INPUT_KINDS };
 enum { LAZY_REPEAT = UB_NODE_KINDS, PACKED_KINDS };
 
 _Noreturn void ub_unpack_damaged(ub_unpacker *u) {
@@ -112,7 +112,8 @@ static void unpack(ub_unpacker *u) {
   unpack_sets(u);
   if (input == XML_INPUT) ub_unpack_xml_prefixes(u);
   ub_unpack_types(u);
-  (input == XML_INPUT ? ub_unpack_xml : ub_unpack_text_grammar)(u);
+  if (input == XML_INPUT) ub_unpack_xml(u);
+  if (input == TEXT_INPUT) ub_unpack_text_grammar(u);
   if (u->rest.length) ub_unpack_damaged(u);
 }
 

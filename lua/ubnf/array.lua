@@ -1,6 +1,10 @@
--- The methods of arrays that are written in Lua, and the values that the core hands out.
+-- Arrays made from Lua, the methods of arrays that are written in Lua, and the values that the core hands out.
 local core = require "ubnf.core"
 local decimal = require "ubnf.decimal"
+local limits = require "ubnf.limits"
+local options = require "ubnf.options"
+local problems = require "ubnf.problems"
+local types = require "ubnf.grammar.types"
 
 local array = {}
 
@@ -13,6 +17,67 @@ array.null = setmetatable({}, {
 core.set_values(array.null, decimal.read)
 
 local methods = core.array_methods
+
+local tables, type_numbers
+
+-- Tables that hold every named type, and no grammar.
+local function type_tables()
+  if not tables then
+    local pack, numbers = require "ubnf.grammar.packer".new(problems.faults()), {}
+    for _, name in ipairs(types.NAMES) do numbers[name] = pack:type(types.named(name)) end
+    type_numbers, tables = numbers, assert(core.build(pack:finish("none", {}, {}), limits.DEFAULTS.packed, true))
+  end
+  return tables
+end
+
+---An empty array. With `unique`, no two of its entries may have one id.
+---@param given { unique: boolean? }?
+---@return userdata
+function array.new(given)
+  return core.new_array(type_tables(), options.check(given, { unique = { "a boolean" } }).unique)
+end
+
+local OWN_TYPES = { string = "String", integer = "Long", float = "Double", boolean = "Bool" }
+
+local function own_type(value)
+  return OWN_TYPES[math.type(value) or type(value)] or value == array.null and "Null" or decimal.is(value) and "decimal"
+    or core.is_array(value) and "Array"
+    or problems.misuse("push takes a string, a number, a boolean, a decimal, ubnf.null or an array, not %s", type(value))
+end
+
+-- For each unique array, its ids as far as they have been looked at.
+local known_ids = setmetatable({}, { __mode = "k" })
+
+local function has_id(self, id)
+  local known = known_ids[self] or { [0] = 0 }
+  known_ids[self] = known
+  for i = known[0] + 1, #self do known[self:id(i)], known[0] = true, i end
+  return known[id]
+end
+
+---Appends an entry. With a type, the value is converted to it. Raises an error for a value that does not fit the type,
+---and for an id that a unique array has already.
+---@param id string
+---@param value string|number|boolean|table|userdata
+---@param type_name string? one of those that the parameter Type takes
+---@return userdata self
+function methods:push(id, value, type_name)
+  if not core.is_array(self) then problems.misuse "expected an array; call its methods with a colon" end
+  if type(id) ~= "string" or not utf8.len(id) then problems.misuse "the id of an entry must be a string of UTF-8" end
+  local own, holder = own_type(value), type_tables()
+  type_name = type_name or own
+  local number = (type_name ~= own or own == "decimal") and type_numbers[type_name] or nil
+  if type_name ~= own and (type_name == "Array" or type_name == "Null" or own == "Array" or own == "Null") then
+    problems.misuse("a value of the type %s cannot be pushed as %s", own, type_name)
+  elseif type_name ~= own and not number then
+    problems.misuse("there is no type %s%s", type_name, problems.suggest(tostring(type_name), types.NAMES))
+  end
+  if core.is_unique(self) and has_id(self, id) then problems.misuse('the unique array already has the id "%s"', id) end
+  if own == "decimal" then value = tostring(value) end
+  local complaint = core.push(self, id, value, type_name, holder, number)
+  if complaint then problems.misuse('cannot push "%s": %s', id, complaint) end
+  return self
+end
 
 ---Iterates over the entries of every level, in document order.
 ---@return fun(): string?, any, integer? iterator gives the id, the value, and the level from 1

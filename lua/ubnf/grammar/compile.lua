@@ -43,8 +43,8 @@ function PACK.text(grammar, pack, faults, limits)
   for _, rule in ipairs(model.rules) do
     if rule.type then probe:type(rule.type) end
   end
-  for _, problem in ipairs(select(2, core.build(probe:finish("text", {}, {}), limits.packed))) do
-    if problem.site then faults:put(located(problem, probe)) end
+  for _, problem in ipairs(select(2, core.build(probe:finish("none", {}, {}), limits.packed, true)) or {}) do
+    faults:put(located(problem, probe))
   end
 end
 

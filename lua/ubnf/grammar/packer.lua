@@ -22,7 +22,7 @@ end
 ---@type fun(names: string[]): table<string, integer>
 packer.numbered = numbered
 
-local INPUTS = numbered { "text", "xml" }
+local INPUTS = numbered { "text", "xml", "none" }
 local KINDS = numbered { "leaf", "sequence", "choice", "repeat", "all", "some", "lazy" }
 local VARIETIES = numbered { "builtin", "restriction", "list", "union" }
 local FACETS = numbered(types.FACETS)
@@ -156,7 +156,7 @@ function Packer:type(simple)
   return self.type_count - 1
 end
 
----@param input "text"|"xml"
+---@param input "text"|"xml"|"none" the last for types alone
 ---@param before_types ubnf.Words[]
 ---@param after_types ubnf.Words[]
 ---@return string
