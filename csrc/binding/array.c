@@ -127,7 +127,8 @@ static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
   enum { SHORT_WALK = 32 };
   ub_array *array = &view->store->array;
   if (number < 1 || number > count_entries(view)) return NULL;
-  if (!view->index && number < view->last_number && number > SHORT_WALK) view->index = ub_new(&array->heap, ub_indexes, 1);
+  if (!view->index && number < view->last_number && number > SHORT_WALK)
+    view->index = ub_new(&array->heap, ub_indexes, 1);
   if (view->index) return indexed_entry(view, (size_t)number);
   bool reads_on = view->last_number && number >= view->last_number;
   const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : own_cell(view) + 1;
@@ -269,7 +270,7 @@ static int to_tree(lua_State *L) { return ub_lua_write_string(L, ub_write_tree);
 // The methods are also core.array_methods, where the Lua side adds its own.
 void ub_lua_open_array(lua_State *L) {
   static const luaL_Reg METAMETHODS[] = {{"__gc", free_array}, {"__close", close_array}, {"__len", length},
-                                         {"__eq", same_array},  {"__tostring", to_tree},  {NULL, NULL}};
+                                         {"__eq", same_array}, {"__tostring", to_tree},  {NULL, NULL}};
   static const luaL_Reg METHODS[] = {{"id", get_id}, {"type", get_type},    {"position", get_position}, {"get", get},
                                      {"each", each}, {"totable", to_table}, {"tojson", to_json},        {NULL, NULL}};
   ub_lua_define(L, UB_ARRAY_TYPE, METAMETHODS, METHODS);

@@ -7,7 +7,9 @@ enum { ARRAY = 1, ID, VALUE, TYPE_NAME, TYPES, TYPE_NUMBER };
 static int new_array(lua_State *L) {
   bool unique = lua_toboolean(L, 2);
   ub_array *array = ub_lua_new_array(L, 1);
-  if (unique) array->cells.items->head = ub_cell_head(ub_array_add_slot(array, (ub_slot){.flags = UB_SLOT_UNIQUE}), UB_CELL_ARRAY);
+  if (unique)
+    array->cells.items->head =
+        ub_cell_head(ub_array_add_slot(array, (ub_slot){.flags = UB_SLOT_UNIQUE}), UB_CELL_ARRAY);
   ub_lua_check_view(L, -1)->store->is_loose = true;
   return 1;
 }
@@ -83,7 +85,8 @@ static void find_path(ub_store *store, uint32_t cell) {
   if (!path->count) ub_vec_push(&store->array.heap, path, 0);
   size_t depth = 1;
   for (; path->items[depth - 1] != cell; depth++) {
-    uint32_t parent = path->items[depth - 1], child = depth < path->count && path->items[depth] <= cell ? path->items[depth] : parent + 1;
+    uint32_t parent = path->items[depth - 1],
+             child = depth < path->count && path->items[depth] <= cell ? path->items[depth] : parent + 1;
     while (ub_cell_next(cells + child) <= cells + cell) child = (uint32_t)(ub_cell_next(cells + child) - cells);
     if (depth < path->count && path->items[depth] == child) continue;
     path->count = depth;
@@ -104,7 +107,8 @@ static uint32_t insert(ub_store *store, uint32_t parent) {
     memmove(cells + at + size, cells + at, (array->cells.count - at) * sizeof *cells);
     memcpy(cells + at, cells + end + size, size * sizeof *cells);
   }
-  for (const uint32_t *around = store->path.items; around < store->path.items + store->path.count && *around <= parent; around++)
+  for (const uint32_t *around = store->path.items; around < store->path.items + store->path.count && *around <= parent;
+       around++)
     cells[*around].size += size;
   return at;
 }
@@ -127,7 +131,8 @@ static void adopt(lua_State *L, ub_store *child, const ub_view *parent, uint32_t
 static int push(lua_State *L) {
   lua_settop(L, TYPE_NUMBER);
   ub_converter converter = {.heap = lua_isnil(L, TYPE_NUMBER) ? NULL : ub_lua_scratch(L)};
-  const ub_view *view = ub_lua_check_view(L, ARRAY), *source = lua_isuserdata(L, VALUE) ? ub_lua_check_view(L, VALUE) : NULL;
+  const ub_view *view = ub_lua_check_view(L, ARRAY),
+                *source = lua_isuserdata(L, VALUE) ? ub_lua_check_view(L, VALUE) : NULL;
   ub_array *array = &view->store->array;
   if (view->store->readers || (source && source->store->readers)) ub_lua_refuse(L, "the array is being read");
   array->cells.count = array->cells.items->size; // in case the last push ran out of memory
@@ -141,11 +146,13 @@ static int push(lua_State *L) {
     return 1;
   }
   uint32_t cell = insert(view->store, view->cell);
-  if (source && source->owns && source->store->is_loose && source->store != view->store) adopt(L, source->store, view, cell);
+  if (source && source->owns && source->store->is_loose && source->store != view->store)
+    adopt(L, source->store, view, cell);
   return 0;
 }
 
 void ub_lua_open_push(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"new_array", new_array}, {"is_array", is_array}, {"is_unique", is_unique}, {"push", push}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {
+      {"new_array", new_array}, {"is_array", is_array}, {"is_unique", is_unique}, {"push", push}, {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

@@ -1,5 +1,5 @@
 // Which of two readings wins: the one that makes the preferred move where they first differ, going from the top down
-// and from left to right. Going on with a rule is preferred to ending it, unless by an optional rule that is empty.
+// and from left to right. An optional rule that matches nothing loses to anything else.
 #include "parse/text.h"
 
 // The first two steps in which a list differs from another; NULL where it has ended.
@@ -29,6 +29,10 @@ static bool is_needless(const ub_text_parser *x, const ub_fork_step *step) {
   return step->kind == UB_STEP_EMPTY && x->tables->leaves[step->move->leaf].flags & UB_SOFT;
 }
 
+static bool beats_ending(const ub_text_parser *x, const ub_fork_step *step) {
+  return !is_needless(x, step) && step->move->rank < x->tables->machine.points[step->move->from].end_rank;
+}
+
 // The moves within what a frame has built are forgotten, so the places that they led to in the rule's text decide.
 static uint32_t leaf_beside(difference own, const ub_fork_step *other) {
   bool is_behind = own.first->kind == UB_STEP_BUILT && other->kind == UB_STEP_BUILT && own.first->level < other->level;
@@ -41,7 +45,7 @@ static bool decide(const ub_text_parser *x, uint32_t pair[2], bool *first_wins) 
   find_difference(&x->forks, pair[0], pair[1], &in_a, &in_b);
   const ub_fork_step *a = in_a.first, *b = in_b.first;
   if (!a || !b) {
-    *first_wins = b ? is_needless(x, b) : a && !is_needless(x, a);
+    *first_wins = b ? !beats_ending(x, b) : a && beats_ending(x, a);
   } else if (is_needless(x, a) != is_needless(x, b)) {
     *first_wins = is_needless(x, b);
   } else if (a->kind == UB_STEP_BUILT || b->kind == UB_STEP_BUILT) {

@@ -16,6 +16,17 @@ typedef struct {
   const ub_scope *scope;
 } ub_node_place;
 
+// Where moves come from: the scopes down to depth `kept` stay open, and those below depth `counted` count a new pass.
+typedef struct {
+  uint32_t point, kept, counted;
+} ub_move_origin;
+
+// The alternatives after one that can match nothing. They are preferred less than what follows their choice.
+typedef struct {
+  ub_move_origin from;
+  const ub_node *first, *end;
+} ub_late_ways;
+
 typedef struct {
   ub_heap *heap;    // for the scopes, which the machine keeps
   ub_heap *scratch; // for the rest
@@ -27,6 +38,7 @@ typedef struct {
   UB_VEC(ub_point) points;      // first the start of each body
   ub_indexes point_nodes;       // for each point, the node that has just been matched, or the body that starts
   UB_VEC(ub_move) moves;        // those of a point are in the order of preference
+  UB_VEC(ub_late_ways) late;
   uint32_t width;
 } ub_automaton;
 

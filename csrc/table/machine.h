@@ -20,8 +20,9 @@ typedef struct ub_scope {
 typedef struct {
   const ub_scope *scope;
   uint32_t first_move, move_count;
-  bool explored; // its moves have been worked out
-  bool final;    // the body may end here, counts permitting
+  uint32_t end_rank; // the moves of a lower rank are preferred to ending here
+  bool explored;     // its moves have been worked out
+  bool final;        // the body may end here, counts permitting
 } ub_point;
 
 typedef struct {

@@ -42,7 +42,8 @@ local OWN_TYPES = { string = "String", integer = "Long", float = "Double", boole
 local function own_type(value)
   return OWN_TYPES[math.type(value) or type(value)] or value == array.null and "Null" or decimal.is(value) and "decimal"
     or core.is_array(value) and "Array"
-    or problems.misuse("push takes a string, a number, a boolean, a decimal, ubnf.null or an array, not %s", type(value))
+    or problems.misuse("push takes a string, a number, a boolean, a decimal, ubnf.null or an array, not %s",
+    type(value))
 end
 
 -- For each unique array, its ids as far as they have been looked at.

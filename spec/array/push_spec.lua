@@ -11,12 +11,14 @@ describe("an array made from Lua", function()
     local got = {}
     for id, value, i in array:each() do got[i] = { id, value, array:type(i), array:position(i) } end
     assert.same({ { "s", "x\0\xFF", "String" }, { "i", math.mininteger, "Long" }, { "f", 0.5, "Double" },
-      { "b", false, "Bool" }, { "d", ubnf.decimal "1.00000000000000000001", "decimal" }, { "n", ubnf.null, "Null" } }, got)
+      { "b", false, "Bool" }, { "d", ubnf.decimal "1.00000000000000000001", "decimal" }, { "n", ubnf.null, "Null" } },
+        got)
   end)
 
   it("converts a value to a named type, and refuses one that does not fit", function()
     local array = ubnf.array():push("a", "12", "UChar"):push("b", 3, "Double"):push("c", "x y", "NMTOKENS")
-    assert.same({ "integer", "UChar", "float", { "x", "y" } }, { math.type(array[1]), array:type(1), math.type(array[2]), array[3] })
+    assert.same({ "integer", "UChar", "float", { "x", "y" } },
+      { math.type(array[1]), array:type(1), math.type(array[2]), array[3] })
     refuses("256", array.push, array, "a", 256, "UChar")
     refuses("did you mean UShort?", array.push, array, "a", 1, "UShrt")
     refuses("cannot be pushed as Array", array.push, array, "a", 1, "Array")
@@ -63,7 +65,9 @@ describe("an array made from Lua", function()
     local random, arrays, models = support.random(7), { ubnf.array() }, { {} }
     local function outline(model)
       local parts = {}
-      for i, value in ipairs(model) do parts[i] = math.type(value) and "n=" .. value or "a[" .. outline(value) .. "]" end
+      for i, value in ipairs(model) do
+        parts[i] = math.type(value) and "n=" .. value or "a[" .. outline(value) .. "]"
+      end
       return table.concat(parts, " ")
     end
     for step = 1, 1500 do

@@ -4,7 +4,8 @@ local lpeg = require "lpeg"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
-local P, R, S, V, C, Cc, Cf, Cg, Cs, Ct = lpeg.P, lpeg.R, lpeg.S, lpeg.V, lpeg.C, lpeg.Cc, lpeg.Cf, lpeg.Cg, lpeg.Cs, lpeg.Ct
+local P, R, S, V, C, Cc, Cf, Cg, Cs, Ct = lpeg.P, lpeg.R, lpeg.S, lpeg.V, lpeg.C, lpeg.Cc, lpeg.Cf, lpeg.Cg, lpeg.Cs,
+  lpeg.Ct
 local SIZE = (tonumber(arg[1]) or 20) * 1000000
 local ROUNDS = 3
 local WORDS = { "anchor", "bolt", "copper", "dowel", "eyelet", "flange", "gasket", "hinge", "größe", "washer" }
@@ -20,7 +21,8 @@ local function lpeg_json()
   local number = P "-" ^ -1 * ("0" + digits) * ("." * digits) ^ -1 * (S "eE" * S "+-" ^ -1 * digits) ^ -1 / tonumber
   local function list(item) return (item * ("," * item) ^ 0) ^ -1 * blank end
   return P {
-    blank * (quoted + number + V "object" + V "array" + "true" * Cc(true) + "false" * Cc(false) + "null" * Cc(ubnf.null)) * blank,
+    blank * (quoted + number + V "object" + V "array" + "true" * Cc(true) + "false" * Cc(false) + "null"
+    * Cc(ubnf.null)) * blank,
     object = Cf(Ct "{" * list(Cg(blank * quoted * blank * ":" * V(1))) * "}", rawset),
     array = Ct("[" * list(V(1)) * "]"),
   } * -1

@@ -13,7 +13,9 @@ local function examples_of(path)
 end
 
 local function check(example)
-  if example.lua then return assert(load(example.lua, "example", "t", setmetatable({ ubnf = ubnf }, { __index = _G })))() end
+  if example.lua then
+    return assert(load(example.lua, "example", "t", setmetatable({ ubnf = ubnf }, { __index = _G })))()
+  end
   local parser, found = ubnf.compile(example.ubnf)
   local array
   if parser and example.input then array, found = parser:parse(example.input) end
@@ -21,10 +23,12 @@ local function check(example)
   assert.equal(example.json, array and array:tojson())
 end
 
-describe("the reference for text", function()
-  local examples = examples_of "docs/ubnf.md"
-  it("has examples", function() assert.is_true(#examples > 5) end)
-  for number, example in ipairs(examples) do
-    it("is right about example " .. number, function() check(example) end)
-  end
-end)
+for _, page in ipairs { "docs/ubnf.md", "docs/ubnf-xml.md" } do
+  describe(page, function()
+    local examples = examples_of(page)
+    it("has examples", function() assert.is_true(#examples > 3) end)
+    for number, example in ipairs(examples) do
+      it("is right about example " .. number, function() check(example) end)
+    end
+  end)
+end

@@ -53,7 +53,8 @@ describe("the UBNF grammar of UBNF", function()
     for _, grammar in ipairs {
       '<A> := "a"', '<A> = "a";', '<A> := "a;', '<A> := ("a";', '<A> := "a");', '<A := "a";', '<A> := "\\q";',
       '<A> := "a"**;', '<A> := "a"{,2};', '<A> := ~~"a";', '<A; Type> := "a";', '<A; Type=> := "a";', "<A> := [a;",
-      '<A> := "a" <B> := "b";', "{S} := ;", "{S} := [a] + ;", '{S} := "a";', "(Start Rule) := ;", "<A> := \u{201C}a\u{201D};",
+      '<A> := "a" <B> := "b";', "{S} := ;", "{S} := [a] + ;", '{S} := "a";', "(Start Rule) := ;",
+      "<A> := \u{201C}a\u{201D};",
       '<A> := "a"; /* open', "<A> := element a;", "<A> := any;", "<A> := <B> [Type=];", '<$t; Type=Int> := "1";', ";",
     } do
       assert.same({ grammar, false, false }, { grammar, reader_accepts(grammar), parser:validate(grammar) or false })

@@ -14,7 +14,8 @@ describe("a text grammar", function()
       "input:4:1: the rule <Item> can never finish: each way through it leads to an endless recursion",
       "input:5:5: a rule takes no parameter Alais; did you mean Alias?",
       "input:6:17: Alias and Type=Int cannot both be given",
-    }, "\n"), faults '<S> := <Itme> <Item>;\n<$a> := "a" <$a>;\n<$b> := "b"*;\n<Item> := "i" <Item>;\n<C; Alais=true> := "c";\n<D; Alias=true; Type=Int> := "1";')
+    }, "\n"), faults('<S> := <Itme> <Item>;\n<$a> := "a" <$a>;\n<$b> := "b"*;\n<Item> := "i" <Item>;\n'
+      .. '<C; Alais=true> := "c";\n<D; Alias=true; Type=Int> := "1";'))
   end)
 
   for grammar, part in pairs {
@@ -55,10 +56,11 @@ describe("a text grammar", function()
   it("gets a warning for each conflict, with an example and both readings, which a saved parser keeps", function()
     local parser = support.compile '<S> := "if" <S> ("else" <S>)? | "x";\n<T> := "t";'
     assert.equal("input:2:1: the rule <T> is never used\n"
-      .. "input:1:13: conflict in the input [ if if x • else ]: one reading ends <S> at the mark, as [ if x ], and the other "
-      .. 'goes on with "else" in <S>; the parser follows both', tostring(parser.warnings))
+      .. "input:1:13: conflict in the input [ if if x • else ]: one reading ends <S> at the mark, as [ if x ], "
+      .. 'and the other goes on with "else" in <S>; the parser follows both', tostring(parser.warnings))
     assert.equal(tostring(parser.warnings), tostring(support.compile(parser:save()).warnings))
-    support.contains(warnings '<S> := <A> | <B>; <A> := "k"; <B> := "k";', "ends <B> at the mark, as [ k ], and the other ends <A>")
+    support.contains(warnings '<S> := <A> | <B>; <A> := "k"; <B> := "k";',
+      "ends <B> at the mark, as [ k ], and the other ends <A>")
     support.contains(warnings '<S> := "a" | ~"a";', "either of two places in <S>")
   end)
 
@@ -96,7 +98,8 @@ describe("a text grammar", function()
       <shelf; ArrayId="shelf"> := ~"<shelf>" <Sequence2> ~"</shelf>";]]
     assert.equal("", tostring(parser.warnings))
     assert.equal("Root[Metadata[Version=1.0] shelf[box[kg=3 label[Content=old maps] box[]] box[]]]", text.read(parser,
-      '<?xml version="1.0"?>\n<shelf> <!-- top -->\n <box kg="3"><label>old maps</label><box/></box>\n <box></box>\n</shelf>\n'))
+      '<?xml version="1.0"?>\n<shelf> <!-- top -->\n <box kg="3">'
+      .. '<label>old maps</label><box/></box>\n <box></box>\n</shelf>\n'))
   end)
 end)
 

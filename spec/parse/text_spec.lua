@@ -10,7 +10,8 @@ local function says(part, grammar, input, options) support.contains(text.read(gr
 
 describe("the tokeniser", function()
   it("prefers a literal to a terminal of its length, and an earlier terminal to a later", function()
-    gives("S[if word=iffy hex=face]", "<$hex> := [a-f]+;" .. WORD .. '<S> := ("if" | <$word> | <$hex>)*;', "if iffy face")
+    gives("S[if word=iffy hex=face]", "<$hex> := [a-f]+;" .. WORD .. '<S> := ("if" | <$word> | <$hex>)*;',
+      "if iffy face")
   end)
 
   it("takes no token that only a merged state would allow", function()
@@ -58,7 +59,8 @@ describe("the tokeniser", function()
   end)
 
   it("keeps comments outside the rule that follows, and out of values", function()
-    local grammar = '(Multi Line Comment) := "(" ")"; (Keep Comments) := true; <S> := <A> <M>; <A> := "a"; <M; Merge=true> := "m" "n";'
+    local grammar = '(Multi Line Comment) := "(" ")"; (Keep Comments) := true;'
+      .. '<S> := <A> <M>; <A> := "a"; <M; Merge=true> := "m" "n";'
     gives("S[Comment=(1) A[a] Comment=(2) M=mn Comment=(4)]", grammar, "(1) a (2) m (3) n (4)")
   end)
 end)
@@ -71,13 +73,17 @@ describe("text input", function()
       ["<$all> := {%Any}+; <S> := <$all>;"] = "S[all=a\nb]",
       ['<$line> := <$word> "\\n"; <S> := <$line>*;'] = "S[line=a\n line=b\n]",
     } do
-      for _, input in ipairs { "a\nb", "a\nb\n", "a\r\nb\r\n", "a\rb" } do gives(wanted, STRICT .. WORD .. grammar, input) end
+      for _, input in ipairs { "a\nb", "a\nb\n", "a\r\nb\r\n", "a\rb" } do
+        gives(wanted, STRICT .. WORD .. grammar, input)
+      end
     end
   end)
 
   it("has the encoding of its byte-order mark, or the one that is named", function()
     local grammar = WORD .. "<S> := <$word>;"
-    for _, input in ipairs { "\u{FEFF}né", support.wide("né", 2, ">"), support.wide("né", 4, "<") } do gives("S[word=né]", grammar, input) end
+    for _, input in ipairs { "\u{FEFF}né", support.wide("né", 2, ">"), support.wide("né", 4, "<") } do
+      gives("S[word=né]", grammar, input)
+    end
     assert.equal("né", support.compile(grammar):decode("n\xE9", { encoding = "ISO-8859-1" }).S.word)
     says("1:2: the byte 0xE9 is not valid in UTF-8", grammar, "n\xE9 ")
   end)
@@ -87,7 +93,8 @@ end)
 
 describe("a rule's parameters", function()
   it("join the tokens as they were written, whatever inner rules make of them", function()
-    gives("S=2026-01-02", '<$n> := {%Digit}+; <S; Type=date> := <N> "-" <N> ~"/"? "-" <N>; <N; Type=Int> := <$n>;', "2026-01/-02")
+    gives("S=2026-01-02", '<$n> := {%Digit}+; <S; Type=date> := <N> "-" <N> ~"/"? "-" <N>; <N; Type=Int> := <$n>;',
+      "2026-01/-02")
   end)
 
   it("check values that are left out of the result", function()
@@ -95,8 +102,10 @@ describe("a rule's parameters", function()
   end)
 
   it("set and take ids and values", function()
-    gives("S[x=yes y=2]", INT .. '<S> := <A> <B> <C> <D>; <A; ArrayId="x"; Value="yes"> := "a"; <B; AddToResult=false> := "b";'
-      .. '<C; RemoveFromResult=true> := "c"; <D; ArrayId="y"; ValueRef="int"; ElementType=Short> := "d" <$int>;', "a b c d 02")
+    gives("S[x=yes y=2]",
+      INT .. '<S> := <A> <B> <C> <D>; <A; ArrayId="x"; Value="yes"> := "a"; <B; AddToResult=false> := "b";'
+      .. '<C; RemoveFromResult=true> := "c"; <D; ArrayId="y"; ValueRef="int"; ElementType=Short> := "d" <$int>;',
+        "a b c d 02")
     gives("a[word=b]", WORD .. '<S; ArrayIdRef="word"> := <$word>+;', "a b")
     gives("k=12", WORD .. INT .. '<S; ArrayIdRef="word"; Type=Int> := <$word> ~"=" <$int>;', "k = 012")
     gives("S[word=a word=b]", WORD .. '<S; ValueRef="L"> := "(" <L> ")"; <L> := <$word>*;', "(a b)")
@@ -113,13 +122,15 @@ describe("a rule's parameters", function()
     assert.same({ S = { "a", "b" } }, support.compile "<$t> := {%Any}+; <S; Type=NMTOKENS> := <$t>;":decode "a b")
     local found = support.problems(support.compile(INT .. '<S> := <N>*; <N; Type=UChar> := ~"(" <$int> ~")";'):validate(
       "(1)\n (300" .. (" "):rep(200000) .. ")\n(-1)"))
-    assert.same({ 2, 2, 2, "N", "300", 3 }, { #found, found[1].line, found[1].column, found[1].rule, found[1].found, found[2].line })
+    assert.same({ 2, 2, 2, "N", "300", 3 }, { #found, found[1].line, found[1].column, found[1].rule, found[1].found,
+      found[2].line })
   end)
 end)
 
 describe("decoded text", function()
   it("has a list wherever the grammar allows an id to repeat", function()
-    local parser = support.compile(WORD .. [[<S> := <One> <Many> ("+" | "-" "+"); <One> := <Word>; <Many> := <Word>+ ~";";
+    local parser = support.compile(WORD
+      .. [[<S> := <One> <Many> ("+" | "-" "+"); <One> := <Word>; <Many> := <Word>+ ~";";
       <Word; Alias=true> := ~"'" <$word>;]])
     assert.same({ S = { One = { word = "a" }, Many = { word = { "b" } }, ["+"] = "+" } }, parser:decode "'a 'b; +")
     assert.equal('{"word":["a"]}', support.compile(WORD .. "<S; Alias=true> := <$word> <S>?;"):parse "a":tojson())
@@ -133,6 +144,8 @@ describe("a grammar with conflicts", function()
     gives("S[B[k]]", '<S> := <B> | "k"; <B> := "k";', "k")
     gives("S[k]", '<S> := "k" | <B>; <B> := "k";', "k")
     gives("S[A[a] B[a a]]", '<S> := <A> <B>; <A> := "a" | "a" "a"; <B> := "a"+;', "aaa")
+    gives("S[A[] A[a]]", '<S> := <A> <A>; <A> := | "a";', "a")
+    gives("S[B[y]]", '<S> := ("x"? | <A>) <B>?; <A> := "y"; <B> := "y";', "y")
     gives("S[A[a]]", '<S> := <A>; <A> := <S> | <A> | "a";', "a")
   end)
 
@@ -158,7 +171,8 @@ describe("a syntax error in text", function()
   it("lists exactly the tokens that could come", function()
     local problem = support.problem(text.example "expression":parse "(1 2")
     table.sort(problem.expected)
-    assert.same({ "syntax", 4, "2", { ")", "*", "+", "-", "/", "^" } }, { problem.kind, problem.column, problem.found, problem.expected })
+    assert.same({ "syntax", 4, "2", { ")", "*", "+", "-", "/", "^" } },
+      { problem.kind, problem.column, problem.found, problem.expected })
     gives('input:1:3: the input ends too early in S; expected <$word>', WORD .. '<S> := "to" <$word>;', "to\n")
     gives('input:1:3: unexpected "a" in S; expected the end of the input', '<S> := "a"{2};', "aaa")
   end)
@@ -210,7 +224,8 @@ describe("each, over text,", function()
     local csv = text.example "csv"
     assert.same({ { { Field = { "a", "b" } }, { Field = { "c" } } } }, { items(csv, "a,b\nc", "Row") })
     assert.same({ { "a", "b", "c" } }, { items(csv, "a,b\nc", "Field") })
-    assert.same({ { { L = { {} } }, {} } }, { items(support.compile '<S> := <L>*; <L> := ~"(" <L>* ~")";', "(())()", "L") })
+    assert.same({ { { L = { {} } }, {} } },
+      { items(support.compile '<S> := <L>*; <L> := ~"(" <L>* ~")";', "(())()", "L") })
     assert.same({ { "x", "y" } }, { items(text.example "expression", "x + y", "name") })
     assert.same({ { 1, 2 } }, { items(text.example "ini", "port = 1\nname = x\nport = 2", "port") })
   end)
