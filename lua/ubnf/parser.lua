@@ -61,9 +61,10 @@ local function settings_for(self, given, builds)
     portable = parser.portable,
     builds = builds,
   }
-  if not given.from then return compiled.tables, settings end
-  local refusal = export.needs_xml(compiled, "the DSL")
+  local xml_feature = given.from and "the DSL" or given.namespaces and "ignoring namespaces"
+  local refusal = xml_feature and export.needs_xml(compiled, xml_feature)
   if refusal then problems.misuse("%s", refusal[1].message) end
+  if not given.from then return compiled.tables, settings end
   return require "ubnf.export.dsl".syntax(compiled.tables, settings)
 end
 

@@ -142,6 +142,7 @@ describe("the DSL", function()
     local text = support.compile '<S> := "a";'
     assert.error_matches(function() firm:each(TEXT, "Team", DSL) end, "not supported by each")
     assert.error_matches(function() text:parse("a", DSL) end, "not supported for a text grammar")
+    assert.error_matches(function() text:parse("a", { namespaces = "ignore" }) end, "not supported for a text grammar")
     assert.error_matches(function() text:parse "a":todsl() end, "for XML documents")
     assert.error_matches(function() firm:parse(TEXT, DSL)[1]:todsl() end, "whole document")
   end)

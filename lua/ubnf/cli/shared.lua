@@ -55,7 +55,8 @@ end
 ---@return ubnf.Parser?, integer?
 function shared.load_parser(grammar, args, report)
   local parser, found = load(grammar, args)
-  local refusal = parser and (args.from or args.to == "dsl") and export.needs_xml(parsers.compiled(parser), "the DSL")
+  local xml_feature = (args.from or args.to == "dsl") and "the DSL" or args.ignore_namespaces and "ignoring namespaces"
+  local refusal = parser and xml_feature and export.needs_xml(parsers.compiled(parser), xml_feature)
   report:add(refusal or found)
   if refusal then return nil, status.USAGE end
   for _, warning in ipairs(parser and parser.warnings or {}) do
