@@ -86,11 +86,26 @@ static void offer_range(const ub_tree *tree, const ub_cell *cell, const ub_cell 
   }
 }
 
-static void offer_attributes(const ub_tree *tree, const ub_cell *cell, ub_search *search) {
+// A parser puts attributes first, but `push` may add one after the children.
+static bool has_late_attributes(ub_tree *tree) {
+  const ub_array *array = tree->array;
+  for (; tree->slots_seen < ub_symbols_count(&array->slots); tree->slots_seen++) {
+    uint32_t flags = ub_array_slot(array, (uint32_t)array->tables->slots.count + tree->slots_seen)->flags;
+    tree->late_attributes |= flags & UB_SLOT_PUSHED && flags & UB_SLOT_ATTRIBUTE;
+  }
+  return tree->late_attributes;
+}
+
+static void offer_attributes(ub_tree *tree, const ub_cell *cell, ub_search *search) {
   if (!is_array(cell)) return;
+  bool looks_on = has_late_attributes(tree);
   ub_each_entry (entry, cell) {
-    if (!is_attribute(tree, entry)) return;
-    offer(tree, node_of(tree, entry), search);
+    if (is_attribute(tree, entry))
+      offer(tree, node_of(tree, entry), search);
+    else if (looks_on)
+      search->visited++;
+    else
+      return;
   }
 }
 

@@ -34,6 +34,8 @@ typedef struct {
   ub_heap heap;
   const ub_array *array;
   UB_VEC(ub_tree_link) links; // made when an axis first needs them, and again when the array has grown
+  uint32_t slots_seen;        // of the array's own, when `late_attributes` was worked out
+  bool late_attributes;
 } ub_tree;
 
 typedef struct {

@@ -222,7 +222,7 @@ static int get_name(lua_State *L) {
   ub_tree_node_kind kind = ub_tree_kind(c.tree, c.node);
   ub_name name = kind == UB_TREE_ROOT || kind == UB_TREE_TEXT ? (ub_name){0, 0} : ub_tree_name(c.tree, c.node);
   uint32_t flags = ub_array_slot_of(c.array, ub_tree_cell(c.tree, c.node))->flags;
-  bool declared = c.array->tables->xml && !(flags & UB_SLOT_UNDECLARED);
+  bool declared = c.array->tables->xml && !(flags & (UB_SLOT_UNDECLARED | UB_SLOT_PUSHED));
   ub_lua_push_text(L, ub_array_name(c.array, name.local));
   ub_lua_check_view(L, 1); // a finaliser may have closed it
   ub_lua_push_text(L, ub_array_name(c.array, name.ns));

@@ -1,8 +1,9 @@
 -- rules.lua [LINES]: `ubnf check` on an invoice, as a whole process, beside xmllint checking the schema alone.
 local support = require "spec.support"
+local ubnf = require "ubnf"
 
 local LINES = math.tointeger(tonumber(arg[1] or "50000"))
-local ROUNDS = 5
+local ROUNDS = 3
 local RULES, SCHEMA = "examples/rules/invoice.cxml", "examples/rules/invoice.xsd"
 
 -- With its remarks, a line has about as many bytes and elements as one of a real invoice.
@@ -52,6 +53,21 @@ local peer = seconds(("xmllint --noout --schema %s %s"):format(SCHEMA, support.q
 print(("an invoice of %d lines, %.1f MB; xmllint --schema takes %.2f s"):format(LINES, #text / 1e6, peer))
 for _, way in ipairs { { "with the schema", "--schema " .. SCHEMA }, { "without a schema", "" } } do
   local ours = seconds(check(large, way[2]))
-  print(("ubnf check %-17s %.2f s, %.2f of xmllint's time, %.1f times that of a tenth of the lines")
-    :format(way[1], ours, ours / peer, ours / seconds(check(small, way[2]))))
+  print(("ubnf check %-17s %.2f s, %.2f of xmllint's time"):format(way[1], ours, ours / peer))
 end
+
+-- Inside the process, since starting one would hide how the time grows.
+local rules = assert(ubnf.rules(ubnf.file(RULES), { parser = assert(ubnf.load(SCHEMA)) }))
+
+local function checking_seconds(path)
+  local least = math.huge
+  for _ = 1, ROUNDS do
+    collectgarbage()
+    local start = os.clock()
+    assert(rules:check(ubnf.file(path)))
+    least = math.min(least, os.clock() - start)
+  end
+  return least
+end
+
+print(("ten times the lines take %.1f times as long"):format(checking_seconds(large) / checking_seconds(small)))

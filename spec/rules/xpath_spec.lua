@@ -19,6 +19,16 @@ describe("array:xpath", function()
     assert.same({ "a" }, array:xpath "//i"[2]:xpath "preceding-sibling::i[1]/@id")
   end)
 
+  it("sees what has been pushed since it last looked", function()
+    local grown = ubnf.xml:parse "<r><a><b>1</b></a><c>2</c></r>"
+    assert.same({ "r", {} }, { grown:xpath "name(//c/..)", grown:xpath "//a/@k" })
+    local a = grown:get("r", "a")
+    a:push("d", 3)
+    a:push("@k", "v")
+    assert.same({ "r", "a", { "v" }, 6 },
+      { grown:xpath "name(//c/..)", grown:xpath "name(//d/..)", grown:xpath "//a/@k", grown:xpath "sum(//*[not(*)])" })
+  end)
+
   it("matches namespaces and languages", function()
     local other = ubnf.xml:parse '<r xmlns:p="u" xml:lang="en-GB"><a>1</a><p:a>2</p:a></r>'
     assert.same({ "1", "2" }, other:xpath "//a[lang('EN')]")
