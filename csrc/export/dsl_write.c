@@ -22,18 +22,18 @@ typedef struct {
 static void put(writer *w, ub_text text) { ub_buffer_add(w->output->heap, &w->output->buffer, text); }
 #define put_literal(w, literal) put(w, UB_TEXT(literal))
 
-static bool is_chosen_type(const ub_array *array, const ub_cell *cell) {
-  return ub_cell_slot(cell) == array->tables->xml->chosen_type_slot;
+static bool is_chosen_type(const ub_array *array, const ub_slot *slot) {
+  return slot->id == ub_array_slot(array, array->tables->xml->chosen_type_slot)->id;
 }
 
-// An entry that was pushed has only its id to be named by.
-static bool has_name(const ub_array *array, const ub_cell *cell) {
+// What was pushed may have any id, and an array where XML allows only a value.
+static bool fits_xml(const ub_array *array, const ub_cell *cell, bool is_root) {
   const ub_slot *slot = ub_array_slot_of(array, cell);
-  if (slot->name.local || slot->flags & UB_SLOT_TEXT) return true;
-  ub_text id = ub_array_name(array, slot->id);
-  if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) return ub_is_ncname(id);
-  return is_chosen_type(array, cell) || ub_text_is(id, "#text") ||
-         ub_is_ncname(ub_text_after(id, id.length && id.at[0] == '@'));
+  if (slot->flags & (UB_SLOT_TEXT | UB_SLOT_ATTRIBUTE) && (is_root || ub_cell_kind_of(cell) == UB_CELL_ARRAY))
+    return false;
+  return slot->flags & UB_SLOT_TEXT || is_chosen_type(array, slot) ||
+         (slot->name.local &&
+          (!(slot->flags & UB_SLOT_PUSHED) || ub_is_ncname(ub_array_name(array, slot->name.local))));
 }
 
 const char *ub_dsl_obstacle(const ub_array *array, const ub_cell *cell) {
@@ -41,7 +41,8 @@ const char *ub_dsl_obstacle(const ub_array *array, const ub_cell *cell) {
   if (cell != array->cells.items || cell->size < 2 || ub_cell_next(cell + 1) != cell + cell->size)
     return "the DSL is for a whole document: an array as parse returns it, with the root as its one entry";
   for (const ub_cell *entry = cell + 1; entry < cell + cell->size;) {
-    if (!has_name(array, entry)) return "the DSL cannot hold an entry whose id is not an XML name";
+    if (!fits_xml(array, entry, entry == cell + 1))
+      return "the DSL cannot hold an entry whose id is not an XML name, or an array as an attribute or as text";
     entry = ub_cell_kind_of(entry) == UB_CELL_ARRAY ? entry + 1 : ub_cell_next(entry);
   }
   return NULL;
@@ -64,23 +65,29 @@ static void write_value(writer *w, const ub_cell *cell, const ub_type *type) {
   ub_dsl_write_value(&w->speller, w->output, w->array, cell, type);
 }
 
+// What was pushed has only a local name, which means what it would in the DSL.
+static uint32_t namespace_of(const ub_slot *slot, uint32_t bare_ns) {
+  return slot->flags & UB_SLOT_PUSHED ? bare_ns : slot->name.ns;
+}
+
 static void write_attribute(writer *w, const ub_cell *cell, const ub_content *content) {
-  const ub_name *name = &ub_array_slot_of(w->array, cell)->name;
-  ub_text local = ub_array_name(w->array, name->local);
+  const ub_slot *slot = ub_array_slot_of(w->array, cell);
+  ub_text local = ub_array_name(w->array, slot->name.local);
   const ub_name_entry *bare = ub_dsl_bare_attribute(content, local);
   put_literal(w, "@");
-  if (name->ns != (bare ? bare->ns : 0)) write_namespace(w, name->ns);
+  uint32_t bare_ns = bare ? bare->ns : 0, ns = namespace_of(slot, bare_ns);
+  if (ns != bare_ns) write_namespace(w, ns);
   put(w, local);
   put_literal(w, " = ");
-  write_value(w, cell, ub_dsl_attribute_type(w->array->tables, content, name->ns, local));
+  write_value(w, cell, ub_dsl_attribute_type(w->array->tables, content, ns, local));
 }
 
 // What a wildcard matched always has its namespace, so that it cannot be taken for a slip.
-static const ub_content *write_element_name(writer *w, const ub_slot *slot) {
+static level write_element_name(writer *w, const ub_slot *slot) {
   level *parent = ub_vec_last(&w->levels);
-  ub_text local = ub_array_name(w->array, slot->name.local ? slot->name.local : slot->id);
+  ub_text local = ub_array_name(w->array, slot->name.local);
   const ub_name_entry *bare = ub_dsl_bare_child(parent->scope.content, local);
-  uint32_t bare_ns = bare ? bare->ns : parent->ns, ns = slot->name.local ? slot->name.ns : bare_ns;
+  uint32_t bare_ns = bare ? bare->ns : parent->ns, ns = namespace_of(slot, bare_ns);
   bool may_be_bare = bare || parent->scope.content->kind == UB_ANY_CONTENT || w->levels.count == 1;
   if (!may_be_bare || ns != bare_ns) write_namespace(w, ns);
   put(w, local);
@@ -88,7 +95,7 @@ static const ub_content *write_element_name(writer *w, const ub_slot *slot) {
   bool ambiguous;
   if (slot->flags & UB_SLOT_CHOSEN)
     chosen = ub_dsl_chosen_type(w->array->tables, content, ub_array_name(w->array, slot->type), &ambiguous);
-  return chosen ? chosen : content;
+  return (level){.scope.content = chosen ? chosen : content, .ns = ns};
 }
 
 static bool fits_one_line(const ub_cell *record) {
@@ -101,13 +108,14 @@ static bool fits_one_line(const ub_cell *record) {
 static void write_element(writer *w, const ub_cell *cell) {
   const ub_slot *slot = ub_array_slot_of(w->array, cell);
   bool is_root = w->levels.count == 1;
-  uint32_t ns = slot->name.local ? slot->name.ns : ub_vec_last(&w->levels)->ns;
-  const ub_content *content = write_element_name(w, slot);
+  level opened = write_element_name(w, slot);
+  const ub_content *content = opened.scope.content;
   put(w, ub_text_of(is_root ? "\n" : " = "));
   if (ub_cell_kind_of(cell) == UB_CELL_ARRAY && cell->size > 1) {
     put_literal(w, "{");
-    ub_vec_push(w->output->heap, &w->levels,
-                (level){{content, 0}, cell + cell->size, ns, !is_root && fits_one_line(cell)});
+    opened.end = cell + cell->size;
+    opened.on_one_line = !is_root && fits_one_line(cell);
+    ub_vec_push(w->output->heap, &w->levels, opened);
   } else if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) {
     put_literal(w, "{}");
   } else if (slot->flags & UB_SLOT_CHOSEN) {
@@ -124,9 +132,8 @@ static void write_element(writer *w, const ub_cell *cell) {
 static void write_member(writer *w, const ub_cell *cell) {
   const ub_slot *slot = ub_array_slot_of(w->array, cell);
   const ub_content *content = ub_vec_last(&w->levels)->scope.content;
-  ub_text id = ub_array_name(w->array, slot->id);
-  if (is_chosen_type(w->array, cell) || slot->flags & UB_SLOT_TEXT || (!slot->name.local && !ub_is_ncname(id))) {
-    put(w, id);
+  if (is_chosen_type(w->array, slot) || slot->flags & UB_SLOT_TEXT) {
+    put(w, ub_array_name(w->array, slot->id));
     put_literal(w, " = ");
     write_value(w, cell, slot->flags & UB_SLOT_TEXT ? ub_dsl_value_type(content) : NULL);
   } else if (slot->flags & UB_SLOT_ATTRIBUTE) {
@@ -142,21 +149,43 @@ static void separate(writer *w, size_t depth) {
   if (!on_one_line) ub_write_indent(w->output, depth);
 }
 
+static bool is_attribute(const writer *w, const ub_cell *cell) {
+  return ub_array_slot_of(w->array, cell)->flags & UB_SLOT_ATTRIBUTE;
+}
+
+// They must come first, even if they were pushed after the children.
+static void write_attributes(writer *w, const ub_cell *record) {
+  ub_each_entry (entry, record) {
+    if (!is_attribute(w, entry)) continue;
+    separate(w, w->levels.count - 1);
+    write_member(w, entry);
+    put_literal(w, ";");
+  }
+}
+
+// Gives the cell to go on with.
+static const ub_cell *write_child(writer *w, const ub_cell *entry) {
+  size_t depth = w->levels.count;
+  if (depth > 1) separate(w, depth - 1);
+  write_member(w, entry);
+  if (w->levels.count > depth) {
+    write_attributes(w, entry);
+    return entry + 1;
+  }
+  if (depth > 1) put_literal(w, ";");
+  return ub_cell_next(entry);
+}
+
 void ub_write_dsl(ub_output *output, const ub_array *array, const ub_cell *cell) {
   writer w = {.output = output, .array = array, .speller.converter.heap = output->heap};
   ub_vec_push(output->heap, &w.levels, (level){.scope.content = array->tables->xml->document});
   put_literal(&w, "// root: ");
-  write_element(&w, cell + 1);
-  for (const ub_cell *entry = cell + 2; w.levels.count > 1; ub_output_relieve(output)) {
-    size_t depth = w.levels.count;
+  for (const ub_cell *entry = write_child(&w, cell + 1); w.levels.count > 1; ub_output_relieve(output)) {
     if (entry == ub_vec_last(&w.levels)->end) {
-      separate(&w, depth - 2);
+      separate(&w, w.levels.count - 2);
       put(&w, ub_text_of(--w.levels.count > 1 ? "};" : "}"));
-      continue;
+    } else {
+      entry = is_attribute(&w, entry) ? ub_cell_next(entry) : write_child(&w, entry);
     }
-    separate(&w, depth - 1);
-    write_member(&w, entry);
-    if (w.levels.count == depth) put_literal(&w, ";");
-    entry = w.levels.count > depth ? entry + 1 : ub_cell_next(entry);
   }
 }

@@ -31,7 +31,8 @@ describe("the command's back ends", function()
   end)
 
   for _, command in ipairs { "convert text.ubnf --to antlr", "convert text.ubnf --to constraints",
-    "parse text.ubnf a.txt --to dsl", "parse text.ubnf a.txt --from dsl", "validate text.ubnf a.txt --ignore-namespaces" } do
+    "parse text.ubnf a.txt --to dsl", "parse text.ubnf a.txt --from dsl",
+      "validate text.ubnf a.txt --ignore-namespaces" } do
     it("refuses: " .. command, function()
       local folder <close> = support.folder(FILES)
       local status, output, complaints = folder:run("ubnf " .. command)

@@ -138,6 +138,19 @@ describe("the DSL", function()
     end
   end)
 
+  it("writes entries that were pushed, if their ids are names", function()
+    local array = firm:parse("{ Name = Bolt; }", DSL)
+    local team = ubnf.array()
+    team:push("Name", "Yard")
+    team:push("Pay", 12)
+    array[1]:push("Team", team)
+    array[1]:push("@since", "2001")
+    assert.same({ Firm = { ["@since"] = "2001", Name = "Bolt", Team = { { Name = "Yard", Pay = 12.0 } } } },
+      assert(firm:decode(array:todsl(), DSL)))
+    array[1]:push("a; b", 1)
+    assert.error_matches(function() array:todsl() end, "not an XML name")
+  end)
+
   it("says what it is not for", function()
     local text = support.compile '<S> := "a";'
     assert.error_matches(function() firm:each(TEXT, "Team", DSL) end, "not supported by each")

@@ -1,6 +1,7 @@
 -- Grammars and documents for the specs of the back ends. Each case has documents that are good XML, and DSL texts that
 -- both ubnf and ANTLR must accept or refuse.
 local support = require "spec.support"
+local ubnf = require "ubnf"
 
 local export = {}
 
@@ -108,8 +109,15 @@ export.CASES = {
 
 -- Arrays, by name, that no XML document gives.
 function export.odd_arrays()
+  local made, inner = ubnf.array(), ubnf.array()
+  inner:push("<&>", export.NASTY)
+  for i, value in ipairs { inner, ubnf.array(), "\0\255", "", math.mininteger, 1 / 0, 0 / 0, 1e308, 0.1, true,
+    ubnf.null,
+    ubnf.decimal "0.12345678901234567890123" } do
+    made:push(i == 1 and "\1" or "item", value)
+  end
   local words = support.compile '{Letter} := [a-z]; <Words> := (<$word> | "<" | "\\u{1}")*; <$word> := {Letter}+;'
-  return { text = assert(words:parse "one < two \1") }
+  return { empty = ubnf.array(), pushed = made, text = assert(words:parse "one < two \1") }
 end
 
 return export
