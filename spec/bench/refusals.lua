@@ -16,6 +16,13 @@ local function timed(limit, what, call, ...)
 end
 
 for _, case in ipairs(cases) do timed(case.limit, case.what, case.call, limits.DEFAULTS[case.limit] + 1, {}) end
+timed("forks", "an ambiguous grammar for text", function()
+  return support.compile '<E> := <E> "+" <E> | "x";':validate(("x+"):rep(5000) .. "x")
+end)
+timed("rule_steps", "nested loops", function()
+  return ubnf.rules "FORALL a IN #//a# { FORALL b IN #//a# { FORALL c IN #//a# { CHECK 1 < 2 } } }"
+    :check("<r>" .. ("<a/>"):rep(1000) .. "</r>")
+end)
 timed("automaton_size", "optional elements", ubnf.compile,
   support.record(cases.numbered(3000, '<xs:element name="e%d" minOccurs="0"/>')))
 timed("automaton_size", "a pattern", ubnf.compile,

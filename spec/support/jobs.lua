@@ -77,5 +77,9 @@ job("compile rules", function()
   return tostring(support.problems(ubnf.rules("CHECK #/r/prat# > 1", { parser = parser })))
 end)
 job("check rules", function() return tostring(support.problems(rules:check(samples.WHOLE))) end)
+job("write and read the DSL", function()
+  local text = assert(parser:parse(samples.VALID[4])):todsl()
+  return assert(parser:parse(text, { from = "dsl" })):tojson()
+end)
 
 return jobs
