@@ -120,18 +120,11 @@ void ub_text_reduce(ub_text_parser *x, uint32_t number, const ub_mark *start, un
   x->array->pool.count = start->pool;
 }
 
-static bool may_repeat(const ub_rule *rule, uint32_t id) {
-  const uint32_t *at = rule->lists;
-  for (uint32_t count = rule->list_count; count > 1; count -= count / 2)
-    if (at[count / 2] <= id) at += count / 2;
-  return rule->list_count && *at == id;
-}
-
 // Only now is it known in which rule's array an entry has come to rest, and so whether it is one of a list.
 UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell) {
   if (!parent || !parent->list_count) return;
   ub_slot slot = *ub_array_slot_of(array, cell);
-  if (slot.flags || !may_repeat(parent, slot.id)) return;
+  if (slot.flags || parent->lists[ub_find_sorted(parent->lists, parent->list_count, slot.id)] != slot.id) return;
   slot.flags = UB_SLOT_REPEATS;
   uint32_t number = ub_cell_slot(cell);
   number = number < array->tables->slots.count ? number + UB_LISTED_TWIN : ub_array_add_slot(array, slot);

@@ -5,7 +5,7 @@ typedef struct {
   ub_lr_builder *b;
   uint32_t split;
   const ub_action **row; // by symbol; empty between states
-  uint32_t low, high;    // the symbols in it lie from the one up to the other
+  ub_indexes symbols;    // those in it
   ub_indexes tokens;
   UB_VEC(ub_reduction) reductions;
   const ub_move **arrivals; // for each point, the first move of the edge at hand that leads to it
@@ -23,8 +23,7 @@ static void note_conflict(filler *f, ub_conflict conflict) {
 
 static void put(filler *f, uint32_t symbol, const ub_action *action) {
   f->row[symbol] = action;
-  if (symbol < f->low) f->low = symbol;
-  if (symbol >= f->high) f->high = symbol + 1;
+  ub_vec_push(f->b->u->scratch, &f->symbols, symbol);
 }
 
 static bool share_a_lookahead(const ub_lr_builder *b, const ub_move *x, const ub_move *y) {
@@ -69,8 +68,6 @@ static void add_edges(filler *f, const ub_split *split) {
   const ub_state *core = &t->machine.states[split->core];
   for (uint32_t i = 0; i < core->symbol_count; i++) {
     const ub_edge *edge = &core->edges[i];
-    if (!edge->target) continue;
-    ub_lr_spend(b, 1);
     ub_action *action = ub_new(b->u->heap, ub_action, 1);
     *action = (ub_action){.target = &t->states[b->splits.items[split->targets[i]].number],
                           .first_move = edge->first_move,
@@ -78,7 +75,7 @@ static void add_edges(filler *f, const ub_split *split) {
                           .keep = t->leaves[edge->leaf].flags & UB_KEEP};
     bool plain = is_plain(f, t->machine.moves + action->first_move, t->machine.moves + action->end_move);
     action->kind = ub_focus_sources(b, edge, action->sources) && plain ? UB_SHIFT : UB_EXPLORE;
-    put(f, core->first_symbol + i, action);
+    put(f, t->machine.moves[edge->first_move].symbol, action);
   }
 }
 
@@ -124,7 +121,7 @@ static void add_clash(filler *f, ub_members members, uint32_t token) {
 static void add_reduction(filler *f, ub_members members, uint32_t point) {
   ub_lr_builder *b = f->b;
   const uint64_t *tokens = ub_heap_copy(b->u->heap, ub_focus_reduces_on(b, point), b->words, sizeof *tokens);
-  ub_lr_spend(b, 1 + b->words);
+  ub_lr_spend(b, 1 + b->words / 4);
   ub_vec_push(b->u->scratch, &f->reductions, (ub_reduction){point, tokens});
   ub_action *action = ub_new(b->u->heap, ub_action, 1);
   *action = (ub_action){.kind = b->tables->machine.points[point].scope ? UB_EXPLORE : UB_REDUCE,
@@ -141,17 +138,35 @@ static void add_reduction(filler *f, ub_members members, uint32_t point) {
   }
 }
 
+// A row that would be mostly empty is kept as a list.
+static void keep_actions(filler *f, ub_lr_state *state) {
+  enum { SMALL_BAND = 256 };
+  ub_heap *heap = f->b->u->heap;
+  const uint32_t *symbols = f->symbols.items, count = (uint32_t)f->symbols.count;
+  uint32_t band = count ? symbols[count - 1] - symbols[0] + 1 : 0;
+  if (count && band <= SMALL_BAND + count * 2) {
+    state->first_symbol = symbols[0];
+    state->symbol_count = band;
+    state->actions = ub_heap_copy(heap, f->row + symbols[0], band, sizeof *f->row);
+  } else {
+    const ub_action **actions = ub_new(heap, const ub_action *, count);
+    for (uint32_t i = 0; i < count; i++) actions[i] = f->row[symbols[i]];
+    state->actions = actions;
+    state->listed = ub_heap_copy(heap, symbols, count, sizeof *symbols);
+    state->listed_count = count;
+  }
+  ub_lr_spend(f->b, (state->symbol_count + count) / 16);
+}
+
 static void keep_row(filler *f, ub_lr_state *state) {
   ub_lr_builder *b = f->b;
-  state->first_symbol = f->high ? f->low : 0;
-  state->symbol_count = f->high - state->first_symbol;
-  ub_lr_spend(b, state->symbol_count / 8);
-  state->actions = ub_heap_copy(b->u->heap, f->row + state->first_symbol, state->symbol_count, sizeof *f->row);
+  ub_sort_indexes(f->symbols.items, f->symbols.count);
+  keep_actions(f, state);
   f->tokens.count = 0;
   ub_vec_reserve(b->u->scratch, &f->tokens, 1);
-  for (uint32_t symbol = state->first_symbol; symbol < f->high; symbol++) {
-    if (f->row[symbol] && symbol != UB_END_TOKEN && symbol < b->tables->token_count)
-      ub_vec_push(b->u->scratch, &f->tokens, symbol);
+  for (size_t i = 0; i < f->symbols.count; i++) {
+    uint32_t symbol = f->symbols.items[i];
+    if (symbol != UB_END_TOKEN && symbol < b->tables->token_count) ub_vec_push(b->u->scratch, &f->tokens, symbol);
     f->row[symbol] = NULL;
   }
   state->mode = ub_mode_of(b, &f->tokens);
@@ -162,8 +177,7 @@ static void fill_state(filler *f, ub_lr_state *state) {
   const ub_split *split = &b->splits.items[f->split];
   ub_members members = ub_core_members(b, split->core);
   ub_split_focus(b, split);
-  f->low = UB_NONE;
-  f->high = 0;
+  f->symbols.count = 0;
   f->reductions.count = 0;
   add_edges(f, split);
   for (uint32_t i = 0; i < members.count; i++)

@@ -50,13 +50,21 @@ static void add_visit(explainer *e, visit next) {
   if (ub_symbols_add_new(work, &e->seen, ub_bytes_of(&next.at, 1))) ub_vec_push(work, &e->visits, next);
 }
 
+static uint32_t edge_of(const ub_machine *machine, uint32_t core, uint32_t symbol) {
+  const ub_state *state = &machine->states[core];
+  uint32_t low = 0;
+  for (uint32_t count = state->symbol_count; count > 1; count -= count / 2)
+    if (machine->moves[state->edges[low + count / 2].first_move].symbol <= symbol) low += count / 2;
+  return low;
+}
+
 static void expand(explainer *e, uint32_t number, uint32_t token) {
   const ub_lr_builder *b = e->b;
   place at = e->visits.items[number].at;
   const ub_split *split = &b->splits.items[at.split];
   for (const ub_move *move = ub_first_move(b->tables, at.point); move < ub_end_move(b->tables, at.point); move++) {
     ub_spend(&e->steps, 1);
-    uint32_t target = split->targets[move->symbol - b->tables->machine.states[split->core].first_symbol];
+    uint32_t target = split->targets[edge_of(&b->tables->machine, split->core, move->symbol)];
     add_visit(e, (visit){{target, move->to, at.follows}, number, move->symbol});
     if (move->symbol < b->tables->token_count) continue;
     bool follows = ub_bits_has(b->firsts + move->to * b->words, token) || (b->may_end[move->to] && at.follows);

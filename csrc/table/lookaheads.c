@@ -161,12 +161,12 @@ static void enqueue(ub_lr_builder *b, worklist *w, uint32_t split) {
 
 static uint32_t add_split(ub_lr_builder *b, worklist *w, uint32_t count) {
   ub_heap *heap = b->u->scratch;
-  uint32_t core = w->draft.core, band = b->tables->machine.states[core].symbol_count;
-  ub_lr_spend(b, 4 + band / 16 + count * b->words / 4);
+  uint32_t core = w->draft.core, edges = b->tables->machine.states[core].symbol_count;
+  ub_lr_spend(b, 4 + edges / 4 + count * b->words / 4);
   ub_split split = {.core = core, .next_of_core = w->first_of_core[core], .number = UB_NONE};
   split.origins = ub_heap_copy(heap, w->draft.origins, count, 1);
   split.follows = ub_heap_copy(heap, w->draft.follows, count * b->words, sizeof(uint64_t));
-  split.targets = ub_new(heap, uint32_t, band);
+  split.targets = ub_new(heap, uint32_t, edges);
   w->first_of_core[core] = (uint32_t)b->splits.count;
   ub_vec_push(heap, &b->splits, split);
   enqueue(b, w, w->first_of_core[core]);
@@ -185,13 +185,6 @@ static uint32_t settle_draft(ub_lr_builder *b, worklist *w, uint32_t before) {
   return found;
 }
 
-static uint32_t place_in_kernel(ub_members members, uint32_t point) {
-  uint32_t low = 0;
-  for (uint32_t count = members.kernel_count; count > 1; count -= count / 2)
-    if (members.points[low + count / 2] <= point) low += count / 2;
-  return low;
-}
-
 static void draft_target(ub_lr_builder *b, ub_split *draft, const ub_edge *edge) {
   draft->core = edge->target->number;
   ub_members members = ub_core_members(b, draft->core);
@@ -200,7 +193,7 @@ static void draft_target(ub_lr_builder *b, ub_split *draft, const ub_edge *edge)
   bool fits = ub_focus_sources(b, edge, sources);
   for (uint32_t i = edge->first_move; i < edge[1].first_move; i++) {
     const ub_move *move = &b->tables->machine.moves[i];
-    uint32_t place = place_in_kernel(members, move->to);
+    uint32_t place = ub_find_sorted(members.points, members.kernel_count, move->to);
     add_all(b, set_at(b, draft->follows, place), ub_focus_follow(b, move->from));
     uint8_t origin = 0;
     while (fits && origin + 1 < UB_ORIGINS && sources[origin] != ub_focus_origin(b, move->from)) origin++;
@@ -213,9 +206,8 @@ static void follow_edges(ub_lr_builder *b, worklist *w, uint32_t number) {
   ub_split split = b->splits.items[number];
   const ub_state *core = &b->tables->machine.states[split.core];
   ub_split_focus(b, &split);
-  ub_lr_spend(b, core->symbol_count / 64);
+  ub_lr_spend(b, core->symbol_count / 16);
   for (uint32_t i = 0; i < core->symbol_count; i++) {
-    if (!core->edges[i].target) continue;
     draft_target(b, &w->draft, &core->edges[i]);
     split.targets[i] = settle_draft(b, w, split.targets[i]);
   }

@@ -16,7 +16,7 @@ typedef struct {
   bool queued;
   uint8_t *origins;
   uint64_t *follows;
-  uint32_t *targets; // for each symbol in the core's band
+  uint32_t *targets; // for each edge of the core
 } ub_split;
 
 typedef struct {

@@ -42,6 +42,8 @@ typedef struct {
   uint32_t first_move;    // its moves end where those of the next edge start
 } ub_edge;
 
+// A machine with rules has too many symbols for bands. Its states have an edge for each symbol that they use, in order,
+// and the edge's moves tell which that is.
 struct ub_state {
   const ub_edge *edges; // for a band of symbols, and one more to end the last one's moves
   uint32_t first_symbol, symbol_count;

@@ -6,7 +6,7 @@ static void add_closure(ub_state_builder *b, size_t first) {
   uint32_t state = (uint32_t)b->kernel_ends.count + 1;
   for (size_t i = first; i < b->kernel_points.count; i++) {
     const ub_point *point = ub_automaton_explore(a, b->kernel_points.items[i]);
-    if (!ub_spend(a->budget, point->move_count / 8)) return;
+    if (!ub_spend(a->budget, point->move_count / 8 + (i % 8 == 0))) return;
     for (uint32_t j = 0; j < point->move_count; j++) {
       uint32_t rule = a->moves.items[point->first_move + j].symbol - b->first_rule;
       if (rule >= a->body_count || b->predicted_in.items[rule] == state) continue;
@@ -69,15 +69,37 @@ static ub_draft_state survey(ub_state_builder *b, size_t first, size_t end) {
   return state;
 }
 
+// Gives each symbol that the state's points use an edge, and tells how many there are.
+static uint32_t number_edges(ub_state_builder *b, size_t first, size_t end) {
+  const ub_automaton *a = &b->automaton;
+  ub_indexes *symbols = &b->symbols;
+  symbols->count = 0;
+  for (size_t i = first; i < end; i++) {
+    const ub_point *point = &a->points.items[b->kernel_points.items[i]];
+    for (uint32_t j = 0; j < point->move_count; j++) {
+      uint32_t symbol = a->moves.items[point->first_move + j].symbol, *edge = &b->edge_of_symbol.items[symbol];
+      if (*edge < symbols->count && symbols->items[*edge] == symbol) continue;
+      *edge = (uint32_t)symbols->count;
+      ub_vec_push(a->scratch, symbols, symbol);
+    }
+  }
+  ub_sort_indexes(symbols->items, symbols->count);
+  for (uint32_t i = 0; i < symbols->count; i++) b->edge_of_symbol.items[symbols->items[i]] = i;
+  return (uint32_t)symbols->count;
+}
+
 // Appends the moves of the state's points, sorted by symbol. `places` then tells where those of each symbol end.
 static void sort_moves(ub_state_builder *b, const ub_draft_state *state, size_t first, size_t end) {
   const ub_automaton *a = &b->automaton;
   ub_vec_zero(a->scratch, &b->places, state->symbol_count + 1);
   uint32_t *places = b->places.items;
+  const uint32_t *edges = a->body_count > 1 ? b->edge_of_symbol.items : NULL;
   for (size_t i = first; i < end; i++) {
     const ub_point *point = &a->points.items[b->kernel_points.items[i]];
-    for (uint32_t j = 0; j < point->move_count; j++)
-      places[a->moves.items[point->first_move + j].symbol - state->first_symbol + 1]++;
+    for (uint32_t j = 0; j < point->move_count; j++) {
+      uint32_t symbol = a->moves.items[point->first_move + j].symbol;
+      places[(edges ? edges[symbol] : symbol - state->first_symbol) + 1]++;
+    }
   }
   places[0] = (uint32_t)b->moves.count;
   for (uint32_t i = 0; i < state->symbol_count; i++) places[i + 1] += places[i];
@@ -87,7 +109,7 @@ static void sort_moves(ub_state_builder *b, const ub_draft_state *state, size_t 
     const ub_point *point = &a->points.items[b->kernel_points.items[i]];
     for (uint32_t j = 0; j < point->move_count; j++) {
       const ub_move *move = &a->moves.items[point->first_move + j];
-      b->moves.items[places[move->symbol - state->first_symbol]++] = *move;
+      b->moves.items[places[edges ? edges[move->symbol] : move->symbol - state->first_symbol]++] = *move;
     }
   }
 }
@@ -110,11 +132,13 @@ static bool keeps_moves(const ub_automaton *a) { return a->width || a->body_coun
 static void build_state(ub_state_builder *b, size_t number) {
   size_t first = number ? b->kernel_ends.items[number - 1] : 0, end = b->kernel_ends.items[number];
   ub_draft_state state = survey(b, first, end);
-  if (!ub_spend(b->automaton.budget, state.symbol_count / 4 + (end - first) * 4)) return;
+  bool has_rules = b->automaton.body_count > 1;
+  if (has_rules) state.symbol_count = number_edges(b, first, end);
+  if (!ub_spend(b->automaton.budget, state.symbol_count / 4 + (has_rules ? 4 : (end - first) * 4))) return;
   if (!keeps_moves(&b->automaton)) b->moves.count = 0;
   uint32_t first_move = (uint32_t)b->moves.count;
   sort_moves(b, &state, first, end);
-  if (end - first > 1) ub_spend(b->automaton.budget, b->moves.count - first_move);
+  if (end - first > 1 || has_rules) ub_spend(b->automaton.budget, b->moves.count - first_move);
   for (uint32_t i = 0; i <= state.symbol_count; i++) {
     ub_draft_edge edge = make_edge(b, first_move, b->places.items[i]);
     ub_vec_push(b->automaton.scratch, &b->edges, edge);
@@ -144,7 +168,10 @@ static void pack(const ub_state_builder *b, ub_machine *machine) {
 bool ub_states_build_all(ub_state_builder *b, const ub_node *bodies, uint32_t count, ub_machine *machine) {
   ub_automaton *a = &b->automaton;
   ub_automaton_open(a, bodies, count);
-  if (count > 1) ub_vec_zero(a->scratch, &b->predicted_in, count);
+  if (count > 1) {
+    ub_vec_zero(a->scratch, &b->predicted_in, count);
+    ub_vec_zero(a->scratch, &b->edge_of_symbol, (size_t)b->first_rule + count);
+  }
   b->kernel_points.count = b->kernel_ends.count = b->state_of_larger.count = 0;
   b->states.count = b->edges.count = b->moves.count = 0;
   b->ambiguity.symbol = b->conflict.symbol = UB_NONE;

@@ -37,6 +37,7 @@ typedef struct {
   UB_VEC(ub_draft_edge) edges;
   UB_VEC(ub_move) moves;
   ub_indexes places, targets;
+  ub_indexes symbols, edge_of_symbol; // with several bodies: those of the state at hand, and for each its edge
 } ub_state_builder;
 
 // The machine starts in the first body. False if the automaton's budget runs out.

@@ -98,8 +98,10 @@ typedef struct {
 } ub_reduction;
 
 struct ub_lr_state {
-  const ub_action *const *actions; // for a band of symbols
+  const ub_action *const *actions; // for a band of symbols, or else for those that are listed
   uint32_t first_symbol, symbol_count;
+  const uint32_t *listed;
+  uint32_t listed_count;
   const ub_mode *mode;
   const uint32_t *kernel;
   const uint8_t *origins; // for each point of the kernel, which origin is its
@@ -136,10 +138,20 @@ static inline void ub_bits_add(uint64_t *bits, uint32_t bit) { bits[bit / 64] |=
 // As BLANKS in lua/ubnf/grammar/terminals.lua. The intake leaves no carriage returns.
 UB_INLINE uint8_t ub_blank_bit(char c) { return (uint8_t)((c == ' ') | (c == '\n') << 1 | (c == '\t') << 2); }
 
+// The place of the last of some sorted numbers that is not above the one wanted, or 0.
+static inline uint32_t ub_find_sorted(const uint32_t *numbers, uint32_t count, uint32_t wanted) {
+  uint32_t low = 0;
+  for (; count > 1; count -= count / 2)
+    if (numbers[low + count / 2] <= wanted) low += count / 2;
+  return low;
+}
+
 // NULL if the symbol cannot come.
 UB_INLINE const ub_action *ub_lr_action(const ub_lr_state *state, uint32_t symbol) {
   uint32_t place = symbol - state->first_symbol;
-  return place < state->symbol_count ? state->actions[place] : NULL;
+  if (UB_LIKELY(place < state->symbol_count)) return state->actions[place];
+  place = ub_find_sorted(state->listed, state->listed_count, symbol);
+  return state->listed_count && state->listed[place] == symbol ? state->actions[place] : NULL;
 }
 
 static inline bool ub_rule_checks(const ub_rule *rule) { return rule->type || rule->flags & UB_UNESCAPE; }

@@ -71,6 +71,16 @@ describe("a text grammar", function()
     assert.equal("", warnings '<S> := <A>? "x"; <A> := <B>; <B> := "b"*;')
   end)
 
+  it("may have a thousand rules with tokens of their own", function()
+    local rules = {}
+    for i = 1, 1000 do
+      rules[i] = ('<E%d> := ~"(%d" (<E%d> <E%d>*)? ~"%d)";'):format(i, i, math.min(2 * i, 1000), i // 2 + 1, i)
+    end
+    local parser = support.compile(table.concat(rules, "\n"))
+    assert.equal("E1[E2[E4[]]]", text.outline(parser:parse "(1 (2 (4 4) 2) 1)"))
+    assert.equal("3)", support.problem(parser:parse "(1 (2 3)").found)
+  end)
+
   it("is packed the same way each time", function()
     assert.equal(text.example "ubnf":save(), text.example "ubnf":save())
   end)
