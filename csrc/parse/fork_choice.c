@@ -33,7 +33,7 @@ static bool beats_ending(const ub_text_parser *x, const ub_fork_step *step) {
   return !is_needless(x, step) && step->move->rank < x->tables->machine.points[step->move->from].end_rank;
 }
 
-// The moves within what a frame has built are forgotten, so the places that they led to in the rule's text decide.
+// Readings that shared a frame differ at most in what they have dropped since. Their places in the rule's text decide.
 static uint32_t leaf_beside(difference own, const ub_fork_step *other) {
   bool is_behind = own.first->kind == UB_STEP_BUILT && other->kind == UB_STEP_BUILT && own.first->level < other->level;
   return (is_behind && own.second ? own.second : own.first)->move->leaf;

@@ -10,6 +10,8 @@ typedef struct {
   UB_VEC(ub_reduction) reductions;
   const ub_move **arrivals; // for each point, the first move of the edge at hand that leads to it
   ub_symbols known_conflicts;
+  bool *in_doubt;                   // for each rule, whether a conflict may arise while it is open
+  UB_VEC(ub_action *) joint_shifts; // those that make several moves
 } filler;
 
 // The same two places clash in many states and on many tokens, and are reported once.
@@ -17,6 +19,7 @@ static void note_conflict(filler *f, ub_conflict conflict) {
   ub_heap *heap = f->b->u->scratch;
   const uint32_t key[] = {conflict.points[0], conflict.points[1], conflict.move ? conflict.move->leaf : UB_NONE};
   conflict.split = f->split;
+  f->in_doubt[f->b->tables->point_rules[conflict.points[0]]] = true;
   if (f->b->conflicts.count <= UB_MOST_CONFLICTS && ub_symbols_add_new(heap, &f->known_conflicts, ub_bytes_of(key, 3)))
     ub_vec_push(heap, &f->b->conflicts, conflict);
 }
@@ -75,6 +78,8 @@ static void add_edges(filler *f, const ub_split *split) {
                           .keep = t->leaves[edge->leaf].flags & UB_KEEP};
     bool plain = is_plain(f, t->machine.moves + action->first_move, t->machine.moves + action->end_move);
     action->kind = ub_focus_sources(b, edge, action->sources) && plain ? UB_SHIFT : UB_EXPLORE;
+    if (action->kind == UB_SHIFT && action->end_move - action->first_move > 1)
+      ub_vec_push(b->u->scratch, &f->joint_shifts, action);
     put(f, t->machine.moves[edge->first_move].symbol, action);
   }
 }
@@ -190,10 +195,31 @@ static void fill_state(filler *f, ub_lr_state *state) {
   state->reductions = ub_heap_copy(b->u->heap, f->reductions.items, f->reductions.count, sizeof(ub_reduction));
 }
 
+// A frame forgets by which moves its readings came, and the choice between two that both succeed depends on that. So
+// where a conflict may follow, readings part on the forks.
+static void part_rivals(filler *f) {
+  const ub_text_tables *t = f->b->tables;
+  for (bool grew = true, backwards = true; grew; backwards = !backwards) {
+    ub_lr_spend(f->b, t->leaf_count / 64);
+    grew = false;
+    for (uint32_t i = 0; i < t->leaf_count; i++) {
+      const ub_leaf *leaf = &t->leaves[backwards ? t->leaf_count - 1 - i : i];
+      if (leaf->symbol >= t->token_count && f->in_doubt[leaf->symbol - t->token_count] && !f->in_doubt[leaf->rule])
+        grew = f->in_doubt[leaf->rule] = true;
+    }
+  }
+  for (size_t i = 0; i < f->joint_shifts.count; i++) {
+    ub_action *action = f->joint_shifts.items[i];
+    for (uint32_t move = action->first_move; move < action->end_move; move++)
+      if (f->in_doubt[t->point_rules[t->machine.moves[move].to]]) action->kind = UB_EXPLORE;
+  }
+}
+
 void ub_actions_build(ub_lr_builder *b) {
   ub_text_tables *t = b->tables;
   filler f = {.b = b,
               .row = ub_new(b->u->scratch, const ub_action *, (size_t)t->token_count + t->rule_count),
+              .in_doubt = ub_new(b->u->scratch, bool, t->rule_count),
               .arrivals = ub_new(b->u->scratch, const ub_move *, b->states.automaton.points.count)};
   t->state_count = (uint32_t)b->order.count;
   t->states = ub_new(b->u->heap, ub_lr_state, t->state_count);
@@ -201,4 +227,5 @@ void ub_actions_build(ub_lr_builder *b) {
     f.split = b->order.items[i];
     fill_state(&f, &t->states[i]);
   }
+  part_rivals(&f);
 }

@@ -68,6 +68,38 @@ local function compare(parser, start, input, drops)
   return accepted and "accepted" or "refused"
 end
 
+-- A body without recursion, any-order groups or repeats of what can be empty, so that backtracking defines its parse.
+local function simple_node(random, rule, depth, solid)
+  if depth == 0 or random(5) == 1 then
+    return rule < 3 and not solid and random(2) == 1 and { kind = "rule", number = random(rule + 1, 3) }
+      or { kind = "token", text = LETTERS[random(2)] }
+  end
+  local node = { kind = KINDS[random(solid and 5 or 7)] }
+  if node.kind == "repeat" then node.min, node.max = table.unpack(COUNTS[random(5)]) end
+  for i = 1, node.kind == "repeat" and 1 or 2 do
+    node[i] = simple_node(random, rule, depth - 1, node.kind == "repeat" or solid and (i == 1 or node.kind == "choice"))
+  end
+  return node
+end
+
+-- The outline of the first parse that backtracking finds.
+local function backtrack(bodies, input)
+  local function match(node, at, outline, go_on, done)
+    done = done or 0
+    local function again(after, longer) return match(node, after, longer, go_on, done + 1) end
+    if node.kind == "token" then return input:sub(at, at) == node.text and go_on(at + 1, outline .. node.text) end
+    if node.kind == "rule" then
+      return match(bodies[node.number], at, outline .. "R" .. node.number .. "[",
+        function(after, longer) return go_on(after, longer .. "]") end)
+    end
+    if node.kind == "choice" then return match(node[1], at, outline, go_on) or match(node[2], at, outline, go_on) end
+    if node.kind == "sequence" and done == #node then return go_on(at, outline) end
+    if node.kind == "sequence" then return match(node[done + 1], at, outline, again) end
+    return done ~= node.max and match(node[1], at, outline, again) or done >= node.min and go_on(at, outline)
+  end
+  return match({ kind = "rule", number = 1 }, 1, "", function(at, outline) return at > #input and outline end)
+end
+
 describe("random text grammars", function()
   it("accept what an Earley recogniser accepts, and fail at the same token", function()
     local tally = { accepted = 0, refused = 0, limited = 0, deterministic = 0, forking = 0 }
@@ -90,5 +122,27 @@ describe("random text grammars", function()
     end
     assert.is_true(math.min(tally.accepted, tally.refused) > 500 and tally.limited < tally.accepted / 50)
     assert.is_true(math.min(tally.deterministic, tally.forking) > 50)
+  end)
+
+  it("choose the parse that backtracking finds first", function()
+    local compared = 0
+    for seed = 1, tonumber(os.getenv "UBNF_ROUNDS") or 250 do
+      local random, bodies, lines = support.random(seed), {}, {}
+      for i = 1, 3 do
+        bodies[i] = simple_node(random, i, 3)
+        lines[i] = ("<R%d> := %s;"):format(i, show(bodies[i]))
+      end
+      local grammar = table.concat(lines, "\n")
+      local parser = support.compile(grammar)
+      for bits = 1, 63 do
+        local input = ""
+        for shift = 0, math.floor(math.log(bits + 0.5, 2)) - 1 do input = input .. LETTERS[1 + (bits >> shift & 1)] end
+        local array, wanted = parser:parse(input), backtrack(bodies, input)
+        assert.same({ grammar, input, wanted or nil },
+          { grammar, input, array and (text.outline(array):gsub(" ", "")) })
+        compared = compared + (array and 1 or 0)
+      end
+    end
+    assert.is_true(compared > 1000)
   end)
 end)

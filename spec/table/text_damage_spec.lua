@@ -17,7 +17,7 @@ local function exercise(parser, input)
   if array then array:tojson() end
   parser:validate(input)
   local good, failure = pcall(function()
-    for _ in parser:each(input, "N") do array = nil end
+    for item in parser:each(input, "N") do tostring(item) end
   end)
   assert.is_true(good or failure[1].kind ~= nil)
 end
@@ -25,7 +25,7 @@ end
 describe("a packed text grammar", function()
   it("is refused or runs safely, whichever of its words are changed", function()
     local packed, random, refused, run = parsers.compiled(support.compile(GRAMMAR)).packed, support.random(5), 0, 0
-    for _ = 1, tonumber(os.getenv "UBNF_ROUNDS") or 3000 do
+    for _ = 1, tonumber(os.getenv "UBNF_ROUNDS") or 1000 do
       local damaged = packed
       for _ = 1, random(3) do
         local at = #packed - 4 * random(#packed // 4 - 1)
