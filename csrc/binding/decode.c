@@ -35,7 +35,10 @@ typedef struct {
   ub_heap *scratch;
 } request;
 
-enum { KEYS = 2 }; // the stack index of the tables' cache of names
+// Stack indexes: the tables' cache of names, and the open tables that are kept off the stack, or nil.
+enum { KEYS = 2, SHELF = 3 };
+// Left recursion nests data without limit, and Lua's stack has one.
+enum { LEVELS_ON_STACK = 1000 };
 
 static void push_key(lua_State *L, const ub_array *array, uint32_t key) {
   if (key >= ub_symbols_count(&array->tables->names)) {
@@ -48,6 +51,23 @@ static void push_key(lua_State *L, const ub_array *array, uint32_t key) {
   }
 }
 
+// Moves the innermost open table, which is at `level`, and the key for its next value off the stack.
+static void shelve(lua_State *L, lua_Integer level, bool has_key) {
+  if (lua_isnil(L, SHELF)) {
+    lua_newtable(L);
+    lua_replace(L, SHELF);
+  }
+  if (has_key) lua_rawseti(L, SHELF, 2 * (level - LEVELS_ON_STACK) + 2);
+  lua_rawseti(L, SHELF, 2 * (level - LEVELS_ON_STACK) + 1);
+}
+
+// Puts them back, under that value.
+static void unshelve(lua_State *L, lua_Integer level, bool has_key) {
+  lua_rawgeti(L, SHELF, 2 * (level - LEVELS_ON_STACK) + 1);
+  if (has_key) lua_rawgeti(L, SHELF, 2 * (level - LEVELS_ON_STACK) + 2);
+  lua_rotate(L, -2 - has_key, -1);
+}
+
 // The open tables are on the Lua stack, each above its key. `lengths` has 0 for a record, and for a list its next
 // index.
 static int build_data(lua_State *L) {
@@ -56,12 +76,14 @@ static int build_data(lua_State *L) {
   ub_shape shape = {0};
   ub_indexes lengths = {0};
   ub_shape_event event;
+  lua_pushnil(L);
   for (ub_shape_open(&shape, asked->scratch, array, &array->cells.items[asked->cell]);;) {
     ub_shape_next(&shape, &event);
     if (event.key != UB_KEY_NONE) push_key(L, array, event.key);
     if (event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST) {
       bool is_list = event.kind == UB_SHAPE_LIST;
-      if (lengths.count % 8 == 0) luaL_checkstack(L, 32, "the data is nested too deeply for Lua");
+      if (lengths.count % 8 == 0) luaL_checkstack(L, 32, NULL);
+      if (lengths.count >= LEVELS_ON_STACK) shelve(L, (lua_Integer)lengths.count, !*ub_vec_last(&lengths));
       lua_createtable(L, is_list ? (int)event.count : 0, is_list ? 0 : (int)event.count);
       ub_vec_push(asked->scratch, &lengths, is_list);
       continue;
@@ -70,8 +92,8 @@ static int build_data(lua_State *L) {
       ub_lua_push_value(L, array, event.cell);
     else if (event.kind == UB_SHAPE_TEXT)
       ub_lua_push_text(L, event.text);
-    else if (lengths.count)
-      lengths.count--;
+    else if (lengths.count && --lengths.count >= LEVELS_ON_STACK)
+      unshelve(L, (lua_Integer)lengths.count, !*ub_vec_last(&lengths));
     if (!lengths.count) return 1;
     if (*ub_vec_last(&lengths))
       lua_rawseti(L, -2, (*ub_vec_last(&lengths))++);

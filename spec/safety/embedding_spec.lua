@@ -160,6 +160,14 @@ describe("the deepest document", function()
   end)
 end)
 
+describe("left recursion", function()
+  it("is decoded however deep its data", function()
+    local levels, data = 0, support.compile '<S> := <S> "x" | "y";':decode("y" .. ("x"):rep(600000)).S
+    while data.x do levels, data = levels + 1, data.S end
+    assert.same({ 600000, { y = "y" } }, { levels, data })
+  end)
+end)
+
 describe("the deepest definition", function()
   local DEPTH = 9000
 
