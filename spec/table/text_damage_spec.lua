@@ -25,13 +25,13 @@ end
 describe("a packed text grammar", function()
   it("is refused or runs safely, whichever of its words are changed", function()
     local packed, random, refused, run = parsers.compiled(support.compile(GRAMMAR)).packed, support.random(5), 0, 0
-    for _ = 1, tonumber(os.getenv "UBNF_ROUNDS") or 1000 do
+    for _ = 1, tonumber(os.getenv "UBNF_ROUNDS") or 3000 do
       local damaged = packed
       for _ = 1, random(3) do
         local at = #packed - 4 * random(#packed // 4 - 1)
         damaged = damaged:sub(1, at) .. ("<I4"):pack(random(0, random(random(24)))) .. damaged:sub(at + 5)
       end
-      local parser = ubnf.compile(saved.write(damaged, "", {}))
+      local parser = ubnf.compile(saved.write(damaged, "", {}), { limits = { automaton_size = 20000 } })
       for _, input in ipairs(parser and INPUTS or {}) do exercise(parser, input) end
       refused, run = refused + (parser and 0 or 1), run + (parser and 1 or 0)
     end
