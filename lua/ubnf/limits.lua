@@ -16,16 +16,16 @@ local DEFAULTS = {
   attributes = 10000,
   namespaces = 1000,
   name_length = 10000,
-  value_length = 100000000,
-  entity_bytes = 50000000,
+  value_length = 50000000,
+  entity_bytes = 10000000,
   entity_ratio = 100,
-  keys = 5000000,
+  keys = 2000000,
   problems = 1000,
   forks = 1000,
   automaton_size = 4000000,
   schema_files = 5000,
   import_depth = 100,
-  rule_steps = 100000000,
+  rule_steps = 15000000,
 }
 
 ---@class ubnf.Limits: { [string]: integer }
