@@ -12,7 +12,7 @@ typedef struct {
   ub_buffer text;
 } held_tree;
 
-// core.tree(array): the tree of the whole store, and the array's node in it.
+// core.tree(array): the tree of the whole store, the array's node in it, and the store's number of cells.
 static int get_tree(lua_State *L) {
   const ub_view *view = ub_lua_check_view(L, 1);
   lua_settop(L, 1);
@@ -32,7 +32,8 @@ static int get_tree(lua_State *L) {
     lua_rawset(L, 3);
   }
   lua_pushinteger(L, 2 * (lua_Integer)ub_lua_check_view(L, 1)->cell);
-  return 2;
+  lua_pushinteger(L, (lua_Integer)view->store->array.cells.count);
+  return 3;
 }
 
 static int clear_tree(lua_State *L) {

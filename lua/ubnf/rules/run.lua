@@ -9,6 +9,7 @@ local run = {}
 ---@field tree userdata
 ---@field start integer the node of the array that it was given
 ---@field limits ubnf.Limits
+---@field budget integer the steps that it may take
 ---@field steps integer those that are left
 ---@field known table what does not change during the run, by the expression that gave it
 ---@field problems ubnf.Problem[]
@@ -21,12 +22,17 @@ Run.__index = Run
 
 local Stop = {}
 
+-- A larger document gets a larger budget, so that only rules whose work outgrows the document meet the limit.
+local ENTRIES_PER_BUDGET = 100000
+
 ---@param array userdata
 ---@param limits ubnf.Limits
 ---@return ubnf.Run
 function run.new(array, limits)
-  local nodes, start = core.tree(array)
-  return setmetatable({ tree = nodes, start = start, limits = limits, steps = limits.rule_steps, known = {},
+  local nodes, start, entries = core.tree(array)
+  local shares = 1 + entries // ENTRIES_PER_BUDGET
+  local budget = math.min(limits.rule_steps, math.maxinteger // shares) * shares
+  return setmetatable({ tree = nodes, start = start, limits = limits, budget = budget, steps = budget, known = {},
     problems = {}, depth = 0 }, Run)
 end
 
@@ -49,7 +55,7 @@ end
 function Run:spend(steps)
   self.steps = self.steps - steps
   if self.steps < 0 then
-    self:exceed("the rules take more than %d steps (limits.rule_steps)", self.limits.rule_steps)
+    self:exceed("the rules take more than %d steps (limits.rule_steps)", self.budget)
   end
 end
 
