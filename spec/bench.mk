@@ -10,6 +10,8 @@ bench:
 	@spec/tools/need-packages build bench
 	@$(SUBMAKE) -s all $(BUILD)/peers
 	$(KEEP_PAGES) $(LUA) spec/bench/xml.lua $(BUILD)/peers $(CHART)
+	$(KEEP_PAGES) $(LUA) spec/bench/text.lua
+	$(LUA) spec/bench/rules.lua
 	$(LUA) spec/bench/stages.lua
 	$(LUA) spec/bench/memory.lua
 

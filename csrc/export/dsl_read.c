@@ -2,8 +2,7 @@
 // The XML is one line: every line break in a value is written as a reference.
 #include "export/dsl_names.h"
 #include "export/export.h"
-
-#define XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
+#include "token/namespaces.h"
 
 // The ids that the grammar gives its tokens, in the order of the names in ub_dsl_to_markup.
 typedef enum { OPEN, CLOSE, OPEN_LIST, CLOSE_LIST, STRING, WORD, NAME, ATTRIBUTE, TEXT, COMMENT, END } token_kind;
@@ -416,7 +415,7 @@ void ub_dsl_to_markup(ub_dsl_markup *markup, ub_heap *heap, const ub_tables *tab
               .converter.heap = heap};
   for (size_t i = 0; i < END; i++) r.ids[i] = ub_array_find_name(tokens, ub_text_of(IDS[i]));
   add_uri(&r, UB_TEXT(""));
-  add_uri(&r, UB_TEXT(XML_NAMESPACE));
+  add_uri(&r, UB_TEXT(UB_XML_URI));
   add_known_uri(&r, tables->xml->xsi);
   ub_vec_push(heap, &r.levels, (level){.scope.content = tables->xml->document});
   name root = read_root_name(&r);

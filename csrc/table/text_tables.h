@@ -3,6 +3,7 @@
 #ifndef UB_TEXT_TABLES_H
 #define UB_TEXT_TABLES_H
 
+#include "base/sorted.h"
 #include "table/tables.h"
 
 enum { UB_END_TOKEN = 0 };
@@ -137,14 +138,6 @@ static inline void ub_bits_add(uint64_t *bits, uint32_t bit) { bits[bit / 64] |=
 
 // As BLANKS in lua/ubnf/grammar/terminals.lua. The intake leaves no carriage returns.
 UB_INLINE uint8_t ub_blank_bit(char c) { return (uint8_t)((c == ' ') | (c == '\n') << 1 | (c == '\t') << 2); }
-
-// The place of the last of some sorted numbers that is not above the one wanted, or 0.
-static inline uint32_t ub_find_sorted(const uint32_t *numbers, uint32_t count, uint32_t wanted) {
-  uint32_t low = 0;
-  for (; count > 1; count -= count / 2)
-    if (numbers[low + count / 2] <= wanted) low += count / 2;
-  return low;
-}
 
 // NULL if the symbol cannot come.
 UB_INLINE const ub_action *ub_lr_action(const ub_lr_state *state, uint32_t symbol) {

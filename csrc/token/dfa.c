@@ -1,4 +1,5 @@
 // Subset construction over classes of characters, and patterns on top of it.
+#include "base/sorted.h"
 #include "base/symbols.h"
 #include "token/regex.h"
 
@@ -28,16 +29,6 @@ static const ub_charset *set_in_use(const builder *b, uint32_t i) {
   return &b->nfa->sets[number];
 }
 
-static size_t find_stretch(const uint32_t *firsts, size_t count, uint32_t code) {
-  size_t low = 0;
-  while (count > 1) {
-    size_t half = count / 2;
-    if (firsts[low + half] <= code) low += half;
-    count -= half;
-  }
-  return low;
-}
-
 static bool cut_stretches(builder *b) {
   for (size_t i = 0; i < b->nfa->nodes.count; i++) {
     const ub_nfa_node *node = &b->nfa->nodes.items[i];
@@ -61,7 +52,7 @@ static bool cut_stretches(builder *b) {
 static bool split_classes(builder *b, const ub_charset *set, ub_indexes *successors) {
   uint32_t first_new = (uint32_t)successors->count;
   for (uint32_t j = 0; j < set->count; j += 2) {
-    size_t i = find_stretch(b->firsts.items, b->firsts.count, set->bounds[j]);
+    size_t i = ub_find_sorted(b->firsts.items, (uint32_t)b->firsts.count, set->bounds[j]);
     for (; i < b->firsts.count && b->firsts.items[i] <= set->bounds[j + 1]; i++) {
       uint32_t old = b->classes.items[i];
       if (!spend(b, 1)) return false;
@@ -151,7 +142,7 @@ bool ub_dfa_build(ub_heap *heap, ub_heap *scratch, ub_dfa *dfa, const ub_nfa *nf
 }
 
 uint32_t ub_dfa_column(const ub_dfa *dfa, uint32_t code) {
-  return dfa->columns[find_stretch(dfa->firsts, dfa->stretch_count, code)];
+  return dfa->columns[ub_find_sorted(dfa->firsts, dfa->stretch_count, code)];
 }
 
 bool ub_regex_build(ub_heap *heap, ub_heap *scratch, ub_regex *regex, const ub_node *expression, const ub_charset *sets,

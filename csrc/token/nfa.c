@@ -1,4 +1,5 @@
 // Thompson's construction, and matching by stepping all threads at once.
+#include "base/sorted.h"
 #include "token/regex.h"
 
 typedef struct {
@@ -127,15 +128,8 @@ void ub_threads_add(ub_heap *heap, ub_threads *threads, const ub_nfa *nfa, uint3
 }
 
 static bool contains(const ub_charset *set, uint32_t code) {
-  size_t low = 0, high = set->count / 2;
-  while (low < high) {
-    size_t middle = (low + high) / 2;
-    if (set->bounds[2 * middle + 1] < code)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low < set->count / 2 && set->bounds[2 * low] <= code;
+  uint32_t place = ub_find_sorted(set->bounds, set->count, code);
+  return set->count && (place % 2 ? set->bounds[place] == code : set->bounds[place] <= code);
 }
 
 void ub_threads_step(ub_heap *heap, ub_threads *threads, const ub_nfa *nfa, uint32_t code) {
