@@ -2,6 +2,7 @@
 # make demo       runs the main job on an example
 # make test       runs the linters and the specs
 # make install    PREFIX=dir
+# make rock       builds a source rock; it and the other targets are in spec/*.mk
 LUA        ?= lua5.4
 PREFIX     ?= /usr/local
 BUILD      ?= .build
@@ -18,12 +19,16 @@ SUBMAKE     = $(MAKE) --no-print-directory -j$(shell getconf _NPROCESSORS_ONLN)
 export LUA_PATH_5_4  := $(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(CURDIR)/?.lua;;
 export LUA_CPATH_5_4 := $(abspath $(BUILD))/?.so;;
 
-.PHONY: all demo install clean
+.PHONY: all tools demo install clean
 .DELETE_ON_ERROR:
 
 all: $(MODULE) $(BUILD)/bin/ubnf
 
-$(BUILD)/%.o: %.c
+# Names what is missing, before a compiler error can hide it.
+tools:
+	@LUA='$(LUA)' CC='$(CC)' LUA_CFLAGS='$(LUA_CFLAGS)' spec/tools/need-packages --check build
+
+$(BUILD)/%.o: %.c | tools
 	@mkdir -p $(@D)
 	$(CC) $(C_OPTIONS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c $< -o $@
 
@@ -32,11 +37,11 @@ $(MODULE): $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ -o $@ $(LDLIBS)
 
 # Writes the launcher $(1), which looks for Lua modules under $(2) and C modules under $(3) first.
-launcher = sed -e '1s|.*|\#!/usr/bin/env $(LUA)|' \
-  -e '2a package.path = [==[$(2)/?.lua;$(2)/?/init.lua;]==] .. package.path' \
-  -e '2a package.cpath = [==[$(3)/?.so;]==] .. package.cpath' lua/bin/ubnf > "$(1)" && chmod 755 "$(1)"
+launcher = { echo '\#!/usr/bin/env $(LUA)'; \
+  echo "package.path = [==[$(2)/?.lua;$(2)/?/init.lua;]==] .. package.path"; \
+  echo "package.cpath = [==[$(3)/?.so;]==] .. package.cpath"; sed 1d lua/bin/ubnf; } > "$(1)" && chmod 755 "$(1)"
 
-$(BUILD)/bin/ubnf: lua/bin/ubnf
+$(BUILD)/bin/ubnf: lua/bin/ubnf | tools
 	@mkdir -p $(@D)
 	@$(call launcher,$@,$(CURDIR)/lua,$(abspath $(BUILD)))
 
@@ -45,7 +50,8 @@ demo:
 	@$(SUBMAKE) -s all
 	@cd examples/order && $(LUA) demo.lua
 
-ROOT = $(if $(filter /%,$(firstword $(PREFIX))),,$(CURDIR)/)$(PREFIX)
+# An absolute PREFIX. Make's own functions would split it at spaces, and a shell such as dash leaves ~ as it is.
+ROOT = $(if $(filter ~/%,$(firstword $(PREFIX))),$(PREFIX:~/%=$(HOME)/%),$(if $(filter /%,$(firstword $(PREFIX))),,$(CURDIR)/)$(PREFIX))
 
 install: all
 	mkdir -p "$(DESTDIR)$(ROOT)/bin" "$(DESTDIR)$(ROOT)/share/lua/5.4" "$(DESTDIR)$(ROOT)/lib/lua/5.4/ubnf"

@@ -1,0 +1,18 @@
+# The C host of examples/embed, with the core, LPeg and every Lua module but the command's linked in.
+EMBEDDED  := $(sort $(shell find lua/ubnf -name '*.lua' -not -path 'lua/ubnf/cli/*'))
+LPEG_LIBS ?= -l:liblua5.4-lpeg.a
+
+.PHONY: embed
+
+embed:
+	@spec/tools/need-packages build test-embed
+	@$(SUBMAKE) -s $(BUILD)/embed/host
+
+$(BUILD)/embed/modules.c: examples/embed/bundle.lua $(EMBEDDED)
+	@mkdir -p $(@D)
+	$(LUA) $^ > $@
+
+$(BUILD)/embed/host: examples/embed/host.c $(BUILD)/embed/modules.c $(OBJECTS)
+	$(CC) $(C_OPTIONS) $(CFLAGS) $(LDFLAGS) $^ -o $@ $(LPEG_LIBS) $(LUA_LIBS) -lm $(LDLIBS)
+
+spec: $(BUILD)/embed/host
