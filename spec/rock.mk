@@ -14,7 +14,7 @@ rock:
 	@$(LUA) spec/tools/rockspecs.lua --check
 	@rm -rf $(ROCK_DIR) && mkdir -p $(ROCK_DIR)/ubnf-$(VERSION)
 	@cp -R csrc lua docs examples rockspec LICENSE README.md $(ROCK_DIR)/ubnf-$(VERSION)
-	@cd $(ROCK_DIR) && tar -czf ubnf-$(VERSION).tar.gz ubnf-$(VERSION) && \
+	@cd $(ROCK_DIR) && tar --exclude='*.o' -czf ubnf-$(VERSION).tar.gz ubnf-$(VERSION) && \
 	  zip -qj ubnf-$(VERSION)-1.src.rock ubnf-$(VERSION)/rockspec/ubnf-$(VERSION)-1.rockspec ubnf-$(VERSION).tar.gz && \
 	  rm -r ubnf-$(VERSION) ubnf-$(VERSION).tar.gz
 	@sed 's|"git+file://."|"git+file://$(CURDIR)"|' rockspec/ubnf-dev-1.rockspec > $(ROCK_DIR)/ubnf-dev-1.rockspec

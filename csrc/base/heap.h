@@ -2,6 +2,8 @@
 #ifndef UB_HEAP_H
 #define UB_HEAP_H
 
+#include "base/visibility.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

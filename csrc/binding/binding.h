@@ -5,10 +5,11 @@
 #ifndef UB_BINDING_H
 #define UB_BINDING_H
 
-#include "array/writers.h"
-
+// Lua comes first: see base/visibility.h.
 #include <lauxlib.h>
 #include <lua.h>
+
+#include "array/writers.h"
 
 #define UB_TABLES_TYPE "ubnf.tables"
 #define UB_ARRAY_TYPE "ubnf.array"
