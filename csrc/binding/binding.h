@@ -95,6 +95,9 @@ void ub_lua_push_value(lua_State *L, const ub_array *array, const ub_cell *cell)
 // Pushes the decoded data of a cell of the array at `view_index`.
 void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell);
 
+// prompt.c
+void ub_lua_open_prompt(lua_State *L);
+
 // run.c
 void ub_lua_open_run(lua_State *L);
 

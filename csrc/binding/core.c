@@ -2,6 +2,7 @@
 #include "binding/binding.h"
 
 #include "base/hash.h"
+#include "binding/machines.h"
 #include "binding/tree.h"
 
 #include <limits.h>
@@ -77,26 +78,18 @@ ub_limits ub_lua_check_limits(lua_State *L, int index) {
   return limits;
 }
 
-static void set_text(lua_State *L, const char *field, ub_text text) {
-  if (!text.at) return;
-  ub_lua_push_text(L, text);
-  lua_setfield(L, -2, field);
-}
-
 static void set_number(lua_State *L, const char *field, uint64_t number) {
-  if (!number) return;
-  lua_pushinteger(L, (lua_Integer)number);
-  lua_setfield(L, -2, field);
+  if (number) ub_lua_set_integer(L, field, number);
 }
 
 static void push_problem(lua_State *L, const ub_problem *problem) {
   static const char *const KINDS[] = {"syntax", "invalid", "grammar", "limit"};
   lua_createtable(L, 0, 8);
-  set_text(L, "kind", ub_text_of(KINDS[problem->kind]));
-  set_text(L, "message", ub_buffer_text(&problem->message));
-  if (problem->path.count) set_text(L, "path", ub_buffer_text(&problem->path));
-  if (problem->rule.length) set_text(L, "rule", problem->rule);
-  set_text(L, "found", problem->found);
+  ub_lua_set_text(L, "kind", ub_text_of(KINDS[problem->kind]));
+  ub_lua_set_text(L, "message", ub_buffer_text(&problem->message));
+  if (problem->path.count) ub_lua_set_text(L, "path", ub_buffer_text(&problem->path));
+  if (problem->rule.length) ub_lua_set_text(L, "rule", problem->rule);
+  ub_lua_set_text(L, "found", problem->found);
   set_number(L, "line", problem->position.line);
   set_number(L, "column", problem->position.column);
   set_number(L, "site", problem->site);
@@ -134,6 +127,8 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_define(L, SCRATCH_TYPE, SCRATCH, NULL);
   ub_lua_open_tables(L);
   ub_lua_open_array(L);
+  ub_lua_open_machines(L);
+  ub_lua_open_prompt(L);
   ub_lua_open_run(L);
   ub_lua_open_text(L);
   ub_lua_open_tree(L);

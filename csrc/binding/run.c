@@ -1,5 +1,5 @@
 // Parses under way. The user values of one are its tables and its array.
-#include "binding/binding.h"
+#include "binding/fields.h"
 
 #include "parse/run.h"
 
@@ -30,6 +30,7 @@ static int start(lua_State *L) {
   options.ignore_namespaces = flag(L, "ignore_namespaces");
   options.portable = flag(L, "portable");
   options.keep_bindings = flag(L, "keep_bindings");
+  options.traces = flag(L, "traces");
   options.encoding = text_field(L, "encoding");
   options.item_name = text_field(L, "item_name");
   lua_getfield(L, 2, "size");
@@ -101,6 +102,32 @@ static int item(lua_State *L) {
   return 2;
 }
 
+static void push_step(lua_State *L, const ub_trace *trace, const ub_trace_step *step) {
+  static const char *const ACTIONS[] = {"shift", "reduce", "accept", "error"};
+  lua_createtable(L, 0, 7);
+  ub_lua_set_text(L, "action", ub_text_of(ACTIONS[step->action]));
+  ub_lua_set_text(L, "symbol", step->symbol);
+  ub_lua_set_text(L, "machine", step->machine);
+  ub_lua_set_text(L, "text", (ub_text){ub_buffer_text(&trace->texts).at + step->start, step->size});
+  if (step->state != UB_NONE) ub_lua_set_integer(L, "state", step->state);
+  if (!step->position.line) return;
+  ub_lua_set_integer(L, "line", step->position.line);
+  ub_lua_set_integer(L, "column", step->position.column);
+}
+
+// run:steps(): those that a traced run has made since the last call.
+static int steps(lua_State *L) {
+  ub_run *run = &check_run(L)->run;
+  ub_trace_add_problems(run);
+  lua_newtable(L);
+  for (size_t i = 0; i < run->trace.steps.count; i++) {
+    push_step(L, &run->trace, &run->trace.steps.items[i]);
+    ub_lua_append(L);
+  }
+  run->trace.steps.count = run->trace.texts.count = 0;
+  return 1;
+}
+
 static int free_run(lua_State *L) {
   holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
   held->usable = false;
@@ -129,7 +156,8 @@ static int finish(lua_State *L) {
 
 void ub_lua_open_run(lua_State *L) {
   static const luaL_Reg METAMETHODS[] = {{"__gc", free_run}, {"__close", free_run}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {{"feed", feed}, {"item", item}, {"finish", finish}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {
+      {"feed", feed}, {"item", item}, {"steps", steps}, {"finish", finish}, {NULL, NULL}};
   ub_lua_define(L, UB_RUN_TYPE, METAMETHODS, METHODS);
   lua_pushcfunction(L, start);
   lua_setfield(L, -2, "start");

@@ -62,6 +62,7 @@ static void replay_step(ub_text_parser *x, const ub_fork_step *step) {
   if (step->kind == UB_STEP_TOKEN) {
     const ub_lexeme *lexeme = lexeme_at(f, step->level);
     reach(x, step->level);
+    if (UB_UNLIKELY(x->run->options.traces)) ub_text_trace_shift(x, lexeme, NULL);
     ub_text_add_token(x, x->tables->tokens[lexeme->token].slot, keep_of(x, step->move), lexeme->start, lexeme->end);
   } else if (step->kind != UB_STEP_BUILT) {
     ub_mark mark = mark_at(x, step->level, step->kind == UB_STEP_EMPTY);
@@ -79,8 +80,9 @@ static void replay(ub_text_parser *x, uint32_t last) {
   for (add_tasks(x, last); f->tasks.count && !x->run->stopped;) {
     ub_replay_task task = f->tasks.items[--f->tasks.count];
     if (task.step == UB_NONE) {
-      ub_text_reduce(x, task.move->symbol - x->tables->token_count, &x->replayed.items[--x->replayed.count],
-                     keep_of(x, task.move));
+      uint32_t rule = task.move->symbol - x->tables->token_count;
+      if (UB_UNLIKELY(x->run->options.traces)) ub_text_trace_reduce(x, rule, NULL);
+      ub_text_reduce(x, rule, &x->replayed.items[--x->replayed.count], keep_of(x, task.move));
       continue;
     }
     const ub_fork_step *step = &f->steps.items[task.step];

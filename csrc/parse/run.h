@@ -3,6 +3,7 @@
 #define UB_RUN_H
 
 #include "array/array.h"
+#include "parse/trace.h"
 #include "token/intake.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
   bool tolerant, ignore_namespaces;
   bool portable;      // use no vector instructions
   bool keep_bindings; // namespace declarations become entries, for reading schemas
+  bool traces;        // the steps are recorded; it needs an array
   uint64_t size;      // of the input, if that is known; else 0
   ub_text encoding;
   ub_text item_name; // if not empty, only elements of this name are built, one at a time
@@ -47,6 +49,7 @@ struct ub_run {
   bool has_last;       // the last chunk has been taken in
   bool has_item;       // paused, with one element of `item_name` in the array
   bool stopped;        // nothing more will be read
+  ub_trace trace;
 };
 
 // `run` is zero but for its heap's host. `array` is open and empty, or NULL.

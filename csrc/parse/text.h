@@ -148,6 +148,12 @@ void ub_text_settle(ub_text_parser *x, size_t frames);
 // Hands over the next item. If there is none, drops what is settled and returns false.
 bool ub_text_give_item(ub_text_parser *x);
 
+// text_trace.c. The state is where the step leads; NULL for a step that was made among several readings.
+void ub_text_trace_shift(ub_text_parser *x, const ub_lexeme *lexeme, const ub_lr_state *state);
+void ub_text_trace_reduce(ub_text_parser *x, uint32_t rule, const ub_lr_state *state);
+// Adds the tokens that the forks had taken when the run stopped.
+void ub_text_trace_undecided(ub_text_parser *x);
+
 // text_problems.c
 // Reports that nothing usable is at the lexeme, and stops; unless more input is needed to say what is there.
 void ub_text_refuse(ub_text_parser *x, const ub_lexeme *lexeme, ub_outcome outcome);

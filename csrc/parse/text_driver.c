@@ -101,18 +101,39 @@ UB_INLINE bool scan(ub_text_parser *x, const ub_mode *mode, ub_lexeme *lexeme) {
          !(ub_blank_bit(*start) & ~x->tables->tokens[lexeme->token].blanks);
 }
 
+// A later change of the plan may have replaced the frame that one made, and then holds it.
+static const ub_lr_state *state_after(const ub_text_parser *x, const change *made, const change *shift) {
+  for (const change *later = made + 1; later <= shift; later++)
+    if (later->place == made->place) return later->replaced.state;
+  return x->frames.items[made->place].state;
+}
+
+static void trace(ub_text_parser *x, const ub_lexeme *lexeme, const change *changes, const change *shift) {
+  for (const change *reduction = changes; reduction < shift; reduction++)
+    ub_text_trace_reduce(x, reduction->rule, state_after(x, reduction, shift));
+  ub_text_trace_shift(x, lexeme, state_after(x, shift, shift));
+}
+
 // Takes tokens for as long as the tables decide everything.
-static void run_plainly(ub_text_parser *x) {
+UB_INLINE void take_plain_tokens(ub_text_parser *x, bool traces) {
   change changes[LONGEST_PLAN];
   ub_lexeme lexeme;
   while (!x->has_wanted && !x->run->stopped && scan(x, ub_vec_last(&x->frames)->state->mode, &lexeme)) {
     if (UB_UNLIKELY(x->frames.capacity - x->frames.count < LONGEST_PLAN)) ub_text_reserve_frames(x, LONGEST_PLAN);
     const change *shift = plan(x, lexeme.token, changes);
     if (!shift) return;
+    if (traces) trace(x, &lexeme, changes, shift);
     if (x->array) build(x, &lexeme, changes, shift);
     x->frames.count = shift->place + 1;
     x->gap = x->offset = lexeme.end;
   }
+}
+
+static void run_plainly(ub_text_parser *x) {
+  if (UB_UNLIKELY(x->run->options.traces))
+    take_plain_tokens(x, true);
+  else
+    take_plain_tokens(x, false);
 }
 
 // False if it must wait for more input.
@@ -214,6 +235,7 @@ static void close_driver(ub_run *run) {
   ub_text_parser *x = run->state;
   if (!x->array || x->discards) return;
   if (!x->is_accepted) {
+    if (run->options.traces) ub_text_trace_undecided(x);
     ub_forks_commit(x, true);
     ub_text_unwind(x);
   }

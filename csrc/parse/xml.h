@@ -81,7 +81,7 @@ typedef struct ub_xml {
   bool has_root;
   ub_text item_local, item_uri;    // the latter is NULL for any namespace
   uint32_t item_name;              // the number of `item_local`, or UB_NONE
-  void (*quick)(struct ub_xml *x); // NULL if the limits are too tight for it
+  void (*quick)(struct ub_xml *x); // NULL if the run is traced, or the limits are too tight for it
   ub_guesses guesses;
 } ub_xml;
 
@@ -134,6 +134,15 @@ void ub_xml_flush_text(ub_xml *x);
 void ub_xml_end(ub_xml *x, uint64_t offset);
 // Completes the innermost element's cell, and pops its frame.
 void ub_xml_close(ub_xml *x);
+
+// xml_trace.c: for a traced run
+// After ub_xml_start.
+void ub_xml_trace_start(ub_xml *x, const ub_xml_token *token);
+// Before ub_xml_text.
+void ub_xml_trace_text(ub_xml *x, const ub_xml_token *token);
+// In place of ub_xml_end, which it calls.
+void ub_xml_trace_end(ub_xml *x, uint64_t offset);
+void ub_xml_trace_accept(ub_xml *x);
 
 // xml_attributes.c
 void ub_xml_attributes(ub_xml *x);

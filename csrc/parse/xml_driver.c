@@ -30,7 +30,7 @@ static void open_driver(ub_run *run) {
   x->tables = run->tables->xml;
   x->building = run->array && !run->options.item_name.length;
   read_item_name(x, run->options.item_name);
-  choose_quick(x);
+  if (!run->options.traces) choose_quick(x);
   ub_xml_scanner_open(&x->scanner, &run->intake, &run->options.limits, &run->tables->names,
                       run->options.ignore_namespaces);
   run->converter.find_uri = ub_xml_find_uri;
@@ -76,9 +76,13 @@ static void expect_end_tag(ub_xml *x, ub_problem *problem) {
                    ub_xml_frame_position(x, frame).line);
 }
 
+static void end_element(ub_xml *x, uint64_t offset) {
+  (UB_UNLIKELY(x->run->options.traces) ? ub_xml_trace_end : ub_xml_end)(x, offset);
+}
+
 static void end_tag(ub_xml *x, const ub_xml_token *token) {
   if (ub_text_equal(token->name.raw, ub_xml_top(x)->tag)) {
-    ub_xml_end(x, token->offset);
+    end_element(x, token->offset);
     return;
   }
   ub_problem *problem = fail(x, UB_SYNTAX, token->offset, "the end tag </%v> does not match", token->name.raw);
@@ -95,6 +99,7 @@ static void end_document(ub_xml *x, uint64_t offset) {
     fail(x, UB_SYNTAX, offset, offset ? "the document has no root element" : "the document is empty");
   else
     ub_keys_end_document(x);
+  if (x->run->options.traces) ub_xml_trace_accept(x);
   x->run->stopped = true;
 }
 
@@ -103,10 +108,14 @@ static void take_token(ub_xml *x, const ub_xml_token *token) {
   switch (token->kind) {
   case UB_XML_START:
     ub_xml_start(x, token);
-    if (token->empty && !x->run->stopped) ub_xml_end(x, token->offset);
+    if (UB_UNLIKELY(x->run->options.traces)) ub_xml_trace_start(x, token);
+    if (token->empty && !x->run->stopped) end_element(x, token->offset);
     break;
   case UB_XML_END: end_tag(x, token); break;
-  case UB_XML_TEXT: ub_xml_text(x, token); break;
+  case UB_XML_TEXT:
+    if (UB_UNLIKELY(x->run->options.traces)) ub_xml_trace_text(x, token);
+    ub_xml_text(x, token);
+    break;
   case UB_XML_DONE: end_document(x, token->offset); break;
   default:
     fail(x, scanner->fault_kind, scanner->fault_offset, "%t", ub_buffer_text(&scanner->complaint));

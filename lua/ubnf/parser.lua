@@ -29,12 +29,32 @@ local COMPILED = {}
 ---@return ubnf.Parser
 function parser.new(compiled) return setmetatable({ [COMPILED] = compiled, warnings = compiled.warnings }, Parser) end
 
+---@param value any
+---@return boolean
+function parser.is(value) return getmetatable(value) == Parser end
+
 ---Raises an error if the value is no parser.
 ---@param value ubnf.Parser
 ---@return ubnf.Compiled
 function parser.compiled(value)
-  return getmetatable(value) == Parser and value[COMPILED]
-    or problems.misuse("expected a parser; call its methods with a colon")
+  return parser.is(value) and value[COMPILED] or problems.misuse("expected a parser; call its methods with a colon")
+end
+
+local ROOTS_SHOWN = 4
+
+local function counted(count, noun) return ("%d %s%s"):format(count, noun, count == 1 and "" or "s") end
+
+local function purpose(outline)
+  if outline.start then return ("text, from <%s>, with %s"):format(outline.start, counted(outline.states, "state")) end
+  local roots = table.concat(outline, ", ", 1, math.min(#outline, ROOTS_SHOWN))
+  return ("XML, from %s%s"):format(roots, #outline > ROOTS_SHOWN and (" or %d more"):format(#outline - ROOTS_SHOWN)
+    or "")
+end
+
+function Parser:__tostring()
+  local compiled = parser.compiled(self)
+  local warnings = compiled.warnings[1] and "; " .. counted(#compiled.warnings, "warning") or ""
+  return "ubnf.parser for " .. purpose(core.outline(compiled.tables)) .. warnings
 end
 
 local PARSE_OPTIONS = {
@@ -92,6 +112,37 @@ local function read(self, source, given, builds)
   settings.size = reader.size
   local run <close> = core.start(tables, settings)
   failure = pump(run, reader)
+  if failure then return nil, failure end
+  return outcome(run, settings, reader.name)
+end
+
+---What the driver did: a shift has a token's kind as its symbol, and a reduction a rule's name.
+---@class ubnf.Step
+---@field action "shift"|"reduce"|"accept"|"error"
+---@field symbol string?
+---@field text string the token's, or the error's message
+---@field state integer? that it led to
+---@field machine string? for XML, the rule whose machine has that state
+---@field line integer?
+---@field column integer?
+
+---Parses as `parse` does, and shows each step to `observe`. Only the workbench uses it.
+---@param self ubnf.Parser
+---@param source ubnf.Input
+---@param given table?
+---@param observe fun(step: ubnf.Step)
+---@return userdata? array, ubnf.Problems?
+function parser.trace(self, source, given, observe)
+  local tables, settings = settings_for(self, given, true)
+  local reader <close>, failure = input.open(source)
+  if not reader then return nil, failure end
+  settings.traces = true
+  local run <close> = core.start(tables, settings)
+  failure = pump({ feed = function(_, ...)
+    local wants_more = run:feed(...)
+    for _, step in ipairs(run:steps()) do observe(step) end
+    return wants_more
+  end }, reader)
   if failure then return nil, failure end
   return outcome(run, settings, reader.name)
 end
@@ -179,6 +230,11 @@ local function open_run(stream)
   return stream.run or problems.misuse "the stream is finished"
 end
 
+function Stream:__tostring()
+  local state = not self.run and "finished" or self.outcome and "stopped" or "open"
+  return ("ubnf.stream, %s after %s"):format(state, counted(self.size, "byte"))
+end
+
 function Stream:__close()
   local _ <close> = self.run
   self.run = nil
@@ -189,7 +245,11 @@ end
 ---@return any, ubnf.Problems?
 function Stream:feed(chunk)
   if type(chunk) ~= "string" then problems.misuse("feed takes a string, not %s", type(chunk)) end
-  if not self.outcome and open_run(self):feed(chunk, false) then return true end
+  if not self.outcome then
+    local wants_more = open_run(self):feed(chunk, false)
+    self.size = self.size + #chunk
+    if wants_more then return true end
+  end
   self.outcome = self.outcome or table.pack(outcome(self.run, self.settings))
   return nil, self.outcome[2]
 end
@@ -207,7 +267,7 @@ end
 ---@return ubnf.Stream
 function methods:stream(given)
   local tables, settings = settings_for(self, given, true)
-  return setmetatable({ run = core.start(tables, settings), settings = settings }, Stream)
+  return setmetatable({ run = core.start(tables, settings), settings = settings, size = 0 }, Stream)
 end
 
 ---@return string

@@ -45,6 +45,10 @@ function List:__tostring()
   return table.concat(lines, "\n")
 end
 
+---@param value any
+---@return boolean
+function problems.is_list(value) return getmetatable(value) == List end
+
 ---Makes a list of plain tables into problems, and gives them a file where they have none.
 ---@param list table[]?
 ---@param file string?

@@ -14,6 +14,7 @@ function check.define(cli)
   command:option("--schema", shared.GRAMMAR_HELP):argname "GRAMMAR"
   shared.add_load_options(command)
   shared.add_parse_options(command)
+  shared.add_examples(command, "totals.cxml invoice.xml --schema invoice.xsd")
 end
 
 local function load_rules(args, problems)
@@ -39,15 +40,9 @@ end
 ---@return integer
 function check.run(args)
   local problems <close> = report.new(args)
-  local rules, worst = load_rules(args, problems)
-  for _, path in ipairs(rules and args.file or {}) do
-    local _, found = shared.with_input(path, function(source)
-      return rules:check(source, shared.parse_options(args))
-    end)
-    problems:add(found)
-    worst = math.max(worst, status.of(found, status.BAD_DOCUMENT))
-  end
-  return worst
+  local rules, failed = load_rules(args, problems)
+  if not rules then return failed end
+  return shared.check_files(args, problems, function(...) return rules:check(...) end)
 end
 
 return check

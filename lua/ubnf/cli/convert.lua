@@ -12,6 +12,8 @@ function convert.define(cli)
   command:argument("grammar", shared.GRAMMAR_HELP)
   command:option("--to", "The notation.", "ubnf"):choices { "ubnf", "antlr", "constraints" }
   shared.add_load_options(command)
+  shared.add_examples(command, "order.xsd > order.ubnf",
+    "order.xsd --to antlr > order.g4")
 end
 
 ---@param args table

@@ -1,5 +1,6 @@
--- Standard output, with no failure overlooked.
+-- Standard output and files, with no failure overlooked.
 local core = require "ubnf.core"
+local problems = require "ubnf.problems"
 local status = require "ubnf.cli.status"
 
 local output = {}
@@ -19,6 +20,40 @@ function output.write(...) note(io.stdout:write(...)) end
 function output.write_array(array, format)
   note(core.write(array, format, io.stdout))
   output.write "\n"
+end
+
+local function write(file, bytes)
+  local written, reason = file:write(bytes)
+  if written then written, reason = file:flush() end
+  if written and core.is_regular(file) then written, reason = core.sync(file) end
+  local closed, close_reason = file:close()
+  return written and closed, reason or close_reason
+end
+
+local function is_device(path)
+  local existing <close> = io.open(path, "r+b")
+  return existing and not core.is_regular(existing)
+end
+
+-- A reader sees the old file or the new one, never a part. A device is written to, not replaced.
+local function replace(path, bytes)
+  local target = is_device(path) and path or ("%s.%016x.tmp"):format(path, math.random(0))
+  local file, reason = io.open(target, "wb")
+  if not file then return nil, reason:sub(#target + 3) end
+  local done
+  done, reason = write(file, bytes)
+  if target == path then return done, reason end
+  if done then done, reason = os.rename(target, path) end
+  if not done then os.remove(target) end
+  return done, reason
+end
+
+---@param path string
+---@param bytes string
+---@return ubnf.Problems? failure
+function output.replace_file(path, bytes)
+  local written, reason = replace(path, bytes)
+  return not written and problems.one("io", { file = path }, "cannot write the file: %s", reason) or nil
 end
 
 ---The command's status, or one for failed output.

@@ -14,6 +14,8 @@ function parse.define(cli)
   command:option("--to", "The form of the data.", "json"):choices { "json", "tree", "dsl", "sgm" }
   shared.add_load_options(command)
   shared.add_parse_options(command)
+  shared.add_examples(command, "order.xsd order.xml",
+    "csv.ubnf prices.csv --to tree")
 end
 
 ---@param args table

@@ -1,4 +1,5 @@
 -- Writes problems to standard error.
+local colour = require "ubnf.cli.colour"
 local excerpt = require "ubnf.cli.excerpt"
 local json = require "ubnf.json"
 local problems = require "ubnf.problems"
@@ -23,14 +24,15 @@ end
 ---@param found ubnf.Problems
 ---@param label string? a word to put before each message, such as "warning"
 function report.text(found, label)
-  local lines = source_lines(found)
+  local lines, paint = source_lines(found), colour.painter(io.stderr)
   for _, problem in ipairs(found) do
     local text = tostring(problem)
     local place = text:sub(1, #text - #problem.message)
-    io.stderr:write(place, label and label .. ": " or "", problem.message, "\n")
+    io.stderr:write(paint(label and "place" or "error", place), label and paint("warning", label .. ": ") or "",
+      problem.message, "\n")
     local line = problem.file and problem.line and lines[problem.file][problem.line]
     local shown, caret = excerpt.around(line or "", line and problem.column or math.maxinteger)
-    if shown then io.stderr:write("  ", shown, "\n  ", caret, "\n") end
+    if shown then io.stderr:write("  ", shown, "\n  ", paint("caret", caret), "\n") end
     if problem.rule_line then
       io.stderr:write("  rule: ", problems.printable(problem.rule_file or "input"), ":", problem.rule_line, "\n")
     end

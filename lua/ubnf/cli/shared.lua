@@ -31,6 +31,14 @@ function shared.add_parse_options(command)
   command:option("--from", "Read the JSON-like DSL instead of XML."):choices { "dsl" }
 end
 
+---Ends a command's help with examples, each of which is given without the command's name.
+---@param command table of argparse
+---@param ... string
+function shared.add_examples(command, ...)
+  local start = ("\n   ubnf %s "):format(command._name)
+  command:epilog("Examples:" .. start .. table.concat({ ... }, start))
+end
+
 ---@param args table
 ---@return table
 function shared.parse_options(args)
@@ -91,6 +99,21 @@ function shared.with_input(path, use)
   end))
   if head then excerpt.remembered[name] = table.concat(head) end
   return result, found and problems.list(found, name)
+end
+
+---Checks each FILE argument, reports the problems, and gives the worst status.
+---@param args table
+---@param report ubnf.cli.Report
+---@param check fun(source: ubnf.Input, options: table): any, ubnf.Problems?
+---@return integer
+function shared.check_files(args, report, check)
+  local worst = status.GOOD
+  for _, path in ipairs(args.file) do
+    local _, found = shared.with_input(path, function(source) return check(source, shared.parse_options(args)) end)
+    report:add(found)
+    worst = math.max(worst, status.of(found, status.BAD_DOCUMENT))
+  end
+  return worst
 end
 
 return shared

@@ -1,5 +1,5 @@
 -- Exit statuses.
-local status = { GOOD = 0, BAD_DOCUMENT = 1, USAGE = 2, BAD_GRAMMAR = 3 }
+local status = { GOOD = 0, BAD_DOCUMENT = 1, USAGE = 2, BAD_GRAMMAR = 3, INTERRUPTED = 130 }
 
 ---The status for some problems.
 ---@param found ubnf.Problems?

@@ -1,7 +1,6 @@
 -- ubnf validate GRAMMAR FILE...
 local report = require "ubnf.cli.report"
 local shared = require "ubnf.cli.shared"
-local status = require "ubnf.cli.status"
 
 local validate = {}
 
@@ -12,21 +11,17 @@ function validate.define(cli)
   command:argument("file", "A document, or - for standard input."):args "+"
   shared.add_load_options(command)
   shared.add_parse_options(command)
+  shared.add_examples(command, "order.xsd january.xml february.xml",
+    "xml - --report json < page.xml")
 end
 
 ---@param args table
 ---@return integer
 function validate.run(args)
   local problems <close> = report.new(args)
-  local parser, worst = shared.load_parser(args.grammar, args, problems)
-  for _, path in ipairs(parser and args.file or {}) do
-    local _, found = shared.with_input(path, function(source)
-      return parser:validate(source, shared.parse_options(args))
-    end)
-    problems:add(found)
-    worst = math.max(worst, status.of(found, status.BAD_DOCUMENT))
-  end
-  return worst
+  local parser, failed = shared.load_parser(args.grammar, args, problems)
+  if not parser then return failed end
+  return shared.check_files(args, problems, function(...) return parser:validate(...) end)
 end
 
 return validate

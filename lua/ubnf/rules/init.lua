@@ -19,6 +19,11 @@ local methods = {}
 local Rules = { __name = "ubnf.rules", __index = methods }
 local INSIDE = {}
 
+function Rules:__tostring()
+  local made = self[INSIDE]
+  return ("ubnf.rules %s, on %s"):format(made.origin, made.parser or "any well-formed XML")
+end
+
 local function checker_for(parser)
   return parser and parser ~= require "ubnf".xml and require "ubnf.rules.xpath.schema".checker(parsers.compiled(parser))
     or nil
@@ -79,10 +84,12 @@ function rules.new(source, given)
   made.given_limits = given.limits
   local hosts = host_functions(given.functions)
   if type(source) == "table" and not getmetatable(source) then
+    made.origin = ("in Lua (%d)"):format(#source)
     made.code = lua_rules.compile(source, checker_for(made.parser), faults)
   else
     local bytes, file = whole_text(source)
     if not bytes then return nil, file end
+    made.origin = file and "from " .. problems.printable(file) or "in CheckXML"
     made.code = compile_program(made, bytes, file, hosts, faults)
   end
   if #faults > 0 then return nil, faults:list(made.limits) end

@@ -1,0 +1,2 @@
+-- The version of ubnf.
+return "0.1.0"
