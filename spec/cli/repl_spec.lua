@@ -35,6 +35,10 @@ end
 ubnf.decimal "1.5"]]) })
   end)
 
+  it("reads commands that were saved on Windows", function()
+    assert.same({ '1:1 <$n> "1"\n2\n', "" }, { repl("sum.ubnf", "\u{FEFF}:tokens <<END\r\n1\r\nEND\r\n1 + 1\r\n") })
+  end)
+
   it("shows a table that holds itself", function()
     assert.equal('{ "a\\n", me = {...} }\n', (repl("", 't = { "a\\n" } t.me = t\nt')))
   end)

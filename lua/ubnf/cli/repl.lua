@@ -16,7 +16,7 @@ end
 ---@param args table
 ---@return integer
 function repl.run(args)
-  require "ubnf.repl".run(args)
+  require "ubnf.cli.prompt".run(args)
   return status.GOOD
 end
 

@@ -12,6 +12,7 @@ local dot = {}
 
 local LONGEST_LINE, MOST_LINES = 70, 12
 local WIDEST = 12 -- a machine with more nodes runs down the page
+local MANY_EDGES = 1000 -- with more, dot is told to spend less on a perfect layout
 
 local ESCAPES = { ["\\"] = "\\\\", ['"'] = '\\"', ["&"] = "&amp;" }
 
@@ -47,8 +48,8 @@ end
 ---@param pictures ubnf.Picture[]
 ---@return string
 function dot.write(pictures)
-  local most = 0
-  for _, picture in ipairs(pictures) do most = math.max(most, #picture.nodes) end
+  local most, edges = 0, 0
+  for _, picture in ipairs(pictures) do most, edges = math.max(most, #picture.nodes), edges + #picture.edges end
   local lines = {
     "digraph machine {",
     ('  graph [rankdir=%s, fontname="Helvetica", color=gray70, labeljust=l, ranksep=0.3];'):format(
@@ -56,6 +57,7 @@ function dot.write(pictures)
     '  node [shape=box, style="rounded,filled", fillcolor=aliceblue, fontname="Helvetica", fontsize=11,',
     "    width=0.3, height=0.3];",
     '  edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];',
+    edges > MANY_EDGES and "  graph [nslimit=1, nslimit1=1, mclimit=0.2];" or nil,
   }
   for number, picture in ipairs(pictures) do add_picture(lines, picture, number) end
   return table.concat(lines, "\n") .. "\n}\n"

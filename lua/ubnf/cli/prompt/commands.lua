@@ -1,14 +1,14 @@
 -- The prompt's commands.
 local core = require "ubnf.core"
-local highlight = require "ubnf.repl.highlight"
+local highlight = require "ubnf.cli.prompt.highlight"
 local input = require "ubnf.input"
 local output = require "ubnf.cli.output"
 local parsers = require "ubnf.parser"
 local printer = require "ubnf.grammar.print"
 local problems = require "ubnf.problems"
-local sessions = require "ubnf.repl.session"
+local sessions = require "ubnf.cli.prompt.session"
 local shared = require "ubnf.cli.shared"
-local steps = require "ubnf.repl.steps"
+local steps = require "ubnf.cli.prompt.steps"
 local ubnf = require "ubnf"
 
 local commands = { FORMATS = { "json", "tree", "dsl", "sgm" } }
@@ -151,7 +151,7 @@ function commands.words()
   return words
 end
 
----@param session ubnf.repl.Session
+---@param session ubnf.cli.prompt.Session
 ---@param name string
 ---@param argument string
 function commands.run(session, name, argument)

@@ -5,7 +5,7 @@ local lines = {}
 
 local HISTORY_FILE, HISTORY_LINES = "/.ubnf_history", 1000
 
----@class ubnf.repl.Lines
+---@class ubnf.cli.prompt.Lines
 ---@field is_terminal boolean
 local Lines = {}
 Lines.__index = Lines
@@ -29,7 +29,7 @@ end
 local function read_line(self, prompt)
   if self.is_terminal then io.stdout:write(prompt):flush() end
   local line = io.stdin:read "l"
-  return line and (line:gsub("\r$", ""))
+  return line and (line:gsub("^\u{FEFF}", ""):gsub("\r$", ""))
 end
 
 ---The next line, or nil at the end of the input.
@@ -65,7 +65,7 @@ local function open_readline(complete)
 end
 
 ---@param complete fun(line: string, from: integer): string[] what may replace the line from a place on
----@return ubnf.repl.Lines
+---@return ubnf.cli.prompt.Lines
 function lines.open(complete)
   local is_terminal = core.is_terminal(io.stdin)
   local readline = is_terminal and core.is_terminal(io.stdout) and open_readline(complete)

@@ -1,13 +1,13 @@
 -- The workbench's prompt. A line is Lua, or a command that starts with a colon.
-local commands = require "ubnf.repl.commands"
-local complete = require "ubnf.repl.complete"
+local commands = require "ubnf.cli.prompt.commands"
+local complete = require "ubnf.cli.prompt.complete"
 local core = require "ubnf.core"
-local inspect = require "ubnf.repl.inspect"
-local lines = require "ubnf.repl.lines"
-local sessions = require "ubnf.repl.session"
+local inspect = require "ubnf.cli.prompt.inspect"
+local lines = require "ubnf.cli.prompt.lines"
+local sessions = require "ubnf.cli.prompt.session"
 local version = require "ubnf.version"
 
-local repl = {}
+local prompt = {}
 
 local function compile(session, code)
   local chunk = load("return " .. code, "=input", "t", session.globals)
@@ -47,7 +47,7 @@ local function greet(session)
 end
 
 ---@param args table those of the command line
-function repl.run(args)
+function prompt.run(args)
   local session = sessions.new(args)
   local restore_interrupts = core.save_interrupt_handler()
   session.lines = lines.open(function(line, from) return complete(session, line, from) end)
@@ -64,4 +64,4 @@ function repl.run(args)
   session.lines:close()
 end
 
-return repl
+return prompt

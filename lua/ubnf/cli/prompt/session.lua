@@ -3,7 +3,7 @@ local colour = require "ubnf.cli.colour"
 local compile = require "ubnf.grammar.compile"
 local excerpt = require "ubnf.cli.excerpt"
 local input = require "ubnf.input"
-local inspect = require "ubnf.repl.inspect"
+local inspect = require "ubnf.cli.prompt.inspect"
 local output = require "ubnf.cli.output"
 local parsers = require "ubnf.parser"
 local problems = require "ubnf.problems"
@@ -14,22 +14,22 @@ local ubnf = require "ubnf"
 local session = {}
 
 ---A file, or text that was typed.
----@alias ubnf.repl.Source { path: string?, text: string? }
+---@alias ubnf.cli.prompt.Source { path: string?, text: string? }
 
----@class ubnf.repl.Session
+---@class ubnf.cli.prompt.Session
 ---@field args table those of the command line
 ---@field globals table the user's, among which are `parser` and `result`
----@field lines ubnf.repl.Lines
+---@field lines ubnf.cli.prompt.Lines
 ---@field paint ubnf.cli.Paint for standard output
 ---@field loaded table? the arguments of the last load
----@field document ubnf.repl.Source? the last
----@field rules ubnf.repl.Source? the last
+---@field document ubnf.cli.prompt.Source? the last
+---@field rules ubnf.cli.prompt.Source? the last
 ---@field is_over boolean?
 local Session = {}
 Session.__index = Session
 
 ---@param args table
----@return ubnf.repl.Session
+---@return ubnf.cli.prompt.Session
 function session.new(args)
   local globals = setmetatable({ ubnf = ubnf }, { __index = _G })
   globals._G = globals
@@ -118,7 +118,7 @@ end
 ---Reads a command's argument: a file, text, or <<WORD for the lines up to that word. With none, the last one serves.
 ---@param field "document"|"rules" where it is remembered
 ---@param argument string
----@return ubnf.repl.Source
+---@return ubnf.cli.prompt.Source
 function Session:source(field, argument)
   local closer, path = argument:match "^<<([A-Za-z_]+)$", session.expanded(argument)
   if argument ~= "" then
@@ -130,7 +130,7 @@ function Session:source(field, argument)
 end
 
 ---Calls `use` with a source as an input, and gives its results, with a name in the problems.
----@param source ubnf.repl.Source
+---@param source ubnf.cli.prompt.Source
 ---@param name string for typed text
 ---@param use fun(input: ubnf.Input): any, ubnf.Problems?
 ---@return any, ubnf.Problems?

@@ -1,5 +1,5 @@
 -- Completes commands, their arguments, and Lua's names.
-local commands = require "ubnf.repl.commands"
+local commands = require "ubnf.cli.prompt.commands"
 local core = require "ubnf.core"
 
 local function paths(start) return core.glob(start:gsub("[][*?\\]", "\\%0") .. "*") end
@@ -42,7 +42,7 @@ local function candidates(session, before, word)
   return lua_words(session.globals, word)
 end
 
----@param session ubnf.repl.Session
+---@param session ubnf.cli.prompt.Session
 ---@param line string up to the cursor
 ---@param from integer where the word to complete starts
 ---@return string[]
