@@ -6,8 +6,10 @@
 
 #ifdef UB_HIDE_SYMBOLS
 #include <errno.h>
+#include <glob.h>
 #include <iconv.h>
 #include <math.h>
+#include <poll.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>

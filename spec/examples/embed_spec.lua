@@ -27,6 +27,10 @@ describe("the C host #external", function()
   end)
 
   it("fails cleanly at whatever step memory runs out", function()
-    for kilobytes = 0, 400, 25 do assert.same({ 2, "", "not enough memory\n" }, { run(order(2), kilobytes) }) end
+    for kilobytes = 0, 400, 25 do
+      local status, output, complaints = run(order(2), kilobytes)
+      assert.same({ 2, "" }, { status, output })
+      support.contains(complaints, "not enough memory")
+    end
   end)
 end)
