@@ -1,5 +1,5 @@
 # The C host of examples/embed, with the core, LPeg and every Lua module but the command's linked in.
-EMBEDDED  := $(sort $(shell find lua/ubnf -name '*.lua' | grep -Ev '^lua/ubnf/(cli|repl|graph)/'))
+EMBEDDED  := $(sort $(shell find lua/ubnf -name '*.lua' | grep -Ev '^lua/ubnf/(cli|graph)/'))
 LPEG_LIBS ?= -l:liblua5.4-lpeg.a
 
 .PHONY: embed
