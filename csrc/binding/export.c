@@ -1,17 +1,11 @@
 // The back ends for arrays, as lua/ubnf/export calls them.
 #include "binding/export.h"
 
-// core.dsl_obstacle(array): why it cannot be written in the DSL, or nil.
-static int dsl_obstacle(lua_State *L) {
-  const ub_view *view = ub_lua_check_view(L, 1);
-  lua_pushstring(L, ub_dsl_obstacle(&view->store->array, &view->store->array.cells.items[view->cell]));
-  return 1;
-}
-
 // core.to_dsl(array)
 static int to_dsl(lua_State *L) {
-  dsl_obstacle(L);
-  if (!lua_isnil(L, -1)) ub_lua_refuse(L, lua_tostring(L, -1));
+  const ub_view *view = ub_lua_check_view(L, 1);
+  const char *obstacle = ub_dsl_obstacle(&view->store->array, &view->store->array.cells.items[view->cell]);
+  if (obstacle) ub_lua_refuse(L, obstacle);
   return ub_lua_write_string(L, ub_write_dsl);
 }
 
@@ -66,8 +60,7 @@ static int dsl_relocate(lua_State *L) {
 }
 
 void ub_lua_open_export(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"dsl_obstacle", dsl_obstacle},
-                                       {"to_dsl", to_dsl},
+  static const luaL_Reg FUNCTIONS[] = {{"to_dsl", to_dsl},
                                        {"to_sgm", to_sgm},
                                        {"reads_xml", reads_xml},
                                        {"dsl_to_markup", dsl_to_markup},

@@ -142,7 +142,10 @@ describe("a finaliser", function()
     local array = ubnf.xml:parse("<r>" .. ("<a b='1'/>"):rep(20000) .. "</r>")
     collect()
     local good, reason = closing(array, 2, function()
-      for _, item in array[1]:each() do tostring(item) end
+      -- How much garbage brings the second collection depends on the size of the heap.
+      for _ = 1, 500 do
+        for _, item in array[1]:each() do tostring(item) end
+      end
     end)
     assert.is_false(good)
     support.contains(reason, "the array is closed")
