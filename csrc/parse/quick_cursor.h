@@ -14,9 +14,9 @@ typedef struct {
 QUICK uint32_t offset_of(const cursor *c, const char *at) { return (uint32_t)((uintptr_t)at - c->origin); }
 
 QUICK uint64_t long_offset_of(const cursor *c, const char *at) {
+  if (sizeof(uintptr_t) >= sizeof(uint64_t)) return (uintptr_t)at - c->origin;
   const ub_intake *intake = &c->x->run->intake;
-  return sizeof(uintptr_t) >= sizeof(uint64_t) ? (uintptr_t)at - c->origin
-                                               : intake->base + (uint64_t)(at - intake->window.items);
+  return intake->base + (uint64_t)(at - intake->window.items);
 }
 
 // Has the next piece of the input come from memory while this one is parsed.
