@@ -167,6 +167,17 @@ ub_text ub_array_print(const ub_array *array, const ub_cell *cell, char room[UB_
   }
 }
 
+void ub_array_write_atom(const ub_array *array, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer) {
+  char room[UB_NUMBER_SIZE];
+  ub_text text = ub_array_print(array, cell, room);
+  if (ub_cell_kind_of(cell) == UB_CELL_HEX)
+    ub_hex_encode(heap, buffer, text);
+  else if (ub_cell_kind_of(cell) == UB_CELL_BASE64)
+    ub_base64_encode(heap, buffer, text);
+  else
+    ub_buffer_add(heap, buffer, text);
+}
+
 bool ub_array_decimal_as_real(const ub_array *array, const ub_cell *cell, double *real) {
   if (array->exact) return false;
   if (ub_cell_kind_of(cell) == UB_CELL_DECIMAL) {

@@ -119,6 +119,8 @@ void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, 
 
 // The text of a value that is no array, list or binary: a number's shortest form, in `room` if need be.
 ub_text ub_array_print(const ub_array *array, const ub_cell *cell, char room[UB_NUMBER_SIZE]);
+// Appends that text, or a binary value in its encoding.
+void ub_array_write_atom(const ub_array *array, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer);
 // A decimal cell as a double. False if that would lose a digit, or the array is exact.
 bool ub_array_decimal_as_real(const ub_array *array, const ub_cell *cell, double *real);
 

@@ -1,7 +1,6 @@
 #include "array/tree.h"
 
 #include "table/xml_tables.h"
-#include "value/binary.h"
 
 static uint32_t flags_of(const ub_tree *tree, const ub_cell *cell) {
   return ub_array_slot_of(tree->array, cell)->flags;
@@ -198,28 +197,17 @@ bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number
   }
 }
 
-static void write_atom(const ub_array *array, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer) {
-  char room[UB_NUMBER_SIZE];
-  ub_text text = ub_array_print(array, cell, room);
-  if (ub_cell_kind_of(cell) == UB_CELL_HEX)
-    ub_hex_encode(heap, buffer, text);
-  else if (ub_cell_kind_of(cell) == UB_CELL_BASE64)
-    ub_base64_encode(heap, buffer, text);
-  else
-    ub_buffer_add(heap, buffer, text);
-}
-
 void ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer) {
   const ub_cell *start = ub_tree_cell(tree, node);
   for (const ub_cell *cell = start, *end = ub_cell_next(start); cell < end; cell = onward(cell)) {
     if (is_array(cell) || (cell != start && is_attribute(tree, cell))) continue;
     if (ub_cell_kind_of(cell) != UB_CELL_LIST) {
-      write_atom(tree->array, cell, heap, buffer);
+      ub_array_write_atom(tree->array, cell, heap, buffer);
       continue;
     }
     ub_each_entry (item, cell) {
       if (item != cell + 1) ub_vec_push(heap, buffer, ' ');
-      write_atom(tree->array, item, heap, buffer);
+      ub_array_write_atom(tree->array, item, heap, buffer);
     }
   }
 }

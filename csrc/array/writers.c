@@ -1,7 +1,6 @@
 #include "array/writers.h"
 
 #include "array/shape.h"
-#include "value/binary.h"
 
 #include <math.h>
 
@@ -50,7 +49,7 @@ void ub_write_json_value(ub_output *output, const ub_array *array, const ub_cell
   ub_text text = kind == UB_CELL_NULL ? UB_TEXT("null") : ub_array_print(array, cell, room);
   if (kind == UB_CELL_HEX || kind == UB_CELL_BASE64) {
     put(output, '"');
-    (kind == UB_CELL_HEX ? ub_hex_encode : ub_base64_encode)(output->heap, &output->buffer, text);
+    ub_array_write_atom(array, cell, output->heap, &output->buffer);
     put(output, '"');
   } else if (kind == UB_CELL_STRING || kind == UB_CELL_MOMENT || (kind == UB_CELL_REAL && !isfinite(cell->real))) {
     ub_write_json_string(output, text);

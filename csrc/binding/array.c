@@ -6,7 +6,7 @@ typedef struct {
   ub_store store;
 } owner;
 
-static void push_owner(lua_State *L, int view_index) {
+void ub_lua_push_owner(lua_State *L, int view_index) {
   if (((const ub_view *)lua_touserdata(L, view_index))->owns)
     lua_pushvalue(L, view_index);
   else
@@ -32,7 +32,7 @@ static void catch_up(ub_view *view) {
 static void follow_move(lua_State *L, int index, ub_view *view) {
   const ub_store *left = view->store;
   index = lua_absindex(L, index);
-  push_owner(L, index);
+  ub_lua_push_owner(L, index);
   lua_getiuservalue(L, -1, 2);
   lua_setiuservalue(L, index, 1);
   lua_pop(L, 1);
@@ -68,7 +68,7 @@ ub_array *ub_lua_new_array(lua_State *L, int tables_index) {
 }
 
 void ub_lua_push_array_tables(lua_State *L, int view_index) {
-  push_owner(L, view_index);
+  ub_lua_push_owner(L, view_index);
   lua_getiuservalue(L, -1, 1);
   lua_remove(L, -2);
 }
@@ -82,7 +82,7 @@ void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell) {
     ub_lua_push_value(L, &store->array, cell);
   } else {
     ub_view made = {.store = store, .cell = index, .count = UB_NONE, .insertions = store->insertions.count};
-    push_owner(L, view_index);
+    ub_lua_push_owner(L, view_index);
     *(ub_view *)ub_lua_new(L, sizeof made, 1, UB_ARRAY_TYPE) = made;
     lua_insert(L, -2);
     lua_setiuservalue(L, -2, 1);
@@ -103,18 +103,16 @@ static int close_array(lua_State *L) {
   return view->owns && !view->store->moved_to.store ? free_array(L) : 0;
 }
 
-static const ub_cell *own_cell(const ub_view *view) { return &view->store->array.cells.items[view->cell]; }
-
 static uint32_t count_entries(ub_view *view) {
   if (view->count == UB_NONE) {
     view->count = 0;
-    ub_each_entry (entry, own_cell(view)) view->count++;
+    ub_each_entry (entry, ub_view_cell(view)) view->count++;
   }
   return view->count;
 }
 
 static const ub_cell *indexed_entry(ub_view *view, size_t number) {
-  const ub_cell *own = own_cell(view);
+  const ub_cell *own = ub_view_cell(view);
   while (view->index->count < number) {
     uint32_t next = view->index->count ? (uint32_t)(ub_cell_next(own + *ub_vec_last(view->index)) - own) : 1;
     ub_vec_push(&view->store->array.heap, view->index, next);
@@ -131,7 +129,7 @@ static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
     view->index = ub_new(&array->heap, ub_indexes, 1);
   if (view->index) return indexed_entry(view, (size_t)number);
   bool reads_on = view->last_number && number >= view->last_number;
-  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : own_cell(view) + 1;
+  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : ub_view_cell(view) + 1;
   for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = ub_cell_next(entry);
   if (reads_on || !view->last_number) {
     view->last_number = (uint32_t)number;
@@ -217,7 +215,7 @@ static int get(lua_State *L) {
   for (int i = 2; i == 2 || i <= lua_gettop(L); i++) luaL_checkstring(L, i);
   const ub_view *view = ub_lua_check_view(L, 1);
   const ub_array *array = &view->store->array;
-  const ub_cell *cell = own_cell(view);
+  const ub_cell *cell = ub_view_cell(view);
   for (int i = 2; i <= lua_gettop(L); i++)
     cell = first_with_id(array, cell, ub_array_find_name(array, ub_lua_check_text(L, i)));
   if (cell)
@@ -252,7 +250,7 @@ static int next_entry(lua_State *L) {
 static int each(lua_State *L) {
   if (!lua_isnoneornil(L, 2)) luaL_checkstring(L, 2);
   lua_settop(L, 2);
-  ub_lua_push_entry(L, 1, own_cell(ub_lua_check_view(L, 1)));
+  ub_lua_push_entry(L, 1, ub_view_cell(ub_lua_check_view(L, 1)));
   lua_insert(L, 2);
   lua_pushinteger(L, 0);
   lua_pushcclosure(L, next_entry, 3);

@@ -76,6 +76,8 @@ typedef struct {
   bool owns;
 } ub_view;
 
+static inline const ub_cell *ub_view_cell(const ub_view *view) { return &view->store->array.cells.items[view->cell]; }
+
 void ub_lua_open_array(lua_State *L);
 // Pushes an empty array of the tables at `tables_index`.
 ub_array *ub_lua_new_array(lua_State *L, int tables_index);
@@ -83,6 +85,8 @@ ub_array *ub_lua_new_array(lua_State *L, int tables_index);
 ub_view *ub_lua_check_view(lua_State *L, int index);
 // Pushes a cell of the array at `view_index` as a[i] gives it.
 void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell);
+// Pushes the first view of the store of the array at `view_index`.
+void ub_lua_push_owner(lua_State *L, int view_index);
 // Pushes the tables of the array at `view_index`.
 void ub_lua_push_array_tables(lua_State *L, int view_index);
 

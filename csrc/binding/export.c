@@ -4,7 +4,7 @@
 // core.to_dsl(array)
 static int to_dsl(lua_State *L) {
   const ub_view *view = ub_lua_check_view(L, 1);
-  const char *obstacle = ub_dsl_obstacle(&view->store->array, &view->store->array.cells.items[view->cell]);
+  const char *obstacle = ub_dsl_obstacle(&view->store->array, ub_view_cell(view));
   if (obstacle) ub_lua_refuse(L, obstacle);
   return ub_lua_write_string(L, ub_write_dsl);
 }

@@ -1,7 +1,7 @@
 // What the machines of text and of XML have in common.
 #include "binding/machines.h"
 
-enum { LAST_CODE = 0x10FFFF };
+#include "base/utf8.h"
 
 uint32_t ub_lua_number_of(ub_heap *heap, ub_symbols *met, const void *thing) {
   return ub_symbols_add(heap, met, (ub_text){(const char *)&thing, sizeof thing}) + 1;
@@ -44,7 +44,7 @@ void ub_lua_push_dfa(lua_State *L, const ub_dfa *dfa) {
     lua_newtable(L);
     if (row[0] != UB_NONE) ub_lua_set_integer(L, "accepts", row[0]);
     for (uint32_t i = 0; i < dfa->stretch_count; i++) {
-      uint32_t target = row[dfa->columns[i]], last = i + 1 < dfa->stretch_count ? dfa->firsts[i + 1] - 1 : LAST_CODE;
+      uint32_t target = row[dfa->columns[i]], last = i + 1 < dfa->stretch_count ? dfa->firsts[i + 1] - 1 : UB_LAST_CODE;
       if (target) append_step(L, dfa->firsts[i], last, target / dfa->row_size);
     }
     ub_lua_append(L);

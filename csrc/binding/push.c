@@ -20,7 +20,7 @@ static int is_array(lua_State *L) {
 }
 
 static uint32_t flags_of(const ub_view *view) {
-  return ub_array_slot_of(&view->store->array, &view->store->array.cells.items[view->cell])->flags;
+  return ub_array_slot_of(&view->store->array, ub_view_cell(view))->flags;
 }
 
 static int is_unique(lua_State *L) {
@@ -74,7 +74,7 @@ static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
   const ub_array *from = &source->store->array;
   uint32_t slot = make_slot(L, array, flags_of(source) & (UB_SLOT_MIXED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE));
   size_t first = array->cells.count;
-  ub_array_copy(array, from, &from->cells.items[source->cell], from->cells.items[source->cell].size);
+  ub_array_copy(array, from, ub_view_cell(source), ub_view_cell(source)->size);
   array->cells.items[first].head = ub_cell_head(slot, UB_CELL_ARRAY);
 }
 
@@ -115,10 +115,7 @@ static uint32_t insert(ub_store *store, uint32_t parent) {
 
 // An array made from Lua lives on in the first array that it is pushed into, so that later pushes show there.
 static void adopt(lua_State *L, ub_store *child, const ub_view *parent, uint32_t cell) {
-  if (parent->owns)
-    lua_pushvalue(L, ARRAY);
-  else
-    lua_getiuservalue(L, ARRAY, 1);
+  ub_lua_push_owner(L, ARRAY);
   lua_setiuservalue(L, VALUE, 2);
   child->moved_to.store = parent->store;
   child->moved_to.cell = cell;

@@ -16,10 +16,7 @@ typedef struct {
 static int get_tree(lua_State *L) {
   const ub_view *view = ub_lua_check_view(L, 1);
   lua_settop(L, 1);
-  if (view->owns)
-    lua_pushvalue(L, 1);
-  else
-    lua_getiuservalue(L, 1, 1);
+  ub_lua_push_owner(L, 1);
   lua_getfield(L, LUA_REGISTRYINDEX, TREES_KEY);
   lua_pushvalue(L, 2);
   if (lua_rawget(L, 3) == LUA_TNIL) {

@@ -12,7 +12,7 @@ int ub_lua_write_string(lua_State *L, ub_writer *write_cell) {
   ub_lua_check_view(L, 1);
   ub_output output = {.heap = ub_lua_scratch(L)};
   const ub_view *view = ub_lua_check_view(L, 1);
-  write_cell(&output, &view->store->array, &view->store->array.cells.items[view->cell]);
+  write_cell(&output, &view->store->array, ub_view_cell(view));
   ub_lua_push_text(L, ub_buffer_text(&output.buffer));
   return 1;
 }
@@ -38,7 +38,7 @@ static int write_to_file(lua_State *L) {
   luaL_checkany(L, 3);
   ub_output output = {.heap = ub_lua_scratch(L), .drain = drain_to_file, .context = check_file(L, 3)};
   const ub_view *view = ub_lua_check_view(L, 1);
-  const ub_cell *cell = &view->store->array.cells.items[view->cell];
+  const ub_cell *cell = ub_view_cell(view);
   const char *obstacle = write_cell == ub_write_dsl ? ub_dsl_obstacle(&view->store->array, cell) : NULL;
   if (obstacle) ub_lua_refuse(L, obstacle);
   write_cell(&output, &view->store->array, cell);

@@ -1,7 +1,5 @@
 #include "export/dsl_spelling.h"
 
-#include "value/binary.h"
-
 #include <math.h>
 
 enum { MOST_ZEROS = 24 };
@@ -80,16 +78,13 @@ static void add_atom(const job *j, ub_buffer *to, const ub_cell *cell, const ub_
   ub_heap *heap = j->speller->converter.heap;
   ub_cell_kind kind = ub_cell_kind_of(cell);
   char room[UB_NUMBER_SIZE];
-  ub_text text = ub_array_print(j->array, cell, room);
   size_t start = to->count;
-  if (kind == UB_CELL_HEX || kind == UB_CELL_BASE64)
-    (kind == UB_CELL_HEX ? ub_hex_encode : ub_base64_encode)(heap, to, text);
-  else if (style && (is_decimal(cell) || is_real(cell)))
-    add_number(j->speller, to, text, is_real(cell), style);
+  if (style && (is_decimal(cell) || is_real(cell)))
+    add_number(j->speller, to, ub_array_print(j->array, cell, room), is_real(cell), style);
   else if (style && style->other_form && kind == UB_CELL_BOOLEAN)
     ub_vec_push(heap, to, cell->integer ? '1' : '0');
   else
-    ub_buffer_add(heap, to, text);
+    ub_array_write_atom(j->array, cell, heap, to);
   for (size_t i = start; style && style->other_form && kind == UB_CELL_HEX && i < to->count; i++) to->items[i] |= 0x20;
 }
 

@@ -1,7 +1,6 @@
 // An array in the SGM exchange format: a flat list of arrays that refer to each other by address.
 // The address of an array is the number of its cell, so nothing has to be remembered.
 #include "export/export.h"
-#include "value/binary.h"
 
 #include <float.h>
 #include <math.h>
@@ -102,7 +101,7 @@ static void write_value(writer *w, const ub_cell *cell) {
   const char *tag = tag_of(w, cell, text);
   print(w, "<%s>", tag);
   if (kind == UB_CELL_HEX || kind == UB_CELL_BASE64)
-    (kind == UB_CELL_HEX ? ub_hex_encode : ub_base64_encode)(w->output->heap, &w->output->buffer, text);
+    ub_array_write_atom(w->array, cell, w->output->heap, &w->output->buffer);
   else
     write_text(w, text);
   print(w, "</%s>", tag);

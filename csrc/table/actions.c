@@ -29,20 +29,13 @@ static void put(filler *f, uint32_t symbol, const ub_action *action) {
   ub_vec_push(f->b->u->scratch, &f->symbols, symbol);
 }
 
-static bool share_a_lookahead(const ub_lr_builder *b, const ub_move *x, const ub_move *y) {
-  const uint64_t *a = ub_focus_follow(b, x->from), *c = ub_focus_follow(b, y->from);
-  for (size_t i = 0; i < b->words; i++)
-    if (a[i] & c[i]) return true;
-  return false;
-}
-
 // Two moves to one point. Tells whether they mean the same, so that either will do.
 static bool check_convergence(filler *f, const ub_move *x, const ub_move *y) {
   const ub_lr_builder *b = f->b;
   const ub_leaf *leaves = b->tables->leaves;
   bool same = ub_focus_origin(b, x->from) == ub_focus_origin(b, y->from) &&
               !((leaves[x->leaf].flags ^ leaves[y->leaf].flags) & UB_KEEP);
-  if (!same && share_a_lookahead(b, x, y))
+  if (!same && ub_sets_meet(b, ub_focus_follow(b, x->from), ub_focus_follow(b, y->from)))
     note_conflict(f, (ub_conflict){.points = {x->from, y->from}, .move = y, .converges = true});
   return same;
 }

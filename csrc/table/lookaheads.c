@@ -120,12 +120,6 @@ bool ub_focus_sources(const ub_lr_builder *b, const ub_edge *edge, uint8_t sourc
   return true;
 }
 
-static bool meet(const ub_lr_builder *b, const uint64_t *x, const uint64_t *y) {
-  for (size_t i = 0; i < b->words; i++)
-    if (x[i] & y[i]) return true;
-  return false;
-}
-
 static bool is_within(const uint64_t *part, const uint64_t *whole, size_t words) {
   for (size_t i = 0; i < words; i++)
     if (part[i] & ~whole[i]) return false;
@@ -142,7 +136,8 @@ static bool may_merge(ub_lr_builder *b, const ub_split *x, const ub_split *y, ui
     const uint64_t *xi = set_at(b, x->follows, i), *yi = set_at(b, y->follows, i);
     for (uint32_t j = 0; j < i; j++) {
       const uint64_t *xj = set_at(b, x->follows, j), *yj = set_at(b, y->follows, j);
-      if ((meet(b, xi, yj) || meet(b, yi, xj)) && !meet(b, xi, xj) && !meet(b, yi, yj)) return false;
+      if ((ub_sets_meet(b, xi, yj) || ub_sets_meet(b, yi, xj)) && !ub_sets_meet(b, xi, xj) && !ub_sets_meet(b, yi, yj))
+        return false;
     }
   }
   return true;

@@ -54,6 +54,12 @@ static inline void ub_lr_spend(ub_lr_builder *b, uint64_t steps) {
   if (!ub_spend(&b->u->budget, steps)) ub_unpack_too_large(b->u);
 }
 
+static inline bool ub_sets_meet(const ub_lr_builder *b, const uint64_t *x, const uint64_t *y) {
+  for (size_t i = 0; i < b->words; i++)
+    if (x[i] & y[i]) return true;
+  return false;
+}
+
 // lookaheads.c
 void ub_lookaheads_build(ub_lr_builder *b);
 ub_members ub_core_members(const ub_lr_builder *b, uint32_t core);
