@@ -15,6 +15,15 @@ end
 ---@param list string[]
 function ascii.sort(list) table.sort(list, ascii.less) end
 
+---@param map table<string, any>
+---@return string[]
+function ascii.sorted_keys(map)
+  local keys = {}
+  for key in pairs(map) do keys[#keys + 1] = key end
+  ascii.sort(keys)
+  return keys
+end
+
 local function lower_letter(letter) return string.char(letter:byte() | 0x20) end
 
 ---@param text string

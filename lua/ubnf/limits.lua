@@ -60,6 +60,11 @@ function limits.merge(given, base)
   return with_packed(merged)
 end
 
+---The steps that one pass over a schema or grammar may take in Lua, where each costs more than one in the core.
+---@param bounds ubnf.Limits
+---@return integer
+function limits.lua_budget(bounds) return bounds.automaton_size // 4 + 100 end
+
 ---The problem of a grammar that is found, before the core sees it, to be past `automaton_size`.
 ---@param at ubnf.Site?
 ---@param bounds ubnf.Limits

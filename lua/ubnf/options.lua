@@ -22,9 +22,7 @@ function options.check(given, known)
   if type(given) ~= "table" then problems.misuse("the options must be a table, not %s", type(given)) end
   for name, value in pairs(given) do
     if not known[name] then
-      local names = {}
-      for other in pairs(known) do names[#names + 1] = other end
-      ascii.sort(names)
+      local names = ascii.sorted_keys(known)
       problems.misuse("there is no option %s here%s", name, problems.suggest(tostring(name), names))
     elseif not fits(value, known[name]) then
       problems.misuse("the option %s must be %s, not %s", name, table.concat(known[name], " or "), value)

@@ -105,13 +105,21 @@ local function outcome(run, settings, file)
   return nil, problems.list(found, file)
 end
 
-local function read(self, source, given, builds)
+local function observed(run, observe)
+  return { feed = function(_, ...)
+    local wants_more = run:feed(...)
+    for _, step in ipairs(run:steps()) do observe(step) end
+    return wants_more
+  end }
+end
+
+local function read(self, source, given, builds, observe)
   local tables, settings = settings_for(self, given, builds)
   local reader <close>, failure = input.open(source)
   if not reader then return nil, failure end
-  settings.size = reader.size
+  settings.size, settings.traces = reader.size, observe ~= nil
   local run <close> = core.start(tables, settings)
-  failure = pump(run, reader)
+  failure = pump(observe and observed(run, observe) or run, reader)
   if failure then return nil, failure end
   return outcome(run, settings, reader.name)
 end
@@ -132,20 +140,7 @@ end
 ---@param given table?
 ---@param observe fun(step: ubnf.Step)
 ---@return userdata? array, ubnf.Problems?
-function parser.trace(self, source, given, observe)
-  local tables, settings = settings_for(self, given, true)
-  local reader <close>, failure = input.open(source)
-  if not reader then return nil, failure end
-  settings.traces = true
-  local run <close> = core.start(tables, settings)
-  failure = pump({ feed = function(_, ...)
-    local wants_more = run:feed(...)
-    for _, step in ipairs(run:steps()) do observe(step) end
-    return wants_more
-  end }, reader)
-  if failure then return nil, failure end
-  return outcome(run, settings, reader.name)
-end
+function parser.trace(self, source, given, observe) return read(self, source, given, true, observe) end
 
 ---@alias ubnf.Input string|ubnf.File|file*|fun(): string?
 

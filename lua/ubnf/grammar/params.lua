@@ -48,9 +48,7 @@ local function is_among(value, words)
 end
 
 local function report_unknown(param, known, owner, faults)
-  local names = {}
-  for name in pairs(known) do names[#names + 1] = name end
-  ascii.sort(names)
+  local names = ascii.sorted_keys(known)
   faults:add(param.at, "%s takes no parameter %s%s", owner, param.name, problems.suggest(param.name, names))
 end
 

@@ -1,7 +1,7 @@
 -- Packs the model of a text grammar for csrc/table/text_grammar.c.
 local packer = require "ubnf.grammar.packer"
-local problems = require "ubnf.problems"
 local text_model = require "ubnf.grammar.text_model"
+local too_large = require "ubnf.limits".too_large
 local types = require "ubnf.grammar.types"
 
 local text_pack = {}
@@ -152,10 +152,7 @@ local function fits(model, limits)
   local size = 0
   for _, token in ipairs(model.tokens) do
     size = size + token.pattern.size
-    if size > limits.automaton_size then
-      return model.faults:put(problems.new("limit", token.at,
-        "the grammar's automata need more than %d transitions (limits.automaton_size)", limits.automaton_size))
-    end
+    if size > limits.automaton_size then return model.faults:put(too_large(token.at, limits)) end
   end
   return true
 end

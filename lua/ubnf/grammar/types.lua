@@ -13,6 +13,8 @@ local types = {}
 ---@field at ubnf.Site?
 
 types.XS = "http://www.w3.org/2001/XMLSchema"
+types.XSI = "http://www.w3.org/2001/XMLSchema-instance"
+types.XML = "http://www.w3.org/XML/1998/namespace"
 
 -- In the order of ub_facet in csrc/value/type.h.
 types.FACETS = {

@@ -6,6 +6,10 @@ local wildcard = {}
 ---@field namespaces string[]
 ---@field process "strict"|"lax"|"skip"
 
+---That of anyType.
+---@type ubnf.Wildcard
+wildcard.ANY = { kind = "any", excludes = true, namespaces = {}, process = "lax" }
+
 local listed_by = setmetatable({}, { __mode = "k" })
 
 ---@param set ubnf.Wildcard

@@ -302,9 +302,9 @@ function xml_model.build(grammar, faults, bounds)
   bounds = bounds or limits.DEFAULTS
   local model = setmetatable({
     faults = faults, warnings = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
-    namespaces = { xml = "http://www.w3.org/XML/1998/namespace" }, prefixes = { "xml" },
+    namespaces = { xml = types.XML }, prefixes = { "xml" },
     contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
-    shared_contents = {}, limits = bounds, copies_left = bounds.automaton_size // 4 + 100,
+    shared_contents = {}, limits = bounds, copies_left = limits.lua_budget(bounds),
   }, Model)
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do

@@ -1,6 +1,7 @@
 -- Packs the model of an XML grammar for csrc/table/unpack_xml.c.
 local packer = require "ubnf.grammar.packer"
 local too_large = require "ubnf.limits".too_large
+local types = require "ubnf.grammar.types"
 local xml_shape = require "ubnf.grammar.xml_shape"
 
 local xml_pack = {}
@@ -12,7 +13,7 @@ local CONSTRAINT_KINDS = packer.numbered { "unique", "key", "keyref" }
 local DERIVATIONS = { extension = 1, restriction = 2 }
 local NILLABLE, ABSTRACT, GLOBAL, HAS_DEFAULT, FIXED = 1, 2, 4, 8, 16
 local REQUIRED, DROPPED, REPEATS = 1, 2, 4
-local NEEDED_STRINGS = { "http://www.w3.org/2001/XMLSchema-instance", "#text", "string", "@xsi:type", "type" }
+local NEEDED_STRINGS = { types.XSI, "#text", "string", "@xsi:type", "type" }
 
 -- Writing out a leaf or an attribute costs as much as many transitions do.
 local COST_OF_NODE = 8

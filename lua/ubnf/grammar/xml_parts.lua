@@ -22,7 +22,7 @@ local parts_of = {}
 
 local NOTHING = {}
 local EMPTY_PARTICLE = { kind = "sequence", size = 1 }
-local ANY = { kind = "any", excludes = true, namespaces = {}, process = "lax" }
+local ANY = wildcard.ANY
 local WORDS = table.move(types.NAMES, 1, #types.NAMES, 5, { "text", "mixed", "nothing", "anyType" })
 local WILDCARD_PARAMS = { In = { repeats = true }, NotIn = { repeats = true },
   Process = { words = { "strict", "lax", "skip" } } }

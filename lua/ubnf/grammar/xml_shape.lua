@@ -105,4 +105,18 @@ function xml_shape.attribute_ids(content)
   return ids
 end
 
+---For each content that is a base, those that derive from it directly.
+---@param model ubnf.XmlModel
+---@return table<table, table[]>
+function xml_shape.derived(model)
+  local derived = {}
+  for _, content in ipairs(model.contents) do
+    if content.base then
+      derived[content.base] = derived[content.base] or {}
+      table.insert(derived[content.base], content)
+    end
+  end
+  return derived
+end
+
 return xml_shape

@@ -1,4 +1,6 @@
 -- Pictures of machines that read characters.
+local charset = require "ubnf.grammar.charset"
+
 local scanner = {}
 
 ---A list of states. Each lists its steps in threes: a first code, a last code, and the state that those lead to.
@@ -24,16 +26,10 @@ local function class(bounds)
   return table.concat(parts) .. (2 * #parts < #bounds and "..." or "")
 end
 
-local function complement(bounds)
-  local others = bounds[1] > 0 and { 0, bounds[1] - 1 } or {}
-  for i = 2, #bounds - 1, 2 do table.move({ bounds[i] + 1, bounds[i + 1] - 1 }, 1, 2, #others + 1, others) end
-  return others
-end
-
 local function label_of(bounds)
   if #bounds == 2 and bounds[1] == bounds[2] then return '"' .. character(bounds[1], '["\\]') .. '"' end
   if bounds[#bounds] < LAST_CODE then return "[" .. class(bounds) .. "]" end
-  local others = complement(bounds)
+  local others = charset.complement(bounds)
   return others[1] and "[^" .. class(others) .. "]" or "any"
 end
 

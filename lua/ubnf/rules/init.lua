@@ -1,4 +1,5 @@
 -- Rules: compiled once, from CheckXML or from a list in Lua, and run over many documents.
+local core = require "ubnf.core"
 local input = require "ubnf.input"
 local limits = require "ubnf.limits"
 local lua_rules = require "ubnf.rules.lua_rules"
@@ -105,11 +106,6 @@ local function run_over(made, array, run_limits, found)
   return table.move(run.problems, 1, #run.problems, #found + 1, found)
 end
 
-local function is_array(source)
-  local meta = type(source) == "userdata" and getmetatable(source)
-  return type(meta) == "table" and meta.__name == "ubnf.array"
-end
-
 local function parse_options(made, given)
   local merged, own_limits = {}, {}
   for name, value in pairs(given) do merged[name] = value end
@@ -130,7 +126,7 @@ function methods:check(source, given)
     problems.misuse("the options must be a table, not %s", type(given))
   end
   local run_limits, found = limits.merge(given and given.limits, made.limits), {}
-  if is_array(source) then
+  if core.is_array(source) then
     options.check(given, { limits = OPTIONS.limits })
     run_over(made, source, run_limits, found)
   else

@@ -1,4 +1,6 @@
 -- The nodes of an array: their kinds, axes and places. csrc/array/tree.h says what a node is.
+local types = require "ubnf.grammar.types"
+
 local tree = {}
 
 local KINDS = { node = 0, root = 1, element = 2, attribute = 3, text = 4 }
@@ -9,7 +11,7 @@ local AXES = {
 }
 
 tree.KINDS, tree.AXES, tree.ROOT = KINDS, AXES, 0
-tree.XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+tree.XML_NAMESPACE = types.XML
 
 ---@param nodes userdata the core's tree
 ---@param node integer

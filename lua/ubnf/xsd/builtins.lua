@@ -1,8 +1,9 @@
 -- XSD's built-in types, as components.
 local types = require "ubnf.grammar.types"
+local wildcard = require "ubnf.grammar.wildcard"
 
 local NONE = {}
-local ANY = { kind = "any", excludes = true, namespaces = {}, process = "lax" }
+local ANY = wildcard.ANY
 
 local any_type = {
   kind = "complexType", builtin = true, ns = types.XS, name = "anyType", method = "restriction", final = NONE,

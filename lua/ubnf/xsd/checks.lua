@@ -3,8 +3,8 @@
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
+local limits = require "ubnf.limits"
 local particles = require "ubnf.xsd.particles"
-local too_large = require "ubnf.limits".too_large
 local wildcard = require "ubnf.grammar.wildcard"
 
 local checks = {}
@@ -223,15 +223,15 @@ function Checker:run(all)
 end
 
 ---@param schema ubnf.xsd.Schema
----@param limits ubnf.Limits
+---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
 ---@return ubnf.xsd.Probe[]
-function checks.all(schema, limits, faults)
+function checks.all(schema, bounds, faults)
   local checker = setmetatable({ schema = schema, faults = faults, probes = {},
-    budget = limits.automaton_size // 4 + 100 }, Checker)
+    budget = limits.lua_budget(bounds) }, Checker)
   local good, failure = pcall(checker.run, checker, schema.all)
   if not good and failure ~= checker then error(failure, 0) end
-  if not good then faults:put(too_large(checker.current.node, limits)) end
+  if not good then faults:put(limits.too_large(checker.current.node, bounds)) end
   return checker.probes
 end
 

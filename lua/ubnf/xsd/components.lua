@@ -1,6 +1,7 @@
 -- Stage two, first step: makes components of the nodes. A name that one mentions becomes a request, which is resolved
 -- when all are there.
 local builtins = require "ubnf.xsd.builtins"
+local types = require "ubnf.grammar.types"
 
 local components = {}
 
@@ -23,7 +24,7 @@ local components = {}
 ---@field all table<string, ubnf.xsd.Component[]> every component, by kind
 ---@field requests ubnf.xsd.Request[]
 
-local XSI = "http://www.w3.org/2001/XMLSchema-instance"
+local XSI = types.XSI
 local NONE = {}
 local EVERY_WAY = { extension = true, restriction = true, substitution = true, list = true, union = true }
 

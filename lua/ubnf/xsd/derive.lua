@@ -249,7 +249,7 @@ end
 ---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
 function derive.all(order, bounds, faults)
-  local budget = bounds.automaton_size // 4 + 100
+  local budget = limits.lua_budget(bounds)
   for _, component in ipairs(order) do
     component.depth = component.base and (component.base.depth or 0) + 1
     local cost = DERIVE[component.kind] and DERIVE[component.kind](component, faults)

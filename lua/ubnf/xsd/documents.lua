@@ -9,7 +9,7 @@ local types = require "ubnf.grammar.types"
 
 local documents = {}
 
-local XML = "http://www.w3.org/XML/1998/namespace"
+local XML = types.XML
 
 ---A schema file as part of one namespace. A file with no target namespace can be part of several.
 ---@class ubnf.xsd.Document

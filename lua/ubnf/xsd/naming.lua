@@ -5,7 +5,7 @@ local types = require "ubnf.grammar.types"
 
 local naming = {}
 
-local XML = "http://www.w3.org/XML/1998/namespace"
+local XML = types.XML
 
 ---@class ubnf.xsd.Naming
 ---@field namespaces string[] those that have been given a prefix, in that order

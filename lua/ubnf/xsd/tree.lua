@@ -3,6 +3,7 @@ local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local limits = require "ubnf.limits"
 local problems = require "ubnf.problems"
+local types = require "ubnf.grammar.types"
 
 local tree = {}
 
@@ -12,7 +13,7 @@ local tree = {}
 ---@field tag string
 ---@field scope table<string, string> the namespaces by prefix; the default one is under ""
 
-local XML_SCOPE = { xml = "http://www.w3.org/XML/1998/namespace" }
+local XML_SCOPE = { xml = types.XML }
 
 local XSD_1_1 = {}
 for name in ([[assert assertion alternative openContent defaultOpenContent override explicitTimezone notNamespace

@@ -10,11 +10,10 @@ local version = require "ubnf.version"
 local prompt = {}
 
 local function compile(session, code)
-  local chunk = load("return " .. code, "=input", "t", session.globals)
+  local chunk, as_value = load("return " .. code, "=input", "t", session.globals)
   if chunk then return chunk end
   local reason
   chunk, reason = load(code, "=input", "t", session.globals)
-  local _, as_value = load("return " .. code, "=input", "t")
   return chunk, reason, not chunk and (reason:find "<eof>$" or as_value:find "<eof>$")
 end
 

@@ -208,14 +208,8 @@ function Writer:document()
 end
 
 local function write_rules(model, most_values)
-  local writer = setmetatable({ model = model, rules = rules.new(), derived = {} }, Writer)
+  local writer = setmetatable({ model = model, rules = rules.new(), derived = xml_shape.derived(model) }, Writer)
   writer.values = values.new(writer.rules, model, most_values)
-  for _, content in ipairs(model.contents) do
-    if content.base then
-      writer.derived[content.base] = writer.derived[content.base] or {}
-      table.insert(writer.derived[content.base], content)
-    end
-  end
   writer.rules:rule(model, "document", function() return writer:document() end)
   local text = writer.rules:print()
   return text, writer.rules.tokens.states <= MOST_STATES

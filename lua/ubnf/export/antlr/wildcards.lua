@@ -5,8 +5,6 @@ local wildcard = require "ubnf.grammar.wildcard"
 
 local wildcards = {}
 
-local EVERYTHING = { excludes = true, namespaces = {} }
-
 ---The names that a wildcard admits.
 ---@param rules ubnf.antlr.Rules
 ---@param set ubnf.Wildcard
@@ -46,9 +44,10 @@ function wildcards.any_value(rules, values)
     local function literal(text) return rules.tokens:literal(text) end
     local function member(name, value) return form.member { name, literal "=", value, literal ";" } end
     local simple = rules:rule("anySimpleValue", "anySimpleValue", function() return values:any() end)
-    local attribute = member(form.choice { wildcards.names(rules, EVERYTHING, "@", true), literal "@xsi:type" }, simple)
+    local attribute = member(form.choice { wildcards.names(rules, wildcard.ANY, "@", true), literal "@xsi:type" },
+      simple)
     local child = form.choice {
-      member(form.choice { wildcards.names(rules, EVERYTHING, "", true), literal "null" },
+      member(form.choice { wildcards.names(rules, wildcard.ANY, "", true), literal "null" },
       wildcards.any_value(rules, values)),
       member(literal "#text", form.choice { simple, literal "null" }) }
     return form.choice { simple, literal "null",

@@ -108,13 +108,6 @@ function KINDS.union(made, node, scope)
   end
 end
 
-local function function_names()
-  local names = {}
-  for name in pairs(functions) do names[#names + 1] = name end
-  ascii.sort(names)
-  return names
-end
-
 local function caller(call, list)
   local first = list[1]
   if #list == 1 then return function(run, ...) return call(run, first(run, ...)) end end
@@ -127,7 +120,8 @@ end
 
 function KINDS.call(made, node, scope)
   local name, defined, list = node.name, functions[node.name], {}
-  local fault = not defined and ("XPath has no function %s%s"):format(name, problems.suggest(name, function_names()))
+  local fault = not defined and ("XPath has no function %s%s"):format(name,
+    problems.suggest(name, ascii.sorted_keys(functions)))
     or cursor.count_fault(name, #node, defined.least, defined.most)
     or #node > MOST_ARGUMENTS and ("a call may have at most %d arguments"):format(MOST_ARGUMENTS)
   if fault then return "any", scope.fault(node.at, "%s", fault) end

@@ -3,42 +3,32 @@
 -- A place is { element, parent }, { attribute, parent }, or the document. A set of places is a list, and nil stands for
 -- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused.
 local compile = require "ubnf.grammar.compile"
+local core = require "ubnf.core"
 local problems = require "ubnf.problems"
+local types = require "ubnf.grammar.types"
 local wildcard = require "ubnf.grammar.wildcard"
 local xml_model = require "ubnf.grammar.xml_model"
 local xml_shape = require "ubnf.grammar.xml_shape"
 
 local schema = {}
 
-local XSI = "http://www.w3.org/2001/XMLSchema-instance"
+local XSI = types.XSI
 local XSI_NAMES = { type = true, ["nil"] = true, schemaLocation = true, noNamespaceSchemaLocation = true }
-local ANYTHING = { excludes = true, namespaces = {} }
+local ANYTHING = wildcard.ANY
 
 ---@class ubnf.PathChecker
 ---@field root table[] the places of the document node
 local Checker = {}
 Checker.__index = Checker
 
-local function is_for_xml(grammar)
-  for _, directive in ipairs(grammar.directives) do
-    if directive.name == "Input" then return directive.values[1].name == "XML" end
-  end
-end
-
 ---@param compiled ubnf.Compiled
 ---@return ubnf.PathChecker? checker nil for a grammar of text
 function schema.checker(compiled)
-  local grammar = compile.tree_of(compiled)
-  if not grammar or not is_for_xml(grammar) then return nil end
-  local model, derived = xml_model.build(grammar, problems.faults()), {}
-  for _, content in ipairs(model.contents) do
-    if content.base then
-      derived[content.base] = derived[content.base] or {}
-      table.insert(derived[content.base], content)
-    end
-  end
-  return setmetatable({ root = { { element = { content = model.document }, is_root = true } }, derived = derived,
-    members = {} }, Checker)
+  local grammar = core.reads_xml(compiled.tables) and compile.tree_of(compiled)
+  if not grammar then return nil end
+  local model = xml_model.build(grammar, problems.faults())
+  return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
+    derived = xml_shape.derived(model), members = {} }, Checker)
 end
 
 local function add_members(members, content)
