@@ -41,7 +41,7 @@ function export.grammar(compiled, notation)
   if not grammar then return nil, found end
   return compile.guarded(grammar.at, function()
     local faults = problems.faults()
-    local model = require "ubnf.grammar.xml_model".build(grammar, faults)
+    local model = require "ubnf.grammar.xml_model".build(grammar, faults, compiled.limits)
     if #faults > 0 then return nil, faults:list(compiled.limits) end
     return require("ubnf.export." .. notation).write(model, grammar.at.file)
   end)

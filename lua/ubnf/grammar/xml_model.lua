@@ -296,10 +296,9 @@ end
 
 ---@param grammar ubnf.Grammar
 ---@param faults ubnf.Faults
----@param bounds ubnf.Limits?
+---@param bounds ubnf.Limits
 ---@return ubnf.XmlModel
 function xml_model.build(grammar, faults, bounds)
-  bounds = bounds or limits.DEFAULTS
   local model = setmetatable({
     faults = faults, warnings = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
     namespaces = { xml = types.XML }, prefixes = { "xml" },

@@ -26,7 +26,7 @@ Checker.__index = Checker
 function schema.checker(compiled)
   local grammar = core.reads_xml(compiled.tables) and compile.tree_of(compiled)
   if not grammar then return nil end
-  local model = xml_model.build(grammar, problems.faults())
+  local model = xml_model.build(grammar, problems.faults(), compiled.limits)
   return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
     derived = xml_shape.derived(model), members = {} }, Checker)
 end
