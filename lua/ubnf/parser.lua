@@ -16,6 +16,7 @@ local parser = {}
 ---@field packed string the grammar as the core read it
 ---@field limits ubnf.Limits
 ---@field warnings ubnf.Problems
+---@field about_files table<ubnf.Problem, true>? marks the warnings of schema files that were not found
 ---@field grammar ubnf.Grammar? the tree; this, `text` or both are present
 ---@field text string?
 
@@ -38,6 +39,15 @@ function parser.is(value) return getmetatable(value) == Parser end
 ---@return ubnf.Compiled
 function parser.compiled(value)
   return parser.is(value) and value[COMPILED] or problems.misuse("expected a parser; call its methods with a colon")
+end
+
+---The warnings about the grammar itself, and those about a schema's files.
+---@param value ubnf.Parser
+---@return ubnf.Problem[], ubnf.Problem[]
+function parser.split_warnings(value)
+  local marks, of_grammar, of_files = parser.compiled(value).about_files or {}, {}, {}
+  for _, warning in ipairs(value.warnings) do table.insert(marks[warning] and of_files or of_grammar, warning) end
+  return of_grammar, of_files
 end
 
 local ROOTS_SHOWN = 4
@@ -265,8 +275,11 @@ function methods:stream(given)
   return setmetatable({ run = core.start(tables, settings), settings = settings, size = 0 }, Stream)
 end
 
+---A warning about a schema's files is left out: it would put a path in the bytes, and means nothing after the build.
 ---@return string
-function methods:save() return saved.write(parser.compiled(self).packed, self:grammar(), self.warnings) end
+function methods:save()
+  return saved.write(parser.compiled(self).packed, self:grammar(), (parser.split_warnings(self)))
+end
 
 ---@param notation "ubnf"|"antlr"|"constraints"|nil
 ---@return string?, ubnf.Problems?

@@ -23,10 +23,7 @@ function saved.is_one(bytes) return bytes:sub(1, 5) == MAGIC:sub(1, 5) end
 function saved.write(packed, text, warnings)
   local parts = { ("<s4 I4 s4"):pack(text, packer.VERSION, packed) }
   for _, warning in ipairs(warnings) do
-    -- One about a schema's files would put a path in the bytes, and means nothing once the parser is built.
-    if not warning.about_file then
-      parts[#parts + 1] = ("<s4 I4 I4"):pack(warning.message, warning.line or 1, warning.column or 1)
-    end
+    parts[#parts + 1] = ("<s4 I4 I4"):pack(warning.message, warning.line or 1, warning.column or 1)
   end
   local body = table.concat(parts)
   return HEADER:pack(MAGIC, FORMAT_VERSION, core.checksum(body, 1)) .. body

@@ -59,6 +59,7 @@ describe("a schema in several files", function()
     local parser = support.compile(in_namespace("a",
       '<xs:import namespace="urn:b" schemaLocation="gone.xsd"/><xs:element name="r"/>'))
     contains(parser.warnings[1].message, "gone.xsd")
+    assert.is_nil(parser:save():find("gone.xsd", 1, true))
   end)
 
   it("maps locations through a catalog, and the catalogs that it names", function()

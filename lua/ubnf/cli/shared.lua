@@ -67,20 +67,14 @@ function shared.load_parser(grammar, args, report)
   local refusal = parser and xml_feature and export.needs_xml(parsers.compiled(parser), xml_feature)
   report:add(refusal or found)
   if refusal then return nil, status.USAGE end
-  for _, warning in ipairs(parser and parser.warnings or {}) do
-    if warning.about_file then report:add({ warning }, "warning") end
-  end
+  if parser then report:add(select(2, parsers.split_warnings(parser)), "warning") end
   return parser, status.of(found, status.BAD_GRAMMAR)
 end
 
 ---Reports the warnings that load_parser has not: those about the grammar itself.
 ---@param parser ubnf.Parser
 ---@param report ubnf.cli.Report
-function shared.report_warnings(parser, report)
-  local warnings = {}
-  for _, warning in ipairs(parser.warnings) do warnings[#warnings + 1] = not warning.about_file and warning or nil end
-  report:add(warnings, "warning")
-end
+function shared.report_warnings(parser, report) report:add(parsers.split_warnings(parser), "warning") end
 
 ---Calls `use` with a FILE argument as an input, and returns what that does, with the file's name in the problems.
 ---@param path string

@@ -76,7 +76,6 @@ function Loader:note_missing(node, namespace)
     or ("names %s, but %s cannot be read"):format(written, location.paths(written, node.file)[1])
   local problem = problems.new("grammar", node,
     "%s %s; map it to a local file with the catalog option (--catalog) or the resolve option", what, why)
-  problem.about_file = true
   table.insert(self.missing, { namespace = namespace, problem = problem, located = written ~= nil })
   if node.tag == "redefine" and node[1] then self.faults:put(problem) end
 end

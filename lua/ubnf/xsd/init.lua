@@ -33,10 +33,13 @@ local function compile_sources(sources, options, limits)
   local grammar = #faults == 0 and to_grammar(loaded, roots, limits, faults)
   if #faults > 0 then return nil, faults:list(limits) end
   local compiled, found = compile.grammar(grammar, limits)
-  for _, missing in ipairs(compiled and loaded.missing or {}) do
+  if not compiled then return nil, found end
+  compiled.about_files = {}
+  for _, missing in ipairs(loaded.missing) do
     if missing.located then table.insert(compiled.warnings, missing.problem) end
+    compiled.about_files[missing.problem] = true
   end
-  return compiled, found
+  return compiled
 end
 
 ---@param sources { bytes: string, file: string? }[]
