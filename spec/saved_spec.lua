@@ -43,3 +43,28 @@ describe("a saved parser", function()
     support.contains(support.problem(ubnf.compile(with_body("", 2))).message, "upgrade")
   end)
 end)
+
+describe("a parser that was saved in format 1", function()
+  local function loaded_and_rebuilt(name)
+    local loaded = assert(ubnf.load("spec/fixtures/format-1-" .. name .. ".parser"))
+    return ipairs { loaded, support.compile(loaded:grammar()) }
+  end
+
+  it("reads XML, and so does its UBNF", function()
+    local order = '<order placed="2026-01-02"><customer>A</customer>'
+      .. '<line code="%s"><title>T</title><quantity>2</quantity><price>1.50</price></line></order>'
+    for _, old in loaded_and_rebuilt "xml" do
+      assert.same({ order = { ["@placed"] = "2026-01-02", ["@currency"] = "EUR", customer = "A",
+        line = { { ["@code"] = "ABC-12", title = "T", quantity = 2, price = 1.5 } } } },
+        old:decode(order:format "ABC-12"))
+      assert.equal("/order/line[1]/@code", support.problem(old:validate(order:format "abc")).path)
+    end
+  end)
+
+  it("reads a text format, and so does its UBNF", function()
+    for _, old in loaded_and_rebuilt "text" do
+      assert.same({ List = { Item = { 1, 22 } } }, old:decode "1, 22")
+      assert.equal("syntax", support.problem(old:validate "1,,2").kind)
+    end
+  end)
+end)
