@@ -16,22 +16,31 @@ UB_INLINE const ub_action *action_of(const ub_text_frame *frame, uint32_t symbol
   return UB_LIKELY(frame->tallies == UB_NONE) ? ub_lr_action(frame->state, symbol) : NULL;
 }
 
+// The two commonest follow from the frame's place. A branch lets the processor go on before the action has been read.
+UB_INLINE uint32_t origin_of(const ub_text_frame *frame, uint32_t place, uint8_t source) {
+  if (source == 0) return place - 1;
+  if (UB_LIKELY(source == UB_SELF)) return place;
+  return frame->origins[source];
+}
+
 // Makes the reductions and the shift for a token on the stack. Returns the shift, or NULL with the stack as it was.
 UB_INLINE change *plan(ub_text_parser *x, uint32_t token, change *changes) {
   ub_text_frame *frames = x->frames.items;
-  const ub_text_frame *frame = &frames[x->frames.count - 1];
+  uint32_t place = (uint32_t)x->frames.count - 1;
+  const ub_text_frame *frame = &frames[place];
   change *next = changes;
   for (; next < changes + LONGEST_PLAN; next++) {
     const ub_action *action = action_of(frame, token);
     bool reduces = action && action->kind == UB_REDUCE;
     if (reduces) {
       next->rule = action->rule;
-      next->origin = frame->origins[action->sources[0]];
-      frame = &frames[next->origin];
+      place = next->origin = origin_of(frame, place, action->sources[0]);
+      frame = &frames[place];
       action = action_of(frame, x->tables->token_count + action->rule);
     }
     if (UB_UNLIKELY(!action || action->kind != UB_SHIFT)) break;
-    const uint32_t *origins = frame->origins, place = origins[action->sources[0]] + 1;
+    const uint32_t *origins = frame->origins;
+    place = origin_of(frame, place, action->sources[0]) + 1;
     if (UB_UNLIKELY(place > x->run->options.limits.most[UB_LIMIT_DEPTH])) break;
     ub_text_frame made = {action->target,
                           {place - 1, origins[action->sources[1]], origins[action->sources[2]], place},
