@@ -5,8 +5,8 @@ local ubnf = require "ubnf"
 local contains, DSL = support.contains, { from = "dsl" }
 
 local FIRM = [[(Namespace f) := "urn:firm";
-  <Firm> := element f:Firm { attribute since { gYear }? element f:Name { string } <Team
-    >* } unique teams "f:Team" ("f:Name");
+  <Firm> := element f:Firm { attribute since { gYear }? element f:Name { string } <Team>* }
+    unique teams "f:Team" ("f:Name");
   <Team> := element f:Team { element f:Name { string } element f:Pay { decimal [MinInclusive=0] } };]]
 
 local TEXT = [[

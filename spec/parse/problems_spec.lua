@@ -5,9 +5,8 @@ local contains = support.contains
 local parser = support.xml_grammar [[
   (Namespace p) := "urn:p";
   <r> := element r { <Row> };
-  <Row> := attribute code { int }? element a { int } element bb { date }? element city { string }{1,
-    2} element p:d { int }?
-    element e { attribute unit { token } decimal }?;]]
+  <Row> := attribute code { int }? element a { int } element bb { date }? element city { string }{1,2}
+    element p:d { int }? element e { attribute unit { token } decimal }?;]]
 
 local function children(names) return "<r>" .. names:gsub("(%S+)", "<%1>1</%1>") .. "</r>" end
 

@@ -27,8 +27,8 @@ export.CASES = {
       "{ a = 1; a = 1.5; }", "{ a = 1; a = 1; b = null; }", "{ a = 1; a = 1; c = x; }", "// root: z\n{ a = 1; a = 1; }",
       "{ a = 1; a = 1; b = [x]; }", "{ a = 1; a = 1; } {}" } },
   { name = "groups that can be empty",
-    rules = [[<r> := element r { (element a {}? element b {}? element c {}?){0,
-      2} element x {} (element d {}* | element e {}?)+
+    rules = [[<r> := element r { (element a {}? element b {}? element c {}?){0,2}
+      element x {} (element d {}* | element e {}?)+
       (element f {} element g {})! element h { nothing? } element i { nothing }? };]],
     xml = { "<r><b/><c/><a/><c/><x/><e/><d/><g/><f/><h> </h></r>", "<r><x/><g/><h/></r>" },
     bad = { "{ c = {}; b = {}; a = {}; x = {}; f = {}; h = {}; }", "{ x = {}; h = {}; }",
@@ -79,11 +79,11 @@ export.CASES = {
       "{ p = { @unit = m; #text = 1; #text = 2; }; }" } },
   { name = "namespaces, wildcards and mixed content",
     rules = [[(Namespace a) := "urn:a"; (Namespace b) := "urn:b {odd} \\ \"é\"";
-      <r> := element a:r { attribute xml:lang? attribute k { int }? attribute b:k { int }? any attribute [In="urn:w"
-        | ""]
+      <r> := element a:r { attribute xml:lang? attribute k { int }? attribute b:k { int }?
+        any attribute [In="urn:w" | ""]
         element a:x { int } element b:x { string } element p { mixed element em { string }* }?
-        any element [In="urn:w"
-          ]* element rest { anyType }? element out { any element [NotIn="urn:w"; Process=skip] }? };
+        any element [In="urn:w"]* element rest { anyType }?
+        element out { any element [NotIn="urn:w"; Process=skip] }? };
       <g> := global element g { list { int } };]],
     xml = { [[<a:r xmlns:a="urn:a" xmlns:b='urn:b {odd} \ "é"' xmlns:w="urn:w" xml:lang="en" b:k="1" k="2" w:k="z" j="">
       <a:x>1</a:x><b:x>s</b:x><p>one <em>two</em><em/> three</p><w:x w:i="1"><w:y>t</w:y><y/>tail<g>1 2</g></w:x>

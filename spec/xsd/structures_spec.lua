@@ -124,8 +124,8 @@ describe("a schema's structures", function()
 
   it("check keys, references to them, and IDs", function()
     local parser = compile(schema [[<xs:element name="r"><xs:complexType><xs:choice maxOccurs="unbounded">
-        <xs:element name="part"><xs:complexType><xs:attribute name="n" type="xs:int
-          "/><xs:attribute name="id" type="xs:ID"/>
+        <xs:element name="part"><xs:complexType><xs:attribute name="n" type="xs:int"/>
+          <xs:attribute name="id" type="xs:ID"/>
           <xs:attribute name="like" type="xs:IDREFS"/></xs:complexType></xs:element>
         <xs:element name="use" type="xs:int"/></xs:choice></xs:complexType>
       <xs:key name="parts"><xs:selector xpath="part"/><xs:field xpath="@n"/></xs:key>

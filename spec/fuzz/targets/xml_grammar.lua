@@ -5,8 +5,8 @@ local support = require "spec.support"
 
 local seeds = {
   [[(Input) := XML;
-<r> := element r { ~attribute x? (<a>{2,3} | element b { anyType } & element c {}?){1,
-  2} (<a> any element [In="u"])! mixed };
+<r> := element r { ~attribute x? (<a>{2,3} | element b { anyType } & element c {}?){1,2}
+  (<a> any element [In="u"])! mixed };
 <a> := element a [Default="1"; ArrayId="z"] { union { int | list { date } } };]]
     .. "\0<r x=''><a/><a>1</a><c/><b>t<a/></b><a>2024-01-01 2024-01-02</a></r>",
   [[(Input) := XML;
