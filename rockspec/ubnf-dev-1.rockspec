@@ -53,6 +53,7 @@ build = {
         "csrc/export/dsl_spelling.c",
         "csrc/export/dsl_write.c",
         "csrc/export/sgm.c",
+        "csrc/parse/fork_agenda.c",
         "csrc/parse/fork_choice.c",
         "csrc/parse/fork_replay.c",
         "csrc/parse/forks.c",

@@ -2,27 +2,40 @@
 // and from left to right. An optional rule that matches nothing loses to anything else.
 #include "parse/text.h"
 
-// The first two steps in which a list differs from another; NULL where it has ended.
+enum { FAR_DESCENT_WORK = 6 }; // the steps far down in a reading are seldom in the cache
+
+// Where a list differs from another: its first step there, or NULL if it has ended.
 typedef struct {
-  const ub_fork_step *first, *second;
+  const ub_fork_step *first;
+  uint32_t list;
 } difference;
 
 static uint32_t length_of(const ub_forks *f, uint32_t step) {
   return step == UB_NONE ? 0 : f->steps.items[step].length;
 }
 
-static uint32_t step_back(const ub_forks *f, uint32_t step, difference *seen) {
-  *seen = (difference){&f->steps.items[step], seen->first};
-  return seen->first->before;
+// The first `length` steps of a list that has at least so many.
+UB_INLINE uint32_t cut_to(ub_forks *f, uint32_t step, uint32_t length) {
+  for (uint32_t has; (has = f->steps.items[step].length) > length; f->work++)
+    step = (has & (has - 1)) < length ? f->steps.items[step].before : f->steps.items[step].leap;
+  return step;
 }
 
-static void find_difference(const ub_forks *f, uint32_t a, uint32_t b, difference *in_a, difference *in_b) {
-  while (a != b) {
-    if (length_of(f, a) >= length_of(f, b))
-      a = step_back(f, a, in_a);
-    else
-      b = step_back(f, b, in_b);
+UB_INLINE void find_difference(ub_forks *f, difference *longer, difference *shorter) {
+  const ub_fork_step *steps = f->steps.items;
+  uint32_t a = longer->list, b = shorter->list, length = length_of(f, b);
+  if (a == b) return;
+  if (steps[a].length > length) {
+    longer->first = &steps[cut_to(f, a, length + 1)];
+    if ((a = longer->first->before) == b) return;
   }
+  for (; steps[a].before != steps[b].before; f->work++) {
+    bool leaps = steps[a].leap != steps[b].leap;
+    a = leaps ? steps[a].leap : steps[a].before;
+    b = leaps ? steps[b].leap : steps[b].before;
+  }
+  longer->first = &steps[a];
+  shorter->first = &steps[b];
 }
 
 static bool is_needless(const ub_text_parser *x, const ub_fork_step *step) {
@@ -34,22 +47,27 @@ static bool beats_ending(const ub_text_parser *x, const ub_fork_step *step) {
 }
 
 // Readings that shared a frame differ at most in what they have dropped since. Their places in the rule's text decide.
-static uint32_t leaf_beside(difference own, const ub_fork_step *other) {
+static uint32_t leaf_beside(ub_forks *f, difference own, const ub_fork_step *other) {
   bool is_behind = own.first->kind == UB_STEP_BUILT && other->kind == UB_STEP_BUILT && own.first->level < other->level;
-  return (is_behind && own.second ? own.second : own.first)->move->leaf;
+  return (is_behind ? &f->steps.items[cut_to(f, own.list, 2)] : own.first)->move->leaf;
 }
 
 // Tells whether the lists decide by themselves. If not, leaves `pair` with the two children that do.
-static bool decide(const ub_text_parser *x, uint32_t pair[2], bool *first_wins) {
-  difference in_a = {0}, in_b = {0};
-  find_difference(&x->forks, pair[0], pair[1], &in_a, &in_b);
+UB_INLINE bool decide(ub_text_parser *x, uint32_t pair[2], bool *first_wins) {
+  ub_forks *f = &x->forks;
+  difference in_a = {NULL, pair[0]}, in_b = {NULL, pair[1]};
+  f->work++;
+  if (length_of(f, pair[0]) >= length_of(f, pair[1]))
+    find_difference(f, &in_a, &in_b);
+  else
+    find_difference(f, &in_b, &in_a);
   const ub_fork_step *a = in_a.first, *b = in_b.first;
   if (!a || !b) {
     *first_wins = b ? !beats_ending(x, b) : a && beats_ending(x, a);
   } else if (is_needless(x, a) != is_needless(x, b)) {
     *first_wins = is_needless(x, b);
   } else if (a->kind == UB_STEP_BUILT || b->kind == UB_STEP_BUILT) {
-    *first_wins = leaf_beside(in_a, b) < leaf_beside(in_b, a);
+    *first_wins = leaf_beside(f, in_a, b) < leaf_beside(f, in_b, a);
   } else if (a->move->leaf != b->move->leaf || a->kind == UB_STEP_TOKEN) {
     *first_wins = a->move->rank < b->move->rank;
   } else {
@@ -68,7 +86,9 @@ bool ub_forks_prefer(ub_text_parser *x, uint32_t a, uint32_t b) {
   if (decide(x, pair, &wins)) return wins;
   a = pair[0];
   b = pair[1];
+  uint64_t descents = 0;
   do {
+    if (descents++ > 1) x->forks.work += FAR_DESCENT_WORK;
     if (pair[0] == UB_NONE || pair[1] == UB_NONE || steps[pair[0]].compared_with != steps[pair[1]].serial) continue;
     wins = steps[pair[0]].won;
     break;

@@ -1,58 +1,75 @@
 #include "parse/text.h"
 
 enum { NODE_KEY = UB_NONE, COMPLETION_KEY = UB_NONE - 1 };
+// A step that is kept costs fresh memory, which is dearer than all the rest.
+enum { OFFER_WORK = 2, KEPT_STEP_WORK = 96, FEWEST_PAID_READINGS = 1000 };
 
 static uint32_t current_level(const ub_forks *f) { return f->top + (uint32_t)f->lexemes.count; }
 
-static ub_fork_bucket *probe(const ub_forks *f, uint32_t a, uint32_t b, uint32_t c) {
-  uint64_t hash = (((uint64_t)a << 32 | b) * 0x9E3779B97F4A7C15U + c) * 0xD6E8FEB86659FD93U;
-  for (size_t place = (size_t)(hash >> 36);; place++) {
-    ub_fork_bucket *bucket = &f->buckets.items[place & (f->buckets.count - 1)];
-    if (bucket->round != f->round || (bucket->key[0] == a && bucket->key[1] == b && bucket->key[2] == c)) return bucket;
+// Allows what the limit's readings cost if each meets each other, and more for each byte. That share grows with the
+// grammar, so that a few readings never run out.
+static uint64_t most_work(const ub_text_parser *x) {
+  uint64_t limit = x->run->options.limits.most[UB_LIMIT_FORKS];
+  double readings = limit < FEWEST_PAID_READINGS ? FEWEST_PAID_READINGS : (double)limit;
+  double most = readings * readings * readings / 8 +
+                (double)x->offset * (4 * readings + (double)x->tables->leaf_count * KEPT_STEP_WORK);
+  return most < 0x1p63 ? (uint64_t)most : UINT64_MAX;
+}
+
+static bool may_go_on(ub_forks *f) {
+  if (UB_UNLIKELY(f->work > f->most_work) && f->breach == UB_LIMIT_COUNT) f->breach = UB_LIMIT_FORKS;
+  return f->breach == UB_LIMIT_COUNT;
+}
+
+void ub_forks_exceed(ub_text_parser *x, ub_position position) {
+  if (x->forks.breach == UB_LIMIT_FORKS && x->forks.work > x->forks.most_work) {
+    ub_run_report(x->run, UB_LIMIT, position,
+                  "the input is too ambiguous: following its readings takes more work than a limit of %u allows "
+                  "(limits.forks)",
+                  x->run->options.limits.most[UB_LIMIT_FORKS]);
+    x->run->stopped = true;
   }
+  ub_run_exceed(x->run, x->forks.breach, position);
 }
 
-static void grow_buckets(ub_text_parser *x) {
-  ub_forks *f = &x->forks;
-  ub_fork_bucket *old = f->buckets.items;
-  size_t count = f->buckets.count;
-  memset(&f->buckets, 0, sizeof f->buckets);
-  ub_vec_zero(x->heap, &f->buckets, count ? count * 2 : 64);
-  for (size_t i = 0; i < count; i++)
-    if (old[i].round == f->round) *probe(f, old[i].key[0], old[i].key[1], old[i].key[2]) = old[i];
-  ub_heap_free(x->heap, old);
-}
-
-// What this round has stored under a key, or UB_NONE. It may be set until the next look-up.
 static uint32_t *look_up(ub_text_parser *x, uint32_t a, uint32_t b, uint32_t c) {
+  return ub_agenda_look_up(x->heap, &x->forks.agenda, a, b, c);
+}
+
+// Writes a step after the last, where it can be compared. Most lose, and are written over.
+UB_INLINE uint32_t draft_step(ub_text_parser *x, const ub_fork_step *step, uint32_t before) {
   ub_forks *f = &x->forks;
-  if (f->filled >= f->buckets.count / 2) grow_buckets(x);
-  ub_fork_bucket *bucket = probe(f, a, b, c);
-  if (bucket->round != f->round) {
-    *bucket = (ub_fork_bucket){{a, b, c}, f->round, UB_NONE};
-    f->filled++;
+  ub_vec_reserve(x->heap, &f->steps, 1);
+  ub_fork_step *steps = f->steps.items;
+  uint32_t length = 1 + (before == UB_NONE ? 0 : steps[before].length), leap = before;
+  for (uint32_t bits = length; bits % 2 == 0; bits /= 2) leap = steps[leap].leap;
+  steps[f->steps.count] = (ub_fork_step){.move = step->move,
+                                         .before = before,
+                                         .length = length,
+                                         .leap = leap,
+                                         .child = step->child,
+                                         .level = step->level,
+                                         .serial = ++f->serial,
+                                         .kind = step->kind};
+  return (uint32_t)f->steps.count;
+}
+
+// Keeps the draft, in the place of the step that it has beaten if nothing else needs that one.
+static uint32_t keep_step(ub_text_parser *x, uint32_t beaten) {
+  ub_forks *f = &x->forks;
+  ub_fork_step *steps = f->steps.items, *draft = &steps[f->steps.count];
+  if (draft->before != UB_NONE) steps[draft->before].is_shared = true;
+  if (beaten != UB_NONE && !steps[beaten].is_shared) {
+    steps[beaten] = *draft;
+    return beaten;
   }
-  return &bucket->value;
-}
-
-static void start_round(ub_forks *f) {
-  f->filled = 0;
-  if (++f->round) return;
-  memset(f->buckets.items, 0, f->buckets.count * sizeof *f->buckets.items);
-  f->round = 1;
-}
-
-static uint32_t add_step(ub_text_parser *x, ub_fork_step step) {
-  ub_forks *f = &x->forks;
-  step.length = 1 + (step.before == UB_NONE ? 0 : f->steps.items[step.before].length);
-  step.serial = ++f->serial;
   if (f->steps.count >= UB_FRAME_ORIGIN) ub_heap_fail(x->heap);
-  ub_vec_push(x->heap, &f->steps, step);
-  return (uint32_t)f->steps.count - 1;
+  f->work += KEPT_STEP_WORK;
+  return (uint32_t)f->steps.count++;
 }
 
 // The item's tallies are the last ones.
-static uint32_t add_item(ub_text_parser *x, ub_fork_item item) {
+UB_INLINE uint32_t add_item(ub_text_parser *x, ub_fork_item item) {
   ub_forks *f = &x->forks;
   ub_fork_node *node = &f->nodes.items[item.node];
   item.next = node->first_item;
@@ -87,7 +104,8 @@ static void lift_item(ub_text_parser *x, uint32_t node, const ub_text_frame *fra
                        .point = point,
                        .origin = UB_FRAME_ORIGIN + origin,
                        .tallies = (uint32_t)f->tallies.count};
-  item.step = add_step(x, (ub_fork_step){.move = move, .before = UB_NONE, .level = frame->origins[UB_SELF]});
+  draft_step(x, &(ub_fork_step){.move = move, .level = frame->origins[UB_SELF]}, UB_NONE);
+  item.step = keep_step(x, UB_NONE);
   if (frame->tallies == UB_NONE) add_fresh_tally(x, point);
   for (uint64_t left = frame->tallies == UB_NONE ? 0 : x->counted.items[frame->tallies]; left; left--)
     ub_vec_push(x->heap, &f->tallies, x->counted.items[frame->tallies - left]);
@@ -154,10 +172,10 @@ bool ub_forks_awaits(const ub_text_parser *x, const ub_fork_item *item, uint32_t
 }
 
 // A state's closure takes no notice of counts, so where there are some it may hold rules that cannot come.
-static bool may_begin(const ub_text_parser *x, uint32_t node, uint32_t rule) {
-  const ub_forks *f = &x->forks;
+static bool may_begin(ub_text_parser *x, uint32_t node, uint32_t rule) {
+  ub_forks *f = &x->forks;
   if (!x->tables->machine.width || !f->nodes.items[node].item_count) return true;
-  for (uint32_t i = f->nodes.items[node].first_item; i != UB_NONE; i = f->items.items[i].next)
+  for (uint32_t i = f->nodes.items[node].first_item; i != UB_NONE; i = f->items.items[i].next, f->work++)
     if (ub_forks_awaits(x, &f->items.items[i], rule)) return true;
   return false;
 }
@@ -172,39 +190,40 @@ static uint32_t find_node(ub_text_parser *x, const ub_lr_state *state) {
   return *known;
 }
 
-static bool has_last_tallies(const ub_forks *f, const ub_fork_item *item, uint32_t first) {
-  size_t count = f->tallies.count - first;
-  return item->tally_end - item->tallies == count &&
-         (!count || memcmp(f->tallies.items + item->tallies, f->tallies.items + first, count * sizeof(uint64_t)) == 0);
+static ub_text tallies_between(const ub_forks *f, size_t first, size_t end) {
+  return ub_bytes_of(f->tallies.items + first, end - first);
 }
 
-// Adds an item, whose step and tallies are the last ones; or lets its step compete with that of an equal item.
-static void offer_item(ub_text_parser *x, ub_fork_item item) {
+// Adds an item, with the drafted step and the last tallies; or lets its step compete with that of an equal item.
+UB_INLINE void offer_item(ub_text_parser *x, ub_fork_item item) {
   ub_forks *f = &x->forks;
-  uint32_t *known = look_up(x, item.node, item.point, item.origin), same = *known, rivals = 0;
-  for (; same != UB_NONE && !has_last_tallies(f, &f->items.items[same], item.tallies); rivals++)
+  bool counts = x->tables->machine.width;
+  ub_text tallies = counts ? tallies_between(f, item.tallies, f->tallies.count) : UB_TEXT("");
+  // A tally holds its point.
+  uint32_t *known =
+      look_up(x, item.node, counts ? (uint32_t)ub_hash(f->agenda.seed, tallies) : item.point, item.origin);
+  uint32_t same = *known;
+  while (counts && same != UB_NONE &&
+         !ub_text_equal(tallies, tallies_between(f, f->items.items[same].tallies, f->items.items[same].tally_end)))
     same = f->items.items[same].rival;
-  if (rivals > x->run->options.limits.most[UB_LIMIT_FORKS]) f->breach = UB_LIMIT_FORKS;
   if (same == UB_NONE) {
     item.rival = *known;
+    item.step = keep_step(x, UB_NONE);
     same = *known = add_item(x, item);
     uint32_t depth =
         1 + (item.origin < UB_FRAME_ORIGIN ? f->nodes.items[item.origin].depth : item.origin - UB_FRAME_ORIGIN);
     if (f->nodes.items[item.node].item_count == 1) f->nodes.items[item.node].depth = depth;
   } else {
     f->tallies.count = item.tallies;
-    if (!ub_forks_prefer(x, item.step, f->items.items[same].step)) {
-      f->steps.count--;
-      return;
-    }
-    f->items.items[same].step = item.step;
+    if (!ub_forks_prefer(x, item.step, f->items.items[same].step)) return;
+    f->items.items[same].step = keep_step(x, f->items.items[same].step);
   }
   if (!f->has_shifted) ub_vec_push(x->heap, &f->waiting_items, same);
 }
 
 // Going round a loop without reading anything gains nothing.
-static bool comes_back(const ub_forks *f, uint32_t step, uint32_t point) {
-  for (; step != UB_NONE; step = f->steps.items[step].before) {
+static bool comes_back(ub_forks *f, uint32_t step, uint32_t point) {
+  for (; step != UB_NONE; step = f->steps.items[step].before, f->work++) {
     if (f->steps.items[step].move->to == point) return true;
     if (f->steps.items[step].kind != UB_STEP_EMPTY) break;
   }
@@ -221,47 +240,56 @@ static bool count_move(ub_text_parser *x, const ub_action *action, const ub_move
   for (const ub_move *other = move; other < machine->moves + action->end_move && other->from == move->from; other++)
     if (other->leaf == move->leaf)
       ub_tallies_move(x->heap, tallies, item->tallies, item->tally_end, made, machine, other);
-  if ((tallies->count - made) / (1 + machine->width) > x->run->options.limits.most[UB_LIMIT_FORKS])
-    x->forks.breach = UB_LIMIT_FORKS;
-  return tallies->count > made;
+  size_t words = tallies->count - made, count = words / (1 + machine->width);
+  if (count > x->run->options.limits.most[UB_LIMIT_FORKS]) x->forks.breach = UB_LIMIT_FORKS;
+  x->forks.work += words * 4 + count * (count < UB_MOST_MERGED ? count : UB_MOST_MERGED);
+  return words;
 }
 
-static void move_item(ub_text_parser *x, const ub_action *action, ub_fork_step step, ub_fork_item from) {
+// One symbol, read after one node.
+typedef struct {
+  const ub_action *action;
+  ub_fork_step *step; // all but what comes before it
+  uint32_t target;    // UB_NONE until an item needs the node
+} passage;
+
+UB_INLINE void move_item(ub_text_parser *x, passage *way, const ub_fork_item *from) {
   ub_forks *f = &x->forks;
-  ub_fork_item item = {.point = step.move->to, .origin = from.origin, .tallies = (uint32_t)f->tallies.count};
-  if (f->breach != UB_LIMIT_COUNT || (step.kind == UB_STEP_EMPTY && comes_back(f, from.step, item.point))) return;
-  if (x->tables->machine.width && !count_move(x, action, step.move, &from)) return;
-  step.before = from.step;
-  item.node = find_node(x, action->target);
-  item.step = add_step(x, step);
+  ub_fork_item item = {.point = way->step->move->to, .origin = from->origin, .tallies = (uint32_t)f->tallies.count};
+  f->work += OFFER_WORK;
+  if (!may_go_on(f) || (way->step->kind == UB_STEP_EMPTY && comes_back(f, from->step, item.point))) return;
+  if (x->tables->machine.width && !count_move(x, way->action, way->step->move, from)) return;
+  if (way->target == UB_NONE) way->target = find_node(x, way->action->target);
+  item.node = way->target;
+  item.step = draft_step(x, way->step, from->step);
   offer_item(x, item);
 }
 
-static void begin_rule(ub_text_parser *x, uint32_t node, const ub_action *action, ub_fork_step step) {
+static void begin_rule(ub_text_parser *x, uint32_t node, passage *way) {
   ub_forks *f = &x->forks;
   ub_fork_item start = {.origin = f->nodes.items[node].origin, .step = UB_NONE, .tallies = (uint32_t)f->tallies.count};
-  add_fresh_tally(x, step.move->from);
+  add_fresh_tally(x, way->step->move->from);
   start.tally_end = (uint32_t)f->tallies.count;
-  move_item(x, action, step, start);
+  move_item(x, way, &start);
 }
 
 // Moves a node's closure over a symbol, and its items; or of those `only` one.
-static void advance(ub_text_parser *x, uint32_t node, uint32_t symbol, ub_fork_step step, uint32_t only) {
+static void advance(ub_text_parser *x, uint32_t node, uint32_t symbol, ub_fork_step *step, uint32_t only) {
   ub_forks *f = &x->forks;
-  const ub_action *action = ub_lr_action(f->nodes.items[node].state, symbol);
-  if (!action || !action->target) return;
-  step.level = f->nodes.items[node].level;
-  for (uint32_t i = action->first_move; i < action->end_move; i++) {
-    step.move = &x->tables->machine.moves[i];
-    uint32_t from = step.move->from;
+  passage way = {ub_lr_action(f->nodes.items[node].state, symbol), step, UB_NONE};
+  if (!way.action || !way.action->target) return;
+  step->level = f->nodes.items[node].level;
+  for (uint32_t i = way.action->first_move; i < way.action->end_move && may_go_on(f); i++) {
+    step->move = &x->tables->machine.moves[i];
+    uint32_t from = step->move->from;
     if (from < x->tables->rule_count) {
       if (only == UB_NONE ? may_begin(x, node, from) : ub_forks_awaits(x, &f->items.items[only], from))
-        begin_rule(x, node, action, step);
+        begin_rule(x, node, &way);
       continue;
     }
     uint32_t item = only == UB_NONE ? f->nodes.items[node].first_item : only;
-    for (; item != UB_NONE; item = only == UB_NONE ? f->items.items[item].next : UB_NONE)
-      if (f->items.items[item].point == from) move_item(x, action, step, f->items.items[item]);
+    for (; item != UB_NONE; item = only == UB_NONE ? f->items.items[item].next : UB_NONE, f->work++)
+      if (f->items.items[item].point == from) move_item(x, &way, &f->items.items[item]);
   }
 }
 
@@ -269,20 +297,18 @@ static void offer_completion(ub_text_parser *x, uint32_t rule, uint32_t origin, 
   ub_forks *f = &x->forks;
   uint32_t *known = look_up(x, COMPLETION_KEY, rule, origin);
   if (*known == UB_NONE) {
-    *known = (uint32_t)f->completions.count;
     uint32_t level = origin < UB_FRAME_ORIGIN ? f->nodes.items[origin].level : origin - UB_FRAME_ORIGIN;
-    ub_vec_push(x->heap, &f->completions, (ub_completion){rule, origin, level, step, false});
-    ub_vec_push(x->heap, &f->waiting_completions, *known);
+    *known = ub_agenda_add(x->heap, &f->agenda, (ub_completion){rule, origin, level, step, false});
     return;
   }
-  ub_completion *completion = &f->completions.items[*known];
+  ub_completion *completion = &f->agenda.completions.items[*known];
   if (!completion->is_done && ub_forks_prefer(x, step, completion->step)) completion->step = step;
 }
 
 static void pass_on(ub_text_parser *x, ub_completion completion, uint32_t only) {
   ub_fork_step step = {.child = completion.step,
                        .kind = completion.level == current_level(&x->forks) ? UB_STEP_EMPTY : UB_STEP_RULE};
-  advance(x, node_of(x, completion.origin), x->tables->token_count + completion.rule, step, only);
+  advance(x, node_of(x, completion.origin), x->tables->token_count + completion.rule, &step, only);
 }
 
 static void visit_item(ub_text_parser *x, uint32_t number, uint32_t token) {
@@ -297,8 +323,9 @@ static void visit_item(ub_text_parser *x, uint32_t number, uint32_t token) {
       offer_completion(x, x->tables->point_rules[item.point], item.origin, item.step);
   }
   // Rules that matched nothing at this node before the item came are for it as well.
+  f->work += OFFER_WORK + f->empties.count;
   for (size_t i = 0; i < f->empties.count; i++) {
-    ub_completion completion = f->completions.items[f->empties.items[i]];
+    ub_completion completion = f->agenda.completions.items[f->empties.items[i]];
     if (completion.origin == node.origin) pass_on(x, completion, number);
   }
 }
@@ -311,37 +338,31 @@ static void visit_closure(ub_text_parser *x, const ub_fork_node *node, uint32_t 
   }
 }
 
-// A completion is passed on after all that could be its children: the shorter ones, and the lower rules.
 static void complete_next(ub_text_parser *x) {
   ub_forks *f = &x->forks;
-  uint32_t *next = ub_vec_last(&f->waiting_completions);
-  for (uint32_t *other = f->waiting_completions.items; other < ub_vec_last(&f->waiting_completions); other++) {
-    const ub_completion *a = &f->completions.items[*other], *b = &f->completions.items[*next];
-    if (a->level > b->level || (a->level == b->level && a->rule < b->rule)) next = other;
-  }
-  uint32_t number = *next;
-  *next = f->waiting_completions.items[--f->waiting_completions.count];
-  f->completions.items[number].is_done = true;
-  if (f->completions.items[number].level == current_level(f)) ub_vec_push(x->heap, &f->empties, number);
-  pass_on(x, f->completions.items[number], UB_NONE);
+  uint32_t number = ub_agenda_next(&f->agenda);
+  ub_completion completion = f->agenda.completions.items[number];
+  if (completion.step != UB_NONE) f->steps.items[completion.step].is_shared = true;
+  if (completion.level == current_level(f)) ub_vec_push(x->heap, &f->empties, number);
+  pass_on(x, completion, UB_NONE);
 }
 
 // Makes every reduction that the token allows. New nodes follow the heads, mixed with those of frames.
 static void reduce(ub_text_parser *x, uint32_t token) {
   ub_forks *f = &x->forks;
-  start_round(f);
+  ub_agenda_start_round(&f->agenda);
   f->has_shifted = false;
-  f->completions.count = f->waiting_completions.count = f->waiting_items.count = f->empties.count = 0;
+  f->waiting_items.count = f->empties.count = 0;
   for (uint32_t node = f->first_head; node < f->end_head; node++)
     for (uint32_t item = f->nodes.items[node].first_item; item != UB_NONE; item = f->items.items[item].next)
       ub_vec_push(x->heap, &f->waiting_items, item);
-  for (size_t node = f->first_head; f->breach == UB_LIMIT_COUNT;) {
+  for (size_t node = f->first_head; may_go_on(f);) {
     if (f->waiting_items.count) {
       visit_item(x, f->waiting_items.items[--f->waiting_items.count], token);
     } else if (node < f->nodes.count) {
       if (f->nodes.items[node].level == current_level(f)) visit_closure(x, &f->nodes.items[node], token);
       node++;
-    } else if (f->waiting_completions.count) {
+    } else if (f->agenda.waiting.count) {
       complete_next(x);
     } else {
       break;
@@ -354,14 +375,14 @@ static void shift(ub_text_parser *x, uint32_t token, uint32_t end) {
   ub_forks *f = &x->forks;
   const uint64_t *most = x->run->options.limits.most;
   uint64_t readings = 0;
-  start_round(f);
+  ub_agenda_start_round(&f->agenda);
   f->has_shifted = true;
   for (uint32_t i = f->first_head; i < end; i++) {
     ub_fork_node node = f->nodes.items[i];
     const ub_action *action = ub_lr_action(node.state, token);
     if (node.level != current_level(f) || !action || !action->target) continue;
     size_t before = f->serial;
-    advance(x, i, token, (ub_fork_step){.kind = UB_STEP_TOKEN}, UB_NONE);
+    advance(x, i, token, &(ub_fork_step){.kind = UB_STEP_TOKEN}, UB_NONE);
     if (f->serial != before)
       readings += 1 + (node.item_count > node.state->kernel_count ? node.item_count - node.state->kernel_count : 0);
   }
@@ -373,6 +394,7 @@ static void shift(ub_text_parser *x, uint32_t token, uint32_t end) {
 bool ub_forks_take(ub_text_parser *x, const ub_lexeme *lexeme) {
   ub_forks *f = &x->forks;
   ub_fork_point before = ub_forks_save(f);
+  f->most_work = most_work(x);
   reduce(x, lexeme->token);
   uint32_t end = (uint32_t)f->nodes.count;
   shift(x, lexeme->token, end);

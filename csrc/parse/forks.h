@@ -4,9 +4,13 @@
 // began, its tallies, and the steps that it has made. Items that agree in all but their steps become one, with the
 // preferred steps, so the work is polynomial. Nothing is built meanwhile: the steps are replayed once one reading is
 // left. Taking a token only appends, so it can be tried and taken back.
+//
+// Few readings can still be much work, as each may meet each other at every token. So the work is counted too, in units
+// of about one turn of a short loop, and may not outgrow the input.
 #ifndef UB_FORKS_H
 #define UB_FORKS_H
 
+#include "parse/fork_agenda.h"
 #include "parse/run.h"
 #include "table/counters.h"
 #include "table/text_tables.h"
@@ -31,7 +35,7 @@ typedef struct {
 
 typedef struct {
   uint32_t node, next; // in the node
-  uint32_t rival;      // another that differs only in its tallies
+  uint32_t rival;      // another under the same key of the agenda
   uint32_t point, origin;
   uint32_t step;
   uint32_t tallies, tally_end;
@@ -44,22 +48,14 @@ typedef enum { UB_STEP_BUILT, UB_STEP_TOKEN, UB_STEP_RULE, UB_STEP_EMPTY } ub_st
 typedef struct {
   const ub_move *move;
   uint32_t before, length;
+  uint32_t leap;  // the list that is shorter by the lowest bit of `length`
   uint32_t child; // the steps of the rule that it matched
   uint32_t level; // where it starts
   uint32_t serial, compared_with;
   uint8_t kind;
-  bool won; // against the step with the serial `compared_with`
+  bool won;       // against the step with the serial `compared_with`
+  bool is_shared; // another step may lead to it
 } ub_fork_step;
-
-// A rule that ends before the token at hand.
-typedef struct {
-  uint32_t rule, origin, level, step;
-  bool is_done;
-} ub_completion;
-
-typedef struct {
-  uint32_t key[3], round, value;
-} ub_fork_bucket;
 
 // All that taking a token changes.
 typedef struct {
@@ -83,12 +79,11 @@ typedef struct {
   UB_VEC(ub_lexeme) lexemes;
   uint32_t serial;
   ub_indexes node_of_frame; // right only if that node is the frame's
+  uint64_t work, most_work;
   // While a token is taken:
-  UB_VEC(ub_completion) completions;
-  ub_indexes waiting_completions, waiting_items;
+  ub_agenda agenda;
+  ub_indexes waiting_items;
   ub_indexes empties; // the completions that match nothing and have been passed on
-  UB_VEC(ub_fork_bucket) buckets;
-  uint32_t round, filled;
   bool has_shifted;
   ub_limit breach; // UB_LIMIT_COUNT if there is none
   // While steps are replayed:
@@ -102,6 +97,8 @@ typedef struct {
 void ub_forks_open(ub_text_parser *x);
 // False, with nothing changed, if no reading can use the token or a limit is passed.
 bool ub_forks_take(ub_text_parser *x, const ub_lexeme *lexeme);
+// Reports the breach, and stops the run.
+void ub_forks_exceed(ub_text_parser *x, ub_position position);
 ub_fork_point ub_forks_save(const ub_forks *f);
 void ub_forks_restore(ub_forks *f, const ub_fork_point *point);
 // Whether an item can go on with a rule that starts with `rule`.

@@ -153,7 +153,7 @@ static bool explore(ub_text_parser *x) {
   ub_outcome outcome = ub_text_take_token(x, &lexeme);
   x->offset = lexeme.start;
   if (f->breach != UB_LIMIT_COUNT) {
-    ub_run_exceed(x->run, f->breach, ub_intake_locate(&x->run->intake, lexeme.start));
+    ub_forks_exceed(x, ub_intake_locate(&x->run->intake, lexeme.start));
   } else if (outcome == UB_TOOK) {
     x->gap = x->offset = lexeme.end;
     ub_forks_commit(x, lexeme.token == UB_END_TOKEN);

@@ -159,9 +159,11 @@ static ub_outcome offer_candidates(ub_text_parser *x, ub_lexeme *lexeme, size_t 
 
 static ub_outcome take_here(ub_text_parser *x, ub_lexeme *lexeme, uint8_t blank, bool is_trial) {
   size_t first = x->candidates.count;
+  uint64_t work = x->forks.work;
   ub_outcome outcome =
       find_candidates(x, lexeme->start, blank) ? offer_candidates(x, lexeme, first, is_trial) : UB_NEEDS_MORE;
   x->candidates.count = first;
+  if (outcome == UB_NEEDS_MORE && x->forks.breach == UB_LIMIT_COUNT) x->forks.work = work; // it will be done again
   return outcome;
 }
 

@@ -80,8 +80,7 @@ static bool absorb(uint64_t *into, const uint64_t *other, const ub_machine *mach
 // Lets the last tally absorb all it can of those from `first` on. That only saves work, so the search is short.
 static void merge_last(ub_words *stack, size_t first, const ub_machine *machine) {
   size_t size = 1 + machine->width;
-  enum { MOST_COMPARED = 64 };
-  if (stack->count - first > MOST_COMPARED * size) first = stack->count - MOST_COMPARED * size;
+  if (stack->count - first > UB_MOST_MERGED * size) first = stack->count - UB_MOST_MERGED * size;
   for (size_t at = first; at + size < stack->count;) {
     uint64_t *last = stack->items + stack->count - size;
     if (absorb(last, stack->items + at, machine)) {

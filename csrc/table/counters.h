@@ -10,6 +10,8 @@
 
 typedef UB_VEC(uint64_t) ub_words;
 
+enum { UB_MOST_MERGED = 64 }; // how many others a new tally is compared with
+
 // Pushes the tally of the machine's start.
 void ub_tallies_start(ub_heap *heap, ub_words *stack, const ub_machine *machine);
 // Pushes the tallies that an edge makes of those from `first` up to `end`. Returns the first move that the counts

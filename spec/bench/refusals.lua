@@ -16,9 +16,17 @@ local function timed(limit, what, call, ...)
 end
 
 for _, case in ipairs(cases) do timed(case.limit, case.what, case.call, limits.DEFAULTS[case.limit] + 1, {}) end
-timed("forks", "an ambiguous grammar for text", function()
-  return support.compile '<E> := <E> "+" <E> | "x";':validate(("x+"):rep(5000) .. "x")
-end)
+for _, case in ipairs {
+  { "a sum that groups to the left", '<E> := <E> "+" <E> | "x";', "x+" },
+  { "a sum that groups to the right", '<E> := "x" | <E> "+" <E>;', "x+" },
+  { "pairs and triples", '<S> := <S> <S> <S> | <S> <S> | "a";', "a" },
+  { "a palindrome", '<S> := "a" <S> "a" | "a";', "a" },
+  { "a repeat of repeats", '<S> := <A>*; <A> := "a"+;', "a" },
+  { "a count of counts", '<S> := <A>{1,5000}; <A> := "a"{1,5000};', "a" },
+} do
+  local parser = support.compile(case[2])
+  timed("forks", case[1], parser.parse, parser, case[3]:rep(5000))
+end
 timed("rule_steps", "nested loops", function()
   return ubnf.rules "FORALL a IN #//a# { FORALL b IN #//a# { FORALL c IN #//a# { CHECK 1 < 2 } } }"
     :check("<r>" .. ("<a/>"):rep(1000) .. "</r>")

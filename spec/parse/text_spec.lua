@@ -203,6 +203,26 @@ describe("the limits on text", function()
 
   it("bound the readings", function() at_limit('<S> := <S> <S> | "a";', "forks", 10, "aaaaa", ("a"):rep(20)) end)
 
+  it("bound the work of following readings, in proportion to the input", function()
+    local parser, sum = support.compile '<E> := <E> "+" <E> | "x";', ("x+"):rep(450) .. "x"
+    says("the input is too ambiguous", parser, sum)
+    assert.truthy(parser:validate(sum, { limits = { forks = 1300 } }))
+    local lasting = support.compile '<S> := <A>*; <A> := "a" ("a" | "b")*;'
+    assert.is_true(lasting:validate(("a"):rep(30) .. ("b"):rep(60000)))
+  end)
+
+  it("count the work of readings that differ only in their counts", function()
+    local parser = support.compile '<S> := <A>{1,5000}; <A> := "a"{1,5000};'
+    assert.equal(100, #parser:parse(("a"):rep(100))[1][1])
+    says("the input is too ambiguous", parser, ("a"):rep(400))
+  end)
+
+  it("leave room for comparing two long readings at every token", function()
+    local parser = support.compile '<S> := (<A>* | <B>*) <C>*; <A> := "a"; <B> := "a"; <C> := "a";'
+    local array = parser:parse(("a"):rep(50000))
+    assert.same({ 50000, "A", "A" }, { #array[1], array[1]:id(1), array[1]:id(50000) })
+  end)
+
   it("bound a result that comes from no input", function()
     local rules = {}
     for i = 1, 40 do rules[i] = ("<R%d> := <R%d> <R%d>;"):format(i, i + 1, i + 1) end
