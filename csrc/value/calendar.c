@@ -181,5 +181,7 @@ ub_order ub_duration_compare(const ub_duration *a, const ub_duration *b) {
     if (i && order != agreed) return UB_UNORDERED;
     agreed = order;
   }
-  return agreed;
+  // A vast duration is at least as long as it was read, and may be any longer.
+  bool is_shorter = (agreed == UB_LESS) != a->negative;
+  return (a->vast || b->vast) && (agreed == UB_EQUAL || is_shorter == a->vast) ? UB_UNORDERED : agreed;
 }
