@@ -37,6 +37,7 @@ typedef struct {
   ub_buffer message, path;
   ub_text rule, found; // `at` is NULL when absent
   ub_texts expected;
+  uint64_t unlisted; // how many more could have come
 } ub_problem;
 
 typedef UB_VEC(ub_problem) ub_problems;
@@ -45,6 +46,10 @@ typedef UB_VEC(ub_problem) ub_problems;
 ub_problem *ub_problems_add(ub_heap *heap, ub_problems *problems, ub_problem_kind kind, const char *format, ...);
 // Appends the words for a breach: what there was too much of, the limit, and the option that moves it.
 void ub_limit_describe(ub_heap *heap, ub_buffer *message, const ub_limits *limits, ub_limit limit);
+// Adds to what could have come. The list's length has a bound.
+void ub_problem_expect(ub_heap *heap, ub_problem *problem, ub_text expected);
+// Keeps a copy, cut short if it is long.
+void ub_problem_set_found(ub_heap *heap, ub_problem *problem, ub_text found);
 // Appends "; expected a, b or c" from the problem's list.
 void ub_problem_list_expected(ub_heap *heap, ub_problem *problem);
 

@@ -50,15 +50,16 @@ static ub_mark mark_at(ub_text_parser *x, uint32_t level, bool is_empty) {
 static void add_tasks(ub_text_parser *x, uint32_t step) {
   ub_forks *f = &x->forks;
   for (; step != UB_NONE; step = f->steps.items[step].before)
-    ub_vec_push(x->heap, &f->tasks, (ub_replay_task){step, NULL});
+    ub_vec_push(x->heap, &f->tasks, (ub_replay_task){step, false});
 }
 
 static unsigned keep_of(const ub_text_parser *x, const ub_move *move) {
   return x->tables->leaves[move->leaf].flags & UB_KEEP;
 }
 
-static void replay_step(ub_text_parser *x, const ub_fork_step *step) {
+static void replay_step(ub_text_parser *x, uint32_t number) {
   ub_forks *f = &x->forks;
+  const ub_fork_step *step = &f->steps.items[number];
   if (step->kind == UB_STEP_TOKEN) {
     const ub_lexeme *lexeme = lexeme_at(f, step->level);
     reach(x, step->level);
@@ -67,30 +68,33 @@ static void replay_step(ub_text_parser *x, const ub_fork_step *step) {
   } else if (step->kind != UB_STEP_BUILT) {
     ub_mark mark = mark_at(x, step->level, step->kind == UB_STEP_EMPTY);
     ub_vec_push(x->heap, &x->replayed, mark);
-    ub_vec_push(x->heap, &f->tasks, (ub_replay_task){UB_NONE, step->move});
+    ub_vec_push(x->heap, &f->tasks, (ub_replay_task){number, true});
     add_tasks(x, step->child);
   }
 }
 
-// Empty rules that each hold two more can make a result of any size from no input.
+static void end_rule(ub_text_parser *x, const ub_fork_step *step) {
+  uint32_t rule = step->move->symbol - x->tables->token_count;
+  const ub_mark *start = &x->replayed.items[--x->replayed.count];
+  if (UB_UNLIKELY(x->run->options.traces)) ub_text_trace_reduce(x, rule, NULL);
+  size_t pooled = x->array->pool.count;
+  ub_text_reduce(x, rule, start, keep_of(x, step->move));
+  if (step->kind == UB_STEP_EMPTY)
+    ub_text_count_made(x,
+                       sizeof(ub_cell) * (1 + x->tables->rules[rule].static_count) +
+                           (x->array->pool.count > pooled ? x->array->pool.count - pooled : 0),
+                       start);
+}
+
 static void replay(ub_text_parser *x, uint32_t last) {
   ub_forks *f = &x->forks;
-  uint64_t empties = 0;
   f->tasks.count = x->replayed.count = 0;
   for (add_tasks(x, last); f->tasks.count && !x->run->stopped;) {
     ub_replay_task task = f->tasks.items[--f->tasks.count];
-    if (task.step == UB_NONE) {
-      uint32_t rule = task.move->symbol - x->tables->token_count;
-      if (UB_UNLIKELY(x->run->options.traces)) ub_text_trace_reduce(x, rule, NULL);
-      ub_text_reduce(x, rule, &x->replayed.items[--x->replayed.count], keep_of(x, task.move));
-      continue;
-    }
-    const ub_fork_step *step = &f->steps.items[task.step];
-    empties = step->kind == UB_STEP_EMPTY ? empties + 1 : 0;
-    if (empties > x->run->options.limits.most[UB_LIMIT_AUTOMATON_SIZE])
-      ub_run_exceed(x->run, UB_LIMIT_AUTOMATON_SIZE,
-                    ub_intake_locate(&x->run->intake, lexeme_at(f, step->level)->start));
-    replay_step(x, step);
+    if (task.ends_rule)
+      end_rule(x, &f->steps.items[task.step]);
+    else
+      replay_step(x, task.step);
   }
 }
 

@@ -64,8 +64,8 @@ typedef struct {
 } ub_fork_point;
 
 typedef struct {
-  uint32_t step; // UB_NONE for the end of a rule
-  const ub_move *move;
+  uint32_t step;
+  bool ends_rule; // its children have been replayed
 } ub_replay_task;
 
 typedef struct {

@@ -52,11 +52,13 @@ struct ub_text_parser {
   ub_threads threads;
   ub_symbols dead_ends; // places, with a state of a terminal's machine, from which no match was found
   uint64_t dead_until;
+  size_t dead_ends_kept; // when those behind the parser were last dropped
   ub_buffer key;
 
   ub_array *array;  // NULL if nothing need be built
   ub_buffer joined; // the kept tokens of the open rules that join them
   ub_buffer value;
+  uint64_t made; // see ub_text_count_made
   UB_VEC(ub_open_array) open_arrays;
 
   bool discards;        // the array is the run's spare, and holds only what open rules or `each` may need
@@ -140,6 +142,9 @@ static inline uint32_t ub_text_span(const ub_cell *cell) {
 // text_values.c
 // Replaces what has been built since a mark by one entry, whose value comes from a text.
 void ub_text_add_value(ub_text_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text);
+// Counts bytes that need not grow in step with the input: those of empty rules, which may each hold two more, and
+// those of a value that is checked again inside another. Stops the run at too many.
+void ub_text_count_made(ub_text_parser *x, uint64_t bytes, const ub_mark *start);
 
 // text_items.c
 void ub_text_find_needed(ub_text_parser *x);

@@ -113,7 +113,9 @@ void ub_text_reduce(ub_text_parser *x, uint32_t number, const ub_mark *start, un
   const ub_rule *rule = &x->tables->rules[number];
   if (rule->static_count) add_statics(x, rule);
   if (x->needed) x->has_wanted |= x->wanted[number];
-  if (rule->result != UB_GIVES_ENTRIES && (!x->needed || x->needed[number])) make_entry(x, rule, start);
+  if (rule->result != UB_GIVES_ENTRIES && (keep & UB_KEEP_CELLS || ub_rule_checks(rule)) &&
+      (!x->needed || x->needed[number]))
+    make_entry(x, rule, start);
   if (!(keep & UB_KEEP_TEXT)) x->joined.count = start->joined;
   if (keep & UB_KEEP_CELLS) return;
   x->array->cells.count = start->cell;

@@ -64,13 +64,25 @@ static bool run_terminal(ub_text_parser *x, scan *s) {
   return true;
 }
 
+static void drop_passed_notes(ub_text_parser *x) {
+  enum { WORTH_DROPPING = 1024 };
+  if (x->offset < x->dead_until && ub_symbols_count(&x->dead_ends) < 2 * x->dead_ends_kept + WORTH_DROPPING) return;
+  ub_symbols all = x->dead_ends;
+  x->dead_ends = (ub_symbols){0};
+  for (uint32_t i = 0; i < ub_symbols_count(&all); i++)
+    if (ub_load64(ub_symbols_text(&all, i).at) > x->offset)
+      ub_symbols_add(x->heap, &x->dead_ends, ub_symbols_text(&all, i));
+  ub_symbols_free(x->heap, &all);
+  x->dead_ends_kept = ub_symbols_count(&x->dead_ends);
+}
+
 static ub_outcome match_terminal(ub_text_parser *x, ub_candidate *candidate, uint64_t start) {
   scan s = {.token = candidate->token, .start = start, .notes_from = SIZE_MAX};
   bool is_alive = run_terminal(x, &s);
   if (s.scanned > longest_value(x) + (is_alive && x->has_end)) x->forks.breach = UB_LIMIT_VALUE_LENGTH;
   if (is_alive && !x->has_end) return UB_NEEDS_MORE;
   if (s.scanned - s.matched > (size_t)2 * NOTE_SPACING) {
-    if (x->offset >= x->dead_until) ub_symbols_free(x->heap, &x->dead_ends);
+    drop_passed_notes(x);
     if (start + s.scanned > x->dead_until) x->dead_until = start + s.scanned;
     s.notes_from = s.matched;
     run_terminal(x, &s);

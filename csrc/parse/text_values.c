@@ -1,6 +1,8 @@
 // From the text of a rule to its value.
 #include "parse/text.h"
 
+enum { LONG_VALUE = 256 }; // shorter ones cannot hold many others
+
 static ub_text without_enclosures(ub_text text) {
   const char *first = text.at, *last = text.at + text.length;
   if (first < last) ub_utf8_next(&first);
@@ -79,7 +81,7 @@ static ub_problem *report(ub_text_parser *x, const ub_rule *rule, const ub_mark 
   ub_problem *problem = ub_run_report(x->run, UB_INVALID, position_of(x, start), "%v: ", name);
   problem->rule = name;
   if (problem == &x->run->overflow) return problem;
-  problem->found = ub_text_copy(x->heap, text);
+  ub_problem_set_found(x->heap, problem, text);
   if (rule->type && rule->type->name.length) ub_vec_push(x->heap, &problem->expected, rule->type->name);
   return problem;
 }
@@ -91,6 +93,18 @@ static void add_converted(ub_text_parser *x, uint32_t slot, uint64_t offset) {
   if (converter->is_list) ub_array_add(x->array, slot, UB_CELL_LIST, offset)->size = converter->atoms.count + 1;
 }
 
+void ub_text_count_made(ub_text_parser *x, uint64_t bytes, const ub_mark *start) {
+  enum { BYTES_PER_BYTE_READ = 1000 };
+  uint64_t most = x->run->options.limits.most[UB_LIMIT_AUTOMATON_SIZE], earned = x->offset * BYTES_PER_BYTE_READ;
+  x->made += bytes;
+  if (x->made <= earned || (x->made - earned) / sizeof(ub_cell) <= most || x->run->stopped) return;
+  ub_run_report(x->run, UB_LIMIT, position_of(x, start),
+                "the grammar makes too much of this input: empty rules, or values inside values, take more than %u "
+                "steps (limits.automaton_size)",
+                most);
+  x->run->stopped = true;
+}
+
 // A value that is not valid is kept as text.
 void ub_text_add_value(ub_text_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text) {
   ub_converter *converter = &x->run->converter;
@@ -98,6 +112,8 @@ void ub_text_add_value(ub_text_parser *x, const ub_rule *rule, uint32_t slot, co
   x->array->pool.count = start->pool;
   if (text.length > x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH])
     ub_run_exceed(x->run, UB_LIMIT_VALUE_LENGTH, position_of(x, start));
+  if (UB_UNLIKELY(text.length > LONG_VALUE) && rule->result != UB_GIVES_CONSTANT && ub_rule_checks(rule))
+    ub_text_count_made(x, text.length, start);
   if (rule->flags & UB_UNQUOTE) text = without_enclosures(text);
   if (rule->flags & UB_UNESCAPE && !unescape(x, &text)) {
     ub_buffer_format(x->heap, &report(x, rule, start, text)->message,
