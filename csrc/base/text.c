@@ -46,17 +46,6 @@ uint32_t ub_text_slips(ub_text a, ub_text b) {
   return cost[a.length][b.length] <= allowed ? cost[a.length][b.length] : UB_NONE;
 }
 
-void ub_buffer_add(ub_heap *heap, ub_buffer *buffer, ub_text text) {
-  ub_vec_reserve(heap, buffer, text.length);
-  if (text.length) memcpy(buffer->items + buffer->count, text.at, text.length);
-  buffer->count += text.length;
-}
-
-void ub_buffer_pad(ub_heap *heap, ub_buffer *buffer) {
-  ub_vec_reserve(heap, buffer, UB_PADDING);
-  memset(buffer->items + buffer->count, 0, UB_PADDING);
-}
-
 void ub_buffer_add_collapsed(ub_heap *heap, ub_buffer *buffer, ub_text text) {
   text = ub_text_trim(text);
   ub_vec_reserve(heap, buffer, text.length);
@@ -68,7 +57,7 @@ void ub_buffer_add_collapsed(ub_heap *heap, ub_buffer *buffer, ub_text text) {
   }
 }
 
-static void add_number(ub_heap *heap, ub_buffer *buffer, uint64_t number, unsigned radix, size_t width) {
+UB_INLINE void add_number(ub_heap *heap, ub_buffer *buffer, uint64_t number, unsigned radix, size_t width) {
   char digits[20];
   size_t start = sizeof digits;
   while (number || sizeof digits - start < width) {
@@ -80,7 +69,10 @@ static void add_number(ub_heap *heap, ub_buffer *buffer, uint64_t number, unsign
 
 // Control characters, the C1 range included, could drive a terminal or forge a line of a log.
 static void add_shown(ub_heap *heap, ub_buffer *buffer, ub_text text) {
-  for (size_t i = 0; i < text.length; i++) {
+  size_t i = 0;
+  while (i < text.length && i < LONGEST_SHOWN && (unsigned char)(text.at[i] - ' ') < 0x7F - ' ') i++;
+  ub_buffer_add(heap, buffer, (ub_text){text.at, i});
+  for (; i < text.length; i++) {
     unsigned char c = (unsigned char)text.at[i];
     if (i >= LONGEST_SHOWN && ((c & 0xC0) != 0x80 || i > LONGEST_SHOWN + 3)) {
       ub_buffer_add(heap, buffer, UB_TEXT("..."));

@@ -50,9 +50,19 @@ ub_text ub_text_copy(ub_heap *heap, ub_text text);
 // How many edits turn one name into the other, letter case aside; UB_NONE if that is too many for a slip.
 uint32_t ub_text_slips(ub_text a, ub_text b);
 
-void ub_buffer_add(ub_heap *heap, ub_buffer *buffer, ub_text text);
+static inline void ub_buffer_add(ub_heap *heap, ub_buffer *buffer, ub_text text) {
+  ub_vec_reserve(heap, buffer, text.length);
+  char *end = buffer->items + buffer->count;
+  buffer->count += text.length;
+  if (text.length) memcpy(end, text.at, text.length);
+}
+
 // Puts UB_PADDING zero bytes after the text, without counting them.
-void ub_buffer_pad(ub_heap *heap, ub_buffer *buffer);
+static inline void ub_buffer_pad(ub_heap *heap, ub_buffer *buffer) {
+  ub_vec_reserve(heap, buffer, UB_PADDING);
+  memset(buffer->items + buffer->count, 0, UB_PADDING);
+}
+
 // Appends text with runs of blanks made one space and none at either end.
 void ub_buffer_add_collapsed(ub_heap *heap, ub_buffer *buffer, ub_text text);
 

@@ -36,9 +36,10 @@ static uint64_t hold_key(ub_xml *x, size_t length) { return hold(x, 1 + length /
 
 static void select_element(ub_xml *x, size_t scope) {
   ub_keys *keys = &x->keys;
-  ub_vec_push(x->heap, &keys->selections,
-              (ub_selection){scope, x->frames.count, keys->field_count, ub_xml_frame_position(x, ub_xml_top(x))});
-  for (uint32_t i = 0; i < keys->scopes.items[scope].constraint->field_count; i++) {
+  const ub_constraint *constraint = keys->scopes.items[scope].constraint;
+  ub_position position = constraint->kind == UB_KEYREF ? ub_xml_frame_position(x, ub_xml_top(x)) : (ub_position){0};
+  ub_vec_push(x->heap, &keys->selections, (ub_selection){scope, x->frames.count, keys->field_count, position});
+  for (uint32_t i = 0; i < constraint->field_count; i++) {
     if (keys->field_count == keys->fields.count) ub_vec_push(x->heap, &keys->fields, (ub_field){0});
     keys->fields.items[keys->field_count++].state = UB_FIELD_ABSENT;
   }
@@ -53,7 +54,9 @@ void ub_keys_start_element(ub_xml *x) {
   frame->flags |= UB_FRAME_WATCHED;
   for (uint32_t i = 0; i < own; i++) {
     ub_vec_push(x->heap, &keys->scopes,
-                (ub_key_scope){.constraint = frame->element->constraints[i], .depth = x->frames.count});
+                (ub_key_scope){.constraint = frame->element->constraints[i],
+                               .depth = x->frames.count,
+                               .serial = keys->scopes_opened++});
     keys->watching_all += frame->element->constraints[i]->any_name;
   }
   for (size_t i = 0; i < keys->scopes.count; i++)
@@ -181,8 +184,8 @@ static void end_selection(ub_xml *x, const ub_selection *selection) {
   } else if (ub_symbols_add_new(x->heap, &scope->keys, key)) {
     scope->held += hold_key(x, key.length);
   } else {
-    ub_run_report(x->run, UB_INVALID, selection->position, "the value %t has come before, but %v must be unique",
-                  show_fields(x, selection, constraint->field_count), ub_xml_string(x, constraint->name));
+    ub_xml_invalid(x, "the value %t has come before, but %v must be unique",
+                   show_fields(x, selection, constraint->field_count), ub_xml_string(x, constraint->name));
   }
 }
 
@@ -209,7 +212,8 @@ static void check_references(ub_xml *x, ub_key_scope *scope) {
   for (size_t i = 0; i < scope->references.list.count && !(own && own->spoiled) && !x->run->stopped; i++) {
     ub_text key = reference_key(&scope->references, i);
     uint32_t handed = ub_symbols_find(&scope->keys, key);
-    if ((own && ub_symbols_find(&own->keys, key) != UB_NONE) || (handed != UB_NONE && !scope->doubled.items[handed]))
+    if ((own && ub_symbols_find(&own->keys, key) != UB_NONE) ||
+        (handed != UB_NONE && !scope->handed.items[handed].is_doubled))
       continue;
     ub_problem *problem = report_reference(x, &scope->references, i, "the value %t matches no key of %v",
                                            ub_xml_string(x, scope->constraint->referred->name));
@@ -217,14 +221,14 @@ static void check_references(ub_xml *x, ub_key_scope *scope) {
   }
 }
 
-// A keyref also sees the keys of elements within its own, unless two of them have the same.
+// A keyref also sees the keys of elements within its own, unless two of them have the same and neither holds the other.
 static void hand_up(ub_xml *x, const ub_key_scope *scope, ub_key_scope *to) {
   for (uint32_t i = 0; i < ub_symbols_count(&scope->keys) && !x->run->stopped; i++) {
     uint32_t number = ub_symbols_add(x->heap, &to->keys, ub_symbols_text(&scope->keys, i));
-    if (number < to->doubled.count) {
-      to->doubled.items[number] = 1;
+    if (number < to->handed.count) {
+      to->handed.items[number].is_doubled = to->handed.items[number].first_scope < scope->serial;
     } else {
-      ub_vec_push(x->heap, &to->doubled, 0);
+      ub_vec_push(x->heap, &to->handed, (ub_handed_key){scope->serial, false});
       to->held += hold_key(x, ub_symbols_text(&scope->keys, i).length);
     }
   }
@@ -234,7 +238,7 @@ static void free_scope(ub_xml *x, ub_key_scope *scope) {
   x->keys.held -= scope->held;
   x->keys.watching_all -= scope->constraint->any_name;
   ub_symbols_free(x->heap, &scope->keys);
-  ub_vec_free(x->heap, &scope->doubled);
+  ub_vec_free(x->heap, &scope->handed);
   ub_vec_free(x->heap, &scope->references.list);
   ub_vec_free(x->heap, &scope->references.bytes);
 }

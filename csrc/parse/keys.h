@@ -23,12 +23,19 @@ typedef struct {
   ub_buffer bytes;
 } ub_references;
 
+// A key that was handed up to a keyref.
+typedef struct {
+  uint64_t first_scope; // the serial of the first that had it
+  bool is_doubled;
+} ub_handed_key;
+
 // A constraint at work on one open element.
 typedef struct {
   const ub_constraint *constraint;
   size_t depth;
-  ub_symbols keys;   // of a keyref: those that elements within it handed up
-  ub_buffer doubled; // for each of those, whether two did
+  uint64_t serial;
+  ub_symbols keys;              // of a keyref: those that elements within it handed up
+  UB_VEC(ub_handed_key) handed; // for each of those
   ub_references references;
   uint64_t held; // its share of ub_keys.held
   bool spoiled;  // one of its keys had a bad value, so a reference without a match may follow from that
@@ -37,7 +44,7 @@ typedef struct {
 // An open element that a selector has picked.
 typedef struct {
   size_t scope, depth, first_field;
-  ub_position position;
+  ub_position position; // for a keyref only, since finding it takes time
 } ub_selection;
 
 typedef struct {
@@ -51,6 +58,7 @@ typedef struct {
   UB_VEC(ub_selection) selections;
   UB_VEC(ub_field) fields; // those past `field_count` are kept for their buffers
   size_t field_count;
+  uint64_t scopes_opened;
   size_t watching_all; // scopes that must see every element
   ub_symbols ids;
   ub_references id_references;

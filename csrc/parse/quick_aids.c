@@ -73,21 +73,23 @@ static void learn_first_attribute(const ub_xml *x, ub_guess *guess) {
   guess->length = (uint16_t)(end + 2 - guess->bytes);
 }
 
+static void learn_child(const ub_xml *x, const ub_frame *frame, const ub_edge *edge, ub_guess *guess) {
+  guess->target = edge->target;
+  guess->child = &frame->content->children[edge->leaf];
+  guess->type = guess->child->content->value;
+  guess->slot = guess->child->slot;
+  guess->edge = (uint32_t)(edge - frame->state->edges);
+  guess->ordinal = (uint16_t)guess->child->ordinal;
+  learn_first_attribute(x, guess);
+  guess->step = (uint16_t)choose_step(frame, guess);
+}
+
 bool ub_quick_learn(ub_xml *x, const ub_frame *frame, ub_text tag, ub_guess *guess) {
-  const ub_edge *edge = tag.at[tag.length] && tag.length < UB_LONGEST_GUESS ? find_edge(x, frame, tag) : NULL;
-  const ub_child *child = edge ? &frame->content->children[edge->leaf] : NULL;
-  if (!child || child->ordinal > UINT16_MAX) return false;
-  ub_guess learnt = {.bytes = tag.at,
-                     .target = edge->target,
-                     .child = child,
-                     .type = child->content->value,
-                     .slot = child->slot,
-                     .edge = (uint32_t)(edge - frame->state->edges),
-                     .ordinal = (uint16_t)child->ordinal,
-                     .length = (uint16_t)(tag.length + 1),
-                     .name_length = (uint16_t)tag.length};
-  learn_first_attribute(x, &learnt);
-  learnt.step = (uint16_t)choose_step(frame, &learnt);
+  if (!tag.at[tag.length] || tag.length >= UB_LONGEST_GUESS) return false;
+  const ub_edge *edge = find_edge(x, frame, tag);
+  ub_guess learnt = {
+      .bytes = tag.at, .length = (uint16_t)(tag.length + 1), .name_length = (uint16_t)tag.length, .step = UB_STEP_ANY};
+  if (edge && frame->content->children[edge->leaf].ordinal <= UINT16_MAX) learn_child(x, frame, edge, &learnt);
   learnt.bytes = ub_guesses_keep(&x->guesses, (ub_text){tag.at, learnt.length});
   learnt.key = ub_guess_key(x->guesses.epoch, frame->state);
   *guess = learnt;
@@ -109,7 +111,7 @@ bool ub_quick_learn_name(ub_xml *x, ub_text raw, size_t depth, ub_known_name *kn
   }
   uint32_t string = x->run->tables->slots.items[x->tables->text_slot].type;
   uint32_t flags = depth ? UB_SLOT_UNDECLARED | UB_SLOT_REPEATS : UB_SLOT_ATTRIBUTE;
-  known->slot = x->building ? ub_xml_make_slot(x, &name, false, string, flags) : 0;
+  known->slot = x->building ? ub_xml_make_slot(x, &name, UB_ID_LOCAL, string, flags) : 0;
   known->identity =
       depth ? ub_xml_sibling_index(x, depth, name.local) : (uint32_t)ub_hash(x->heap->host.seed, name.local);
   known->length = (uint32_t)raw.length;

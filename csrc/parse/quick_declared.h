@@ -162,6 +162,7 @@ QUICK void step_parent(ub_xml *x, ub_frame *frame, const ub_guess *guess) {
 
 // Takes any start tag that the quick loop can, and with it all of a leaf.
 QUICK_APART bool take_any_step(cursor *c, const ub_guess *guess) {
+  if (!guess->child) return false;
   ub_frame *frame = c->frame;
   const ub_content *content = guess->child->content;
   bool building = c->cell != NULL;

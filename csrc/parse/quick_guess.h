@@ -17,7 +17,7 @@ typedef struct {
   uint64_t key;      // see ub_guess_key
   const char *bytes; // the name, and the byte after it or the first attribute up to its quote
   const ub_state *target;
-  const ub_child *child;
+  const ub_child *child;             // NULL for a tag that is left to the general code
   const ub_type *type;               // of the child's value, if it has one
   const ub_attribute_use *attribute; // the one in `bytes`, or NULL
   uint32_t slot;

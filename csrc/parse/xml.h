@@ -163,7 +163,9 @@ typedef struct {
 // Checks a value of the innermost element, builds it, and shows it to the identity constraints.
 void ub_xml_take_value(ub_xml *x, const ub_xml_value *value);
 bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri);
+// The id of something undeclared: the first of these that no other entry of its element has.
+typedef enum { UB_ID_LOCAL, UB_ID_QUALIFIED, UB_ID_STARRED } ub_id_form;
 // The slot of something undeclared, or that a wildcard matched.
-uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, bool qualified, uint32_t type, uint32_t flags);
+uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, uint32_t type, uint32_t flags);
 
 #endif

@@ -45,7 +45,7 @@ static uint32_t undeclared_slot(ub_xml *x, const ub_xml_attribute *attribute, ui
   bool clashes =
       (content && ub_name_index_find(&content->attribute_index, UB_NONE, attribute->name.local, true) != UB_NONE) ||
       (attribute->name.prefix.length && !is_first_with_local(x, attribute));
-  return ub_xml_make_slot(x, &attribute->name, clashes, type, UB_SLOT_ATTRIBUTE);
+  return ub_xml_make_slot(x, &attribute->name, clashes ? UB_ID_QUALIFIED : UB_ID_LOCAL, type, UB_SLOT_ATTRIBUTE);
 }
 
 static void take_undeclared(ub_xml *x, const ub_xml_attribute *attribute) {
@@ -88,7 +88,7 @@ static void refuse(ub_xml *x, const ub_content *content, const ub_xml_attribute 
   uint32_t meant = UB_NONE, least = UB_NONE;
   for (uint32_t i = 0; i < content->attribute_count && problem != &x->run->overflow; i++) {
     if (x->given.items[i] == GIVEN) continue;
-    ub_vec_push(x->heap, &problem->expected, content->attributes[i].local);
+    ub_problem_expect(x->heap, problem, content->attributes[i].local);
     uint32_t distance = ub_xml_name_distance(x, &attribute->name, content->attributes[i].attribute->name);
     if (distance >= least) continue;
     least = distance;

@@ -32,7 +32,8 @@ void ub_xml_text(ub_xml *x, const ub_xml_token *token) {
   }
   if (!x->text_length) x->text_offset = token->offset;
   x->text_length += token->text.length;
-  if (x->text_length > x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH]) {
+  if (x->text_length + (frame->content ? x->interrupted.count : 0) >
+      x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH]) {
     ub_run_exceed(x->run, UB_LIMIT_VALUE_LENGTH, ub_xml_frame_position(x, frame));
     return;
   }
@@ -119,6 +120,10 @@ static void end_nil(ub_xml *x, ub_frame *frame) {
   ub_array_add(array, has_attributes ? content->text_slot : frame->slot, UB_CELL_NULL, frame->offset);
 }
 
+static void refuse_unfixed(ub_xml *x, const ub_frame *frame) {
+  ub_xml_invalid(x, "element %v must hold just its fixed value \"%v\"", ub_frame_local(frame), frame->element->preset);
+}
+
 // Mixed content has its default or fixed value as plain text.
 static void apply_mixed_preset(ub_xml *x, const ub_frame *frame) {
   const ub_element *element = frame->element;
@@ -127,13 +132,15 @@ static void apply_mixed_preset(ub_xml *x, const ub_frame *frame) {
     ub_buffer_add(x->heap, &x->text, element->preset);
     x->text_offset = frame->offset;
   } else if (element->flags & UB_FIXED && (has_child || !ub_text_equal(ub_buffer_text(&x->text), element->preset))) {
-    ub_xml_invalid(x, "element %v must hold just its fixed value \"%v\"", ub_frame_local(frame), element->preset);
+    refuse_unfixed(x, frame);
   }
 }
 
 static void end_complex(ub_xml *x, ub_frame *frame, uint64_t offset) {
   if (frame->element && frame->element->flags & UB_HAS_DEFAULT && frame->content->kind >= UB_MIXED)
     apply_mixed_preset(x, frame);
+  else if (frame->element && frame->element->flags & UB_FIXED) // xsi:type has chosen a type without text
+    refuse_unfixed(x, frame);
   flush(x, frame);
   if (frame->state && !ub_xml_may_end(x, frame)) ub_xml_recover_end(x, offset);
   ub_keys_take_field(x, NULL, UB_FIELD_COMPLEX, UB_TEXT(""));

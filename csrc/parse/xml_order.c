@@ -102,8 +102,8 @@ static void expect_symbol(ub_xml *x, ub_problem *problem, uint32_t symbol, bool 
   const ub_child *child = &frame->content->children[leaf];
   if (x->scratch.items[leaf] || (child->element && child->element->flags & UB_ABSTRACT)) return;
   x->scratch.items[leaf] = 1;
-  ub_vec_push(x->heap, &problem->expected,
-              child->wildcard ? describe_wildcard(x, child->wildcard) : ub_xml_string(x, child->local));
+  ub_problem_expect(x->heap, problem,
+                    child->wildcard ? describe_wildcard(x, child->wildcard) : ub_xml_string(x, child->local));
 }
 
 static ub_text end_tag_text(ub_xml *x) {
@@ -120,7 +120,7 @@ static void list_expected(ub_xml *x, ub_problem *problem, uint32_t likeliest, bo
   if (frame->state->symbol_count > SHORT_LIST) expect_symbol(x, problem, likeliest, at_end);
   for (uint32_t i = 0; i < frame->state->symbol_count; i++)
     expect_symbol(x, problem, frame->state->first_symbol + i, at_end);
-  if (x->frames.count > 1 && ub_xml_may_end(x, frame)) ub_vec_push(x->heap, &problem->expected, end_tag_text(x));
+  if (x->frames.count > 1 && ub_xml_may_end(x, frame)) ub_problem_expect(x->heap, problem, end_tag_text(x));
 }
 
 // The scope whose count stands in the way of an edge, or of the end.
@@ -161,9 +161,10 @@ static ub_problem *report_child(ub_xml *x, const ub_xml_token *token, uint32_t s
   return problem;
 }
 
+// Guessing is slow, and serves to keep one mistake to one problem, so it stops when no more are reported.
 static uint32_t guess_symbol(const ub_xml *x, const ub_frame *frame, const ub_xml_name *name) {
   uint32_t best = UB_NONE, least = UB_NONE;
-  for (uint32_t symbol = 0; symbol < frame->content->name_count; symbol++) {
+  for (uint32_t symbol = 0; symbol < frame->content->name_count && ub_run_has_room(x->run); symbol++) {
     uint32_t distance = ub_xml_name_distance(x, name, frame->content->symbol_names[symbol]);
     if (distance == UB_NONE) continue;
     distance = distance * 2 + !ub_state_edge(frame->state, symbol);
@@ -224,14 +225,20 @@ static ub_frame *start_recovery(ub_xml *x) {
   return frame;
 }
 
+static bool has_wildcard(const ub_content *content) {
+  for (uint32_t i = 0; i < content->child_count; i++)
+    if (content->children[i].wildcard) return true;
+  return false;
+}
+
 const ub_child *ub_xml_recover(ub_xml *x, const ub_xml_token *token, uint32_t symbol) {
   ub_frame *frame = start_recovery(x);
   const ub_machine *machine = &frame->content->machine;
   bool named = symbol < frame->content->name_count;
   const ub_child *child = named ? follow_up(frame, symbol) : NULL;
   if (child) return child;
-  bool may_be_meant = !named && guess_symbol(x, frame, &token->name) != UB_NONE;
-  route ahead = may_be_meant ? (route){0} : find_route(x, machine, frame->state, symbol);
+  bool is_stranger = !named && (!has_wildcard(frame->content) || guess_symbol(x, frame, &token->name) != UB_NONE);
+  route ahead = is_stranger ? (route){0} : find_route(x, machine, frame->state, symbol);
   route anywhere = ahead.state || !named ? ahead : find_route(x, machine, machine->states, symbol);
   if (!anywhere.state) {
     skip_stranger(x, frame, token, symbol);

@@ -85,11 +85,7 @@ ub_problem *ub_xml_invalid(ub_xml *x, const char *format, ...) {
 }
 
 void ub_xml_set_found(ub_xml *x, ub_problem *problem, ub_text found) {
-  enum { LONGEST_FOUND = 10000 };
-  if (problem == &x->run->overflow) return;
-  if (found.length > LONGEST_FOUND)
-    for (found.length = LONGEST_FOUND; (found.at[found.length] & 0xC0) == 0x80;) found.length--;
-  problem->found = ub_text_copy(x->heap, found);
+  if (problem != &x->run->overflow) ub_problem_set_found(x->heap, problem, found);
 }
 
 void ub_xml_write_namespace(ub_xml *x, ub_buffer *message, ub_text uri) {

@@ -156,6 +156,16 @@ static bool repeats(const ub_xml *x, const ub_frame *frame) {
   return x->frames.count > 2 && (!frame->child || !frame->element || frame->child->flags & UB_USE_REPEATS);
 }
 
+// What a wildcard matched must not take the key of a declared child, whose shape is fixed.
+static ub_id_form free_id_form(const ub_content *around, const ub_xml_name *name) {
+  if (!around || !around->symbols.entries) return UB_ID_LOCAL;
+  uint32_t place = ub_name_index_start(&around->symbols, name->local), namesakes = 0;
+  bool is_declared = false;
+  for (const ub_name_entry *entry; (entry = ub_name_index_next(&around->symbols, name->local, &place)); namesakes++)
+    is_declared |= entry->ns == name->ns;
+  return namesakes > 1 && is_declared && name->uri.length ? UB_ID_STARRED : namesakes ? UB_ID_QUALIFIED : UB_ID_LOCAL;
+}
+
 static uint32_t find_slot(ub_xml *x, const ub_frame *frame, const ub_xml_name *name, bool chosen) {
   const ub_content *content = frame->content, *around = frame[-1].content;
   bool declared_here = frame->child && frame->child->element;
@@ -170,9 +180,7 @@ static uint32_t find_slot(ub_xml *x, const ub_frame *frame, const ub_xml_name *n
     return ub_array_add_slot(x->run->array,
                              (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS)});
   }
-  // It must not take the key of a declared child, whose shape is fixed.
-  bool clashes = around && ub_name_index_find(&around->symbols, name->ns, name->local, true) != UB_NONE;
-  return ub_xml_make_slot(x, name, clashes, type, flags | (repeats(x, frame) ? UB_SLOT_REPEATS : 0));
+  return ub_xml_make_slot(x, name, free_id_form(around, name), type, flags | (repeats(x, frame) ? UB_SLOT_REPEATS : 0));
 }
 
 static void keep_bindings(ub_xml *x, uint64_t offset) {

@@ -11,15 +11,16 @@ bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri) {
   return binding || x->run->options.ignore_namespaces;
 }
 
-uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, bool qualified, uint32_t type, uint32_t flags) {
+uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, uint32_t type, uint32_t flags) {
   ub_array *array = x->run->array;
   ub_slot slot = {.name = {name->ns, ub_array_add_name(array, name->local)}, .type = type, .flags = flags};
   if (name->ns == UB_NONE) slot.name.ns = ub_array_add_name(array, name->uri);
   slot.id = slot.name.local;
-  if (qualified || flags & UB_SLOT_ATTRIBUTE) {
+  if (form != UB_ID_LOCAL || flags & UB_SLOT_ATTRIBUTE) {
     x->scratch.count = 0;
     if (flags & UB_SLOT_ATTRIBUTE) ub_vec_push(x->heap, &x->scratch, '@');
-    if (qualified) ub_buffer_format(x->heap, &x->scratch, "{%t}", name->uri);
+    if (form != UB_ID_LOCAL)
+      ub_buffer_format(x->heap, &x->scratch, form == UB_ID_STARRED ? "*{%t}" : "{%t}", name->uri);
     ub_buffer_add(x->heap, &x->scratch, name->local);
     slot.id = ub_array_add_name(array, ub_buffer_text(&x->scratch));
   }

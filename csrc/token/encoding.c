@@ -81,6 +81,17 @@ static bool open_legacy(ub_encoding *encoding, ub_text name) {
   return encoding->legacy;
 }
 
+// UTF-7 can hide markup from whatever has looked at the bytes, and iconv's modules for ISO-2022-CN have overrun
+// buffers.
+static bool is_risky(ub_text label) {
+  char letters[UB_LONGEST_DECLARATION + 1];
+  size_t count = 0;
+  for (size_t i = 0; i < label.length; i++)
+    if (ub_is_letter(label.at[i]) || ub_is_digit(label.at[i])) letters[count++] = (char)(label.at[i] | 0x20);
+  letters[count] = 0;
+  return strstr(letters, "utf7") || strstr(letters, "2022cn");
+}
+
 static ub_encoding from_signature(ub_text head, bool unmarked_too) {
   for (size_t i = 0; i < UB_COUNT(SIGNATURES); i++) {
     if (head.length < SIGNATURES[i].length || memcmp(head.at, SIGNATURES[i].bytes, SIGNATURES[i].length) != 0) continue;
@@ -119,6 +130,10 @@ ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool
     ub_buffer_format(heap, complaint, "the encoding label says %v, but the bytes are %s; correct the label", label,
                      found.unit == 1 && !found.mark_size ? "those of UTF-8 or another 8-bit encoding" : encoding->name);
     return UB_SNIFF_MISLABELLED;
+  }
+  if (!named.length && is_risky(label)) {
+    ub_buffer_format(heap, complaint, "the encoding %v is read only if the encoding option names it", label);
+    return UB_SNIFF_UNKNOWN;
   }
   if (open_legacy(encoding, label)) return UB_SNIFF_FOUND;
   ub_buffer_format(heap, complaint, "the encoding %v is not supported by this system's iconv", label);

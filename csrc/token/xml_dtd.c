@@ -96,21 +96,27 @@ static ub_text padded_copy(ub_heap *heap, ub_text text) {
   return (ub_text){memcpy(copy, text.at, text.length), text.length};
 }
 
-static ub_text attribute_key(ub_xml_scanner *s, ub_text element, ub_text attribute) {
+static ub_text attribute_key(ub_xml_scanner *s, uint32_t owner, ub_text attribute) {
   s->scratch.count = 0;
-  ub_buffer_format(s->heap, &s->scratch, "%t %t", element, attribute);
+  ub_buffer_format(s->heap, &s->scratch, "%t%t", ub_bytes_of(&owner, 1), attribute);
   return ub_buffer_text(&s->scratch);
 }
 
-static void declare_attribute(ub_xml_scanner *s, ub_text element, ub_xml_attribute *attribute, bool tokenised) {
+static uint32_t declare_owner(ub_xml_scanner *s, ub_text element) {
   ub_dtd *dtd = &s->dtd;
-  if (!ub_symbols_add_new(s->heap, &dtd->attribute_names, attribute_key(s, element, attribute->name.raw))) return;
-  ub_dtd_attribute declared = {ub_text_copy(s->heap, attribute->name.raw), {0}, tokenised, UB_NONE, 0};
-  uint32_t owner = ub_symbols_add(s->heap, &dtd->element_names, element), index = (uint32_t)dtd->attributes.count;
+  uint32_t owner = ub_symbols_add(s->heap, &dtd->element_names, element);
   if (owner == dtd->first_defaults.count) {
     ub_vec_push(s->heap, &dtd->first_defaults, UB_NONE);
     ub_vec_push(s->heap, &dtd->last_defaults, UB_NONE);
   }
+  return owner;
+}
+
+static void declare_attribute(ub_xml_scanner *s, uint32_t owner, ub_xml_attribute *attribute, bool tokenised) {
+  ub_dtd *dtd = &s->dtd;
+  if (!ub_symbols_add_new(s->heap, &dtd->attribute_names, attribute_key(s, owner, attribute->name.raw))) return;
+  ub_dtd_attribute declared = {ub_text_copy(s->heap, attribute->name.raw), {0}, tokenised, UB_NONE, 0};
+  uint32_t index = (uint32_t)dtd->attributes.count;
   if (attribute->value.at) {
     if (tokenised) ub_xml_tokenise_value(s, attribute);
     declared.value = padded_copy(s->heap, ub_xml_stored_value(s, attribute));
@@ -124,6 +130,7 @@ static void declare_attribute(ub_xml_scanner *s, ub_text element, ub_xml_attribu
 static const char *attribute_list(ub_xml_scanner *s, const char *at) {
   ub_text element;
   at = ub_xml_name_text(s, at, &element);
+  uint32_t owner = at ? declare_owner(s, element) : UB_NONE;
   while (at && *ub_xml_skip_blanks(at) != '>') {
     ub_xml_attribute attribute = {0};
     const char *type = ub_xml_need_blanks(s, ub_xml_qname(s, ub_xml_need_blanks(s, at), &attribute.name));
@@ -131,7 +138,7 @@ static const char *attribute_list(ub_xml_scanner *s, const char *at) {
     s->values.count = 0;
     if (!ub_xml_take(s, &at, "#REQUIRED") && !ub_xml_take(s, &at, "#IMPLIED"))
       at = ub_xml_attribute_value(s, ub_xml_take(s, &at, "#FIXED") ? ub_xml_need_blanks(s, at) : at, &attribute);
-    if (at && type) declare_attribute(s, element, &attribute, *type != 'C');
+    if (at && type) declare_attribute(s, owner, &attribute, *type != 'C');
   }
   return at;
 }
@@ -215,7 +222,7 @@ const char *ub_xml_apply_dtd(ub_xml_scanner *s, const char *at, ub_text element)
   if (owner == UB_NONE) return at;
   dtd->tags++;
   for (size_t i = 0; i < s->attributes.count; i++) {
-    uint32_t index = ub_symbols_find(&dtd->attribute_names, attribute_key(s, element, s->attributes.items[i].name.raw));
+    uint32_t index = ub_symbols_find(&dtd->attribute_names, attribute_key(s, owner, s->attributes.items[i].name.raw));
     if (index == UB_NONE) continue;
     dtd->attributes.items[index].seen = dtd->tags;
     if (dtd->attributes.items[index].tokenised) ub_xml_tokenise_value(s, &s->attributes.items[i]);
@@ -223,7 +230,8 @@ const char *ub_xml_apply_dtd(ub_xml_scanner *s, const char *at, ub_text element)
   for (uint32_t i = dtd->first_defaults.items[owner]; i != UB_NONE; i = dtd->attributes.items[i].next) {
     const ub_dtd_attribute *declared = &dtd->attributes.items[i];
     if (declared->seen == dtd->tags) continue;
-    if (!ub_xml_count_expansion(s, at, declared->name.length + declared->value.length)) return NULL;
+    if (!ub_xml_count_expansion(s, at, declared->name.length + declared->value.length + UB_TEXT(" =''").length))
+      return NULL;
     ub_xml_attribute added = {
         .name.raw = declared->name, .value = declared->value, .stored = SIZE_MAX, .offset = ub_xml_offset(s, at)};
     ub_split_qname(declared->name, &added.name.prefix, &added.name.local);

@@ -2,6 +2,8 @@
 #include "base/utf8.h"
 #include "token/xml_syntax.h"
 
+enum { COSTLY_LENGTH = 65536 };
+
 void ub_xml_scanner_open(ub_xml_scanner *scanner, ub_intake *intake, const ub_limits *limits, const ub_symbols *known,
                          bool any_prefix) {
   *scanner = (ub_xml_scanner){
@@ -160,12 +162,23 @@ static bool is_too_long(const ub_xml_scanner *s, uint64_t length) {
   return length > MARKUP_ALLOWANCE && length - MARKUP_ALLOWANCE > s->limits->most[UB_LIMIT_VALUE_LENGTH];
 }
 
+// False if a tag or declaration is sure to be cut short still. This is far quicker than finding that out by scanning.
+static bool may_be_whole(const ub_xml_scanner *s, const char *at) {
+  if (s->intake->state != UB_INTAKE_OPEN || is_too_long(s, ub_intake_end(s->intake) - s->offset)) return true;
+  for (at++; *(at += strcspn(at, "<>\"'")) == '"' || *at == '\''; at++) {
+    at += 1 + strcspn(at + 1, *at == '"' ? "<\"" : "<'");
+    if (!*at || *at == '<') break;
+  }
+  return *at;
+}
+
 void ub_xml_scan(ub_xml_scanner *s, ub_xml_token *token) {
   do {
     const char *at = s->expansions.count ? s->in_entity : s->intake->window.items + (s->offset - s->intake->base);
     uint64_t offset = s->offset, expanded = s->expanded;
     token->kind = UB_XML_MORE;
     token->offset = ub_xml_offset(s, at);
+    if (UB_UNLIKELY(offset < s->costly_until) && !s->expansions.count && !may_be_whole(s, at)) return;
     const char *end = scan_item(s, at, token);
     if (end && s->expansions.count) {
       s->in_entity = end;
@@ -177,6 +190,9 @@ void ub_xml_scan(ub_xml_scanner *s, ub_xml_token *token) {
         is_too_long(s, (end ? s->offset : ub_intake_end(s->intake)) - offset))
       end = ub_xml_fail_limit(s, at, UB_LIMIT_VALUE_LENGTH);
     if (!end) {
+      bool is_costly = s->expanded != expanded || ub_intake_end(s->intake) - offset > COSTLY_LENGTH;
+      if (is_costly && *at == '<' && (at[1] != '!' || s->part == UB_XML_IN_SUBSET) && at[1] != '?')
+        s->costly_until = offset + 1;
       s->expanded = expanded;
       token->kind = s->failure;
       return;

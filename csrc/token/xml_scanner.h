@@ -59,7 +59,7 @@ typedef struct {
   UB_VEC(ub_entity) entities;
   ub_symbols element_names;
   ub_indexes first_defaults, last_defaults; // for each element
-  ub_symbols attribute_names;               // an element's name, a space, and the attribute's
+  ub_symbols attribute_names;               // an element's number, and the attribute's name
   UB_VEC(ub_dtd_attribute) attributes;
   uint64_t tags; // start tags so far
 } ub_dtd;
@@ -86,6 +86,7 @@ typedef struct {
   UB_VEC(ub_expansion) expansions; // the entities being read, innermost last
   const char *in_entity;           // the next token, while there are any
   uint64_t reference_offset;       // where the outermost of them was named
+  uint64_t costly_until;           // a token that was cut short here is not scanned again until it may be whole
   uint64_t expanded;               // bytes that entities have added
   UB_VEC(ub_xml_attribute) attributes;
   ub_buffer values, scratch;

@@ -1,7 +1,8 @@
 // Start tags: their attributes, the namespaces they declare, and the names that follow from those.
+#include "base/hash.h"
 #include "token/xml_syntax.h"
 
-enum { FEW_ATTRIBUTES = 8, SHORT_URI = 1000 };
+enum { FEW_ATTRIBUTES = 8, SHORT_URI = 1000, URI_SHARE = 10 };
 
 static bool is_binding(const ub_xml_name *name) {
   return ub_text_is(name->prefix.length ? name->prefix : name->local, "xmlns");
@@ -32,11 +33,19 @@ static bool fail_attribute(ub_xml_scanner *s, const ub_xml_attribute *attribute,
   return false;
 }
 
+// A namespace is part of every name that uses it, so a long one would be paid for many times.
+static bool check_uri_length(ub_xml_scanner *s, ub_text uri) {
+  uint64_t share = s->limits->most[UB_LIMIT_NAME_LENGTH] / URI_SHARE, most = share < SHORT_URI ? SHORT_URI : share;
+  if (uri.length <= most) return true;
+  ub_xml_fail_limit(s, s->token_start, UB_LIMIT_NAME_LENGTH);
+  s->complaint.count = 0;
+  ub_buffer_format(s->heap, &s->complaint, "a namespace is longer than %u bytes (limits.name_length)", most);
+  return false;
+}
+
 static bool bind(ub_xml_scanner *s, const ub_xml_attribute *attribute) {
   ub_text prefix = attribute->name.prefix.length ? attribute->name.local : UB_TEXT(""), uri = attribute->value;
-  // It is part of every name that uses it, so a long one would be paid for many times.
-  if (uri.length > s->limits->most[UB_LIMIT_NAME_LENGTH] && uri.length > SHORT_URI)
-    return ub_xml_fail_limit(s, s->token_start, UB_LIMIT_NAME_LENGTH);
+  if (!check_uri_length(s, uri)) return false;
   if (ub_text_is(prefix, "xmlns") || ub_text_is(uri, UB_XMLNS_URI) ||
       ub_text_is(prefix, "xml") != ub_text_is(uri, UB_XML_URI))
     return fail_attribute(s, attribute, "%v changes the meaning of the reserved prefix xml or xmlns",
@@ -85,9 +94,8 @@ static bool is_repeat(ub_xml_scanner *s, size_t index) {
   const ub_xml_name *name = &s->attributes.items[index].name;
   if (s->attributes.count > FEW_ATTRIBUTES) {
     if (index == 0) ub_symbols_free(s->heap, &s->seen);
-    s->scratch.count = 0;
-    ub_buffer_format(s->heap, &s->scratch, "%t %t", name->local, name->uri);
-    return !ub_symbols_add_new(s->heap, &s->seen, ub_buffer_text(&s->scratch));
+    uint64_t hash = ub_hash(ub_hash(s->heap->host.seed, name->uri), name->local);
+    if (ub_symbols_add_new(s->heap, &s->seen, ub_bytes_of(&hash, 1))) return false;
   }
   for (size_t i = 0; i < index; i++) {
     const ub_xml_name *other = &s->attributes.items[i].name;

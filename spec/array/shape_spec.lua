@@ -48,3 +48,14 @@ describe("decoded data", function()
       '<r d=".00000000000000000000010" f="-INF" h="0aff" b="Y Q==" l=" ">"\n&#x85;é</r>'))
   end)
 end)
+
+describe("what a wildcard matched", function()
+  it("never takes the key of a declared child", function()
+    local parser = support.compile(support.schema([[<xs:element name="r"><xs:complexType><xs:sequence>
+      <xs:element name="a" type="xs:int" form="qualified"/><xs:element name="a" type="xs:int"/>
+      <xs:any processContents="skip" maxOccurs="3"/></xs:sequence></xs:complexType></xs:element>]],
+      'targetNamespace="t"'))
+    assert.same({ r = { ["{t}a"] = 1, a = 2, ["*{t}a"] = { "3" }, ["{}a"] = { "4" }, ["{u}a"] = { "5" } } },
+      parser:decode '<t:r xmlns:t="t"><t:a>1</t:a><a>2</a><t:a>3</t:a><a>4</a><a xmlns="u">5</a></t:r>')
+  end)
+end)

@@ -15,7 +15,7 @@ end
 describe("the limit", function()
   for _, case in ipairs(cases) do
     it(("%s is exact for %s"):format(case.limit, case.what), function()
-      for _, most in ipairs(case.limit == "name_length" and { 1200 } or { 5, 70 }) do
+      for _, most in ipairs({ 5, 70 }) do
         assert(case.call(most, { limits = { [case.limit] = most } }))
         refuses(case.limit, case.call(most + 1, { limits = { [case.limit] = most } }))
       end

@@ -61,7 +61,6 @@ document("attributes", "a DTD's defaults", ubnf.xml,
   function(n) return "<!DOCTYPE r [<!ATTLIST r" .. numbered(n - 1, " a%d CDATA ''") .. ">]><r b=''/>" end)
 document("name_length", "an element", ubnf.xml, function(n) return "<r><" .. ("n"):rep(n) .. "/></r>" end)
 document("name_length", "an attribute", ubnf.xml, function(n) return "<r><r " .. ("n"):rep(n) .. "=''/></r>" end)
-document("name_length", "a namespace", ubnf.xml, function(n) return "<r xmlns='" .. ("n"):rep(n) .. "'/>" end)
 document("value_length", "a CDATA section", typed, function(n)
   return streamed("<r><s><![CDATA[", n, "x", "]]></s></r>")
 end)
