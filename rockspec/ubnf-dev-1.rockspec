@@ -207,6 +207,7 @@ build = {
     ["ubnf.rules.xpath.steps"] = "lua/ubnf/rules/xpath/steps.lua",
     ["ubnf.rules.xpath.values"] = "lua/ubnf/rules/xpath/values.lua",
     ["ubnf.saved"] = "lua/ubnf/saved.lua",
+    ["ubnf.scaled"] = "lua/ubnf/scaled.lua",
     ["ubnf.source"] = "lua/ubnf/source.lua",
     ["ubnf.version"] = "lua/ubnf/version.lua",
     ["ubnf.xsd.builtins"] = "lua/ubnf/xsd/builtins.lua",

@@ -282,9 +282,25 @@ static int read_scaled(lua_State *L) {
   return ub_scaled_read(&number, ub_lua_check_text(L, 1)) ? push_scaled(L, number) : 0;
 }
 
+// core.print_real(number): the fewest digits that read back as it, perhaps with an exponent.
+static int print_real(lua_State *L) {
+  char room[UB_NUMBER_SIZE];
+  lua_pushlstring(L, room, ub_real_print(room, luaL_checknumber(L, 1)));
+  return 1;
+}
+
+// core.compare_bytes(a, b): -1, 0 or 1. Lua's own order of strings depends on the locale.
+static int compare_bytes(lua_State *L) {
+  ub_text a = ub_lua_check_text(L, 1), b = ub_lua_check_text(L, 2);
+  int order = memcmp(a.at, b.at, a.length < b.length ? a.length : b.length);
+  lua_pushinteger(L, order ? ub_order_of(order, 0) : ub_order_of(a.length, b.length));
+  return 1;
+}
+
 void ub_lua_open_tree(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {
-      {"tree", get_tree}, {"read_moment", read_moment}, {"read_scaled", read_scaled}, {NULL, NULL}};
+      {"tree", get_tree},         {"read_moment", read_moment},     {"read_scaled", read_scaled},
+      {"print_real", print_real}, {"compare_bytes", compare_bytes}, {NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", clear_tree}, {NULL, NULL}};
   static const luaL_Reg METHODS[] = {
       {"search", search}, {"only", only},       {"scaled", get_scaled},     {"sum", sum},

@@ -3,16 +3,16 @@
 local core = require "ubnf.core"
 local natural = require "ubnf.natural"
 local problems = require "ubnf.problems"
+local scaled = require "ubnf.scaled"
 
 local decimal = {}
 
-local QUOTIENT_DIGITS = 34
-local SMALL_DIGITS = 18
-local LARGEST_EXPONENT = 9999
+local math_type = math.type
 
-local POWERS = { [0] = 1 }
-for i = 1, SMALL_DIGITS do POWERS[i] = POWERS[i - 1] * 10 end
-local SMALL = POWERS[SMALL_DIGITS]
+local QUOTIENT_DIGITS, SMALL_DIGITS, SMALL = scaled.QUOTIENT_DIGITS, scaled.DIGITS, scaled.BOUND
+local LARGEST_EXPONENT = 9999
+local MINUS, ZERO, FIVE = ("-05"):byte(1, 3)
+local ZEROS = ("0"):rep(100)
 
 ---@class ubnf.Decimal
 local Decimal = { __name = "ubnf.decimal" }
@@ -20,27 +20,51 @@ local methods = {}
 Decimal.__index = methods
 
 local function small(units, scale)
-  while scale > 0 and units % 10 == 0 do units, scale = units // 10, scale - 1 end
+  if units == 0 then scale = 0 end
+  while scale > 0 and units % 10 == 0 do
+    if scale > 4 and units % 100000 == 0 then
+      units, scale = units // 100000, scale - 5
+    else
+      units, scale = units // 10, scale - 1
+    end
+  end
   if units >= SMALL or units <= -SMALL then units = tostring(units) end
   return setmetatable({ units = units, scale = scale }, Decimal)
 end
 
----@type fun(units: integer, scale: integer): ubnf.Decimal
-decimal.scaled = small
+---The decimal of what a function of ubnf.scaled gave.
+---@param units integer|string
+---@param scale integer
+---@return ubnf.Decimal
+function decimal.scaled(units, scale)
+  if math_type(units) then return small(units, scale) end
+  return setmetatable({ units = units, scale = scale }, Decimal)
+end
+
+-- string.rep copies once for each repeat.
+local function zeros(count)
+  if count <= #ZEROS then return ZEROS:sub(1, count > 0 and count or 0) end
+  return ZEROS:rep(count // #ZEROS) .. ZEROS:sub(1, count % #ZEROS)
+end
 
 local function from_digits(negative, digits, scale)
-  if scale < 0 then digits, scale = digits .. ("0"):rep(-scale), 0 end
-  local first = digits:find "[1-9]"
-  if not first then return small(0, 0) end
-  local zeros = math.min(scale, digits:reverse():find "[1-9]" - 1)
-  local units = (negative and "-" or "") .. digits:sub(first, -zeros - 1)
-  if #digits - zeros - first < SMALL_DIGITS then units = tonumber(units, 10) end
-  return setmetatable({ units = units, scale = scale - zeros }, Decimal)
+  local first, last = digits:byte() == ZERO and digits:match "^0*()" or 1, #digits
+  if first > last then return small(0, 0) end
+  if scale > 0 and digits:byte(last) == ZERO then
+    local dropped = math.min(scale, digits:reverse():match "^0*()" - 1)
+    last, scale = last - dropped, scale - dropped
+  end
+  if first > 1 or last < #digits then digits = digits:sub(first, last) end
+  if scale < 0 then digits, scale = digits .. zeros(-scale), 0 end
+  local units = negative and "-" .. digits or digits
+  return setmetatable({ units = #digits <= SMALL_DIGITS and tonumber(units, 10) or units, scale = scale }, Decimal)
 end
 
 local function sign_and_digits(value)
-  local minus, digits = tostring(value.units):match "^(-?)(.*)$"
-  return minus == "-", digits
+  local units = value.units
+  if math_type(units) then return units < 0, tostring(units < 0 and -units or units) end
+  if units:byte() == MINUS then return true, units:sub(2) end
+  return false, units
 end
 
 ---@param text string digits, perhaps with a sign, a point and an exponent
@@ -51,23 +75,16 @@ function decimal.read(text)
   local sign, whole, fraction, rest = text:match "^[ \t\r\n]*([+-]?)([0-9]*)%.?([0-9]*)()"
   local power, after = text:match("^[eE]([+-]?[0-9]+)()", rest)
   local exponent = power and #power < 10 and tonumber(power, 10) or power and math.huge or 0
-  if whole == "" and fraction == "" or text:find("[^ \t\r\n]", after or rest)
+  if whole == "" and fraction == "" or text:match("^[ \t\r\n]*()", after or rest) <= #text
     or math.abs(exponent) > LARGEST_EXPONENT then
     return nil
-  end
-  if exponent == 0 and #whole + #fraction <= SMALL_DIGITS then
-    return small(tonumber(sign .. whole .. fraction, 10), #fraction)
   end
   return from_digits(sign == "-", whole .. fraction, #fraction - exponent)
 end
 
 -- A float stands for the shortest digits that give it back, which are those it was most likely written with.
 local function from_float(number)
-  if number ~= number or math.abs(number) == math.huge then return nil end
-  for digits = 14, 16 do
-    local value = decimal.read((("%." .. digits .. "e"):format(number):gsub("[^0-9e+-]+", ".")))
-    if digits == 16 or value:tonumber() == number then return value end
-  end
+  return number * 0 == 0 and decimal.read(core.print_real(number)) or nil
 end
 
 ---@param value any
@@ -79,33 +96,22 @@ function decimal.is(value) return getmetatable(value) == Decimal end
 ---@return ubnf.Decimal?
 function decimal.from(value)
   if getmetatable(value) == Decimal then return value end
-  if math.type(value) == "integer" then return small(value, 0) end
+  if math_type(value) == "integer" then return small(value, 0) end
   if type(value) == "number" then return from_float(value) end
   return type(value) == "string" and decimal.read(value) or nil
 end
 
 local function operand(value) return decimal.from(value) or problems.misuse("%s is not a decimal number", value) end
 
--- The units of both at their common scale, if they are small enough to add.
-local function aligned_small(a, b)
-  local x, y, shift = a.units, b.units, a.scale - b.scale
-  if math.type(x) ~= "integer" or math.type(y) ~= "integer" then return nil end
-  if shift == 0 then return x, y, a.scale end
-  local power = POWERS[math.abs(shift)]
-  if not power or math.abs(shift > 0 and y or x) >= SMALL // power then return nil end
-  if shift > 0 then return x, y * power, a.scale end
-  return x * power, y, b.scale
-end
-
 local function limbs_at(value, scale)
+  local units = value.units
+  if scale == value.scale and math_type(units) then return natural.of(units < 0 and -units or units), units < 0 end
   local negative, digits = sign_and_digits(value)
-  return natural.read(digits .. ("0"):rep(scale - value.scale)), negative
+  return natural.read(scale > value.scale and digits .. zeros(scale - value.scale) or digits), negative
 end
 
-local function add(a, b, sign)
-  local x, y, scale = aligned_small(a, b)
-  if x then return small(x + sign * y, scale) end
-  scale = math.max(a.scale, b.scale)
+local function long_sum(a, b, sign)
+  local scale = math.max(a.scale, b.scale)
   local first, first_negative = limbs_at(a, scale)
   local second, second_negative = limbs_at(b, scale)
   if sign < 0 then second_negative = not second_negative end
@@ -114,11 +120,7 @@ local function add(a, b, sign)
   return from_digits(first_negative, natural.digits(natural.add(first, second, way)), scale)
 end
 
-local function multiply(a, b)
-  local x, y = a.units, b.units
-  if math.type(x) == "integer" and math.type(y) == "integer" and math.abs(x * 1.0 * y) < SMALL then
-    return small(x * y, a.scale + b.scale)
-  end
+local function long_product(a, b)
   local first, first_negative = limbs_at(a, a.scale)
   local second, second_negative = limbs_at(b, b.scale)
   return from_digits(first_negative ~= second_negative, natural.digits(natural.multiply(first, second)),
@@ -127,12 +129,17 @@ end
 
 -- The digits of |a / b| * 10^shift, cut off; whether it is negative; and whether anything was cut.
 local function scaled_quotient(a, b, shift)
-  if b.units == 0 then error("ubnf: attempt to divide a decimal by zero", 4) end
-  local scale = math.max(a.scale, b.scale)
-  local dividend, first_negative = limbs_at(a, scale + math.max(shift, 0))
-  local divisor, second_negative = limbs_at(b, scale + math.max(-shift, 0))
+  shift = shift + b.scale - a.scale
+  local dividend, first_negative = limbs_at(a, a.scale + math.max(shift, 0))
+  local divisor, second_negative = limbs_at(b, b.scale + math.max(-shift, 0))
   local quotient, remainder = natural.divide(dividend, divisor)
   return natural.digits(quotient), first_negative ~= second_negative, #remainder > 0
+end
+
+local function plus_one(digits)
+  local nines = digits:reverse():match "^9*()" - 1
+  local last = #digits - nines
+  return (last > 0 and digits:sub(1, last - 1) .. string.char(digits:byte(last) + 1) or "1") .. zeros(nines)
 end
 
 -- Drops the last digits, with halves going away from zero.
@@ -140,32 +147,76 @@ local function rounded(negative, digits, scale, dropped)
   if dropped <= 0 then return from_digits(negative, digits, scale) end
   if dropped > #digits then return small(0, 0) end
   local kept = digits:sub(1, #digits - dropped)
-  if digits:byte(#kept + 1) >= ("5"):byte() then kept = natural.digits(natural.add(natural.read(kept), { 1 }, 1)) end
-  return from_digits(negative, kept, scale - dropped)
+  local goes_up = digits:byte(#kept + 1) >= FIVE
+  if #kept > SMALL_DIGITS or scale < dropped then
+    return from_digits(negative, goes_up and plus_one(kept) or kept, scale - dropped)
+  end
+  local units = (tonumber(kept, 10) or 0) + (goes_up and 1 or 0)
+  return small(negative and -units or units, scale - dropped)
 end
 
 local function magnitude(value) return #select(2, sign_and_digits(value)) - value.scale end
 
-local function divide(a, b)
+local function long_quotient(a, b)
   local shift = QUOTIENT_DIGITS + 1 - magnitude(a) + magnitude(b)
   local digits, negative = scaled_quotient(a, b, shift)
   return rounded(negative, digits, shift, #digits - QUOTIENT_DIGITS)
 end
 
+local function operation(short, long, sign)
+  return function(a, b)
+    if math_type(a.units) and math_type(b.units) then
+      local units, scale = short(a.units, a.scale, b.units, b.scale)
+      if units then return decimal.scaled(units, scale) end
+    end
+    return long(a, b, sign)
+  end
+end
+
+local add, subtract = operation(scaled.add, long_sum, 1), operation(scaled.subtract, long_sum, -1)
+local multiply, divide = operation(scaled.multiply, long_product), operation(scaled.divide, long_quotient)
+
 local function floor_divide(a, b)
   local digits, negative, inexact = scaled_quotient(a, b, 0)
-  local quotient = from_digits(negative, digits, 0)
-  return negative and inexact and add(quotient, small(1, 0), -1) or quotient
+  return from_digits(negative, negative and inexact and plus_one(digits) or digits, 0)
+end
+
+local function long_remainder(a, b)
+  local scale = math.max(a.scale, b.scale)
+  local dividend, negative = limbs_at(a, scale)
+  return from_digits(negative, natural.digits(select(2, natural.divide(dividend, (limbs_at(b, scale))))), scale)
+end
+
+---The general forms, for operands of any length. No divisor is zero, and a remainder has the sign of the dividend.
+---@type table<string, fun(a: ubnf.Decimal, b: ubnf.Decimal): ubnf.Decimal>
+decimal.LONG = {
+  add = function(a, b) return long_sum(a, b, 1) end,
+  subtract = function(a, b) return long_sum(a, b, -1) end,
+  multiply = long_product, divide = long_quotient, remainder = long_remainder,
+}
+
+---@param value ubnf.Decimal
+---@return ubnf.Decimal
+function decimal.floor(value)
+  if value.scale == 0 then return value end
+  local negative, digits = sign_and_digits(value)
+  local whole = digits:sub(1, -value.scale - 1)
+  return from_digits(negative, negative and plus_one(whole) or whole, 0)
 end
 
 ---@param a ubnf.Decimal
 ---@param b ubnf.Decimal
 ---@return integer order negative, zero or positive
 function decimal.compare(a, b)
-  local x, y = aligned_small(a, b)
-  if x then return x - y end
-  local difference = add(a, b, -1)
-  return difference.units == 0 and 0 or sign_and_digits(difference) and -1 or 1
+  if math_type(a.units) and math_type(b.units) then return scaled.compare(a.units, a.scale, b.units, b.scale) end
+  local first_negative, first = sign_and_digits(a)
+  local second_negative, second = sign_and_digits(b)
+  if a.units == 0 then return second_negative and 1 or -1 end
+  local sign = first_negative and -1 or 1
+  if b.units == 0 or first_negative ~= second_negative then return sign end
+  local longer = (#first - a.scale) - (#second - b.scale)
+  -- With as many digits before the point, and no zeros at the end of a fraction, numbers are in the order of texts.
+  return sign * (longer ~= 0 and longer or core.compare_bytes(first, second))
 end
 
 -- An infinite float is beyond every decimal, and NaN is in no order.
@@ -175,13 +226,25 @@ local function order(a, b)
   return decimal.compare(operand(a), operand(b))
 end
 
-function Decimal.__add(a, b) return add(operand(a), operand(b), 1) end
-function Decimal.__sub(a, b) return add(operand(a), operand(b), -1) end
+local function divisor_of(value)
+  value = operand(value)
+  if value.units == 0 then error("ubnf: attempt to divide a decimal by zero", 3) end
+  return value
+end
+
+function Decimal.__add(a, b) return add(operand(a), operand(b)) end
+function Decimal.__sub(a, b) return subtract(operand(a), operand(b)) end
 function Decimal.__mul(a, b) return multiply(operand(a), operand(b)) end
-function Decimal.__div(a, b) return (divide(operand(a), operand(b))) end
-function Decimal.__idiv(a, b) return (floor_divide(operand(a), operand(b))) end
-function Decimal.__mod(a, b) return a - floor_divide(operand(a), operand(b)) * b end
-function Decimal.__unm(a) return add(small(0, 0), a, -1) end
+function Decimal.__div(a, b) return divide(operand(a), divisor_of(b)) end
+function Decimal.__idiv(a, b) return floor_divide(operand(a), divisor_of(b)) end
+function Decimal.__mod(a, b) return a - floor_divide(operand(a), divisor_of(b)) * b end
+
+function Decimal.__unm(a)
+  if math_type(a.units) then return small(-a.units, a.scale) end
+  local negative, digits = sign_and_digits(a)
+  return from_digits(not negative, digits, a.scale)
+end
+
 function Decimal.__eq(a, b) return decimal.is(a) and decimal.is(b) and a.units == b.units and a.scale == b.scale end
 function Decimal.__lt(a, b) return order(a, b) < 0 end
 function Decimal.__le(a, b) return order(a, b) <= 0 end
@@ -190,7 +253,7 @@ function Decimal.__concat(a, b) return tostring(a) .. tostring(b) end
 function Decimal:__tostring()
   local negative, digits = sign_and_digits(self)
   if self.scale > 0 then
-    digits = ("0"):rep(self.scale + 1 - #digits) .. digits
+    digits = zeros(self.scale + 1 - #digits) .. digits
     digits = digits:sub(1, -self.scale - 1) .. "." .. digits:sub(-self.scale)
   end
   return negative and "-" .. digits or digits
@@ -200,15 +263,20 @@ end
 ---@return number
 function methods:tonumber()
   -- An exponent, unlike a decimal point, reads the same in every locale.
-  return tonumber(self.units .. "e-" .. self.scale)
+  return math_type(self.units) and scaled.to_float(self.units, self.scale) or tonumber(self.units .. "e-" .. self.scale)
 end
 
 ---Rounds to so many digits after the point, with halves going away from zero.
 ---@param places integer? 0 by default; may be negative
 ---@return ubnf.Decimal
 function methods:round(places)
+  places = places or 0
+  if math_type(self.units) and math_type(places) == "integer" then
+    local units, scale = scaled.round(self.units, self.scale, places)
+    if units then return small(units, scale) end
+  end
   local negative, digits = sign_and_digits(self)
-  return rounded(negative, digits, self.scale, self.scale - math.max(places or 0, -#digits - 1))
+  return rounded(negative, digits, self.scale, self.scale - math.max(places, -#digits - 1))
 end
 
 return decimal

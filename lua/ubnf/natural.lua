@@ -1,7 +1,7 @@
 -- Whole numbers of any size, for ubnf.decimal: lists of limbs, the least first, with no zero at the end.
 local natural = {}
 
-local LIMB_DIGITS = 9
+local PAIR_DIGITS = 18 -- two limbs are converted at a time
 local BASE = 1000000000
 
 local function trimmed(limbs)
@@ -15,18 +15,28 @@ end
 ---@param digits string
 ---@return integer[]
 function natural.read(digits)
-  local limbs = {}
-  for last = #digits, 1, -LIMB_DIGITS do
-    limbs[#limbs + 1] = tonumber(digits:sub(math.max(1, last - LIMB_DIGITS + 1), last), 10)
+  local limbs, count = { 0, 0, 0, 0 }, 0
+  for last = #digits, 1, -PAIR_DIGITS do
+    local pair = tonumber(digits:sub(last > PAIR_DIGITS and last - PAIR_DIGITS + 1 or 1, last), 10)
+    limbs[count + 1], limbs[count + 2], count = pair % BASE, pair // BASE, count + 2
   end
   return trimmed(limbs)
 end
 
+---@param whole integer of at most 18 digits, and not negative
+---@return integer[]
+function natural.of(whole) return trimmed { whole % BASE, whole // BASE } end
+
 ---@param limbs integer[]
 ---@return string
 function natural.digits(limbs)
-  local parts = { tostring(limbs[#limbs] or 0) }
-  for i = #limbs - 1, 1, -1 do parts[#parts + 1] = ("%09d"):format(limbs[i]) end
+  local top = #limbs - 1 | 1
+  local first = (limbs[top + 1] or 0) * BASE + (limbs[top] or 0)
+  -- A quotient, and its product with a short number, are written in one go.
+  if top == 3 then return ("%d%018d"):format(first, limbs[2] * BASE + limbs[1]) end
+  if top == 5 then return ("%d%018d%018d"):format(first, limbs[4] * BASE + limbs[3], limbs[2] * BASE + limbs[1]) end
+  local parts = { first }
+  for i = top - 2, 1, -2 do parts[#parts + 1] = ("%018d"):format(limbs[i + 1] * BASE + limbs[i]) end
   return table.concat(parts)
 end
 
@@ -47,7 +57,7 @@ end
 ---@param sign 1|-1
 ---@return integer[]
 function natural.add(a, b, sign)
-  local sum, carry = {}, 0
+  local sum, carry = { 0, 0, 0, 0, 0, 0 }, 0
   for i = 1, math.max(#a, #b) + 1 do
     carry = carry + (a[i] or 0) + sign * (b[i] or 0)
     sum[i], carry = carry % BASE, carry // BASE
@@ -59,10 +69,10 @@ end
 ---@param b integer[]
 ---@return integer[]
 function natural.multiply(a, b)
-  local product = {}
-  for i = 1, #a + #b do product[i] = 0 end
-  for i, limb in ipairs(b) do
-    local carry = 0
+  local product = { 0, 0, 0, 0, 0, 0 }
+  for i = #product + 1, #a + #b do product[i] = 0 end
+  for i = 1, #b do
+    local limb, carry = b[i], 0
     for j = 1, #a do
       carry = carry + product[i + j - 1] + limb * a[j]
       product[i + j - 1], carry = carry % BASE, carry // BASE
@@ -72,16 +82,27 @@ function natural.multiply(a, b)
   return trimmed(product)
 end
 
--- The top limbs give a guess that is at most two too high.
-local function next_limb(rest, divisor)
-  local top = #divisor
-  local function leading(limbs)
-    return ((limbs[top + 1] or 0) * 1.0 * BASE + (limbs[top] or 0)) * BASE + (limbs[top - 1] or 0)
+-- Adds `times` the divisor to the limbs of `rest` above `below`. The top one keeps the sign.
+local function add_multiple(rest, below, divisor, times)
+  local carry, top = 0, below + #divisor + 1
+  for i = 1, #divisor do
+    carry = carry + rest[below + i] + times * divisor[i]
+    rest[below + i], carry = carry % BASE, carry // BASE
   end
-  local guess = math.min(BASE - 1, math.floor(leading(rest) / leading(divisor)) + 1)
-  local taken = natural.multiply(divisor, { guess })
-  while natural.compare(taken, rest) > 0 do guess, taken = guess - 1, natural.add(taken, divisor, -1) end
-  return guess, natural.add(rest, taken, -1)
+  rest[top] = rest[top] + carry
+end
+
+-- The top limbs give a guess that is never too low, and at most two too high.
+local function take_limb(rest, below, divisor)
+  local top = below + #divisor + 1
+  local leading = (rest[top] * 1.0 * BASE + rest[top - 1]) * BASE + rest[top - 2]
+  local guess = math.floor(leading / (divisor[#divisor] * BASE + divisor[#divisor - 1]) + 0.001)
+  add_multiple(rest, below, divisor, -guess)
+  while rest[top] < 0 do
+    guess = guess - 1
+    add_multiple(rest, below, divisor, 1)
+  end
+  return guess
 end
 
 local function divide_by_limb(a, limb)
@@ -98,12 +119,10 @@ end
 ---@return integer[] quotient, integer[] remainder
 function natural.divide(a, b)
   if #b == 1 then return divide_by_limb(a, b[1]) end
-  local quotient, rest = table.move(a, 1, #a, 1, {}), {}
-  for i = #a, 1, -1 do
-    table.insert(rest, 1, a[i])
-    quotient[i], rest = next_limb(trimmed(rest), b)
-  end
-  return trimmed(quotient), rest
+  local quotient, rest = table.move(a, #b, #a, 1, {}), table.move(a, 1, #a, 1, {})
+  rest[#a + 1] = 0
+  for i = #quotient, 1, -1 do quotient[i] = take_limb(rest, i - 1, b) end
+  return trimmed(quotient), trimmed(rest)
 end
 
 return natural

@@ -1,3 +1,5 @@
+local decimal = require "ubnf.decimal"
+local scaled = require "ubnf.scaled"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
@@ -29,5 +31,71 @@ describe("ubnf.decimal", function()
 
   it("gives a problem for text that is no number", function()
     support.contains(support.problem(D "1,5").message, "1,5")
+  end)
+end)
+
+describe("the short cuts of decimals", function()
+  local random = support.random(18)
+
+  -- Runs of nines and zeros make carries, and powers of two make quotients that end late.
+  local function any(longest)
+    local digits, common = {}, ({ 0, 9 })[random(4)]
+    for i = 1, random(longest) do digits[i] = random(5) > 1 and common or random(0, 9) end
+    local units = random(8) == 1 and 1 << random(0, 59) or table.concat(digits)
+    return D(("%s%se-%d"):format(random(3) == 1 and "-" or "", units, random(2) == 1 and random(0, 3) or random(0, 40)))
+  end
+
+  local function each_pair(longest, test)
+    for _ = 1, 5000 do
+      local a, b = any(longest), any(longest)
+      if b ~= D(0) and not test(a, b) then error(("wrong for %s and %s"):format(a, b)) end
+    end
+  end
+
+  for name, long in pairs(decimal.LONG) do
+    it(name .. " as the general form does", function()
+      local taken = 0
+      each_pair(18, function(a, b)
+        local units, scale = scaled[name](a.units, a.scale, b.units, b.scale)
+        taken = taken + (units and 1 or 0)
+        return not units or decimal.scaled(units, scale) == long(a, b)
+      end)
+      assert.is_true(taken > 1000)
+    end)
+  end
+
+  it("compare as a subtraction does", function()
+    each_pair(30, function(a, b)
+      b = ({ b, a, a + b * D "1e-30" })[random(3)]
+      local difference = tostring(decimal.LONG.subtract(a, b))
+      return (a < b) == (difference:sub(1, 1) == "-") and (a <= b and b <= a) == (difference == "0")
+    end)
+  end)
+
+  it("round and floor as a division does", function()
+    each_pair(30, function(a)
+      local places = random(-3, 22)
+      local unit, size = D("1e" .. -places), a < 0 and -a or a
+      local nearest = (size + unit * D "0.5") // unit * unit
+      return a:round(places) == (a < 0 and 0 - nearest or nearest) and decimal.floor(a) == a // 1
+        and (type(a.units) == "string" or D(scaled.floor(a.units, a.scale)) == a // 1)
+    end)
+  end)
+
+  it("divide long numbers into a whole quotient and a rest that is less than the divisor", function()
+    each_pair(80, function(a, b)
+      b = b < 0 and -b or b
+      local rest = a % b
+      return rest >= 0 and rest < b and a * b // b == a // 1
+    end)
+  end)
+
+  it("convert and round floats as their digits do", function()
+    each_pair(18, function(a)
+      local float, places = tonumber(a.units .. "e-" .. a.scale), random(0, 6)
+      local rounded = scaled.round_float(float, places)
+      return a:tonumber() == float and D(float):tonumber() == float
+        and (not rounded or rounded == D(float):round(places):tonumber())
+    end)
   end)
 end)
