@@ -1,5 +1,6 @@
 -- The names that a part of a CheckXML program can see. Each value has a slot in the frame of its definition.
 local ascii = require "ubnf.ascii"
+local core = require "ubnf.core"
 local problems = require "ubnf.problems"
 
 local scope = {}
@@ -77,7 +78,7 @@ function Scope:suggest(name, tables)
   if #self.unit.faults >= MOST_SUGGESTIONS then return "" end
   local names = {}
   for _, each in ipairs(tables) do
-    for other in pairs(each) do names[#names + 1] = other end
+    for other in pairs(each) do names[#names + 1] = core.slips(name, other) and other or nil end
   end
   ascii.sort(names)
   return problems.suggest(name, names)

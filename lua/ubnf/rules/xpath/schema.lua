@@ -1,7 +1,8 @@
 -- Finds the steps of a path that no valid document can match.
 --
 -- A place is { element, parent }, { attribute, parent }, or the document. A set of places is a list, and nil stands for
--- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused.
+-- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused. That
+-- also bounds the work: when the budget of a program is used up, the rest of its paths may find anything.
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local problems = require "ubnf.problems"
@@ -16,10 +17,27 @@ local XSI = types.XSI
 local XSI_NAMES = { type = true, ["nil"] = true, schemaLocation = true, noNamespaceSchemaLocation = true }
 local ANYTHING = wildcard.ANY
 
+local BUDGET = 1500000 -- a unit is the work of putting one place in a set
+local CONTENT_WORK, LEAF_WORK, SUGGESTION_WORK = 2, 12, 10
+
 ---@class ubnf.PathChecker
 ---@field root table[] the places of the document node
+---@field work_left integer
 local Checker = {}
 Checker.__index = Checker
+
+-- For each content, those derived from it that add members or lead to some that do. Simple types never do.
+local function derived_with_members(model)
+  local derived = {}
+  for i = #model.contents, 1, -1 do
+    local content = model.contents[i]
+    if content.base and (derived[content] or not content.is_simple_type) then
+      derived[content.base] = derived[content.base] or {}
+      table.insert(derived[content.base], content)
+    end
+  end
+  return derived
+end
 
 ---@param compiled ubnf.Compiled
 ---@return ubnf.PathChecker? checker nil for a grammar of text
@@ -28,16 +46,24 @@ function schema.checker(compiled)
   if not grammar then return nil end
   local model = xml_model.build(grammar, problems.faults(), compiled.limits)
   return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
-    derived = xml_shape.derived(model), members = {} }, Checker)
+    derived = derived_with_members(model), members = {}, reached = setmetatable({}, { __mode = "k" }),
+    work_left = BUDGET }, Checker)
 end
 
-local function add_members(members, content)
+function Checker:affords(work)
+  self.work_left = self.work_left - work
+  return self.work_left >= 0
+end
+
+function Checker:add_members(members, content)
   if content.kind == "any" then members.element.open[1], members.attribute.open[1] = ANYTHING, ANYTHING end
-  for _, leaf in ipairs(content.particle and select(2, xml_shape.children(content)) or {}) do
+  local leaves = content.particle and select(2, xml_shape.children(content)) or {}
+  for _, leaf in ipairs(leaves) do
     table.insert(leaf.element and members.element or members.element.open, leaf.element or leaf.wildcard)
   end
   for _, use in ipairs(content.uses or {}) do table.insert(members.attribute, use.attribute) end
   if content.any_attribute then table.insert(members.attribute.open, content.any_attribute) end
+  return self:affords(CONTENT_WORK + LEAF_WORK * #leaves + #(content.uses or {}))
 end
 
 -- The declarations and wildcards of a content, and of each that xsi:type can put in its place.
@@ -45,9 +71,9 @@ function Checker:members_of(content)
   if not self.members[content] then
     local members, queue = { element = { open = {} }, attribute = { open = {} } }, { content }
     for _, each in ipairs(queue) do
-      add_members(members, each)
+      if not self:add_members(members, each) then break end
       local derived = each.kind ~= "any" and self.derived[each] or {}
-      table.move(derived, 1, #derived, #queue + 1, queue)
+      for i = #derived, 1, -1 do queue[#queue + 1] = derived[i] end
     end
     self.members[content] = members
   end
@@ -65,8 +91,9 @@ local function put(set, place)
 end
 
 function Checker:add_inside(set, place, kind)
-  if not place.element then return end
+  if not place.element or not self:affords(1) then return end
   local members = self:members_of(place.element.content)[kind]
+  if not self:affords(#members + #members.open) then return end
   for _, declared in ipairs(members) do put(set, { [kind] = declared, parent = place }) end
   for _, open in ipairs(members.open) do set.open[open] = true end
 end
@@ -81,7 +108,9 @@ function AXES:descendant(set, place)
   while set.done < #set do
     set.done = set.done + 1
     set[set.done] = { element = set[set.done].element } -- it may be reached in other ways too, so it has no one parent
-    self:add_inside(set, set[set.done], "element")
+    local content = set[set.done].element.content
+    if not set.entered[content] then self:add_inside(set, set[set.done], "element") end
+    set.entered[content] = true
   end
   if next(set.open) then set.open[ANYTHING] = true end
 end
@@ -91,7 +120,7 @@ function AXES.parent(_, set, place)
 end
 
 function AXES:ancestor(set, place)
-  while place do
+  while place and self:affords(1) do
     AXES.parent(self, set, place)
     place = place.parent
   end
@@ -105,9 +134,9 @@ AXES["following-sibling"] = function(self, set, place)
 end
 AXES["preceding-sibling"] = AXES["following-sibling"]
 
-local function may_be_undeclared(set, step)
+function Checker:may_be_undeclared(set, step)
   for open in pairs(set.open) do
-    if not step.uri or wildcard.admits(open, step.uri) then return true end
+    if not step.uri or not self:affords(1) or wildcard.admits(open, step.uri) then return true end
   end
   return step.test == "attribute" and (step.uri == XSI or not step.uri and XSI_NAMES[step.name])
 end
@@ -124,12 +153,23 @@ local function complaint(step, set)
   return ("the schema allows no %s %s here%s"):format(step.test, step.written, problems.suggest(step.name or "", names))
 end
 
+-- Kept, since many paths start alike, and // from the root takes in the whole schema.
+function Checker:along(places, written_axis)
+  local known = self.reached[places] or {}
+  self.reached[places] = known
+  if not known[written_axis] and self:affords(2 * #places) then
+    local set, axis, or_self = { index = {}, open = {}, entered = {}, done = 0 }, written_axis:gsub("%-or%-self$", "")
+    for _, place in ipairs(places) do AXES[axis](self, set, place) end
+    for _, place in ipairs(or_self > 0 and places or {}) do put(set, place) end
+    known[written_axis] = set
+  end
+  return known[written_axis]
+end
+
 function Checker:step(places, step, fault)
   if not places or step.test == "text" or step.prefix and not step.uri then return nil end
-  local set, axis, or_self = { index = {}, open = {}, done = 0 }, step.axis:gsub("%-or%-self$", "")
-  for _, place in ipairs(places) do AXES[axis](self, set, place) end
-  for _, place in ipairs(or_self > 0 and places or {}) do put(set, place) end
-  if may_be_undeclared(set, step) then return nil end
+  local set, axis = self:along(places, step.axis), step.axis:gsub("%-or%-self$", "")
+  if not set or not self:affords(1 + #set // 4) or self:may_be_undeclared(set, step) then return nil end
   if step.test == "node" then
     -- Text is no place, so a set that may hold some is good only for going down.
     set.has_text = places.has_text or axis ~= "self" and axis ~= "parent" and axis ~= "ancestor" and axis ~= "attribute"
@@ -143,6 +183,7 @@ function Checker:step(places, step, fault)
     end
   end
   if found[1] then return found end
+  self.work_left = self.work_left - SUGGESTION_WORK * #set
   fault(step.at, "this path can never match: %s", complaint(step, set))
 end
 
@@ -169,7 +210,8 @@ function Checker:check(node, context, fault)
   local union = node.kind == "union" and {} or nil
   for _, operand in ipairs(node) do
     local places = self:check(operand, context, fault)
-    union = union and places and not places.has_text and table.move(places, 1, #places, #union + 1, union) or nil
+    union = union and places and not places.has_text and self:affords(#places)
+      and table.move(places, 1, #places, #union + 1, union) or nil
   end
   return union
 end

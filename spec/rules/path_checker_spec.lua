@@ -1,0 +1,30 @@
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+describe("the budget of the path checker", function()
+  local names = {}
+  for i = 1, 300 do names[i] = ("element e%d { <r>? }"):format(i) end
+  local parser = support.xml_grammar(("<r> := element r { (%s)* };"):format(table.concat(names, " | ")))
+  local MISSPELT = "CHECK #count(//nothing)# > 0\n"
+
+  it("lets the paths beyond it through", function()
+    local costly = "CHECK #count(" .. ("//*"):rep(3000) .. ")# > 0\n"
+    assert.equal(1, support.problem(ubnf.rules(MISSPELT .. costly .. MISSPELT, { parser = parser })).line)
+  end)
+
+  it("lasts for thousands of paths that search the whole schema", function()
+    local program = ("CHECK #count(//e7/r)# > 0\n"):rep(3000) .. MISSPELT
+    assert.equal(3001, support.problem(ubnf.rules(program, { parser = parser })).line)
+  end)
+
+  it("is not used up by a long chain of simple types", function()
+    local elements, types = {}, { "<T1> := string;" }
+    for i = 1, 1500 do
+      elements[i] = ("element e%d { <T%d> }"):format(i, i)
+      types[i + 1] = ("<T%d> := <T%d> [MinLength=0];"):format(i + 1, i)
+    end
+    local chained = support.xml_grammar(("<r> := element r { %s }; %s"):format(table.concat(elements, " "),
+      table.concat(types)))
+    support.contains(support.problem(ubnf.rules(MISSPELT, { parser = chained })).message, "no element nothing")
+  end)
+end)
