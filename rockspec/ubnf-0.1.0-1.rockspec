@@ -193,6 +193,7 @@ build = {
     ["ubnf.rules.lua_rules"] = "lua/ubnf/rules/lua_rules.lua",
     ["ubnf.rules.moment"] = "lua/ubnf/rules/moment.lua",
     ["ubnf.rules.number"] = "lua/ubnf/rules/number.lua",
+    ["ubnf.rules.place"] = "lua/ubnf/rules/place.lua",
     ["ubnf.rules.program"] = "lua/ubnf/rules/program.lua",
     ["ubnf.rules.quick"] = "lua/ubnf/rules/quick.lua",
     ["ubnf.rules.read"] = "lua/ubnf/rules/read.lua",

@@ -2,6 +2,12 @@
 
 #include "table/xml_tables.h"
 
+enum {
+  FEW_ENTRIES = 64, // the short cuts, whose work is not counted, look at no more
+  ATOM_VISITS = 4,  // what printing a value costs
+  REAL_VISITS = 250 // finding the shortest digits may take three tries
+};
+
 static uint32_t flags_of(const ub_tree *tree, const ub_cell *cell) {
   return ub_array_slot_of(tree->array, cell)->flags;
 }
@@ -56,11 +62,15 @@ static uint32_t parent_of(ub_tree *tree, uint32_t node) {
 
 static bool wants_more(const ub_search *search) { return search->found < search->most; }
 
+static bool has_name(const ub_tree *tree, uint32_t node, const ub_search *search) {
+  ub_name name = ub_tree_name(tree, node);
+  return (!search->tests_local || name.local == search->name.local) &&
+         (!search->tests_ns || name.ns == search->name.ns);
+}
+
 static void offer(const ub_tree *tree, uint32_t node, ub_search *search) {
   search->visited++;
-  ub_name name = ub_tree_name(tree, node);
-  if ((search->tests_local && name.local != search->name.local) || (search->tests_ns && name.ns != search->name.ns))
-    return;
+  if (!has_name(tree, node, search)) return;
   ub_tree_node_kind kind = ub_tree_kind(tree, node);
   if ((search->kind != UB_TREE_ANY && kind != search->kind) || !wants_more(search)) return;
   if (kind == UB_TREE_TEXT && !has_text(ub_tree_cell(tree, node))) return;
@@ -72,14 +82,20 @@ static void offer_odd_text(const ub_tree *tree, uint32_t node, ub_search *search
   if (search->kind != UB_TREE_ELEMENT && has_odd_text(tree, node)) offer(tree, node + 1, search);
 }
 
+static bool skips_attribute(const ub_tree *tree, const ub_cell *cell, ub_search *search) {
+  bool skips = is_attribute(tree, cell);
+  search->visited += skips;
+  return skips;
+}
+
 static void offer_siblings(const ub_tree *tree, const ub_cell *cell, const ub_cell *end, ub_search *search) {
   for (; cell < end && wants_more(search); cell = ub_cell_next(cell))
-    if (!is_attribute(tree, cell)) offer(tree, node_of(tree, cell), search);
+    if (!skips_attribute(tree, cell, search)) offer(tree, node_of(tree, cell), search);
 }
 
 static void offer_range(const ub_tree *tree, const ub_cell *cell, const ub_cell *end, ub_search *search) {
   for (; cell < end && wants_more(search); cell = onward(cell)) {
-    if (is_attribute(tree, cell)) continue;
+    if (skips_attribute(tree, cell, search)) continue;
     offer(tree, node_of(tree, cell), search);
     offer_odd_text(tree, node_of(tree, cell), search);
   }
@@ -131,7 +147,7 @@ static void offer_preceding(ub_tree *tree, uint32_t node, ub_search *search) {
 static void offer_preceding_siblings(ub_tree *tree, uint32_t node, ub_search *search) {
   const ub_tree_link *links = links_of(tree);
   for (uint32_t cell = links[node / 2].before; cell && wants_more(search); cell = links[cell].before)
-    if (!is_attribute(tree, ub_tree_cell(tree, 2 * cell))) offer(tree, 2 * cell, search);
+    if (!skips_attribute(tree, ub_tree_cell(tree, 2 * cell), search)) offer(tree, 2 * cell, search);
 }
 
 void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *search) {
@@ -164,13 +180,29 @@ void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *searc
   }
 }
 
-const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node) {
+bool ub_tree_only_child(const ub_tree *tree, uint32_t *node, const ub_search *search) {
+  const ub_cell *cell = ub_tree_cell(tree, *node);
+  if (!is_array(cell)) return false;
+  uint32_t entries = 0, found = 0;
+  ub_each_entry (entry, cell) {
+    if (++entries > FEW_ENTRIES) return false;
+    uint32_t child = node_of(tree, entry);
+    if (!has_name(tree, child, search) || ub_tree_kind(tree, child) != UB_TREE_ELEMENT) continue;
+    found++;
+    *node = child;
+  }
+  return found == 1;
+}
+
+const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node, uint64_t *visited) {
   const ub_cell *cell = ub_tree_cell(tree, node);
   if (!is_array(cell)) return cell;
-  ub_each_entry (entry, cell)
+  ub_each_entry (entry, cell) {
     if (!is_attribute(tree, entry))
       return flags_of(tree, entry) & UB_SLOT_TEXT && !is_array(entry) && ub_cell_next(entry) == entry_end ? entry
                                                                                                           : NULL;
+    ++*visited;
+  }
   return NULL;
 }
 
@@ -185,7 +217,10 @@ bool ub_tree_is_untyped(const ub_array *array, const ub_cell *cell) {
 }
 
 bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number) {
-  const ub_cell *cell = ub_tree_value(tree, node);
+  const ub_cell *cell = ub_tree_cell(tree, node);
+  if (ub_cell_next(cell) - cell > FEW_ENTRIES) return false;
+  uint64_t visited = 0;
+  cell = ub_tree_value(tree, node, &visited);
   switch (cell ? ub_cell_kind_of(cell) : UB_CELL_NULL) {
   case UB_CELL_INTEGER: *number = (ub_scaled_number){cell->integer, 0}; return true;
   case UB_CELL_DECIMAL:
@@ -197,17 +232,24 @@ bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number
   }
 }
 
-void ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer) {
+static uint64_t write_atom(const ub_tree *tree, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer) {
+  ub_array_write_atom(tree->array, cell, heap, buffer);
+  return ub_cell_kind_of(cell) == UB_CELL_REAL ? REAL_VISITS : ATOM_VISITS;
+}
+
+uint64_t ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer) {
   const ub_cell *start = ub_tree_cell(tree, node);
-  for (const ub_cell *cell = start, *end = ub_cell_next(start); cell < end; cell = onward(cell)) {
+  uint64_t visits = 0;
+  for (const ub_cell *cell = start, *end = ub_cell_next(start); cell < end; cell = onward(cell), visits++) {
     if (is_array(cell) || (cell != start && is_attribute(tree, cell))) continue;
     if (ub_cell_kind_of(cell) != UB_CELL_LIST) {
-      ub_array_write_atom(tree->array, cell, heap, buffer);
+      visits += write_atom(tree, cell, heap, buffer);
       continue;
     }
     ub_each_entry (item, cell) {
       if (item != cell + 1) ub_vec_push(heap, buffer, ' ');
-      ub_array_write_atom(tree->array, item, heap, buffer);
+      visits += write_atom(tree, item, heap, buffer);
     }
   }
+  return visits;
 }

@@ -45,7 +45,7 @@ typedef struct {
   uint64_t most;                              // the search ends when it has found so many
   void (*take)(void *context, uint32_t node); // may be NULL
   void *context;
-  uint64_t found, visited;
+  uint64_t found, visited; // a visit is a look at one cell, and is the unit of all work here
 } ub_search;
 
 static inline const ub_cell *ub_tree_cell(const ub_tree *tree, uint32_t node) {
@@ -57,13 +57,16 @@ ub_tree_node_kind ub_tree_kind(const ub_tree *tree, uint32_t node);
 ub_name ub_tree_name(const ub_tree *tree, uint32_t node);
 // Finds the matching nodes of an axis, the nearest first.
 void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *search);
-// The cell of a node's value; NULL if it holds elements, or no text.
-const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node);
+// Moves to the one child element that passes the search's test of names. False if there is none, or there are several,
+// or the node has more than a few entries.
+bool ub_tree_only_child(const ub_tree *tree, uint32_t *node, const ub_search *search);
+// The cell of a node's value; NULL if it holds elements, or no text. Adds the attributes passed to `visited`.
+const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node, uint64_t *visited);
 // Whether a cell is text that no schema has given a type.
 bool ub_tree_is_untyped(const ub_array *array, const ub_cell *cell);
-// False unless the node is an integer, a decimal or untyped text, and its number fits.
+// False unless the node is an integer, a decimal or untyped text, its number fits, and it has few attributes.
 bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number);
-// Appends the string-value.
-void ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer);
+// Appends the string-value, and returns the work in visits, apart from that of copying the bytes.
+uint64_t ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer);
 
 #endif

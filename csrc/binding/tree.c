@@ -99,22 +99,13 @@ static int search(lua_State *L) {
   return 2;
 }
 
-static void keep(void *context, uint32_t node) { *(uint32_t *)context = node; }
-
 // Follows the child steps in the arguments, as long as each finds one element among a few entries.
 static bool descend(lua_State *L, call *c) {
-  enum { FEW = 64 };
   for (int i = 3, top = lua_gettop(L); i < top; i += 2) {
-    const ub_cell *cell = ub_tree_cell(c->tree, c->node);
-    if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) return false;
-    int entries = 0;
-    ub_each_entry (entry, cell)
-      if (++entries > FEW) return false;
-    ub_search wanted = {.kind = UB_TREE_ELEMENT, .most = 2, .take = keep, .context = &c->node};
+    ub_search wanted = {0};
     wanted.tests_local = read_name(L, i, c->array, &wanted.name.local);
     wanted.tests_ns = read_name(L, i + 1, c->array, &wanted.name.ns);
-    ub_tree_search(c->tree, c->node, UB_AXIS_CHILD, &wanted);
-    if (wanted.found != 1) return false;
+    if (!ub_tree_only_child(c->tree, &c->node, &wanted)) return false;
   }
   return true;
 }
@@ -133,11 +124,15 @@ static int push_scaled(lua_State *L, ub_scaled_number number) {
   return 2;
 }
 
-// tree:scaled(node, local, uri, ...): the units and the scale of that node, if it is a short exact number.
+// tree:scaled(node, local, uri, ...): the units and the scale of that node, if it is a short exact number; and the
+// node.
 static int get_scaled(lua_State *L) {
   call c = check_call(L);
   ub_scaled_number number;
-  return descend(L, &c) && ub_tree_number(c.tree, c.node, &number) ? push_scaled(L, number) : 0;
+  if (!descend(L, &c) || !ub_tree_number(c.tree, c.node, &number)) return 0;
+  push_scaled(L, number);
+  lua_pushinteger(L, c.node);
+  return 3;
 }
 
 // tree:sum(nil, nodes): the units and the scale of their sum, if all are short exact numbers and it fits.
@@ -154,19 +149,16 @@ static int sum(lua_State *L) {
   return push_scaled(L, total);
 }
 
-static void push_text(lua_State *L, call c) {
+static uint64_t push_text(lua_State *L, call c) {
   c.text->count = 0;
-  ub_tree_write_text(c.tree, c.node, &c.tree->heap, c.text);
+  uint64_t visits = ub_tree_write_text(c.tree, c.node, &c.tree->heap, c.text);
   ub_lua_push_text(L, ub_buffer_text(c.text));
+  return visits;
 }
 
-// tree:text(node): the string-value, and the number of cells it took.
+// tree:text(node): the string-value, and the visits it took.
 static int get_text(lua_State *L) {
-  call c = check_call(L);
-  const ub_cell *cell = ub_tree_cell(c.tree, c.node);
-  lua_Integer cells = ub_cell_next(cell) - cell;
-  push_text(L, c);
-  lua_pushinteger(L, cells);
+  lua_pushinteger(L, (lua_Integer)push_text(L, check_call(L)));
   return 2;
 }
 
@@ -176,34 +168,37 @@ static const char *form_of_text(const ub_array *array, const ub_cell *cell) {
   return ub_tree_is_untyped(array, cell) ? "untyped" : "string";
 }
 
-// tree:value(node): a number or a boolean; or units and a scale; or text and its form; or nil and the reason.
+// tree:value(node): a number or a boolean, and nil; or units and a scale; or text and its form; or nil and the reason.
+// The third result is the visits it took.
 static int get_value(lua_State *L) {
   call c = check_call(L);
-  const ub_cell *cell = ub_tree_value(c.tree, c.node);
+  uint64_t visits = 0;
+  const ub_cell *cell = ub_tree_value(c.tree, c.node, &visits);
   ub_cell_kind kind = cell ? ub_cell_kind_of(cell) : UB_CELL_ARRAY;
+  const char *form = NULL;
   switch (kind) {
-  case UB_CELL_BOOLEAN: lua_pushboolean(L, cell->integer != 0); return 1;
-  case UB_CELL_INTEGER: lua_pushinteger(L, cell->integer); return 1;
-  case UB_CELL_REAL: lua_pushnumber(L, cell->real); return 1;
-  case UB_CELL_DECIMAL:
-    lua_pushinteger(L, ub_scaled_units(cell->integer));
-    lua_pushinteger(L, ub_scaled_scale(cell->integer));
-    return 2;
+  case UB_CELL_BOOLEAN: lua_pushboolean(L, cell->integer != 0); break;
+  case UB_CELL_INTEGER: lua_pushinteger(L, cell->integer); break;
+  case UB_CELL_REAL: lua_pushnumber(L, cell->real); break;
+  case UB_CELL_DECIMAL: lua_pushinteger(L, ub_scaled_units(cell->integer)); break;
   case UB_CELL_ARRAY:
   case UB_CELL_NULL:
     lua_pushnil(L);
-    lua_pushstring(L, cell ? "nil" : "complex");
-    return 2;
-  default: {
-    const char *form = form_of_text(c.array, cell);
+    form = cell ? "nil" : "complex";
+    break;
+  default:
+    form = form_of_text(c.array, cell);
     if (kind == UB_CELL_STRING)
       ub_lua_push_text(L, ub_array_text(c.array, cell));
     else
-      push_text(L, c);
+      visits += push_text(L, c);
+  }
+  if (kind == UB_CELL_DECIMAL)
+    lua_pushinteger(L, ub_scaled_scale(cell->integer));
+  else
     lua_pushstring(L, form);
-    return 2;
-  }
-  }
+  lua_pushinteger(L, (lua_Integer)visits);
+  return 3;
 }
 
 // tree:entry(node): what a[i] gives for it.
@@ -229,16 +224,18 @@ static int get_name(lua_State *L) {
   return declared ? 4 : 3;
 }
 
-// tree:is_id(node): whether its type is ID, or derived from it.
+// tree:is_id(node): whether its type is ID, or derived from it; and the visits it took.
 static int is_id(lua_State *L) {
   call c = check_call(L);
   const ub_tables *tables = c.array->tables;
   ub_text type = ub_array_name(c.array, ub_array_slot_of(c.array, ub_tree_cell(c.tree, c.node))->type);
   bool found = false;
-  for (uint32_t i = 0; i < tables->type_count && type.length && !found; i++)
+  uint32_t i = 0;
+  for (; i < tables->type_count && type.length && !found; i++)
     found = tables->types[i].role == UB_ID && ub_text_equal(tables->types[i].name, type);
   lua_pushboolean(L, found);
-  return 1;
+  lua_pushinteger(L, i / 2);
+  return 2;
 }
 
 // tree:position(node): the line and the column, if it has a place in the input.

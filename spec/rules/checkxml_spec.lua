@@ -133,7 +133,7 @@ describe("the limits of rules", function()
     assert.is_true(assert(check([[r = #/r# FORALL i IN r#i# EXCEPTFIRST {
       CHECK i#preceding-sibling::i[. > 0][1]# + i#../k# + PREV i#preceding::*[1]# + #/r/k# < #sum(//i)#
       CHECK r#k# < i#sum(../i)# }]],
-      { limits = { rule_steps = 5000 * 200 } }, "<r><k>1</k>" .. ("<i>1</i>"):rep(5000) .. "</r>")))
+      { limits = { rule_steps = 5000 * 400 } }, "<r><k>1</k>" .. ("<i>1</i>"):rep(5000) .. "</r>")))
   end)
 end)
 

@@ -20,9 +20,11 @@ describe("the short cuts for small numbers", function()
       return paths
     end
     for _, condition in ipairs { "i#a# == i#b#", "i#a# * i#b# >= i#c#", "i#a# - i#b# < i#c# * 0.5",
+      "round(i#a# * i#b#, 1) > round(i#c#)", "round(i#a# * -0.5) == i#b#", "round(i#a# * 0.5) == i#b#",
       "i#a# + i#b# + i#c# != 2", "#sum(//i[last()]/*)# > i#a#", "i#sum(*)# != i#a# + i#b# + i#c#" } do
       assert.same(failures(condition .. " AND true"), failures(condition))
     end
+    assert.equal(0, #failures "i#a# * i#b# - i#c# == i#a[1]# * i#b[1]# - i#c[1]# AND true")
     assert.equal(400, #failures "i#sum(*)# != i#a# + i#b# + i#c#")
     assert.equal(0, #failures("#sum(//a)# == " .. tostring(total)))
   end)

@@ -3,6 +3,7 @@ local cursor = require "ubnf.rules.cursor"
 local moment = require "ubnf.rules.moment"
 local number = require "ubnf.rules.number"
 local runs = require "ubnf.rules.run"
+local tree = require "ubnf.rules.tree"
 local value = require "ubnf.rules.value"
 local xpath = require "ubnf.rules.xpath"
 local xpath_values = require "ubnf.rules.xpath.values"
@@ -12,6 +13,22 @@ local expressions = {}
 ---@alias ubnf.RuleCode fun(run: ubnf.Run, frame: any[]): any
 
 local KINDS = {}
+
+local PATH_STEPS = 2
+
+-- For one evaluation, and for each operand. What depends on the values is paid for where they are used.
+local STEPS = { literal = 1, numeral = 2, name = 2, brackets = 1, negation = 5, ["not"] = 2, ["or"] = 1, ["and"] = 1,
+  arithmetic = 0, comparison = 9, call = 10, path = 7 }
+local OPERAND_STEPS = { ["or"] = 2, ["and"] = 2, arithmetic = 5, call = 4 }
+
+---The price of an expression that has been compiled.
+---@param node table
+---@return integer
+function expressions.steps(node)
+  local steps = STEPS[node.kind] + #node * (OPERAND_STEPS[node.kind] or 0)
+  for _, operand in ipairs(node) do steps = steps + expressions.steps(operand) end
+  return node.child_names and steps + tree.descent_steps(node.child_names) or steps
+end
 
 ---Compiles to code that gives a value of any kind. For a node, the second result is where the schema allows it.
 ---@param node table
@@ -63,9 +80,10 @@ function expressions.path(node, scope)
   local compiled, read = xpath.compile(node.text, { namespaces = scope.unit.namespaces, fault = fault,
     variable = function(name, at) return variable_reader(scope:need { name = name, at = node.text_at + at }) end })
   if not compiled then return runs.abandon end
-  local evaluate, checker = compiled.evaluate, scope.unit.checker
+  local evaluate, size, checker = compiled.evaluate, compiled.size + PATH_STEPS, scope.unit.checker
   return function(run, frame)
     run.frame = frame
+    run:spend(size)
     return evaluate(run, context(run, frame), 1, 1)
   end, checker and checker:check(read, places, fault), compiled, context
 end
@@ -74,7 +92,7 @@ end
 local function single(node, scope, use)
   local source, evaluate, places, compiled, context = scope:source(node), expressions.path(node, scope)
   local names = compiled and compiled.child_names
-  node.child_names = names -- for quick.lua
+  node.child_names = names -- for its price, and for quick.lua
   return function(run, frame)
     local only = names and run.tree:only(context(run, frame), table.unpack(names))
     if only then
@@ -84,16 +102,20 @@ local function single(node, scope, use)
     local found = evaluate(run, frame)
     if not xpath_values.is_nodes(found) then
       if number.is_finite(found) then return found end
-      run:fail("%s gives %s: it divides by zero, or reads something that is no number", source, number.text(found))
+      run:fail("%s gives %s: it divides by zero, or reads something that is no number", source,
+        number.text(run, found))
     end
     run.seen = run.seen or found[1]
     if not found[1] then run:fail("the path %s finds nothing", source) end
     if found[2] then run:fail("the path %s finds %d nodes, but one value is needed", source, #found) end
     return use(run, found[1], source)
-  end, places
+  end, places, context
 end
 
-function KINDS.path(node, scope) return single(node, scope, function(_, found) return value.node(found) end) end
+function KINDS.path(node, scope)
+  local evaluate, places = single(node, scope, function(_, found) return value.node(found) end)
+  return evaluate, places
+end
 
 ---Compiles to code that gives what a node holds, in place of the node.
 ---@param node table
@@ -112,9 +134,30 @@ function expressions.scalar(node, scope)
   end
 end
 
-for _, wanted in ipairs { "number", "boolean" } do
+---Like `scalar`, but text that is a short number may come as that number, straight from the array.
+---@param node table
+---@param scope ubnf.RuleScope
+---@return ubnf.RuleCode
+function expressions.term(node, scope)
+  if node.kind ~= "path" then return expressions.scalar(node, scope) end
+  local evaluate, _, context = single(node, scope, value.content)
+  local names = node.child_names
+  if not names then return evaluate end
+  local descent_steps = tree.descent_steps(names)
+  return function(run, frame)
+    local units, scale, found = run.tree:scaled(context(run, frame), table.unpack(names))
+    if not units then
+      run:spend(descent_steps)
+      return evaluate(run, frame)
+    end
+    run.seen = run.seen or found
+    return number.scaled(run, units, scale)
+  end
+end
+
+for wanted, unconverted in pairs { number = expressions.term, boolean = expressions.scalar } do
   expressions[wanted] = function(node, scope)
-    local evaluate, source, convert = expressions.scalar(node, scope), scope:source(node), value[wanted]
+    local evaluate, source, convert = unconverted(node, scope), scope:source(node), value[wanted]
     return function(run, frame) return convert(run, evaluate(run, frame), source) end
   end
 end
@@ -128,6 +171,10 @@ end
 function KINDS.literal(node)
   local constant = node.value
   return function() return constant end
+end
+
+function KINDS.numeral(node)
+  return function(run) return number.read(run, node.numeral) end
 end
 
 function KINDS.brackets(node, scope) return expressions.any(node[1], scope) end
@@ -160,12 +207,14 @@ for kind, decisive in pairs { ["or"] = true, ["and"] = false } do
   end
 end
 
-local function is_date(held) return not number.is(held) and moment.from(held) end
-
 local function operation(operator, sources, whole)
   local apply, divides = number.OPERATIONS[operator], operator == "/" or operator == "%"
+  local subtracts = operator == "-"
   return function(run, a, b)
-    if operator == "-" and is_date(a) then return apply(run, value.seconds(run, a, b, sources)) end
+    if subtracts then
+      if type(a) == "string" then a = number.read(run, a) or moment.from(run, a) or a end
+      if moment.is(a) then return apply(run, value.seconds(run, a, b, sources)) end
+    end
     a, b = value.number(run, a, sources[1]), value.number(run, b, sources[2])
     if divides and number.is_zero(b) then run:fail("division by zero in %s", whole) end
     local result = apply(run, a, b)
@@ -174,7 +223,7 @@ local function operation(operator, sources, whole)
 end
 
 function KINDS.arithmetic(node, scope)
-  local list, sources = operands(node, scope, "scalar")
+  local list, sources = operands(node, scope, "term")
   local operations, whole = {}, scope:source(node)
   for i = 2, #node do
     operations[i] = operation(node.operators[i], { scope:source { at = node.at, after = node[i - 1].after },
@@ -217,7 +266,7 @@ function KINDS.call(node, scope)
     for i = 1, #list do arguments[i] = list[i](run, frame) end
     local result = called.call(run, arguments, sources)
     if called.takes == "number" and not number.is_finite(result) then
-      run:fail("%s has no result for %s", source, number.text(arguments[1]))
+      run:fail("%s has no result for %s", source, number.text(run, arguments[1]))
     end
     return result
   end

@@ -18,6 +18,7 @@ local PREDEFINED = {}
 functions.PREDEFINED = PREDEFINED
 
 local LARGEST_EXACT_POWER = 1000
+local CANDIDATE_STEPS, HOST_ARGUMENT_STEPS = 10, 6
 
 local function define(name, least, most, call)
   PREDEFINED[name] = { least = least, most = most, takes = "number",
@@ -33,28 +34,33 @@ for name, on_double in pairs {
   arcsin = math.asin, arccos = math.acos, arctan = math.atan, degrees = math.deg, radians = radians,
   sqrt = math.sqrt, exp = math.exp, log = math.log,
 } do
-  define(name, 1, 1, function(_, x) return on_double(number.to_float(x)) end)
+  define(name, 1, 1, function(run, x) return on_double(number.to_float(run, x)) end)
 end
 
 define("pi", 0, 0, function() return math.pi end)
 define("floor", 1, 1, number.floor)
 define("ceil", 1, 1, number.ceil)
-define("abs", 1, 1, function(run, x) return number.compare(x, 0) < 0 and number.negate(run, x) or x end)
+define("abs", 1, 1, function(run, x) return number.compare(run, x, 0) < 0 and number.negate(run, x) or x end)
+
+local function whole(run, any)
+  if decimal.is(any) then run:paid(number.text(run, any)) end
+  return math.tointeger(number.plain(any))
+end
 
 define("round", 1, 2, function(run, x, digits)
-  local places = math.tointeger(number.plain(digits or 0))
-  if not places then run:fail("round needs a whole number of digits, not %s", number.text(digits)) end
+  local places = math.type(digits) == "integer" and digits or not digits and 0 or whole(run, digits)
+  if not places then run:fail("round needs a whole number of digits, not %s", number.text(run, digits)) end
   return number.round(run, x, places)
 end)
 
 -- A small whole power is a product, and so stays exact: interest is worked out this way.
 define("pow", 2, 2, function(run, base, power)
-  local digits = math.type(base) ~= "float" and #number.text(base)
+  local digits = math.type(base) ~= "float" and #number.text(run, base)
   if not digits or math.type(power) ~= "integer" or power < 0 or power > LARGEST_EXACT_POWER // digits then
-    return number.to_float(base) ^ number.to_float(power)
+    return number.to_float(run, base) ^ number.to_float(run, power)
   end
   local result = 1
-  run:spend(power)
+  run:spend(4 * power)
   for _ = 1, power do result = number.OPERATIONS["*"](run, result, base) end
   return result
 end)
@@ -62,8 +68,9 @@ end)
 for name, beats in pairs { min = number.HOLDS["<"], max = number.HOLDS[">"] } do
   PREDEFINED[name] = { least = 1, most = math.huge, takes = "scalar", call = function(run, arguments, sources)
     local best, best_source
+    run:spend(CANDIDATE_STEPS * #arguments)
     for i, each in ipairs(arguments) do
-      each = moment.from(each) or value.number(run, each, sources[i])
+      each = moment.from(run, each) or value.number(run, each, sources[i])
       if not best or beats(value.compare(run, each, best, { sources[i], best_source })) then
         best, best_source = each, sources[i]
       end
@@ -75,7 +82,7 @@ end
 local function for_host(run, argument)
   local node = value.node_of(argument)
   if node then
-    local held, form = number.typed_value(run.tree, node)
+    local held, form = number.typed_value(run, node)
     if held == nil then return form == "complex" and run.tree:entry(node) or nil end
     return held
   end
@@ -90,6 +97,7 @@ local MOST_HOST_ARGUMENTS = 200
 function functions.of_host(name, host)
   return { least = 0, most = MOST_HOST_ARGUMENTS, takes = "any", call = function(run, arguments)
     local count = #arguments
+    run:spend(HOST_ARGUMENT_STEPS * (count + 1))
     for i = 1, count do arguments[i] = for_host(run, arguments[i]) end
     local good, result, reason = pcall(host, table.unpack(arguments, 1, count))
     if not good then run:fail("the function %s failed: %s", name, runs.describe_error(result)) end

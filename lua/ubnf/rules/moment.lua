@@ -1,8 +1,11 @@
 -- Dates and times. One without a time zone counts as UTC.
 local core = require "ubnf.core"
-local decimal = require "ubnf.decimal"
+local number = require "ubnf.rules.number"
+local tree = require "ubnf.rules.tree"
 
 local moment = {}
+
+local TRY_STEPS, NEW_STEPS = 5, 10
 
 ---@class ubnf.Moment
 ---@field text string
@@ -14,13 +17,21 @@ local Moment = {}
 ---@return boolean
 function moment.is(value) return getmetatable(value) == Moment end
 
+local function with_fraction(run, seconds, fraction)
+  -- Joining the digits is quicker than a long sum.
+  if seconds >= 0 and #fraction > 8 then return number.read(run, seconds .. "." .. fraction) end
+  return number.OPERATIONS["+"](run, seconds, number.read(run, "." .. fraction))
+end
+
+---@param run ubnf.Run
 ---@param value any
 ---@return ubnf.Moment? moment nil unless the value is one, or its text
-function moment.from(value)
+function moment.from(run, value)
   if type(value) ~= "string" then return moment.is(value) and value or nil end
   local seconds, fraction, sort = core.read_moment(value)
+  run:spend((seconds and TRY_STEPS + NEW_STEPS or TRY_STEPS) + #value // tree.BYTES_A_STEP)
   if not seconds then return nil end
-  if fraction ~= "" then seconds = decimal.read("." .. fraction) + seconds end
+  if fraction ~= "" then seconds = with_fraction(run, seconds, fraction) end
   return setmetatable({ text = value, seconds = seconds, sort = sort }, Moment)
 end
 

@@ -10,21 +10,20 @@ local xpath_values = require "ubnf.rules.xpath.values"
 
 local program = {}
 
-local CALL_STEPS = 20
+local STATEMENT_STEPS, LOOP_STEPS = 3, 10
+local BLOCK_STEPS, PASS_STEPS, CALL_STEPS = 2, 5, 4 -- for entering a block, by what it belongs to
+local MESSAGE_PART_STEPS = 10
 
+-- Each gives the code of a statement, and its price if that is not the price of its expression.
 local KINDS = {}
 
-local function size_of(node)
-  local size = 2 + (node.text and #node.text // 4 or 0) + (node.message and #node.message or 0)
-  for _, operand in ipairs(node) do size = size + size_of(operand) end
-  return size
-end
-
 -- Outside definitions, a statement that fails is left, and the next still runs. Inside, the whole call is left.
-local function block(list, scope)
-  local codes, sites, steps = {}, {}, 1
+local function block(list, scope, entry_steps)
+  local codes, sites, steps = {}, {}, entry_steps
   for i, node in ipairs(list) do
-    codes[i], sites[i], steps = KINDS[node.kind](node, scope), scope.unit.source:site(node.at), steps + size_of(node)
+    local code, price = KINDS[node.kind](node, scope)
+    codes[i], sites[i] = code, scope.unit.source:site(node.at)
+    steps = steps + STATEMENT_STEPS + (price or expressions.steps(node[1]))
   end
   if scope.definition then
     return function(run, frame)
@@ -62,7 +61,7 @@ KINDS["return"] = function(node, scope)
 end
 
 KINDS["if"] = function(node, scope)
-  local condition, body = expressions.boolean(node[1], scope), block(node.body, scope:inner())
+  local condition, body = expressions.boolean(node[1], scope), block(node.body, scope:inner(), BLOCK_STEPS)
   return function(run, frame)
     if condition(run, frame) then return body(run, frame) end
   end
@@ -75,7 +74,7 @@ function KINDS.forall(node, scope)
   if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then scope:fault(node[1].at, "%s", complaint) end
   local defined = inner:define(node.variable)
   defined.loop, defined.places = node, places
-  local slot, skipped, body = defined.slot, node.except_first and 1 or 0, block(node.body, inner)
+  local slot, skipped, body = defined.slot, node.except_first and 1 or 0, block(node.body, inner, PASS_STEPS)
   return function(run, frame)
     local nodes, pass, result = find(run, frame), { outer = run.pass }, nil
     if not xpath_values.is_nodes(nodes) then run:fail("%s", complaint) end
@@ -88,15 +87,20 @@ function KINDS.forall(node, scope)
     end
     run.pass = pass.outer
     return result
-  end
+  end, LOOP_STEPS
 end
 
 local function own_message(parts, scope)
   local codes = {}
   for i, part in ipairs(parts) do codes[i] = type(part) == "table" and expressions.any(part, scope) end
   return function(run, frame)
-    local texts = {}
-    for i, part in ipairs(parts) do texts[i] = codes[i] and value.text(run, codes[i](run, frame)) or part end
+    local texts, length = {}, 0
+    for i, part in ipairs(parts) do
+      run:spend(MESSAGE_PART_STEPS)
+      texts[i] = codes[i] and value.text(run, codes[i](run, frame)) or part:sub(1, runs.LONGEST_MESSAGE + 1)
+      length = length + #texts[i]
+      if length > runs.LONGEST_MESSAGE then break end
+    end
     return table.concat(texts)
   end
 end
@@ -118,26 +122,30 @@ function KINDS.check(node, scope)
   while condition.kind == "brackets" do condition = condition[1] end
   local test = expressions[condition.kind == "comparison" and "comparison" or "boolean"](condition, scope)
   local message = node.message and own_message(node.message, scope) or standard_message(condition, scope)
-  local surely_holds = quick.comparison(condition, scope)
-  return function(run, frame)
-    if surely_holds and surely_holds(run.tree, frame) then return end
+  local function in_full(run, frame)
     local holds, a, b = test(run, frame)
     if not holds then run:report(message(run, frame, a, b)) end
   end
+  local surely_holds, full_steps = quick.comparison(condition, scope), expressions.steps(condition)
+  if not surely_holds then return in_full, full_steps end
+  return function(run, frame)
+    if surely_holds(run.tree, frame) then return end
+    run:spend(full_steps)
+    in_full(run, frame)
+  end, quick.steps(condition)
 end
 
 local function definition_code(definition, unit)
   local scope, slots, last = scopes.new(unit, definition), {}, definition.body[#definition.body]
   for i, parameter in ipairs(definition.parameters) do slots[i] = scope:define(parameter).slot end
   if not last or last.kind ~= "return" then scope:fault(definition.at, "%s must end with a RETURN", definition.name) end
-  local body = block(definition.body, scope)
+  local body = block(definition.body, scope, CALL_STEPS)
   return function(run, arguments)
     local frame, rule, depth = {}, run.rule, run.depth
     if depth >= run.limits.depth then
       run:exceed("%s is called more than %d levels deep (limits.depth); is its recursion endless?", definition.name,
         depth)
     end
-    run:spend(CALL_STEPS)
     for i = 1, #slots do frame[slots[i]] = arguments[i] end
     run.depth = depth + 1
     local result = body(run, frame)
@@ -172,7 +180,7 @@ function program.compile(read, unit, hosts)
   end
   prefixes[""] = nil
   add_definitions(read.definitions, scope)
-  local body = block(read.body, scope)
+  local body = block(read.body, scope, BLOCK_STEPS)
   return function(run)
     run.prefixes = prefixes
     body(run, {})

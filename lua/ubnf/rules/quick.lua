@@ -1,8 +1,11 @@
--- A short cut for the commonest check: a comparison of sums and products of small exact numbers. It works on pairs of
--- units and scale, and so allocates nothing. It has no effects, and gives up at anything unusual; the check is then
--- evaluated in full, as is one that fails.
+-- A short cut for the commonest check: a comparison of sums, products and roundings of small exact numbers. It works on
+-- pairs of units and scale, and so allocates nothing. It has no effects, and gives up at anything unusual; the check is
+-- then evaluated in full, as is one that fails.
 local decimal = require "ubnf.decimal"
+local functions = require "ubnf.rules.functions"
 local number = require "ubnf.rules.number"
+local scaled = require "ubnf.scaled"
+local tree = require "ubnf.rules.tree"
 
 local quick = {}
 
@@ -76,6 +79,26 @@ function KINDS.arithmetic(node, scope)
     end
     return x, x_scale
   end
+end
+
+function KINDS.call(node, scope)
+  local places = not node[2] and 0 or node[2].kind == "literal" and node[2].value
+  local rounds = scope.unit.functions[node.name] == functions.PREDEFINED.round and math.type(places) == "integer"
+  local operand = rounds and node[1] and compile(node[1], scope)
+  return operand and function(nodes, frame)
+    local units, scale = operand(nodes, frame)
+    if units then return scaled.round(units, scale, places) end
+  end
+end
+
+---The price of the short cut for a comparison that has one.
+---@param node table
+---@return integer
+function quick.steps(node)
+  if node.kind == "name" or node.kind == "path" then return 2 + tree.descent_steps(node.child_names or {}) end
+  local steps = node.kind == "arithmetic" and 3 * (#node - 1) or node.kind == "call" and 3 or 1
+  for _, operand in ipairs(node) do steps = steps + quick.steps(operand) end
+  return steps
 end
 
 ---@param node table an expression that has been compiled in full

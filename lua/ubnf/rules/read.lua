@@ -61,7 +61,10 @@ local function literal(c)
   if c.kind == "string" then
     node.value = unescaped(string_of(c, "a string"))
   elseif c.kind == "number" then
-    node.value = number.read(c:next()) or cursor.complain(node.at, "this number's exponent is too large")
+    local text = c:next()
+    node.value = number.literal(text) or cursor.complain(node.at, "this number's exponent is too large")
+    -- A few bytes can stand for thousands of digits, so a run makes those, and pays for them.
+    if text:find "[eE]%+?0*[1-9][0-9][0-9]" then node.kind, node.value, node.numeral = "numeral", nil, text end
   elseif TRUTHS[c.text] ~= nil then
     node.value = TRUTHS[c:next()]
   else

@@ -1,8 +1,11 @@
 -- One evaluation over one array: its budget, its problems, and the way out of a statement that cannot go on.
 local core = require "ubnf.core"
+local place = require "ubnf.rules.place"
 local problems = require "ubnf.problems"
 local tree = require "ubnf.rules.tree"
 
+-- Prices are set by measurement, so that any step takes about as long as any other: spec/support/runaways.lua has the
+-- slowest kinds. A step also stands for at most a few dozen bytes of memory.
 local run = {}
 
 ---@class ubnf.Run
@@ -12,6 +15,8 @@ local run = {}
 ---@field budget integer the steps that it may take
 ---@field steps integer those that are left
 ---@field known table what does not change during the run, by the expression that gave it
+---@field path_steps table<integer, string> by node, for the paths of problems
+---@field namesakes table<string, integer[]> the children of one name, for those too
 ---@field problems ubnf.Problem[]
 ---@field rule ubnf.Site? the place of the rule being run
 ---@field pass { node: integer, number: integer, outer: table? }? of the innermost loop
@@ -25,6 +30,12 @@ local Stop = {}
 -- A larger document gets a larger budget, so that only rules whose work outgrows the document meet the limit.
 local ENTRIES_PER_BUDGET = 100000
 
+local BYTES_A_STEP = tree.BYTES_A_STEP
+local PROBLEM_STEPS, ABANDON_STEPS = 150, 10
+local MOST_LOOPS_NAMED = 64
+
+run.LONGEST_MESSAGE = 10000
+
 ---@param array userdata
 ---@param limits ubnf.Limits
 ---@return ubnf.Run
@@ -33,14 +44,27 @@ function run.new(array, limits)
   local shares = 1 + entries // ENTRIES_PER_BUDGET
   local budget = math.min(limits.rule_steps, math.maxinteger // shares) * shares
   return setmetatable({ tree = nodes, start = start, limits = limits, budget = budget, steps = budget, known = {},
-    problems = {}, depth = 0 }, Run)
+    path_steps = {}, namesakes = {}, problems = {}, depth = 0 }, Run)
+end
+
+---Cuts a text, between characters, to at most so many bytes and an ellipsis.
+---@param text string
+---@param longest integer
+---@return string
+function run.shortened(text, longest)
+  if #text <= longest then return text end
+  local tail = text:sub(longest - 3, longest):gsub("[\192-\255][\128-\191]*$", "")
+  return text:sub(1, longest - 4) .. tail .. "..."
 end
 
 local function add(self, kind, message)
+  message = run.shortened(message, run.LONGEST_MESSAGE)
   local problem, node = problems.new(kind, nil, "%s", message), self.pass and self.pass.node or self.seen
-  if node then problem.path, problem.line, problem.column = tree.path(self.tree, node), self.tree:position(node) end
+  if node then problem.path, problem.line, problem.column = place.path(self, node), self.tree:position(node) end
   if self.rule then problem.rule_file, problem.rule_line = self.rule.file, self.rule.line end
   self.problems[#self.problems + 1] = problem
+  local escapes = #problem.message - #message
+  self.steps = self.steps - PROBLEM_STEPS - #message - 4 * escapes - #(problem.path or "") // BYTES_A_STEP
 end
 
 ---Ends the whole run with a problem.
@@ -53,20 +77,28 @@ end
 
 ---@param steps integer
 function Run:spend(steps)
-  self.steps = self.steps - steps
-  if self.steps < 0 then
-    self:exceed("the rules take more than %d steps (limits.rule_steps)", self.budget)
-  end
+  local left = self.steps - steps
+  self.steps = left
+  if left < 0 then self:exceed("the rules take more than %d steps (limits.rule_steps)", self.budget) end
+end
+
+---Pays for one pass over a string, and gives it back.
+---@param text string
+---@return string
+function Run:paid(text)
+  self:spend(2 + #text // BYTES_A_STEP)
+  return text
 end
 
 ---The words that name the passes of the open loops, the innermost first.
 ---@return string
 function Run:iteration()
-  local words, pass = "", self.pass
-  while pass do
-    words, pass = ("%s %s iteration %d"):format(words, words == "" and "on" or "of", pass.number), pass.outer
+  local words, pass = {}, self.pass
+  while pass and #words < MOST_LOOPS_NAMED do
+    words[#words + 1], pass = (" %s iteration %d"):format(words[1] and "of" or "on", pass.number), pass.outer
   end
-  return words
+  self:spend(8 * #words)
+  return table.concat(words) .. (pass and " of ..." or "")
 end
 
 ---@param message string
@@ -74,6 +106,7 @@ function Run:report(message)
   if #self.problems >= self.limits.problems then
     self:exceed("there are more than %d problems, and the rest are not shown (limits.problems)", self.limits.problems)
   end
+  self:spend(0) -- the last problem may have used up the budget
   add(self, "rule", message)
 end
 
@@ -101,7 +134,7 @@ function Run:attempt(action, argument)
   elseif reason ~= Stop then
     error(reason, 0)
   end
-  self.pass, self.depth = pass, depth
+  self.pass, self.depth, self.steps = pass, depth, self.steps - ABANDON_STEPS
   return false
 end
 

@@ -1,4 +1,4 @@
--- The nodes of an array: their kinds, axes and places. csrc/array/tree.h says what a node is.
+-- The nodes of an array: their kinds and axes, and the price of reaching them. csrc/array/tree.h says what a node is.
 local types = require "ubnf.grammar.types"
 
 local tree = {}
@@ -13,37 +13,41 @@ local AXES = {
 tree.KINDS, tree.AXES, tree.ROOT = KINDS, AXES, 0
 tree.XML_NAMESPACE = types.XML
 
----@param nodes userdata the core's tree
+local VISITS_A_STEP, SEARCH_STEPS = 4, 5
+tree.VISITS_A_STEP, tree.BYTES_A_STEP = VISITS_A_STEP, 8
+
+---The price of a search, from what it gave. A node found takes memory, which the run may keep.
+---@param found integer
+---@param visited integer
+---@return integer
+function tree.search_steps(found, visited) return SEARCH_STEPS + 2 * found + visited // VISITS_A_STEP end
+
+---The price of looking up names in an array, which hashes them.
+---@param names (string|false)[]
+---@return integer
+function tree.name_steps(names)
+  local bytes = 0
+  for _, name in ipairs(names) do bytes = bytes + #(name or "") end
+  return bytes // 32
+end
+
+---The price of the core's `only` or `scaled`.
+---@param names (string|false)[] a local name and a namespace for each child step
+---@return integer
+function tree.descent_steps(names) return 4 + 2 * #names + tree.name_steps(names) end
+
+---@param run ubnf.Run
 ---@param node integer
 ---@param axis string
 ---@param kind string
 ---@param name string?
 ---@param uri string?
+---@param most integer?
 ---@return integer[] found the nearest first
-function tree.find(nodes, node, axis, kind, name, uri)
+function tree.find(run, node, axis, kind, name, uri, most)
   local found = {}
-  nodes:search(node, AXES[axis], KINDS[kind], name, uri, nil, found)
+  run:spend(4 + tree.search_steps(run.tree:search(node, AXES[axis], KINDS[kind], name, uri, most, found)))
   return found
-end
-
-local function step_to(nodes, node, is_outermost)
-  local name, uri, kind, repeats = nodes:name(node)
-  if kind == KINDS.attribute then return "@" .. name end
-  if kind == KINDS.text then return "text()" end
-  if repeats == false or is_outermost and repeats then return name end
-  local before = nodes:search(node, AXES["preceding-sibling"], kind, name, uri)
-  repeats = repeats or before > 0 or nodes:search(node, AXES["following-sibling"], kind, name, uri, 1) > 0
-  return repeats and ("%s[%d]"):format(name, before + 1) or name
-end
-
----The path of a node, as problems give it.
----@param nodes userdata
----@param node integer
----@return string
-function tree.path(nodes, node)
-  local line, steps = tree.find(nodes, node, "ancestor-or-self", "node"), {}
-  for i = #line - 1, 1, -1 do steps[#steps + 1] = step_to(nodes, line[i], i == #line - 1) end
-  return "/" .. table.concat(steps, "/")
 end
 
 return tree

@@ -1,15 +1,17 @@
 -- The values of CheckXML: numbers, strings, booleans, moments and nodes.
-local ascii = require "ubnf.ascii"
+local core = require "ubnf.core"
+local decimal = require "ubnf.decimal"
 local moment = require "ubnf.rules.moment"
 local number = require "ubnf.rules.number"
+local place = require "ubnf.rules.place"
 local problems = require "ubnf.problems"
+local runs = require "ubnf.rules.run"
 local tree = require "ubnf.rules.tree"
 local xpath_values = require "ubnf.rules.xpath.values"
 
 local value = {}
 
 local LONGEST_SHOWN = 200
-local SHORT = 32 -- bytes of text that the price of a statement covers
 local TRUTHS = { ["true"] = true, ["1"] = true, ["false"] = false, ["0"] = false }
 
 local Node = {}
@@ -28,12 +30,11 @@ function value.node_of(any) return getmetatable(any) == Node and any.node or nil
 ---@param source string the words of the rule that gave the node
 ---@return any, string?
 function value.content(run, node, source)
-  local held, form = number.typed_value(run.tree, node)
+  local held, form = number.typed_value(run, node)
   if not form then return held end
   if form == "nil" then run:fail("%s is nil, and has no value", source) end
   if form == "complex" then return xpath_values.text_of(run, node), "untyped" end
-  if #held > SHORT then xpath_values.paid(run, held) end
-  if form == "moment" then return moment.from(held) or held, "untyped" end
+  if form == "moment" then return moment.from(run, held) or held, "untyped" end
   return held, form
 end
 
@@ -44,11 +45,11 @@ end
 function value.text(run, any)
   local node = value.node_of(any)
   if node then
-    local holds_elements = run.tree:search(node, tree.AXES.child, tree.KINDS.element, nil, nil, 1) > 0
-    any = holds_elements and tree.path(run.tree, node) or run.tree:text(node)
+    local holds_elements = tree.find(run, node, "child", "element", nil, nil, 1)[1]
+    any = holds_elements and place.path(run, node) or xpath_values.text_of(run, node)
   end
-  local text = number.is(any) and number.text(any) or moment.is(any) and any.text or tostring(any)
-  return #text > LONGEST_SHOWN and text:sub(1, LONGEST_SHOWN):gsub("[\192-\255][\128-\191]*$", "") .. "..." or text
+  local text = number.is(any) and number.text(run, any) or moment.is(any) and any.text or tostring(any)
+  return runs.shortened(text, LONGEST_SHOWN)
 end
 
 local function refuse(run, any, source, wanted)
@@ -61,8 +62,9 @@ end
 ---@param source string
 ---@return ubnf.Number
 function value.number(run, any, source)
-  if type(any) ~= "string" then return any == any and number.is(any) and any or refuse(run, any, source, "a number") end
-  return number.read(#any > SHORT and xpath_values.paid(run, any) or any) or refuse(run, any, source, "a number")
+  local kind = type(any)
+  if kind == "string" then return number.read(run, any) or refuse(run, any, source, "a number") end
+  return (kind == "number" and any == any or decimal.is(any)) and any or refuse(run, any, source, "a number")
 end
 
 ---@param run ubnf.Run
@@ -71,6 +73,7 @@ end
 ---@return boolean
 function value.boolean(run, any, source)
   if type(any) == "boolean" then return any end
+  if type(any) == "string" then run:spend(6 + #any // 3) end
   local truth = type(any) == "string" and TRUTHS[any:match "^[ \t\r\n]*([a-z01]+)[ \t\r\n]*$" or ""]
   if type(any) ~= "string" or truth == nil then refuse(run, any, source, "true or false") end
   return truth
@@ -83,22 +86,23 @@ end
 ---@param sources string[]
 ---@return ubnf.Number, ubnf.Number
 function value.seconds(run, a, b, sources)
-  local first = moment.from(a) or refuse(run, a, sources[1], "a date or a time")
-  local second = moment.from(b)
+  local first = moment.from(run, a) or refuse(run, a, sources[1], "a date or a time")
+  local second = moment.from(run, b)
   if not second or second.sort ~= first.sort then refuse(run, b, sources[2], "a " .. first.sort) end
   return first.seconds, second.seconds
 end
 
 local function compare_strings(run, a, b, by_meaning)
-  xpath_values.paid(run, a)
-  xpath_values.paid(run, b)
+  run:spend(3 + math.min(#a, #b) // tree.BYTES_A_STEP)
   if by_meaning then
-    local x, y = number.read(a), number.read(b)
-    if x and y then return number.compare(x, y) end
-    x, y = moment.from(a), moment.from(b)
-    if x and y and x.sort == y.sort then return number.compare(x.seconds, y.seconds) end
+    local x = number.read(run, a)
+    local y = x and number.read(run, b)
+    if y then return number.compare(run, x, y) end
+    x = moment.from(run, a)
+    y = x and moment.from(run, b)
+    if y and x.sort == y.sort then return number.compare(run, x.seconds, y.seconds) end
   end
-  return a == b and 0 or ascii.less(a, b) and -1 or 1
+  return core.compare_bytes(a, b)
 end
 
 ---@param run ubnf.Run
@@ -108,12 +112,15 @@ end
 ---@param by_meaning boolean? whether two strings that are numbers, or dates, are compared as such
 ---@return number order
 function value.compare(run, a, b, sources, by_meaning)
-  if type(a) == "string" and type(b) == "string" then return compare_strings(run, a, b, by_meaning) end
-  if type(a) == "boolean" or type(b) == "boolean" then
+  local first, second = type(a), type(b)
+  if first == "string" and second == "string" then return compare_strings(run, a, b, by_meaning) end
+  if first == "boolean" or second == "boolean" then
     return (value.boolean(run, a, sources[1]) and 1 or 0) - (value.boolean(run, b, sources[2]) and 1 or 0)
   end
-  if moment.is(a) or moment.is(b) then return number.compare(value.seconds(run, a, b, sources)) end
-  return number.compare(value.number(run, a, sources[1]), value.number(run, b, sources[2]))
+  if first == "table" and moment.is(a) or second == "table" and moment.is(b) then
+    return number.compare(run, value.seconds(run, a, b, sources))
+  end
+  return number.compare(run, value.number(run, a, sources[1]), value.number(run, b, sources[2]))
 end
 
 return value

@@ -24,6 +24,12 @@ local values = require "ubnf.rules.xpath.values"
 local MOST_ARGUMENTS = 200
 local CONTEXT = { kind = "path", steps = {} }
 
+-- For one evaluation, and for each operand. What depends on the values is paid for where they are used.
+local STEPS = { literal = 1, variable = 5, negation = 4, arithmetic = 0, comparison = 0, ["or"] = 1, ["and"] = 1,
+  union = 8, call = 3, path = 3 }
+local OPERAND_STEPS = { arithmetic = 4, comparison = 5, ["or"] = 2, ["and"] = 2, call = 3 }
+local PATH_STEP_STEPS, KNOWN_STEPS = 3, 2
+
 local KINDS, compile = {}, nil
 
 -- Compiles an operand of `made` to a function that gives the wanted type.
@@ -99,12 +105,8 @@ function KINDS.union(made, node, scope)
   local list = operands(made, node, scope, "nodes")
   return "nodes", function(run, ...)
     local found, seen = {}, {}
-    for _, evaluate in ipairs(list) do
-      local nodes = evaluate(run, ...)
-      run:spend(#nodes)
-      values.merge(found, seen, nodes)
-    end
-    return values.in_order(found)
+    for _, evaluate in ipairs(list) do values.merge(run, found, seen, evaluate(run, ...)) end
+    return values.in_order(run, found)
   end
 end
 
@@ -190,7 +192,7 @@ function KINDS.path(made, node, scope)
   local filters = node[1] and predicates_of(made, node.predicates, scope)
   local list = steps_of(made, node, scope)
   if not node[1] and not absolute then made.needs.node = true end
-  made.size, made.child_names = made.size + #list, child_names(node)
+  made.size, made.child_names = made.size + PATH_STEP_STEPS * #list, child_names(node)
   return "nodes", function(run, context, position, size)
     local nodes = start and steps.filter(run, start(run, context, position, size), filters)
       or { absolute and tree.ROOT or context }
@@ -200,10 +202,15 @@ function KINDS.path(made, node, scope)
 end
 
 -- What needs nothing of its context, such as sum(/a/b), is worked out once in a run.
-local function once(evaluate)
+local function once(evaluate, size)
   return function(run)
-    if run.known[evaluate] == nil then run.known[evaluate] = evaluate(run) end
-    return run.known[evaluate]
+    local known = run.known[evaluate]
+    if known == nil then
+      run:spend(size)
+      known = evaluate(run)
+      run.known[evaluate] = known
+    end
+    return known
   end
 end
 
@@ -211,9 +218,11 @@ end
 ---@param scope ubnf.XPathScope
 ---@return ubnf.XPath compiled not to be run if the scope was given a fault
 function compile(node, scope)
-  local made = { needs = {}, size = 1 }
+  local made = { needs = {}, size = STEPS[node.kind] + #node * (OPERAND_STEPS[node.kind] or 0) }
   made.type, made.evaluate = KINDS[node.kind](made, node, scope)
-  if made.evaluate and not next(made.needs) and node.kind ~= "literal" then made.evaluate = once(made.evaluate) end
+  if made.evaluate and not next(made.needs) and node.kind ~= "literal" then
+    made.evaluate, made.size = once(made.evaluate, made.size), KNOWN_STEPS
+  end
   return made
 end
 

@@ -1,4 +1,5 @@
 -- XPath's functions. Each lists the types of its parameters; `call` gets the run and the converted arguments.
+-- The conversion pays for one quick pass over a string, and a function that does more pays for the rest.
 local ascii = require "ubnf.ascii"
 local lpeg = require "lpeg"
 local number = require "ubnf.rules.number"
@@ -37,34 +38,47 @@ define("count", "number", "nodes", function(_, nodes) return #nodes end)
 -- The compiler gives these three what they need of the context.
 define("position", "number", "")
 define("last", "number", "")
+
 define("lang", "boolean", "string", function(run, wanted, node)
-  for _, element in ipairs(tree.find(run.tree, node, "ancestor-or-self", "element")) do
-    run:spend(1)
-    local found = tree.find(run.tree, element, "attribute", "attribute", "lang", tree.XML_NAMESPACE)[1]
-    if found then return ascii.lower(run.tree:text(found) .. "-"):sub(1, #wanted + 1) == ascii.lower(wanted .. "-") end
+  for _, element in ipairs(tree.find(run, node, "ancestor-or-self", "element")) do
+    local found = tree.find(run, element, "attribute", "attribute", "lang", tree.XML_NAMESPACE)[1]
+    if found then
+      local start = values.text_of(run, found):sub(1, #wanted + 1)
+      run:spend(20 + 4 * #wanted)
+      return ascii.lower(start .. "-"):sub(1, #wanted + 1) == ascii.lower(wanted .. "-")
+    end
   end
   return false
 end)
 
-local function local_name(run, nodes) return nodes[1] and run.tree:name(nodes[1]) or "" end
-local function namespace(run, nodes) return nodes[1] and select(2, run.tree:name(nodes[1])) or "" end
+local function name_of(run, node)
+  if not node then return "", "" end
+  local name, uri = run.tree:name(node)
+  run:spend(6 + (#name + #uri) // tree.BYTES_A_STEP)
+  return name, uri
+end
 
-define("local-name", "string", "nodes.", local_name)
-define("namespace-uri", "string", "nodes.", namespace)
+define("local-name", "string", "nodes.", function(run, nodes) return (name_of(run, nodes[1])) end)
+define("namespace-uri", "string", "nodes.", function(run, nodes) return (select(2, name_of(run, nodes[1]))) end)
 define("name", "string", "nodes.", function(run, nodes)
-  local uri = namespace(run, nodes)
+  local name, uri = name_of(run, nodes[1])
   local prefix = uri == tree.XML_NAMESPACE and "xml" or run.prefixes and run.prefixes[uri]
-  return (prefix and prefix .. ":" or "") .. local_name(run, nodes)
+  return prefix and run:paid(prefix .. ":" .. name) or name
 end)
+
+local function is_id(run, attribute)
+  local name, uri = name_of(run, attribute)
+  local is_typed_so, visits = run.tree:is_id(attribute)
+  run:spend(4 + visits // tree.VISITS_A_STEP)
+  return is_typed_so or name == "id" and uri == tree.XML_NAMESPACE
+end
 
 local function elements_by_id(run)
   local found = {}
-  for _, element in ipairs(tree.find(run.tree, tree.ROOT, "descendant", "element")) do
-    run:spend(1)
-    for _, attribute in ipairs(tree.find(run.tree, element, "attribute", "attribute")) do
-      local name, uri = run.tree:name(attribute)
-      if name == "id" and uri == tree.XML_NAMESPACE or run.tree:is_id(attribute) then
-        local id = run.tree:text(attribute)
+  for _, element in ipairs(tree.find(run, tree.ROOT, "descendant", "element")) do
+    for _, attribute in ipairs(tree.find(run, element, "attribute", "attribute")) do
+      if is_id(run, attribute) then
+        local id = values.text_of(run, attribute)
         found[id] = found[id] or element
       end
     end
@@ -74,17 +88,22 @@ end
 
 define("id", "nodes", "any", function(run, wanted)
   run.ids = run.ids or elements_by_id(run)
-  local found, seen = {}, {}
+  local ids, elements = run.ids, {}
   local function look_up(text)
-    for id in text:gmatch(WORD) do values.merge(found, seen, { run.ids[id] }) end
+    run:spend(10 + #text)
+    for id in text:gmatch(WORD) do elements[#elements + 1] = ids[id] end
   end
   if not values.is_nodes(wanted) then look_up(values.string(run, wanted)) end
   for _, node in ipairs(values.is_nodes(wanted) and wanted or {}) do look_up(values.text_of(run, node)) end
-  return values.in_order(found)
+  local found = {}
+  run:spend(15)
+  values.merge(run, found, {}, elements)
+  return values.in_order(run, found)
 end)
 
 define("concat", "string", "string string string*", function(run, ...)
   local parts, length = { ... }, 0
+  run:spend(6 + 2 * #parts)
   for _, part in ipairs(parts) do length = length + #part end
   if length > run.limits.value_length then
     run:exceed("a string is longer than %d bytes (limits.value_length)", run.limits.value_length)
@@ -94,7 +113,7 @@ end)
 
 -- A search may compare the whole part at every place.
 local function find(run, text, part)
-  run:spend(#text * #part // 1024)
+  run:spend(4 + #text * #part // 1024)
   return text:find(part, 1, true)
 end
 
@@ -112,22 +131,25 @@ end)
 
 local function length_of(text) return utf8.len(text) or #text end
 
-local HALF = number.read "0.5"
+local HALF = number.literal "0.5"
 
 -- Halves go up, unlike those of `round` in rules.
 local function round(run, value)
+  if math.type(value) == "integer" then return value end
   if math.type(value) ~= "float" then return number.floor(run, add(run, value, HALF)) end
   local below = value // 1
   return value - below >= 0.5 and below + 1 or below
 end
 
 define("substring", "string", "string number number?", function(run, text, start, length)
-  local first = number.to_float(round(run, start))
-  local after = length and first + number.to_float(round(run, length)) or math.huge
+  local first = number.to_float(run, round(run, start))
+  local after = length and first + number.to_float(run, round(run, length)) or math.huge
   if first ~= first or after ~= after then return "" end
-  first, after = math.max(first, 1), math.min(after, length_of(text) + 1)
+  run:spend(15)
+  local characters = utf8.len(text)
+  first, after = math.max(first, 1), math.min(after, (characters or #text) + 1)
   if first >= after then return "" end
-  if not utf8.len(text) then return text:sub(first, after - 1) end
+  if not characters or characters == #text then return text:sub(first, after - 1) end
   return text:sub(utf8.offset(text, first), utf8.offset(text, after) - 1)
 end)
 
@@ -137,12 +159,12 @@ local BLANKS = lpeg.S " \t\r\n" ^ 1
 local NORMALIZED = ready(lpeg.Cs((BLANKS / "") ^ -1 * (BLANKS * -1 / "" + BLANKS / " " + 1) ^ 0))
 
 define("normalize-space", "string", "string.", function(run, text)
-  run:spend(#text)
+  run:spend(4 + #text)
   return NORMALIZED:match(text)
 end)
 
 define("translate", "string", "string string string", function(run, text, from, to)
-  run:spend(#text + #from)
+  run:spend(15 + #text + 3 * #from)
   local replacements, next_one = {}, to:gmatch(CHARACTER)
   for character in from:gmatch(CHARACTER) do
     local replacement = next_one() or ""
@@ -152,10 +174,11 @@ define("translate", "string", "string string string", function(run, text, from, 
 end)
 
 local function sum(run, nodes)
-  run:spend(4 * #nodes)
+  run:spend(20 + 3 * #nodes)
   local units, scale = run.tree:sum(nil, nodes)
-  if units then return number.scaled(units, scale) end
+  if units then return number.scaled(run, units, scale) end
   local total = 0
+  run:spend(4 * #nodes)
   for _, node in ipairs(nodes) do total = add(run, total, values.number_of(run, node)) end
   return total
 end

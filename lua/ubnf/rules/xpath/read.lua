@@ -72,7 +72,7 @@ end
 
 local function primary(c)
   local at = c.at
-  if c.kind == "number" then return { kind = "literal", at = at, value = number.read(c:next()) } end
+  if c.kind == "number" then return { kind = "literal", at = at, value = number.literal(c:next()) } end
   if c.kind == "string" then return { kind = "literal", at = at, value = c:next():sub(2, -2) } end
   if c.kind == "variable" then return { kind = "variable", at = at, name = c:next():sub(2) } end
   if c:take "(" then return c:nested(expression), c:need ")" end

@@ -5,8 +5,8 @@ local values = require "ubnf.rules.xpath.values"
 
 local steps = {}
 
-local VISITS_A_STEP = 4
-local WORTH_KEEPING = 32 -- steps
+local FILTER_STEPS, CANDIDATE_STEPS, CONTEXT_STEPS = 4, 3, 4
+local WORTH_KEEPING = 64 -- steps
 
 -- From different nodes, these never find the same one.
 local DISJOINT = { self = true, child = true, attribute = true }
@@ -19,13 +19,15 @@ local DISJOINT = { self = true, child = true, attribute = true }
 function steps.filter(run, nodes, predicates)
   for _, predicate in ipairs(predicates) do
     local kept, size, evaluate = {}, #nodes, predicate.evaluate
+    if size == 0 then break end
     if math.type(predicate.constant) == "integer" then
+      run:spend(FILTER_STEPS)
       kept[1] = nodes[predicate.constant]
     else
-      run:spend(size * predicate.size)
+      run:spend(FILTER_STEPS + size * (CANDIDATE_STEPS + predicate.size))
       for position = 1, size do
         local value = evaluate(run, nodes[position], position, size)
-        if number.is(value) then value = number.compare(value, position) == 0 end
+        if number.is(value) then value = number.compare(run, value, position) == 0 end
         if value and values.boolean(run, value) then kept[#kept + 1] = nodes[position] end
       end
     end
@@ -45,11 +47,12 @@ local function wanted_position(predicates)
   end
 end
 
-local function searcher(step)
+local function searcher(step, context_steps)
   local axis, kind, name, uri = tree.AXES[step.axis], tree.KINDS[step.test], step.name, step.uri
+  local own_steps = tree.name_steps { name or false, uri } + context_steps
   return function(run, node, most, into)
     local found, visited = run.tree:search(node, axis, kind, name, uri, most, into)
-    run:spend(1 + found + visited // VISITS_A_STEP)
+    run:spend(own_steps + tree.search_steps(found, visited))
     return into, found
   end
 end
@@ -72,25 +75,26 @@ local function finder(search, predicates)
 end
 
 local function over_nodes(step, predicates)
-  local search = searcher(step)
   if DISJOINT[step.axis] and not predicates[1] then
+    local search = searcher(step, 0)
     return function(run, nodes)
       local found = {}
       for i = 1, #nodes do search(run, nodes[i], nil, found) end
-      return nodes[2] and values.in_order(found) or found
+      return nodes[2] and values.in_order(run, found) or found
     end
   end
-  local find = finder(search, predicates)
+  local find = finder(searcher(step, CONTEXT_STEPS), predicates)
   return function(run, nodes)
-    if #nodes == 1 then return values.in_order(find(run, nodes[1])) end
+    if #nodes == 1 then return values.in_order(run, find(run, nodes[1])) end
     local found, seen = {}, {}
-    for _, node in ipairs(nodes) do values.merge(found, seen, find(run, node)) end
-    return values.in_order(found)
+    for _, node in ipairs(nodes) do values.merge(run, found, seen, find(run, node)) end
+    return values.in_order(run, found)
   end
 end
 
-local function are_same(a, b)
+local function are_same(run, a, b)
   if a == b or #a ~= #b then return a == b end
+  run:spend(#a // 2)
   for i = 1, #a do
     if a[i] ~= b[i] then return false end
   end
@@ -107,7 +111,10 @@ function steps.compile(step, predicates, varies)
   if varies then return take end
   return function(run, nodes)
     local last, steps_before = run.known[step], run.steps
-    if last and are_same(last.from, nodes) then return last.found end
+    if last and are_same(run, last.from, nodes) then
+      last.from = nodes
+      return last.found
+    end
     local found = take(run, nodes)
     if steps_before - run.steps > WORTH_KEEPING then run.known[step] = { from = nodes, found = found } end
     return found
