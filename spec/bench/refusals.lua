@@ -31,6 +31,10 @@ timed("rule_steps", "nested loops", function()
   return ubnf.rules "FORALL a IN #//a# { FORALL b IN #//a# { FORALL c IN #//a# { CHECK 1 < 2 } } }"
     :check("<r>" .. ("<a/>"):rep(1000) .. "</r>")
 end)
+for _, runaway in ipairs(require "spec.support.runaways") do
+  local rules = assert(ubnf.rules(runaway.program))
+  timed("rule_steps", runaway.what, rules.check, rules, runaway.document)
+end
 timed("automaton_size", "optional elements", ubnf.compile,
   support.record(cases.numbered(3000, '<xs:element name="e%d" minOccurs="0"/>')))
 timed("automaton_size", "a pattern", ubnf.compile,

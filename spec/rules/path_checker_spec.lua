@@ -7,13 +7,16 @@ describe("the budget of the path checker", function()
   local parser = support.xml_grammar(("<r> := element r { (%s)* };"):format(table.concat(names, " | ")))
   local MISSPELT = "CHECK #count(//nothing)# > 0\n"
 
-  it("lets the paths beyond it through", function()
-    local costly = "CHECK #count(" .. ("//*"):rep(3000) .. ")# > 0\n"
-    assert.equal(1, support.problem(ubnf.rules(MISSPELT .. costly .. MISSPELT, { parser = parser })).line)
+  it("is a limit, which is reported once, at the path that passes it", function()
+    local program = "CHECK #count(//e1)# > 0\nCHECK #count(" .. ("//*"):rep(200) .. ")# > 0\n" .. MISSPELT
+    local problem = support.problem(ubnf.rules(program, { parser = parser, limits = { automaton_size = 100000 } }))
+    assert.same({ "limit", 2 }, { problem.kind, problem.line })
+    support.contains(problem.message, "(limits.automaton_size)")
+    assert.equal(3, support.problem(ubnf.rules(program, { parser = parser })).line)
   end)
 
   it("lasts for thousands of paths that search the whole schema", function()
-    local program = ("CHECK #count(//e7/r)# > 0\n"):rep(3000) .. MISSPELT
+    local program = ("CHECK #count(//e7/r/e8//e9)# > 0\n"):rep(3000) .. MISSPELT
     assert.equal(3001, support.problem(ubnf.rules(program, { parser = parser })).line)
   end)
 

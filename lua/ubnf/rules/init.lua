@@ -25,9 +25,9 @@ function Rules:__tostring()
   return ("ubnf.rules %s, on %s"):format(made.origin, made.parser or "any well-formed XML")
 end
 
-local function checker_for(parser)
-  return parser and parser ~= require "ubnf".xml and require "ubnf.rules.xpath.schema".checker(parsers.compiled(parser))
-    or nil
+local function checker_for(made, faults)
+  if not made.parser or made.parser == require "ubnf".xml then return nil end
+  return require "ubnf.rules.xpath.schema".checker(parsers.compiled(made.parser), made.limits, faults)
 end
 
 local function host_functions(given)
@@ -57,7 +57,7 @@ local function compile_program(made, bytes, file, hosts, faults)
   if not source then return faults:put(found[1]) end
   local tree, at, complaint = read.program(source.text, take_schema(made, source, faults))
   if not tree then return faults:add(source:site(at), "%s", complaint) end
-  return program.compile(tree, { source = source, faults = faults, checker = checker_for(made.parser) }, hosts)
+  return program.compile(tree, { source = source, faults = faults, checker = checker_for(made, faults) }, hosts)
 end
 
 -- The text of a program, and the name of its file.
@@ -86,7 +86,7 @@ function rules.new(source, given)
   local hosts = host_functions(given.functions)
   if type(source) == "table" and not getmetatable(source) then
     made.origin = ("in Lua (%d)"):format(#source)
-    made.code = lua_rules.compile(source, checker_for(made.parser), faults)
+    made.code = lua_rules.compile(source, checker_for(made, faults), faults)
   else
     local bytes, file = whole_text(source)
     if not bytes then return nil, file end

@@ -1,10 +1,10 @@
 -- Finds the steps of a path that no valid document can match.
 --
 -- A place is { element, parent }, { attribute, parent }, or the document. A set of places is a list, and nil stands for
--- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused. That
--- also bounds the work: when the budget of a program is used up, the rest of its paths may find anything.
+-- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused.
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
+local limits = require "ubnf.limits"
 local problems = require "ubnf.problems"
 local types = require "ubnf.grammar.types"
 local wildcard = require "ubnf.grammar.wildcard"
@@ -17,12 +17,13 @@ local XSI = types.XSI
 local XSI_NAMES = { type = true, ["nil"] = true, schemaLocation = true, noNamespaceSchemaLocation = true }
 local ANYTHING = wildcard.ANY
 
-local BUDGET = 1500000 -- a unit is the work of putting one place in a set
-local CONTENT_WORK, LEAF_WORK, SUGGESTION_WORK = 2, 12, 10
+-- A unit of work is that of putting one place in a set.
+local CONTENT_WORK, LEAF_WORK, MATCH_WORK, SUGGESTION_WORK = 2, 12, 4, 10
 
 ---@class ubnf.PathChecker
 ---@field root table[] the places of the document node
 ---@field work_left integer
+---@field faults ubnf.Faults the program's
 local Checker = {}
 Checker.__index = Checker
 
@@ -40,14 +41,16 @@ local function derived_with_members(model)
 end
 
 ---@param compiled ubnf.Compiled
+---@param bounds ubnf.Limits
+---@param faults ubnf.Faults
 ---@return ubnf.PathChecker? checker nil for a grammar of text
-function schema.checker(compiled)
+function schema.checker(compiled, bounds, faults)
   local grammar = core.reads_xml(compiled.tables) and compile.tree_of(compiled)
   if not grammar then return nil end
   local model = xml_model.build(grammar, problems.faults(), compiled.limits)
   return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
     derived = derived_with_members(model), members = {}, reached = setmetatable({}, { __mode = "k" }),
-    work_left = BUDGET }, Checker)
+    work_left = limits.lua_budget(bounds), faults = faults }, Checker)
 end
 
 function Checker:affords(work)
@@ -158,7 +161,8 @@ function Checker:along(places, written_axis)
   local known = self.reached[places] or {}
   self.reached[places] = known
   if not known[written_axis] and self:affords(2 * #places) then
-    local set, axis, or_self = { index = {}, open = {}, entered = {}, done = 0 }, written_axis:gsub("%-or%-self$", "")
+    local set = { index = {}, open = {}, entered = {}, matches = {}, done = 0 }
+    local axis, or_self = written_axis:gsub("%-or%-self$", "")
     for _, place in ipairs(places) do AXES[axis](self, set, place) end
     for _, place in ipairs(or_self > 0 and places or {}) do put(set, place) end
     known[written_axis] = set
@@ -166,22 +170,41 @@ function Checker:along(places, written_axis)
   return known[written_axis]
 end
 
+local function by_name(set)
+  local named = {}
+  for _, place in ipairs(set) do
+    local name = (place.element or place.attribute).name or ""
+    named[name] = named[name] or {}
+    table.insert(named[name], place)
+  end
+  return named
+end
+
+-- Kept too, so that the next step finds the same places, and what lies along them.
+function Checker:matching(set, step)
+  local key = ("%s %s %s"):format(step.test, step.name or "*", step.uri and "=" .. step.uri or "*")
+  if set.matches[key] then return set.matches[key] end
+  set.named = set.named or by_name(set)
+  local found, candidates = {}, step.name and (set.named[step.name] or {}) or set
+  self.work_left = self.work_left - MATCH_WORK - #candidates // 4
+  for _, place in ipairs(candidates) do
+    local declared = not place.is_root and place[step.test]
+    if declared and (step.uri or declared.ns) == declared.ns then found[#found + 1] = place end
+  end
+  set.matches[key] = found
+  return found
+end
+
 function Checker:step(places, step, fault)
   if not places or step.test == "text" or step.prefix and not step.uri then return nil end
   local set, axis = self:along(places, step.axis), step.axis:gsub("%-or%-self$", "")
-  if not set or not self:affords(1 + #set // 4) or self:may_be_undeclared(set, step) then return nil end
+  if not set or not self:affords(1) or self:may_be_undeclared(set, step) then return nil end
   if step.test == "node" then
     -- Text is no place, so a set that may hold some is good only for going down.
     set.has_text = places.has_text or axis ~= "self" and axis ~= "parent" and axis ~= "ancestor" and axis ~= "attribute"
     return set
   end
-  local found = {}
-  for _, place in ipairs(set) do
-    local declared = not place.is_root and place[step.test]
-    if declared and (step.name or declared.name) == declared.name and (step.uri or declared.ns) == declared.ns then
-      found[#found + 1] = place
-    end
-  end
+  local found = self:matching(set, step)
   if found[1] then return found end
   self.work_left = self.work_left - SUGGESTION_WORK * #set
   fault(step.at, "this path can never match: %s", complaint(step, set))
@@ -189,12 +212,21 @@ end
 
 local DOWNWARD = { self = true, child = true, attribute = true, descendant = true, ["descendant-or-self"] = true }
 
+-- Once the budget is used up every path finds "anything", so that is reported, at the first.
+function Checker:refuse(step, fault)
+  local last = self.faults[#self.faults]
+  fault(step.at, "checking the paths against the schema takes too many steps (limits.automaton_size)")
+  if self.faults[#self.faults] ~= last then self.faults[#self.faults].kind = "limit" end
+  self.has_refused = true
+end
+
 function Checker:path(node, context, fault)
   local places = node.absolute and self.root or context
   if node[1] then places = self:check(node[1], context, fault) end
   for _, predicate in ipairs(node.predicates or {}) do self:check(predicate, places, fault) end
   for _, step in ipairs(node.steps) do
     places = self:step((DOWNWARD[step.axis] or places and not places.has_text) and places or nil, step, fault)
+    if self.work_left < 0 and not self.has_refused then self:refuse(step, fault) end
     for _, predicate in ipairs(step.predicates) do self:check(predicate, places, fault) end
   end
   return places
