@@ -31,14 +31,48 @@ local function param_value(param)
     or param.value
 end
 
+---Text that is longer than a line stays in its pieces, or each level of nesting would copy all that it holds.
+---@alias ubnf.Printed string|{ length: integer, [integer]: ubnf.Printed }
+local Pieces = { __len = function(pieces) return pieces.length end }
+
+local function joined(pieces)
+  local length = 0
+  for i = 1, #pieces do length = length + #pieces[i] end
+  if length <= WIDTH then return table.concat(pieces) end
+  pieces.length = length
+  return setmetatable(pieces, Pieces)
+end
+
+local function add_strings(strings, pieces)
+  for i = 1, rawlen(pieces) do
+    local piece = pieces[i]
+    if type(piece) == "string" then strings[#strings + 1] = piece else add_strings(strings, piece) end
+  end
+  return strings
+end
+
+local function as_string(printed)
+  return type(printed) == "string" and printed or table.concat(add_strings({}, printed))
+end
+
+-- Indentation that never stopped growing would make the text quadratic in its nesting.
+local function deeper(indent) return #indent < WIDTH and indent .. "  " or indent end
+
+local function separated(parts, gap)
+  local pieces = { parts[1] }
+  for i = 2, #parts do pieces[2 * i - 2], pieces[2 * i - 1] = gap, parts[i] end
+  return joined(pieces)
+end
+
 -- Joins the parts with spaces, and breaks the line where it grows too long.
 local function flowed(parts, indent)
   local pieces, length = {}, 0
   for i, part in ipairs(parts) do
     local breaks = i > 1 and length + #part > WIDTH - 20
-    pieces[i], length = (breaks and "\n" .. indent or i > 1 and " " or "") .. part, (breaks and 0 or length) + #part + 1
+    pieces[2 * i - 1], pieces[2 * i] = breaks and "\n" .. indent or i > 1 and " " or "", part
+    length = (breaks and 0 or length) + #part + 1
   end
-  return table.concat(pieces)
+  return joined(pieces)
 end
 
 local function params(list, indent)
@@ -51,7 +85,7 @@ local function params(list, indent)
   return flowed(parts, indent .. "    ")
 end
 
-local function bracketed(list, indent) return #list > 0 and " [" .. params(list, indent) .. "]" or "" end
+local function bracketed(list, indent) return #list > 0 and joined { " [", params(list, indent), "]" } or "" end
 
 local function quantifier(node)
   local min, max = node.min, node.max
@@ -72,46 +106,49 @@ local function enclosed(opener, inner, closer, indent)
   if inner == "" then return opener .. closer end
   local space = opener == "{" and " " or ""
   if is_short(inner, indent) then return opener .. space .. inner .. space .. closer end
-  return opener .. "\n  " .. indent .. inner .. "\n" .. indent .. closer
+  return joined { opener .. "\n  " .. indent, inner, "\n" .. indent .. closer }
 end
 
 -- Lines after the first start with `indent`.
 local function show(node, indent, binding)
   if (BINDING[node.kind] or TIGHTEST) >= (binding or 0) then return SHOW[node.kind](node, indent) end
-  return enclosed("(", SHOW[node.kind](node, indent .. "  "), ")", indent)
+  return enclosed("(", SHOW[node.kind](node, deeper(indent)), ")", indent)
 end
 
 local function items(node, indent)
   local parts, separator, declarations = {}, SEPARATORS[node.kind], 0
   local binding = node.kind == "union" and BINDING.all or (BINDING[node.kind] or BINDING.sequence) + 1
   for i, item in ipairs(node) do
-    parts[i] = (i > 1 and separator or "") .. show(item, indent, binding)
+    parts[i] = show(item, indent, binding)
+    if i > 1 and separator ~= "" then parts[i] = joined { separator, parts[i] } end
     if (item.item or item).params then declarations = declarations + 1 end
   end
-  local line = table.concat(parts, " ")
-  if is_short(line, indent) and declarations < 2 then return line end
-  return declarations == 0 and separator ~= "" and flowed(parts, indent) or table.concat(parts, "\n" .. indent)
+  local line = declarations < 2 and separated(parts, " ")
+  if line and is_short(line, indent) then return line end
+  return declarations == 0 and separator ~= "" and flowed(parts, indent) or separated(parts, "\n" .. indent)
 end
 
-local function body(node, indent) return " " .. enclosed("{", show(node, indent .. "  "), "}", indent) end
+local function body(node, indent) return enclosed("{", show(node, deeper(indent)), "}", indent) end
 
 SHOW.sequence, SHOW.choice, SHOW.all = items, items, items
-function SHOW.some(node, indent) return enclosed("(", items(node, indent .. "  "), ")", indent) .. "!" end
-function SHOW.union(node, indent) return "union " .. enclosed("{", items(node, indent .. "  "), "}", indent) end
-function SHOW.list(node, indent) return "list" .. body(node.item, indent) end
-function SHOW.drop(node, indent) return "~" .. show(node.item, indent, BINDING["repeat"]) end
-function SHOW.restrict(node, indent) return show(node.item, indent) .. bracketed(node.params, indent) end
+function SHOW.some(node, indent) return joined { enclosed("(", items(node, deeper(indent)), ")", indent), "!" } end
+function SHOW.union(node, indent)
+  return joined { "union ", enclosed("{", items(node, deeper(indent)), "}", indent) }
+end
+function SHOW.list(node, indent) return joined { "list ", body(node.item, indent) } end
+function SHOW.drop(node, indent) return joined { "~", show(node.item, indent, BINDING["repeat"]) } end
+function SHOW.restrict(node, indent) return joined { show(node.item, indent), bracketed(node.params, indent) } end
 function SHOW.rule(node) return "<" .. node.name .. ">" end
 function SHOW.terminal(node) return "<$" .. node.name .. ">" end
 function SHOW.set(node) return "{" .. node.name .. "}" end
 function SHOW.word(node) return node.name end
 function SHOW.literal(node) return printer.literal(node.text) end
 function SHOW.class(node) return class(node.set) end
-function SHOW.any(node, indent) return "any " .. node.of .. bracketed(node.params, indent) end
+function SHOW.any(node, indent) return joined { "any " .. node.of, bracketed(node.params, indent) } end
 
 SHOW["repeat"] = function(node, indent)
   local has_constraints = node.item.constraints and #node.item.constraints > 0
-  return show(node.item, indent, has_constraints and TIGHTEST + 1 or TIGHTEST) .. quantifier(node)
+  return joined { show(node.item, indent, has_constraints and TIGHTEST + 1 or TIGHTEST), quantifier(node) }
 end
 
 local function constraint(declared, indent)
@@ -123,38 +160,39 @@ end
 
 function SHOW.element(node, indent)
   local parts = { node.global and "global " or "", node.kind, node.name and " " .. node.name or "",
-    bracketed(node.params, indent), node.body and body(node.body, indent) or "" }
+    bracketed(node.params, indent), node.body and " " or "", node.body and body(node.body, indent) or "" }
   for _, declared in ipairs(node.constraints or {}) do parts[#parts + 1] = constraint(declared, indent) end
-  return table.concat(parts)
+  return joined(parts)
 end
 
 SHOW.attribute, SHOW.type = SHOW.element, SHOW.element
 
 ---@param node ubnf.Node
 ---@return string
-function printer.node(node) return show(node, "") end
+function printer.node(node) return as_string(show(node, "")) end
 
 local function definition(head, node)
-  local text = show(node, SEPARATORS[node.kind] and "  " or "")
+  local text = as_string(show(node, SEPARATORS[node.kind] and "  " or ""))
   return head .. " :=" .. (SEPARATORS[node.kind] and text:find "\n" and "\n  " or " ") .. text .. ";"
 end
 
 local function set_definition(set)
   local parts = {}
-  for i, term in ipairs(set.terms) do parts[i] = (i > 1 and term.sign .. " " or "") .. show(term.item, "") end
+  for i, term in ipairs(set.terms) do parts[i] = (i > 1 and term.sign .. " " or "") .. printer.node(term.item) end
   return ("{%s} := %s;"):format(set.name, table.concat(parts, " "))
 end
 
 local function directive_definition(directive)
   local values = {}
-  for i, value in ipairs(directive.values) do values[i] = show(value, "") end
+  for i, value in ipairs(directive.values) do values[i] = printer.node(value) end
   return ("(%s) := %s;"):format(directive.name, table.concat(values, " "))
 end
 
 local function terminal_definition(terminal) return definition("<$" .. terminal.name .. ">", terminal.body) end
 
 local function rule_definition(rule)
-  return definition("<" .. rule.name .. (#rule.params > 0 and "; " .. params(rule.params, "") or "") .. ">", rule.body)
+  local listed = #rule.params > 0 and "; " .. as_string(params(rule.params, "")) or ""
+  return definition("<" .. rule.name .. listed .. ">", rule.body)
 end
 
 local SECTIONS = {
