@@ -211,6 +211,7 @@ build = {
     ["ubnf.scaled"] = "lua/ubnf/scaled.lua",
     ["ubnf.source"] = "lua/ubnf/source.lua",
     ["ubnf.version"] = "lua/ubnf/version.lua",
+    ["ubnf.xsd.budget"] = "lua/ubnf/xsd/budget.lua",
     ["ubnf.xsd.builtins"] = "lua/ubnf/xsd/builtins.lua",
     ["ubnf.xsd.catalog"] = "lua/ubnf/xsd/catalog.lua",
     ["ubnf.xsd.checks"] = "lua/ubnf/xsd/checks.lua",

@@ -1,7 +1,36 @@
 local numbered = require "spec.support.limits".numbered
 local support = require "spec.support"
+local ubnf = require "ubnf"
 
-local schema = support.schema
+local compile, schema = support.compile, support.schema
+
+local SMALL = { limits = { automaton_size = 40000 } }
+
+local function refuses(limit, text, options)
+  local problem = support.problem(ubnf.compile(text, options))
+  assert.equal("limit", problem.kind)
+  support.contains(problem.message, "limits." .. limit)
+end
+
+local function complex(name, body) return ('<xs:complexType name="%s">%s</xs:complexType>'):format(name, body) end
+
+local function derived(name, method, body)
+  return complex(name, ('<xs:complexContent><xs:%s base="b">%s</xs:%s></xs:complexContent>'):format(method, body,
+    method))
+end
+
+local function simple(name, base, facets)
+  return ('<xs:simpleType name="%s"><xs:restriction base="%s">%s</xs:restriction></xs:simpleType>'):format(name, base,
+    facets or "")
+end
+
+-- The hundreds of Lua instructions that a call takes.
+local function instructions(call, ...)
+  local count, thread = 0, coroutine.create(call)
+  debug.sethook(thread, function() count = count + 1 end, "", 100)
+  assert(coroutine.resume(thread, ...))
+  return count
+end
 
 -- The kilobytes that a call allocates, whether or not it keeps them.
 local function allocated(call, ...)
@@ -20,9 +49,113 @@ local function grows_in_step(measure, size, call)
   assert(growth < 6, ("four times the size costs %.1f times as much"):format(growth))
 end
 
+describe("the work of checking a schema grows in step with", function()
+  it("the size of a base's particles, however many are matched with them", function()
+    grows_in_step(instructions, 100, function(n)
+      local wide = "<xs:sequence>" .. numbered(n, '<xs:element name="x%d"/>') .. "</xs:sequence>"
+      compile(schema(complex("b", '<xs:choice maxOccurs="unbounded"><xs:sequence><xs:choice>' .. wide
+        .. '<xs:element name="w"/></xs:choice><xs:element name="z"/></xs:sequence><xs:element name="y"/></xs:choice>')
+        .. derived("d", "restriction", "<xs:sequence>" .. ('<xs:element name="y"/>'):rep(n) .. "</xs:sequence>")))
+    end)
+  end)
+
+  it("the members of a union and the bases of a type that may be one of them", function()
+    grows_in_step(instructions, 200, function(n)
+      compile(schema(numbered(n, simple("s%d", "s%d")) .. simple("s" .. n + 1, "xs:int")
+        .. '<xs:simpleType name="u"><xs:union memberTypes="' .. numbered(n, "m%d ") .. 'xs:int"/></xs:simpleType>'
+        .. numbered(n, simple("m%d", "xs:date")) .. '<xs:element name="h" type="u"/>'
+        .. numbered(10, '<xs:element name="e%d" type="s1" substitutionGroup="h"/>')))
+    end)
+  end)
+
+  it("a wildcard's namespaces and the restrictions that keep one of them", function()
+    for _, form in ipairs { '<xs:anyAttribute namespace="%s"/>', '<xs:choice><xs:any namespace="%s"/></xs:choice>' } do
+      grows_in_step(instructions, 100, function(n)
+        compile(schema(complex("b", form:format(numbered(n, "n%d ")))
+          .. numbered(n, derived("t%d", "restriction", form:format "n1"))))
+      end)
+    end
+  end)
+
+  it("the missing imports and the missing names", function()
+    grows_in_step(instructions, 200, function(n)
+      assert.equal(n, #support.problems(ubnf.compile(schema(numbered(n, '<xs:import namespace="n%d"/>')
+        .. numbered(n, '<xs:element name="e%d" type="t"/>')))))
+    end)
+  end)
+
+  it("the names to hint at, when one fault is met many times", function()
+    grows_in_step(instructions, 100, function(n)
+      support.problem(ubnf.compile(schema(numbered(n, simple("s%d", "xs:int"))
+        .. '<xs:simpleType name="u"><xs:union memberTypes="' .. ("gone "):rep(n) .. '"/></xs:simpleType>')))
+    end)
+  end)
+
+  it("the words of blockDefault and the elements that it applies to", function()
+    grows_in_step(instructions, 200, function(n)
+      compile(schema(numbered(n, '<xs:element name="e%d"/>'), 'blockDefault="' .. ("extension "):rep(n) .. '"'))
+    end)
+  end)
+end)
+
+describe("automaton_size bounds", function()
+  local function bounds(what, body)
+    it(what, function()
+      compile(schema(body))
+      refuses("automaton_size", schema(body), SMALL)
+    end)
+  end
+
+  bounds("the walks along a chain of bases", numbered(300, simple("s%d", "s%d")) .. simple("s301", "xs:int")
+    .. complex("b", '<xs:attribute name="a" type="xs:int"/>')
+    .. numbered(300, derived("t%d", "restriction", '<xs:attribute name="a" type="s1"/>')))
+
+  bounds("the wildcards of attribute groups that are intersected",
+    '<xs:attributeGroup name="g"><xs:anyAttribute namespace="' .. numbered(200, "n%d ") .. '"/></xs:attributeGroup>'
+    .. complex("t", ('<xs:attributeGroup ref="g"/>'):rep(200)))
+
+  bounds("the fixed values that are compared",
+    '<xs:attribute name="a" type="xs:token" fixed="x' .. (" "):rep(2000) .. '"/>'
+    .. numbered(100, '<xs:attributeGroup name="g%d"><xs:attribute ref="a" fixed="x"/></xs:attributeGroup>'))
+
+  it("the attributes that types share with their base, before any is copied", function()
+    for _, method in ipairs { "extension", "restriction" } do
+      grows_in_step(instructions, 200, function(n)
+        refuses("automaton_size", schema(complex("b", numbered(n, '<xs:attribute name="a%d"/>'))
+          .. numbered(n, derived("t%d", method, ""))), SMALL)
+      end)
+    end
+  end)
+end)
+
+describe("the faults of a schema", function()
+  it("are not collected past limits.problems", function()
+    local asked = 0
+    local function resolve(location)
+      asked = asked + 1
+      return schema(('<xs:elemnt name="a%s"/>'):format(location))
+    end
+    local problems = support.problems(ubnf.compile(schema(numbered(50, '<xs:include schemaLocation="%d"/>')),
+      { resolve = resolve, limits = { problems = 3 } }))
+    assert.same({ 4, 4, "limit" }, { asked, #problems, problems[4].kind })
+  end)
+
+  it("quote only the start of a long value", function()
+    local long = ("é"):rep(5000)
+    for _, body in ipairs {
+      '<xs:attribute name="a" fixed="' .. long .. '"/>' .. complex("t", '<xs:attribute ref="a" fixed="y"/>'),
+      simple("n", "xs:NOTATION", '<xs:enumeration value="x' .. long .. '"/>'),
+    } do
+      local message = support.problem(ubnf.compile(schema(body))).message
+      support.contains(message, "éé...")
+      assert.is_true(#message < 1100)
+    end
+  end)
+end)
+
 describe("the printed grammar of a schema", function()
   local function nested(depth)
-    return support.compile(schema(numbered(depth, '<xs:element name="e%d"><xs:complexType><xs:sequence minOccurs="0">')
+    return compile(schema(numbered(depth, '<xs:element name="e%d"><xs:complexType><xs:sequence minOccurs="0">')
       .. ("</xs:sequence></xs:complexType></xs:element>"):rep(depth)))
   end
 

@@ -1,15 +1,16 @@
 -- Stage two, fourth step: the rules that a schema must keep and a grammar need not. Those that both must keep, such as
 -- facets that agree, are checked when the grammar is compiled.
+local budget = require "ubnf.xsd.budget"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
-local limits = require "ubnf.limits"
 local particles = require "ubnf.xsd.particles"
 local wildcard = require "ubnf.grammar.wildcard"
 
 local checks = {}
 
 local NONE = {}
+local COST_OF_PROBE, LONGEST_SHOWN_VALUE = 20, 200
 
 ---Two texts that must be one value of a type. Only the core can tell, so they wait until the grammar is compiled.
 ---@alias ubnf.xsd.Probe { type: ubnf.xsd.Component, at: ubnf.Site, complaint: string, [integer]: { text: string, node:
@@ -20,23 +21,21 @@ Checker.__index = Checker
 
 function Checker:fault(node, format, ...) self.faults:add(node, format, ...) end
 
-function Checker:spend(steps)
-  self.budget = self.budget - (steps or 1)
-  if self.budget < 0 then error(self, 0) end
-end
-
+-- The complaint is a format for the text of `b`.
 function Checker:same_value(simple, a, b, complaint)
+  self.work:spend((#a.text + #b.text) // 8)
   if simple.kind == "complexType" and not simple.value then return a.text == b.text end
-  if a.text ~= b.text or a.text:find ":" then
-    table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node, complaint = complaint })
+  if a.text ~= b.text or a.text:find(":", 1, true) then
+    self.work:spend(COST_OF_PROBE)
+    table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node,
+      complaint = complaint:format(budget.brief(b.text, LONGEST_SHOWN_VALUE)) })
   end
   return true
 end
 
 function Checker:keeps_fixed(preset, base_preset, simple)
   if not (base_preset and base_preset.fixed) then return true end
-  return preset and preset.fixed and self:same_value(simple, preset, base_preset,
-    ('the fixed value must stay "%s"'):format(base_preset.text))
+  return preset and preset.fixed and self:same_value(simple, preset, base_preset, 'the fixed value must stay "%s"')
 end
 
 local function preset_of(use) return use.preset or use.attribute.preset end
@@ -44,7 +43,7 @@ local function preset_of(use) return use.preset or use.attribute.preset end
 local BOUNDS = { minInclusive = true, minExclusive = true, maxInclusive = true, maxExclusive = true }
 
 function Checker:fixed_facet(simple, facet, fixed)
-  local complaint = ("the base type fixes %s at %s"):format(facet.tag, fixed["@value"])
+  local complaint = "the base type fixes " .. facet.tag .. " at %s"
   local measure = BOUNDS[facet.tag] and simple.base or facet.tag == "whiteSpace" and builtins.token or builtins.integer
   self:same_value(measure, { text = facet["@value"], node = facet }, { text = fixed["@value"], node = fixed },
     complaint)
@@ -99,7 +98,7 @@ function Checker:restricted_use(owner, use, inherited, base)
     self:fault(use.node, "a restriction cannot add the attribute %s, which its base %s does not allow", name, base.name)
   elseif inherited.required and not use.required then
     self:fault(use.node, "the attribute %s must stay required in %s", name, derive.name_of(owner))
-  elseif not derive.comes_from(use.attribute.type, inherited.attribute.type, NONE) then
+  elseif not derive.comes_from(use.attribute.type, inherited.attribute.type, NONE, self.work) then
     self:fault(use.node, "the type of the attribute %s is no restriction of its type in %s", name, base.name)
   elseif not self:keeps_fixed(preset_of(use), preset_of(inherited), inherited.attribute.type) then
     self:fault(use.node, "the attribute %s must keep the fixed value that it has in %s", name, base.name)
@@ -108,20 +107,20 @@ end
 
 function Checker:restricted_attributes(owner, base)
   local inherited = {}
-  for _, use in ipairs(base.uses) do inherited[derive.attribute_key(use)] = use end
+  for _, use in ipairs(base.uses) do inherited[derive.key_of(use.attribute)] = use end
   for _, use in ipairs(owner.uses) do
-    local key = derive.attribute_key(use)
+    local key = derive.key_of(use.attribute)
     if inherited[key] ~= use then self:restricted_use(owner, use, inherited[key], base) end
     inherited[key] = nil
   end
   for _, use in ipairs(base.uses) do
-    if use.required and inherited[derive.attribute_key(use)] then
+    if use.required and inherited[derive.key_of(use.attribute)] then
       self:fault(owner.node, "a restriction cannot drop the attribute %s, which its base %s requires",
         use.attribute.name, base.name)
     end
   end
   local own = owner.wildcard
-  if own and not (base.wildcard and wildcard.is_subset(own, base.wildcard)) then
+  if own and not (base.wildcard and derive.is_narrower(own, base.wildcard, self.work)) then
     self:fault(owner.node, "the attribute wildcard admits more than that of the base %s", base.name)
   elseif own and base ~= builtins.anyType
     and particles.STRENGTH[own.process] < particles.STRENGTH[base.wildcard.process] then
@@ -131,7 +130,7 @@ end
 
 function Checker:restricted_particle(node, particle, base_particle, base_name)
   local fits, why = particles.restricts(particle, base_particle, {
-    spend = function(steps) self:spend(steps) end,
+    work = self.work,
     keeps_fixed = function(element, base, simple) return self:keeps_fixed(element.preset, base.preset, simple) end,
   })
   if not fits then self:fault(node, "this is not a valid restriction of %s: %s", base_name, why) end
@@ -140,7 +139,7 @@ end
 function Checker:restricted_content(complex, base)
   local content, why = complex.content, nil
   if content == "simple" then
-    why = base.value and not derive.comes_from(complex.value, base.value, NONE)
+    why = base.value and not derive.comes_from(complex.value, base.value, NONE, self.work)
       and "its simple type does not derive from that of the base"
   elseif content == "empty" then
     why = (base.content == "simple" or base.particle and not derive.is_emptiable(base.particle))
@@ -156,7 +155,7 @@ function Checker:restricted_content(complex, base)
 end
 
 function Checker:same_type(element, particle, seen)
-  local key = element.name .. " " .. element.ns
+  local key = derive.key_of(element)
   local first = seen[key] or element
   seen[key] = first
   if first ~= element and first.type ~= element.type then
@@ -173,7 +172,7 @@ function Checker:model(particle, is_whole, seen)
   end
   if seen[term] then return end
   seen[term] = true
-  self:spend(1 + #(term.substitutes or NONE))
+  self.work:spend(#term + #(term.substitutes or NONE))
   if term.kind == "element" then self:same_type(term, particle, seen) end
   for _, member in ipairs(term.substitutes or NONE) do self:same_type(member, particle, seen) end
   for _, inner in ipairs(term) do self:model(inner, false, seen) end
@@ -208,7 +207,7 @@ end
 function Checker:run(all)
   local function each(list, check)
     for _, component in ipairs(list) do
-      self.current = component
+      self.work.at = component.node
       check(self, component)
     end
   end
@@ -228,10 +227,8 @@ end
 ---@return ubnf.xsd.Probe[]
 function checks.all(schema, bounds, faults)
   local checker = setmetatable({ schema = schema, faults = faults, probes = {},
-    budget = limits.lua_budget(bounds) }, Checker)
-  local good, failure = pcall(checker.run, checker, schema.all)
-  if not good and failure ~= checker then error(failure, 0) end
-  if not good then faults:put(limits.too_large(checker.current.node, bounds)) end
+    work = budget.new(bounds, faults) }, Checker)
+  checker:run(schema.all)
   return checker.probes
 end
 

@@ -60,9 +60,12 @@ end
 function Builder:ways(node, attribute)
   local written = node[attribute] or self.document.root[attribute .. "Default"]
   if written == "#all" then return EVERY_WAY end
-  local ways = written and {} or NONE
-  for _, way in ipairs(written or NONE) do ways[way] = true end
-  return ways
+  if not written then return NONE end
+  if not self.way_sets[written] then
+    self.way_sets[written] = {}
+    for _, way in ipairs(written) do self.way_sets[written][way] = true end
+  end
+  return self.way_sets[written]
 end
 
 function Builder:namespace_of(node, global)
@@ -329,7 +332,7 @@ function components.build(loaded, faults)
   local schema = { spaces = {}, globals = {}, all = {}, requests = {} }
   for _, space in pairs(components.SPACES) do schema.spaces[space] = {} end
   for _, kind in ipairs(KINDS) do schema.all[kind] = {} end
-  local builder = setmetatable({ schema = schema, faults = faults }, Builder)
+  local builder = setmetatable({ schema = schema, faults = faults, way_sets = {} }, Builder)
   for _, document in ipairs(loaded.in_order) do
     builder.document = document
     for _, node in ipairs(document.copy and NONE or document.root) do

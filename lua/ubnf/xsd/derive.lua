@@ -3,38 +3,66 @@
 --   a complex type gets    content ("empty", "simple", "elements" or "mixed"), value or particle, uses, wildcard
 --   an attribute group     uses, wildcard
 --   an element             type, and as a head its substitutes
+local budget = require "ubnf.xsd.budget"
 local builtins = require "ubnf.xsd.builtins"
-local limits = require "ubnf.limits"
 local wildcard = require "ubnf.grammar.wildcard"
 
 local derive = {}
 
 local NONE = {}
+local COST_OF_LINK, COST_OF_USE, COST_OF_NAMESPACE = 0.25, 2, 3
 
 ---@param component ubnf.xsd.Component
 ---@return string
 function derive.name_of(component) return component.name or "the anonymous type" end
 
----@param use table
+---What tells an element or an attribute from others of its kind.
+---@param declaration ubnf.xsd.Component
 ---@return string
-function derive.attribute_key(use) return use.attribute.name .. " " .. use.attribute.ns end
+function derive.key_of(declaration)
+  declaration.key = declaration.key or declaration.name .. " " .. declaration.ns
+  return declaration.key
+end
+
+-- `met` has true for the types that are sought, and gets false for those tried, since unions can share members.
+local function has_member(union, met, work)
+  work:spend(COST_OF_LINK * #union.members)
+  for _, member in ipairs(union.members) do
+    if met[member] or met[member] == nil and member.members and has_member(member, met, work) then return true end
+    met[member] = false
+  end
+  return false
+end
 
 ---Whether a type is another, or comes from it by none of the `excluded` ways.
 ---@param derived ubnf.xsd.Component
 ---@param ancestor ubnf.xsd.Component
 ---@param excluded table<string, boolean>
----@param tried table? the members tried so far, since unions can share theirs
+---@param work ubnf.xsd.Budget
 ---@return boolean
-function derive.comes_from(derived, ancestor, excluded, tried)
-  local step = derived
-  while step and step ~= ancestor and not excluded[step.method] do step = step.base end
-  if step == ancestor then return true end
-  for _, member in ipairs(not excluded.restriction and ancestor.members or NONE) do
-    tried = tried or {}
-    if not tried[member] and derive.comes_from(derived, member, excluded, tried) then return true end
-    tried[member] = true
+function derive.comes_from(derived, ancestor, excluded, work)
+  local step, links, bases = derived, 0, ancestor.members and not excluded.restriction and {}
+  while step and step ~= ancestor do
+    if bases then bases[step] = true end
+    step, links = not excluded[step.method] and step.base, links + 1
   end
-  return false
+  work:spend(COST_OF_LINK * links)
+  return step == ancestor or bases and has_member(ancestor, bases, work) or false
+end
+
+---Whether one wildcard admits nothing that another does not. The size of `outer` costs nothing.
+---@param inner ubnf.Wildcard
+---@param outer ubnf.Wildcard
+---@param work ubnf.xsd.Budget
+---@return boolean
+function derive.is_narrower(inner, outer, work)
+  -- XSD can exclude no more than two namespaces.
+  if inner.excludes then return outer.excludes and wildcard.is_subset(inner, outer) end
+  work:spend(#inner.namespaces)
+  for _, namespace in ipairs(inner.namespaces) do
+    if not wildcard.admits(outer, namespace) then return false end
+  end
+  return true
 end
 
 ---The model group that a particle stands for, through a named group; or its element or wildcard.
@@ -55,7 +83,6 @@ function derive.is_emptiable(particle)
   return term.emptiable
 end
 
--- Each may return what its work cost.
 local DERIVE = {}
 
 local function check_final(component, base, way, faults)
@@ -92,7 +119,10 @@ local function is_expressible(set)
   return not set.excludes or #set.namespaces == 0 or not wildcard.admits(set, "") and #set.namespaces <= 2
 end
 
-local function checked_wildcard(set, owner, faults)
+local function combined_wildcard(combine, a, b, owner, faults, work)
+  if not (a and b) then return a or b end
+  work:spend(COST_OF_NAMESPACE * (#a.namespaces + #b.namespaces))
+  local set = combine(a, b)
   if not is_expressible(set) then
     faults:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
   end
@@ -100,7 +130,7 @@ local function checked_wildcard(set, owner, faults)
 end
 
 local function add_use(uses, by_key, use, owner, faults)
-  local key = derive.attribute_key(use)
+  local key = derive.key_of(use.attribute)
   local first = by_key[key]
   if not first then
     by_key[key], uses[#uses + 1] = use, use
@@ -110,16 +140,26 @@ local function add_use(uses, by_key, use, owner, faults)
   end
 end
 
+-- Every later pass goes through all the attributes of each type, even those that it shares with its base.
+local function cost_of(owner)
+  if not owner.cost_of_attributes then
+    local cost = 0
+    for _, use in ipairs(owner.uses or NONE) do cost = cost + COST_OF_USE + #derive.key_of(use.attribute) // 128 end
+    owner.cost_of_attributes = cost
+  end
+  return owner.cost_of_attributes
+end
+
 -- Gives the uses that a type or group lists itself, and its wildcard. Prohibitions count only where they are written.
-local function own_attributes(owner, uses, by_key, faults)
+local function own_attributes(owner, uses, by_key, faults, work)
   local set, prohibited = owner.own_wildcard, {}
   for _, item in ipairs(owner.attributes) do
     if item.group then
+      work:spend(cost_of(item.group) + COST_OF_NAMESPACE * #(item.group.wildcard or wildcard.ANY).namespaces)
       for _, use in ipairs(item.group.uses) do add_use(uses, by_key, use, owner, faults) end
-      local more = item.group.wildcard
-      set = set and more and checked_wildcard(wildcard.intersection(set, more), owner, faults) or set or more
+      set = combined_wildcard(wildcard.intersection, set, item.group.wildcard, owner, faults, work)
     elseif item.prohibited then
-      prohibited[derive.attribute_key(item)] = true
+      prohibited[derive.key_of(item.attribute)] = true
     else
       add_use(uses, by_key, item, owner, faults)
     end
@@ -127,28 +167,27 @@ local function own_attributes(owner, uses, by_key, faults)
   return set, prohibited
 end
 
-function DERIVE.attributeGroup(group, faults)
+function DERIVE.attributeGroup(group, faults, work)
   group.uses = {}
-  group.wildcard = own_attributes(group, group.uses, {}, faults)
+  group.wildcard = own_attributes(group, group.uses, {}, faults, work)
 end
 
-local function derive_attributes(complex, faults)
+local function derive_attributes(complex, faults, work)
   local base, extends = complex.base, complex.method == "extension"
+  work:spend(cost_of(base))
   if not complex.attributes[1] and not complex.own_wildcard then
     complex.uses, complex.wildcard = base.uses or NONE, extends and base.wildcard or nil
     return
   end
   local uses, by_key = {}, {}
   for _, use in ipairs(extends and base.uses or NONE) do add_use(uses, by_key, use, complex, faults) end
-  local set, prohibited = own_attributes(complex, uses, by_key, faults)
+  local set, prohibited = own_attributes(complex, uses, by_key, faults, work)
   for _, use in ipairs(not extends and base.uses or NONE) do
-    local key = derive.attribute_key(use)
+    local key = derive.key_of(use.attribute)
     if not by_key[key] and not prohibited[key] then uses[#uses + 1] = use end
   end
-  local inherited = extends and base.wildcard or nil
   complex.uses, complex.added_wildcard = uses, set
-  complex.wildcard = set and inherited and checked_wildcard(wildcard.union(inherited, set), complex, faults) or set
-    or inherited
+  complex.wildcard = combined_wildcard(wildcard.union, extends and base.wildcard, set, complex, faults, work)
 end
 
 local function derive_simple_content(complex, faults)
@@ -201,47 +240,40 @@ local function derive_complex_content(complex, faults)
   end
 end
 
-function DERIVE.complexType(complex, faults)
+function DERIVE.complexType(complex, faults, work)
   check_final(complex, complex.base, complex.method, faults)
   if complex.simple_content then derive_simple_content(complex, faults) else derive_complex_content(complex, faults) end
-  derive_attributes(complex, faults)
+  derive_attributes(complex, faults, work)
 end
 
 -- The types on the way down from the head's have a say too.
-local function may_substitute(element, head)
+local function may_substitute(element, head, work)
+  work:spend(1)
   if head.block.substitution then return false end
   local blocked, step = { extension = head.block.extension, restriction = head.block.restriction }, element.type
   while step and step ~= head.type do
+    work:spend(2 * COST_OF_LINK)
     step = step.base
     for way in pairs(step and step.block or NONE) do blocked[way] = true end
   end
-  return derive.comes_from(element.type, head.type, blocked)
+  return derive.comes_from(element.type, head.type, blocked, work)
 end
 
-function DERIVE.element(element, faults)
+function DERIVE.element(element, faults, work)
   local head = element.head
   element.type = element.type or head and head.type or builtins.anyType
-  if head and not derive.comes_from(element.type, head.type, head.final) then
-    faults:add(element.node, derive.comes_from(element.type, head.type, NONE)
+  if head and not derive.comes_from(element.type, head.type, head.final, work) then
+    faults:add(element.node, derive.comes_from(element.type, head.type, NONE, work)
       and "%s cannot substitute for %s, which is final for the way its type derives"
       or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
   end
-  local cost = 0
   while head do
-    cost = cost + 1 + math.abs((element.type.depth or 0) - (head.type.depth or 0))
-    if may_substitute(element, head) then
+    if may_substitute(element, head, work) then
       head.substitutes = head.substitutes or {}
       table.insert(head.substitutes, element)
     end
     head = head.head
   end
-  return cost
-end
-
-local function inherited_count(component)
-  local count = component.uses and component.uses ~= (component.base or NONE).uses and #component.uses or 0
-  for _, item in ipairs(component.attributes or NONE) do count = count + (item.group and #item.group.uses or 0) end
-  return count + #(component.wildcard and component.wildcard.namespaces or NONE)
 end
 
 ---Each link of a chain repeats what it inherits, so the work is counted.
@@ -249,12 +281,10 @@ end
 ---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
 function derive.all(order, bounds, faults)
-  local budget = limits.lua_budget(bounds)
+  local work = budget.new(bounds, faults)
   for _, component in ipairs(order) do
-    component.depth = component.base and (component.base.depth or 0) + 1
-    local cost = DERIVE[component.kind] and DERIVE[component.kind](component, faults)
-    budget = budget - (cost or 0) - inherited_count(component)
-    if budget < 0 then return faults:put(limits.too_large(component.node, bounds)) end
+    work.at = component.node
+    if DERIVE[component.kind] then DERIVE[component.kind](component, faults, work) end
   end
 end
 

@@ -1,4 +1,5 @@
 -- From XSD to a compiled grammar, step by step.
+local budget = require "ubnf.xsd.budget"
 local checks = require "ubnf.xsd.checks"
 local compile = require "ubnf.grammar.compile"
 local components = require "ubnf.xsd.components"
@@ -28,10 +29,12 @@ local function to_grammar(loaded, roots, limits, faults)
 end
 
 local function compile_sources(sources, options, limits)
-  local faults, roots = problems.faults(), roots_of(options)
-  local loaded = documents.load(sources, options, limits, faults)
-  local grammar = #faults == 0 and to_grammar(loaded, roots, limits, faults)
-  if #faults > 0 then return nil, faults:list(limits) end
+  local roots, loaded = roots_of(options), nil
+  local grammar, refusal = budget.run(limits, function(faults)
+    loaded = documents.load(sources, options, limits, faults)
+    return #faults == 0 and to_grammar(loaded, roots, limits, faults)
+  end)
+  if not grammar then return nil, refusal end
   local compiled, found = compile.grammar(grammar, limits)
   if not compiled then return nil, found end
   compiled.about_files = {}

@@ -1,4 +1,5 @@
 -- Whether one content model is a valid restriction of another, by the rules of XSD 1.0, section 3.9.6.
+local budget = require "ubnf.xsd.budget"
 local derive = require "ubnf.xsd.derive"
 local wildcard = require "ubnf.grammar.wildcard"
 
@@ -6,6 +7,7 @@ local particles = {}
 
 local NONE = {}
 local NOT_BY_EXTENSION = { extension = true }
+local LONGEST_SHOWN_NAME = 100
 local STRENGTH = { skip = 1, lax = 2, strict = 3 }
 
 particles.STRENGTH = STRENGTH
@@ -14,7 +16,7 @@ particles.STRENGTH = STRENGTH
 local function normal_element(particle, element, context)
   local single = { kind = "element", element = element, min = particle.min, max = particle.max }
   if not element.substitutes then return single end
-  context.spend(#element.substitutes)
+  context.work:spend(2 * #element.substitutes)
   local choice = { kind = "choice", min = particle.min, max = particle.max, single }
   single.min, single.max = 1, 1
   for _, member in ipairs(element.substitutes) do
@@ -30,13 +32,14 @@ local function is_pointless(form)
 end
 
 local function normal(particle, context)
-  context.spend()
+  context.work:spend(2)
   local term = derive.term_of(particle)
   if term.kind == "element" then return normal_element(particle, term, context) end
   local form = { kind = term.kind, wildcard = term.kind == "any" and term, min = particle.min, max = particle.max }
   for _, inner in ipairs(term) do
     local child = normal(inner, context)
     if child.kind == form.kind and is_once(child) then
+      context.work:spend(#child // 8)
       table.move(child, 1, #child, #form + 1, form)
     elseif not is_pointless(child) then
       form[#form + 1] = child
@@ -50,6 +53,7 @@ local function times(a, b) return (a == 0 or b == 0) and 0 or a * 1.0 * b end
 -- The fewest and the most elements that a form matches.
 local function total_range(form)
   if form.kind == "element" or form.kind == "any" then return form.min, form.max end
+  if form.least then return form.least, form.most end
   local least, most = nil, 0
   for _, child in ipairs(form) do
     local min, max = total_range(child)
@@ -59,11 +63,14 @@ local function total_range(form)
       least, most = (least or 0.0) + min, most + 0.0 + max
     end
   end
-  return times(form.min, least or 0), times(form.max, most)
+  form.least, form.most = times(form.min, least or 0), times(form.max, most)
+  return form.least, form.most
 end
 
+local function name_of(element) return budget.brief(element.name, LONGEST_SHOWN_NAME) end
+
 local function describe(form)
-  return form.element and "the element " .. form.element.name or form.wildcard and "a wildcard"
+  return form.element and "the element " .. name_of(form.element) or form.wildcard and "a wildcard"
     or form.kind == "all" and "an all group" or "a " .. form.kind
 end
 
@@ -77,32 +84,24 @@ end
 
 local restricts
 
-local function has_constraints_of(element, base)
-  local known = {}
-  for _, constraint in ipairs(base.constraints or NONE) do known[constraint] = true end
-  for _, constraint in ipairs(element.constraints or NONE) do
-    if not known[constraint] then return false end
-  end
-  return true
-end
-
 local function element_fits(element, base, context)
   if element.nillable and not base.nillable then
-    return refuse("the element %s is nillable, but not in the base", element.name)
+    return refuse("the element %s is nillable, but not in the base", name_of(element))
   end
   for way in pairs(base.block) do
     if not element.block[way] and way ~= "list" and way ~= "union" then
-      return refuse("the element %s blocks less than it does in the base", element.name)
+      return refuse("the element %s blocks less than it does in the base", name_of(element))
     end
   end
-  if not has_constraints_of(element, base) then
-    return refuse("the element %s has identity constraints that the base lacks", element.name)
+  -- A constraint belongs to one declaration, so the base cannot have the same.
+  if element.constraints then
+    return refuse("the element %s has identity constraints that the base lacks", name_of(element))
   end
-  if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION) then
-    return refuse("the type of the element %s is no restriction of its type in the base", element.name)
+  if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION, context.work) then
+    return refuse("the type of the element %s is no restriction of its type in the base", name_of(element))
   end
   if not context.keeps_fixed(element, base, base.type) then
-    return refuse("the element %s must keep the fixed value of the base", element.name)
+    return refuse("the element %s must keep the fixed value of the base", name_of(element))
   end
   return true
 end
@@ -120,8 +119,8 @@ local function element_for_wildcard(form, base)
   return range_fits(form, form.min, form.max, base)
 end
 
-local function wildcard_for_wildcard(form, base)
-  if not wildcard.is_subset(form.wildcard, base.wildcard) then
+local function wildcard_for_wildcard(form, base, context)
+  if not derive.is_narrower(form.wildcard, base.wildcard, context.work) then
     return refuse "a wildcard admits more namespaces than that of the base"
   end
   if base.wildcard.node and STRENGTH[form.wildcard.process] < STRENGTH[base.wildcard.process] then
@@ -144,8 +143,9 @@ local function unmatched(child, why)
   return false, why or ("%s has no counterpart at that place in the base"):format(describe(child))
 end
 
-local function rest_is_optional(base, taken, first)
+local function rest_is_optional(base, taken, first, context)
   for i = first, #base do
+    context.work:spend(0.25)
     if not taken[i] and total_range(base[i]) > 0 then return refuse("%s is required by the base", describe(base[i])) end
   end
   return true
@@ -168,13 +168,15 @@ local function in_order(form, base, context)
     end
   end
   if base.kind == "choice" then return true end
-  return rest_is_optional(base, NONE, at)
+  return rest_is_optional(base, NONE, at, context)
 end
 
 local function first_fit(child, base, taken, context)
   local why
   for i, candidate in ipairs(base) do
-    if not taken[i] then
+    if taken[i] then
+      context.work:spend(0.25)
+    else
       local fits, reason = restricts(child, candidate, context)
       if fits then return i end
       why = why or reason
@@ -190,7 +192,7 @@ local function sequence_for_all(form, base, context)
     if not index then return false, why end
     taken[index] = true
   end
-  local fits, why = rest_is_optional(base, taken, 1)
+  local fits, why = rest_is_optional(base, taken, 1, context)
   if not fits then return false, why end
   return range_fits(form, form.min, form.max, base)
 end
@@ -224,21 +226,20 @@ local RULES = {
 
 -- Gives no reason where the two have nothing to do with each other.
 function restricts(form, base, context)
-  context.spend()
+  context.work:spend(1)
   local rule = RULES[form.kind][base.kind]
   if rule then return rule(form, base, context) end
   return nil
 end
 
----`context.spend([steps])` is called for each step, and may raise an error to end the work.
 ---`context.keeps_fixed(declaration, base, type)` tells whether a fixed value of the base is kept.
 ---@param particle ubnf.xsd.Particle
 ---@param base ubnf.xsd.Particle
----@param context { spend: function, keeps_fixed: function }
+---@param context { work: ubnf.xsd.Budget, keeps_fixed: function }
 ---@return boolean?, string? why not
 function particles.restricts(particle, base, context)
   local form, base_form = normal(particle, context), normal(base, context)
-  if is_pointless(form) then return rest_is_optional({ base_form }, NONE, 1) end
+  if is_pointless(form) then return rest_is_optional({ base_form }, NONE, 1, context) end
   local fits, why = restricts(form, base_form, context)
   return fits, why or ("%s cannot restrict %s"):format(describe(form), describe(base_form))
 end

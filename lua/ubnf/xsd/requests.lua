@@ -20,6 +20,9 @@ local function in_namespace(namespace)
   return namespace == "" and "in no namespace" or "in the namespace " .. namespace
 end
 
+-- A hint looks through all the names of a space, so a large schema gets fewer.
+local MOST_HINTS, MOST_NAMES_FOR_HINTS = 20, 100000
+
 local function hint_for(schema, request, namespace, name)
   local near, elsewhere = {}, {}
   for key in pairs(schema.spaces[request.space]) do
@@ -42,18 +45,30 @@ local function hint_for(schema, request, namespace, name)
 end
 
 -- A file that could not be found is the likely cause of every name that is missing from its namespace.
-local function report_undefined(schema, loaded, request, faults)
-  local namespace, name = split(request.key)
+local function causes_by_namespace(loaded)
+  local causes = {}
   for _, missing in ipairs(loaded.missing) do
-    if missing.namespace == namespace and (missing.located or not loaded.namespaces[namespace]) then
-      return faults:put(missing.problem)
+    if missing.located or not loaded.namespaces[missing.namespace] then
+      causes[missing.namespace] = causes[missing.namespace] or missing.problem
     end
+  end
+  return causes
+end
+
+local function report_undefined(schema, undefined, request, faults)
+  local namespace, name = split(request.key)
+  local cause = undefined.causes[namespace]
+  if cause then
+    if not undefined.reported[cause] then faults:put(cause) end
+    undefined.reported[cause] = true
+    return
   end
   if namespace == types.XS and XSD_1_1_TYPES[name] then
     return faults:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
   end
+  undefined.hints_left = undefined.hints_left - 1
   faults:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
-    #faults < 20 and hint_for(schema, request, namespace, name) or "")
+    undefined.hints_left >= 0 and hint_for(schema, request, namespace, name) or "")
 end
 
 -- Inside a redefinition, its own name as a base or as a group means the original.
@@ -115,10 +130,12 @@ end
 ---@param faults ubnf.Faults
 ---@return ubnf.xsd.Component[]
 function requests.resolve(schema, loaded, faults)
+  local undefined = { causes = causes_by_namespace(loaded), reported = {},
+    hints_left = math.min(MOST_HINTS, 1 + MOST_NAMES_FOR_HINTS // (#schema.globals + #schema.requests + 1)) }
   for _, request in ipairs(schema.requests) do
     local found = find(schema, request)
     if not found then
-      report_undefined(schema, loaded, request, faults)
+      report_undefined(schema, undefined, request, faults)
     elseif not request.document.imported[found.ns] then
       faults:add(request.node, "%s is %s, which this file must import to refer to it", found.name,
         in_namespace(found.ns))

@@ -1,0 +1,81 @@
+-- Bounds the work of compiling a schema: its steps by limits.automaton_size, and its faults by limits.problems.
+local limits = require "ubnf.limits"
+local problems = require "ubnf.problems"
+
+local budget = {}
+
+local STOPPED = {}
+local LONGEST_QUOTE = 1000
+local COST_OF_FAULT = 20
+
+---The steps that are left to one pass over a schema.
+---@class ubnf.xsd.Budget
+---@field at ubnf.Site? what the pass is working on
+local Budget = {}
+Budget.__index = Budget
+
+---@param bounds ubnf.Limits
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Budget
+function budget.new(bounds, faults)
+  return setmetatable({ left = limits.lua_budget(bounds), bounds = bounds, faults = faults }, Budget)
+end
+
+---Pays for work before it is done, or ends the run. A step is worth some tenths of a microsecond.
+---@param steps number
+function Budget:spend(steps)
+  self.left = self.left - steps
+  if self.left < 0 then self:stop(limits.too_large(self.at, self.bounds)) end
+end
+
+---Ends the run with a last fault.
+---@param problem ubnf.Problem
+function Budget:stop(problem)
+  self.faults[#self.faults + 1] = problem
+  error(STOPPED)
+end
+
+---A text cut short, for a message that may be made many times.
+---@param text string
+---@param most integer? bytes
+---@return string
+function budget.brief(text, most)
+  most = most or LONGEST_QUOTE
+  if #text <= most then return text end
+  return text:sub(1, utf8.offset(text, 0, most + 1) - 1) .. "..."
+end
+
+-- The same fault can be met any number of times, so those that add nothing are paid for.
+local function bounded_faults(bounds)
+  local faults = problems.faults()
+  local put, add, repeats = faults.put, faults.add, budget.new(bounds, faults)
+  function faults.put(_, problem)
+    local count = #faults
+    put(faults, problem)
+    if #faults > bounds.problems then error(STOPPED) end
+    repeats.at = problem
+    if #faults == count then repeats:spend(COST_OF_FAULT + (#problem.message + #(problem.file or "")) // 8) end
+  end
+  function faults.add(_, at, format, ...)
+    local values = table.pack(...)
+    for i = 1, values.n do
+      if type(values[i]) == "string" then values[i] = budget.brief(values[i]) end
+    end
+    add(faults, at, format, table.unpack(values, 1, values.n))
+  end
+  return faults
+end
+
+---Runs `work` until it returns, has too many faults or has spent a budget.
+---@param bounds ubnf.Limits
+---@param work fun(faults: ubnf.Faults): any
+---@return any result, ubnf.Problems? faults
+function budget.run(bounds, work)
+  local faults = bounded_faults(bounds)
+  local finished, result = pcall(work, faults)
+  if not finished and result ~= STOPPED then error(result, 0) end
+  if #faults > 0 then return nil, faults:list(bounds) end
+  return result
+end
+
+return budget
