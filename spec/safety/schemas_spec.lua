@@ -128,6 +128,73 @@ describe("automaton_size bounds", function()
   end)
 end)
 
+describe("the entities of a schema", function()
+  local function expanding(kilobytes, body)
+    return ('<!DOCTYPE schema [<!ENTITY e "%s">]>'):format(("x"):rep(1024))
+      .. schema("<xs:annotation><xs:appinfo>" .. ("&e;"):rep(kilobytes) .. "</xs:appinfo></xs:annotation>" .. body)
+  end
+
+  it("may add just limits.entity_bytes", function()
+    compile(expanding(5, ""), { limits = { entity_bytes = 5 * 1024 } })
+    refuses("entity_bytes", expanding(5, ""), { limits = { entity_bytes = 5 * 1024 - 1 } })
+  end)
+
+  it("count for all its files together", function()
+    local options = { limits = { entity_bytes = 10000 },
+      resolve = function(location) return expanding(3, ('<xs:element name="e%s"/>'):format(location)) end }
+    compile(schema(numbered(3, '<xs:include schemaLocation="%d"/>')), options)
+    refuses("entity_bytes", schema(numbered(10, '<xs:include schemaLocation="%d"/>')), options)
+  end)
+
+  it("cannot make more nodes than limits.automaton_size allows", function()
+    local text = ("<!DOCTYPE schema [<!ENTITY e '%s'>]>"):format(("<xs:sequence/>"):rep(30))
+      .. schema('<xs:group name="g"><xs:sequence>' .. ("&e;"):rep(30) .. "</xs:sequence></xs:group>")
+    compile(text)
+    refuses("automaton_size", text, SMALL)
+  end)
+end)
+
+describe("the nodes of a schema", function()
+  it("do not each copy the namespaces in scope", function()
+    grows_in_step(instructions, 200, function(n)
+      compile(schema(numbered(n, '<xs:element name="e%d" xmlns:z="u" default="z:a"/>'), numbered(n, ' xmlns:p%d="u"')))
+    end)
+  end)
+
+  it("are made once for a text, whatever its paths", function()
+    grows_in_step(instructions, 20, function(n)
+      local part = schema(numbered(10 * n, '<xs:element name="e%d"/>'))
+      compile(schema(numbered(n, '<xs:include schemaLocation="%d"/>')), { resolve = function() return part end })
+    end)
+  end)
+
+  it("are paid for when a text serves many namespaces under many paths", function()
+    local shared = schema(numbered(100, '<xs:element name="e%d"/>'))
+    local function resolve(location, _, namespace)
+      return namespace and schema(('<xs:include schemaLocation="shared%s"/>'):format(location),
+        ('targetNamespace="%s"'):format(namespace)) or shared
+    end
+    local imports = schema(numbered(20, '<xs:import namespace="u%d" schemaLocation="%d"/>'))
+    compile(imports, { resolve = resolve })
+    refuses("automaton_size", imports, { resolve = resolve, limits = SMALL.limits })
+  end)
+
+  it("have names within limits.name_length", function()
+    for _, text in ipairs { schema '<xs:element name="@"/>', schema("", 'targetNamespace="@"') } do
+      compile(text:gsub("@", ("n"):rep(2000)), { limits = { name_length = 2000 } })
+      refuses("name_length", text:gsub("@", ("n"):rep(2001)), { limits = { name_length = 2000 } })
+    end
+  end)
+
+  it("pay for each copy of a long namespace", function()
+    local long = ("n"):rep(5000)
+    refuses("automaton_size", schema(numbered(100, '<xs:element name="e%d"/>'), 'targetNamespace="' .. long .. '"'),
+      SMALL)
+    refuses("automaton_size", schema(numbered(100, '<xs:element name="e%d" type="p:t"/>'), 'xmlns:p="' .. long .. '"'),
+      SMALL)
+  end)
+end)
+
 describe("the faults of a schema", function()
   it("are not collected past limits.problems", function()
     local asked = 0
@@ -154,6 +221,12 @@ describe("the faults of a schema", function()
 end)
 
 describe("the printed grammar of a schema", function()
+  it("does not repeat a long prefix", function()
+    local text = schema(numbered(50, '<xs:element name="e%d"/>'),
+      ('targetNamespace="urn:t" xmlns:%s="urn:t"'):format(("p"):rep(5000)))
+    assert.is_true(#compile(text):grammar() < #text)
+  end)
+
   local function nested(depth)
     return compile(schema(numbered(depth, '<xs:element name="e%d"><xs:complexType><xs:sequence minOccurs="0">')
       .. ("</xs:sequence></xs:complexType></xs:element>"):rep(depth)))

@@ -48,6 +48,16 @@ describe("a schema in several files", function()
     support.refuses(parser, '<r xmlns="urn:a">6</r>', '<r xmlns="urn:a">-1</r>', "<r>5</r>")
   end)
 
+  it("follows the includes of one text from each place that it has", function()
+    local relay = schema '<xs:include schemaLocation="part.xsd"/>'
+    local folder <close> = support.folder {
+      ["main.xsd"] = schema '<xs:include schemaLocation="a/relay.xsd"/><xs:include schemaLocation="b/relay.xsd"/>',
+      ["a/relay.xsd"] = relay, ["a/part.xsd"] = schema '<xs:element name="a"/>',
+      ["b/relay.xsd"] = relay, ["b/part.xsd"] = schema '<xs:element name="b"/>',
+    }
+    support.accepts(assert(ubnf.load(folder.path .. "/main.xsd")), "<a/>", "<b/>")
+  end)
+
   it("says which import is not to be had offline, and how to map it", function()
     local problem = support.problem(ubnf.compile(importing "https://schemas.example/b.xsd"))
     assert.equal("grammar", problem.kind)

@@ -35,6 +35,14 @@ function Budget:stop(problem)
   error(STOPPED)
 end
 
+---Names and namespaces below this many bytes cost nothing.
+budget.LONG_NAME = 256
+
+---The steps that one more copy of a name or a namespace costs.
+---@param name string
+---@return integer
+function budget.cost_of_name(name) return #name < budget.LONG_NAME and 0 or #name // 32 end
+
 ---A text cut short, for a message that may be made many times.
 ---@param text string
 ---@param most integer? bytes

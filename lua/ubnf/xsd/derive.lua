@@ -144,7 +144,9 @@ end
 local function cost_of(owner)
   if not owner.cost_of_attributes then
     local cost = 0
-    for _, use in ipairs(owner.uses or NONE) do cost = cost + COST_OF_USE + #derive.key_of(use.attribute) // 128 end
+    for _, use in ipairs(owner.uses or NONE) do
+      cost = cost + COST_OF_USE + budget.cost_of_name(derive.key_of(use.attribute))
+    end
     owner.cost_of_attributes = cost
   end
   return owner.cost_of_attributes

@@ -7,6 +7,9 @@ local naming = {}
 
 local XML = types.XML
 
+-- A prefix is written before each name of its namespace.
+local LONGEST_PREFIX = 64
+
 ---@class ubnf.xsd.Naming
 ---@field namespaces string[] those that have been given a prefix, in that order
 ---@field prefixes table<string, string> by namespace
@@ -19,8 +22,11 @@ function naming.new(loaded)
   local liked = { [types.XS] = "xs" }
   for _, document in ipairs(loaded.in_order) do
     local here = {}
-    for prefix, namespace in pairs(document.root.scope) do
-      if prefix ~= "" and (not here[namespace] or ascii.less(prefix, here[namespace])) then here[namespace] = prefix end
+    for prefix, namespace in pairs(document.copy and {} or document.root.scope) do
+      local usable = prefix ~= "" and #prefix <= LONGEST_PREFIX
+      if usable and (not here[namespace] or ascii.less(prefix, here[namespace])) then
+        here[namespace] = prefix
+      end
     end
     for namespace, prefix in pairs(here) do liked[namespace] = liked[namespace] or prefix end
   end
@@ -57,7 +63,8 @@ function Naming:qualify(namespace, name)
   if namespace == "" then return name end
   if not self.prefixes[namespace] then
     local liked = self.liked[namespace] or telling_word(namespace)
-    self.prefixes[namespace] = numbered(self.taken.prefix, core.is_ncname(liked) and liked or "ns")
+    self.prefixes[namespace] = numbered(self.taken.prefix,
+      #liked <= LONGEST_PREFIX and core.is_ncname(liked) and liked or "ns")
     table.insert(self.namespaces, namespace)
   end
   return self.prefixes[namespace] .. ":" .. name

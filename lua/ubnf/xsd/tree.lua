@@ -1,4 +1,5 @@
 -- Stage one: reads a schema file, with the parser for XSD, into a tree of nodes.
+local budget = require "ubnf.xsd.budget"
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local limits = require "ubnf.limits"
@@ -11,9 +12,18 @@ local tree = {}
 ---It is also a site. A QName has the form {uri}local.
 ---@class ubnf.xsd.Node
 ---@field tag string
----@field scope table<string, string> the namespaces by prefix; the default one is under ""
+---@field scope table<string, string>? namespaces by prefix, with the default one under "". The root has all that it
+---declares, and a node with a value or a path has those that its text may need.
+---@field count integer? of the root: the nodes and namespace declarations in the file
+---@field size integer? of the root: the bytes of the file, and about those that its entities add
 
-local XML_SCOPE = { xml = types.XML }
+local NONE = {}
+local FIRST_ALLOWANCE = 64
+local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = true, ["@xpath"] = true }
+local IS_NAME = { ["@name"] = true, ["@targetNamespace"] = true }
+
+-- As in the core, a low limits.name_length leaves room for a namespace.
+local ROOM_FOR_NAME = 1000
 
 local XSD_1_1 = {}
 for name in ([[assert assertion alternative openContent defaultOpenContent override explicitTimezone notNamespace
@@ -46,40 +56,123 @@ local function explain(problem)
   problem.kind = "grammar"
 end
 
-local function to_node(array, tag, scope, file)
-  local node = { tag = tag, scope = scope, file = file, line = 0, column = 0 }
+---Reads the files of one schema, which share its bounds.
+---@class ubnf.xsd.Reader
+local Reader = {}
+Reader.__index = Reader
+
+---@param bounds ubnf.Limits
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Reader
+function tree.reader(bounds, faults)
+  return setmetatable({ bounds = bounds, faults = faults, work = budget.new(bounds, faults), expanded = 0,
+    bindings = { xml = types.XML }, default_scopes = {} }, Reader)
+end
+
+-- A copy of all that is in scope would cost each node as much as the root declares.
+function Reader:scope_for(text, scope)
+  local default = self.bindings[""]
+  if not scope and not text:find(":", 1, true) then
+    if not default then return NONE end
+    self.default_scopes[default] = self.default_scopes[default] or { [""] = default }
+    return self.default_scopes[default]
+  end
+  local needed = { [""] = default }
+  for prefix, uri in pairs(scope or NONE) do needed[prefix] = uri end
+  for prefix, colon in text:gmatch "([^ \t\r\n:/|@]+)(:?)" do
+    if colon ~= "" then needed[prefix] = self.bindings[prefix] end
+  end
+  return needed
+end
+
+-- Each QName holds a copy of its namespace, and each name is copied into many keys.
+function Reader:check_length(node, id, text)
+  self.work.at = node
+  if IS_NAME[id] and #text > math.max(self.bounds.name_length, ROOM_FOR_NAME) then
+    self.work:stop(problems.new("limit", node, "the %s is more than %d bytes long (limits.name_length)", id:sub(2),
+      self.bounds.name_length))
+  end
+  if not HOLDS_PREFIXES[id] then self.work:spend(budget.cost_of_name(text)) end
+end
+
+function Reader:fill(node, array)
+  local bindings, hidden, has_prefixes = self.bindings, nil, false
   for id, value, index in array:each() do
     if type(value) == "userdata" then
-      local child = to_node(value, id, node.scope, file)
-      child.line, child.column = array:position(index)
-      node[#node + 1] = child
+      local line, column = array:position(index)
+      node[#node + 1] = self:fill({ tag = id, file = node.file, line = line, column = column }, value)
     elseif id:byte() == 64 then -- "@"
-      node[id] = value
-    else
-      if node.scope == scope then
-        node.scope = {}
-        for prefix, uri in pairs(scope) do node.scope[prefix] = uri end
+      node[id], has_prefixes = value, has_prefixes or HOLDS_PREFIXES[id]
+      if type(value) == "string" and #value >= budget.LONG_NAME then self:check_length(node, id, value) end
+      if id == "@memberTypes" then
+        for _, name in ipairs(value) do self:check_length(node, id, name) end
       end
-      node.scope[id:sub(#"xmlns:" + 1)] = value
+    else
+      local prefix = id:sub(#"xmlns:" + 1)
+      hidden, self.count = hidden or {}, self.count + 1
+      hidden[prefix], bindings[prefix] = bindings[prefix] or false, value
     end
   end
+  for id in pairs(has_prefixes and HOLDS_PREFIXES or NONE) do
+    if type(node[id]) == "string" then node.scope = self:scope_for(node[id], node.scope) end
+  end
+  if node.tag == "schema" then node.scope = {} end
+  for prefix, outer in pairs(hidden or NONE) do
+    if node.tag == "schema" then node.scope[prefix] = bindings[prefix] end
+    bindings[prefix] = outer or nil
+  end
+  self.count = self.count + 1
   return node
 end
 
 local tables
 
----@param bytes string
----@param file string?
----@param bounds ubnf.Limits
----@return ubnf.xsd.Node? schema, ubnf.Problems?
-function tree.read(bytes, file, bounds)
+local function parse(bytes, bounds)
   tables = tables or assert(compile.text(require "ubnf.xsd.syntax", "XSD", limits.DEFAULTS)).tables
   local run <close> = core.start(tables, { limits = bounds.packed, builds = true, keep_bindings = true, size = #bytes })
   run:feed(bytes, true)
-  local found, array <close> = run:finish()
-  if #found == 0 then return to_node(array, "", XML_SCOPE, file)[1] end
-  for _, problem in ipairs(found) do explain(problem) end
-  return nil, problems.list(found, file)
+  return run:finish()
+end
+
+local function lacks_entity_bytes(problem)
+  return problem and problem.kind == "limit" and problem.message:find("(limits.entity_bytes)", 1, true)
+end
+
+-- What entities add becomes nodes, which cost far more than a document's bytes do, and it counts for all files
+-- together. The core does not say how much they added, so a file that uses any gets twice the room until it fits.
+function Reader:parse(bytes, file)
+  local most = math.min(self.bounds.entity_bytes, limits.lua_budget(self.bounds) // 2)
+  local left, allowance, needed = most - self.expanded, 0, 0
+  while true do
+    local found, array = parse(bytes, limits.merge({ entity_bytes = allowance }, self.bounds))
+    if not lacks_entity_bytes(found[#found]) then
+      self.expanded = self.expanded + needed
+      return found, array, allowance
+    end
+    local _ <close> = array
+    if allowance == left then
+      self.work:stop(problems.new("limit", problems.list(found, file)[#found],
+        "entities add more than %d bytes to the schema (limits.%s)", most,
+        most == self.bounds.entity_bytes and "entity_bytes" or "automaton_size"))
+    end
+    needed, allowance = allowance + 1, math.min(math.max(2 * allowance, FIRST_ALLOWANCE), left)
+  end
+end
+
+---@param bytes string
+---@param file string?
+---@return ubnf.xsd.Node? schema nil after a fault
+function Reader:read(bytes, file)
+  local found, array <close>, added = self:parse(bytes, file)
+  for _, problem in ipairs(problems.list(found, file)) do
+    explain(problem)
+    self.faults:put(problem)
+  end
+  if found[1] then return nil end
+  self.count = 0
+  local root = self:fill({ tag = "", file = file }, array)[1]
+  root.count, root.size = self.count, #bytes + added
+  return root
 end
 
 return tree
