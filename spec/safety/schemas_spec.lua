@@ -98,6 +98,50 @@ describe("the work of checking a schema grows in step with", function()
   end)
 end)
 
+describe("what many types repeat is converted once", function()
+  local function choices(n)
+    return '<xs:simpleType><xs:restriction base="xs:string">' .. numbered(n, '<xs:enumeration value="v%d"/>')
+      .. "</xs:restriction></xs:simpleType>"
+  end
+
+  it("for the anonymous type of a global attribute", function()
+    local function parser(n)
+      return compile(schema('<xs:attribute name="a">' .. choices(n) .. '</xs:attribute><xs:element name="r" type="t2"/>'
+        .. numbered(n, complex("t%d", '<xs:attribute ref="a" default="v3"/>'))))
+    end
+    grows_in_step(instructions, 50, parser)
+    assert.same({ r = { ["@a"] = "v3" } }, parser(5):decode "<r/>")
+    support.refuses(parser(5), '<r a="v6"/>')
+  end)
+
+  it("for the anonymous type of an inherited attribute", function()
+    local function parser(n)
+      return compile(schema(complex("b", '<xs:attribute name="a">' .. choices(n) .. "</xs:attribute>")
+        .. numbered(n, derived("t%d", "restriction", "")) .. '<xs:element name="r" type="t2"/>'))
+    end
+    grows_in_step(instructions, 50, parser)
+    support.accepts(parser(5), '<r a="v5"/>')
+    support.refuses(parser(5), '<r a="v6"/>')
+  end)
+
+  it("for an inherited default", function()
+    local long = ("x"):rep(100000)
+    local parser = compile(schema(complex("b", '<xs:attribute name="a" default="' .. long .. '"/>')
+      .. numbered(50, derived("t%d", "restriction", "")) .. '<xs:element name="r" type="t50"/>'))
+    assert.is_true(#parser:grammar() < 3 * #long)
+    assert.same({ r = { ["@a"] = long } }, compile(parser:grammar()):decode "<r/>")
+  end)
+
+  it("for inherited attributes, once there are many copies", function()
+    local parser = compile(schema(complex("b", numbered(100, '<xs:attribute name="a%d" type="xs:int"/>')
+      .. '<xs:attribute name="z" use="required"/>') .. numbered(200, derived("t%d", "restriction", ""))
+      .. '<xs:element name="r" type="t200"/>'))
+    assert.is_true(select(2, parser:grammar():gsub("attribute a1 ", "")) < 100)
+    support.accepts(parser, '<r z=""/>', '<r z="" a1="1"/>')
+    support.refuses(parser, '<r a1="1"/>', '<r z="" a1="x"/>')
+  end)
+end)
+
 describe("automaton_size bounds", function()
   local function bounds(what, body)
     it(what, function()

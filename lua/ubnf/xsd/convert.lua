@@ -1,4 +1,5 @@
 -- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
+local budget = require "ubnf.xsd.budget"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local core = require "ubnf.core"
@@ -9,6 +10,10 @@ local problems = require "ubnf.problems"
 local convert = {}
 
 local NONE = {}
+local ANONYMOUS = { name = "anonymous" }
+
+-- Inherited attributes read best spelled out, but each copy becomes a declaration. Past this many they get rules.
+local SPELLED_COPIES = 5000
 
 local Converter = {}
 Converter.__index = Converter
@@ -27,9 +32,23 @@ function Converter:add_rule(name, at)
   return rule
 end
 
+function Converter:rule_reference(name, at)
+  if #name >= budget.LONG_NAME then self.work:spend(budget.cost_of_name(name)) end
+  return { kind = "rule", name = name, at = at }
+end
+
 function Converter:reference(component, at)
   if component.builtin then return word(component.name, at) end
-  return { kind = "rule", name = self.rule_names[component], at = at }
+  return self:rule_reference(self.rule_names[component], at)
+end
+
+-- Moves a node that is wanted again into a rule, and leaves a reference where it stood.
+function Converter:share(node, name)
+  local rule = self:add_rule(name, node.at)
+  rule.body = {}
+  for field, value in pairs(node) do rule.body[field], node[field] = value, nil end
+  node.kind, node.name, node.at = "rule", name, rule.at
+  return name
 end
 
 function Converter:name_of(component)
@@ -113,17 +132,27 @@ end
 
 function Converter:attribute(attribute, preset, at)
   return { kind = "attribute", name = self:name_of(attribute), params = self:preset_params(preset, attribute.type),
-    body = self:type(attribute.type, at), at = at }
+    body = self:type(attribute.type, at, attribute), at = at }
+end
+
+function Converter:spelled_use(use)
+  local attribute = use.attribute
+  local node = attribute.global and not use.preset and self:reference(attribute, use.node)
+    or self:attribute(attribute, use.preset, use.node)
+  return repeated(node, use.required and 1 or 0, 1, use.node)
 end
 
 function Converter:use(use)
-  if not self.use_nodes[use] then
-    local attribute = use.attribute
-    local node = attribute.global and not use.preset and self:reference(attribute, use.node)
-      or self:attribute(attribute, use.preset, use.node)
-    self.use_nodes[use] = repeated(node, use.required and 1 or 0, 1, use.node)
+  if self.spelled[use] then
+    self.copies_left = self.copies_left - 1 - (#use.attribute.name + #(use.preset and use.preset.text or "")) // 32
   end
-  return self.use_nodes[use]
+  if not self.spelled[use] or self.copies_left >= 0 then
+    self.spelled[use] = self:spelled_use(use)
+    return self.spelled[use]
+  end
+  self.use_references[use] = self.use_references[use]
+    or { kind = "rule", name = self:share(self.spelled[use], self.naming:rule(use.attribute, "use")), at = use.node }
+  return self.use_references[use]
 end
 
 local function none_seen(uses, seen)
@@ -187,7 +216,7 @@ function Converter:substitution_group(head, at)
     rule.body, self.group_names[head] = { kind = "choice", at = head.node, self:reference(head, head.node) }, rule.name
     for i, member in ipairs(head.substitutes) do rule.body[i + 1] = self:reference(member, member.node) end
   end
-  return { kind = "rule", name = self.group_names[head], at = at }
+  return self:rule_reference(self.group_names[head], at)
 end
 
 -- A group with no particles is written with `nothing`: as a choice it matches no input, and otherwise only the empty
@@ -213,8 +242,10 @@ function Converter:complex_body(complex)
   local at, extends = complex.node, complex.method == "extension"
   local sequence, seen = { kind = "sequence", at = at, extends and self:reference(complex.base, complex.body) or nil },
     {}
-  for _, use in ipairs(extends and complex.base.uses or NONE) do seen[use] = true end
-  self:add_attributes(sequence, complex, seen)
+  if not extends or complex.uses ~= complex.base.uses then
+    for _, use in ipairs(extends and complex.base.uses or NONE) do seen[use] = true end
+    self:add_attributes(sequence, complex, seen)
+  end
   sequence[#sequence + 1] = complex.added_wildcard and wildcard(complex.added_wildcard, "attribute", at)
   if complex.value and not extends then sequence[#sequence + 1] = self:type(complex.value, at) end
   if complex.own_particle and complex.mixed then sequence[#sequence + 1] = word("mixed", at) end
@@ -238,12 +269,18 @@ function Converter:definition(defined)
 end
 
 -- An anonymous type needs no `type` around it, unless it would then read as the named type that is all its body.
-function Converter:type(defined, at)
+-- One that is wanted a second time, by a copy of its attribute or by a probe, is moved into a rule.
+function Converter:type(defined, at, owner)
+  if self.spelled[defined] and not self.rule_names[defined] then
+    self.rule_names[defined] = self:share(self.spelled[defined], self.naming:rule(owner or ANONYMOUS, "type"))
+  end
   if defined.builtin or self.rule_names[defined] then return self:reference(defined, at) end
   local node = self:definition(defined)
   local kind = node.body.kind
   local is_plain = kind ~= "rule" and kind ~= "word" or defined.own_particle and defined.method == "restriction"
-  return is_plain and node.body or node
+  node = is_plain and node.body or node
+  if defined.kind == "simpleType" then self.spelled[defined] = node end
+  return node
 end
 
 local BODIES = {
@@ -315,16 +352,20 @@ end
 ---@param loaded ubnf.xsd.Documents
 ---@param probes ubnf.xsd.Probe[]
 ---@param roots string[]?
+---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
 ---@return ubnf.Grammar
-function convert.grammar(schema, loaded, probes, roots, faults)
+function convert.grammar(schema, loaded, probes, roots, bounds, faults)
   local self = setmetatable({ naming = naming.new(loaded), faults = faults, rules = {}, rule_names = {},
-    group_names = {}, use_nodes = {} }, Converter)
+    group_names = {}, spelled = {}, use_references = {}, copies_left = SPELLED_COPIES,
+    work = budget.new(bounds, faults) }, Converter)
   local at = loaded.in_order[1].root
   local named = self:name_rules(schema)
+  self.work.at = at
   self:add_rule(self.naming:rule({ name = "Document" }, "root"), at).body = self:roots(schema, roots, at)
   for _, component in ipairs(named) do
     local rule = self:add_rule(self.rule_names[component], component.node)
+    self.work.at = component.node
     rule.body = BODIES[component.kind](self, component)
   end
   local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, probes = {}, at = at,

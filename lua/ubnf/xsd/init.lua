@@ -25,7 +25,7 @@ local function to_grammar(loaded, roots, limits, faults)
   local order = requests.resolve(schema, loaded, faults)
   if #faults == 0 then derive.all(order, limits, faults) end
   local probes = #faults == 0 and checks.all(schema, limits, faults)
-  return #faults == 0 and convert.grammar(schema, loaded, probes, roots, faults)
+  return #faults == 0 and convert.grammar(schema, loaded, probes, roots, limits, faults)
 end
 
 local function compile_sources(sources, options, limits)
