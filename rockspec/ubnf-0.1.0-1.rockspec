@@ -224,9 +224,11 @@ build = {
     ["ubnf.xsd.location"] = "lua/ubnf/xsd/location.lua",
     ["ubnf.xsd.naming"] = "lua/ubnf/xsd/naming.lua",
     ["ubnf.xsd.particles"] = "lua/ubnf/xsd/particles.lua",
+    ["ubnf.xsd.qnames"] = "lua/ubnf/xsd/qnames.lua",
     ["ubnf.xsd.requests"] = "lua/ubnf/xsd/requests.lua",
     ["ubnf.xsd.syntax"] = "lua/ubnf/xsd/syntax.lua",
     ["ubnf.xsd.tree"] = "lua/ubnf/xsd/tree.lua",
+    ["ubnf.xsd.trials"] = "lua/ubnf/xsd/trials.lua",
     ["ubnf.xsd.xml_namespace"] = "lua/ubnf/xsd/xml_namespace.lua",
   },
 }

@@ -2,10 +2,10 @@
 local budget = require "ubnf.xsd.budget"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
-local core = require "ubnf.core"
 local key_path = require "ubnf.grammar.key_path"
 local naming = require "ubnf.xsd.naming"
 local problems = require "ubnf.problems"
+local qnames = require "ubnf.xsd.qnames"
 
 local convert = {}
 
@@ -55,44 +55,18 @@ function Converter:name_of(component)
   return not component.redefined and component.name and self.naming:qualify(component.ns, component.name) or nil
 end
 
--- Unions can share members, so without this the ways to one could double at each level.
-local known_to_hold_qnames = setmetatable({}, { __mode = "k" })
-
--- Whether the words of a value are QNames. In a union, that holds if no earlier member takes any word.
-local function holds_qnames(simple)
-  if simple.item then return holds_qnames(simple.item) end
-  for _, member in ipairs(simple.members or NONE) do
-    if known_to_hold_qnames[member] == nil then known_to_hold_qnames[member] = holds_qnames(member) end
-    if known_to_hold_qnames[member] then return true end
-    if member.primitive == "string" and not member.enumerated then return false end
-  end
-  return simple.primitive == "QName" or simple.primitive == "NOTATION"
-end
-
--- A QName's prefix means what the schema file says, and must be written with the grammar's.
-function Converter:value_text(text, node, simple)
-  simple = simple.value or simple
-  if simple.kind ~= "simpleType" or not holds_qnames(simple) then return text end
-  return (text:gsub("[^ \t\r\n]+", function(written)
-    local prefix, name = written:match "^([^:]+):(.*)$"
-    if not core.is_ncname(name or written) then return nil end
-    if prefix and not node.scope[prefix] and not simple.members then
-      self.faults:add(node, "the prefix of %s is not declared", written)
-    end
-    return node.scope[prefix or ""] and self.naming:qualify(node.scope[prefix or ""], name or written)
-  end))
-end
-
 local QUOTED_FACETS = { enumeration = true, pattern = true }
 
 function Converter:facet_params(simple)
   local params = {}
   for i, facet in ipairs(simple.facets) do
-    local value = facet.tag == "enumeration" and self:value_text(facet["@value"], facet, simple.base) or facet["@value"]
+    local value = facet["@value"]
+    if facet.tag == "enumeration" then value = self.speller:spell(value, facet, simple.base) end
     local is_word = not QUOTED_FACETS[facet.tag] and value:find "^%-?[0-9a-z][0-9.a-z]*$"
     params[i] = param(facet.tag:gsub("^.", function(first) return string.char(first:byte() - 32) end), value,
       is_word and "word" or "literal", facet)
   end
+  self.facet_lists[simple] = params
   return params
 end
 
@@ -126,8 +100,8 @@ local function add_blocks(params, component)
 end
 
 function Converter:preset_params(preset, simple)
-  return { preset and param(preset.fixed and "Fixed" or "Default", self:value_text(preset.text, preset.node, simple),
-    "literal", preset.node) }
+  return { preset and param(preset.fixed and "Fixed" or "Default",
+    self.speller:spell(preset.text, preset.node, simple), "literal", preset.node) }
 end
 
 function Converter:attribute(attribute, preset, at)
@@ -343,9 +317,19 @@ function Converter:roots(schema, wanted, at)
 end
 
 function Converter:probe(probe)
-  return { self:value_text(probe[1].text, probe[1].node, probe.type),
-    self:value_text(probe[2].text, probe[2].node, probe.type),
+  return { self.speller:spell(probe[1].text, probe[1].node, probe.type),
+    self.speller:spell(probe[2].text, probe[2].node, probe.type),
     node = self:type(probe.type, probe.at), at = probe.at, complaint = probe.complaint }
+end
+
+function Converter:add_patterns()
+  for simple, patterns in pairs(self.speller.added_patterns) do
+    local params, added = self.facet_lists[simple], {}
+    for _, pattern in ipairs(patterns) do
+      if not added[pattern] then params[#params + 1] = param("Pattern", pattern, "literal", simple.node) end
+      added[pattern] = true
+    end
+  end
 end
 
 ---@param schema ubnf.xsd.Schema
@@ -358,7 +342,8 @@ end
 function convert.grammar(schema, loaded, probes, roots, bounds, faults)
   local self = setmetatable({ naming = naming.new(loaded), faults = faults, rules = {}, rule_names = {},
     group_names = {}, spelled = {}, use_references = {}, copies_left = SPELLED_COPIES,
-    work = budget.new(bounds, faults) }, Converter)
+    facet_lists = {}, work = budget.new(bounds, faults) }, Converter)
+  self.speller = qnames.speller(schema, self.naming, self.work)
   local at = loaded.in_order[1].root
   local named = self:name_rules(schema)
   self.work.at = at
@@ -371,9 +356,10 @@ function convert.grammar(schema, loaded, probes, roots, bounds, faults)
   local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, probes = {}, at = at,
     directives = { { name = "Input", values = { word("XML", at) }, at = at } } }
   for i, probe in ipairs(probes) do grammar.probes[i] = self:probe(probe) end
-  for _, namespace in ipairs(self.naming.namespaces) do
-    table.insert(grammar.directives, { name = "Namespace " .. self.naming.prefixes[namespace],
-      values = { { kind = "literal", text = namespace } }, at = at })
+  self:add_patterns()
+  for _, prefix in ipairs(self.naming.declared) do
+    table.insert(grammar.directives, { name = "Namespace " .. prefix,
+      values = { { kind = "literal", text = self.naming.namespaces[prefix] } }, at = at })
   end
   return grammar
 end

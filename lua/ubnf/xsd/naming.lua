@@ -11,8 +11,9 @@ local XML = types.XML
 local LONGEST_PREFIX = 64
 
 ---@class ubnf.xsd.Naming
----@field namespaces string[] those that have been given a prefix, in that order
----@field prefixes table<string, string> by namespace
+---@field declared string[] the prefixes that the grammar must declare, in the order of their first use
+---@field namespaces table<string, string> by prefix
+---@field prefixes table<string, string> by namespace, for names
 local Naming = {}
 Naming.__index = Naming
 
@@ -30,7 +31,7 @@ function naming.new(loaded)
     end
     for namespace, prefix in pairs(here) do liked[namespace] = liked[namespace] or prefix end
   end
-  return setmetatable({ liked = liked, namespaces = {}, prefixes = { [XML] = "xml" },
+  return setmetatable({ liked = liked, declared = {}, namespaces = { xml = XML }, prefixes = { [XML] = "xml" },
     taken = { prefix = { xml = 1, xmlns = 1 }, rule = {}, constraint = {} } }, Naming)
 end
 
@@ -56,6 +57,19 @@ local function telling_word(namespace)
   return ascii.lower(#word > 10 and word:gsub("(.)[a-z]*", "%1") or word)
 end
 
+---Makes a prefix stand for a namespace in values, unless it already stands for another.
+---@param prefix string
+---@param namespace string
+---@return boolean
+function Naming:bind(prefix, namespace)
+  if not self.namespaces[prefix] then
+    self.namespaces[prefix], self.taken.prefix[prefix] = namespace, self.taken.prefix[prefix] or 1
+    table.insert(self.declared, prefix)
+    if prefix == self.liked[namespace] then self.prefixes[namespace] = self.prefixes[namespace] or prefix end
+  end
+  return self.namespaces[prefix] == namespace
+end
+
 ---@param namespace string
 ---@param name string
 ---@return string
@@ -63,9 +77,9 @@ function Naming:qualify(namespace, name)
   if namespace == "" then return name end
   if not self.prefixes[namespace] then
     local liked = self.liked[namespace] or telling_word(namespace)
-    self.prefixes[namespace] = numbered(self.taken.prefix,
-      #liked <= LONGEST_PREFIX and core.is_ncname(liked) and liked or "ns")
-    table.insert(self.namespaces, namespace)
+    local prefix = numbered(self.taken.prefix, #liked <= LONGEST_PREFIX and core.is_ncname(liked) and liked or "ns")
+    self.prefixes[namespace] = prefix
+    self:bind(prefix, namespace)
   end
   return self.prefixes[namespace] .. ":" .. name
 end
