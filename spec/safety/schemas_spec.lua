@@ -158,6 +158,10 @@ describe("automaton_size bounds", function()
     '<xs:attributeGroup name="g"><xs:anyAttribute namespace="' .. numbered(200, "n%d ") .. '"/></xs:attributeGroup>'
     .. complex("t", ('<xs:attributeGroup ref="g"/>'):rep(200)))
 
+  bounds("the members of substitution groups that are written out",
+    numbered(90, '<xs:element name="e%d" substitutionGroup="e%d"/>') .. '<xs:element name="e91"/>'
+    .. numbered(90, '<xs:group name="g%d"><xs:choice><xs:element ref="e%d"/></xs:choice></xs:group>'))
+
   bounds("the fixed values that are compared",
     '<xs:attribute name="a" type="xs:token" fixed="x' .. (" "):rep(2000) .. '"/>'
     .. numbered(100, '<xs:attributeGroup name="g%d"><xs:attribute ref="a" fixed="x"/></xs:attributeGroup>'))
@@ -236,6 +240,12 @@ describe("the nodes of a schema", function()
       SMALL)
     refuses("automaton_size", schema(numbered(100, '<xs:element name="e%d" type="p:t"/>'), 'xmlns:p="' .. long .. '"'),
       SMALL)
+  end)
+
+  it("pay for the members of a union before their names are made", function()
+    local text = schema('<xs:simpleType name="u"><xs:union memberTypes="' .. ("t "):rep(5000) .. '"/></xs:simpleType>',
+      'xmlns="' .. ("n"):rep(5000) .. '"')
+    assert.is_true(allocated(refuses, "automaton_size", text, SMALL) < 5000)
   end)
 end)
 

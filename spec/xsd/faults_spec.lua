@@ -28,6 +28,7 @@ local FAULTS = {
   ["must be at most 127"] = simple("xs:byte", '\n<xs:enumeration value="200"/>'),
   ["is not an escape"] = simple("xs:string", '\n<xs:pattern value="\\b"/>'),
   ["in terms of itself"] = "\n" .. simple("T", ""),
+  ["prefix of p:a is not declared"] = schema '<xs:simpleType name="T">\n<xs:union memberTypes="p:a"/></xs:simpleType>',
   ["already defined"] = schema '<xs:element name="a"/>\n<xs:element name="a"/>',
   ["the default value"] = schema '\n<xs:element name="a" type="xs:int" default="many"/>',
   ["did you mean element?"] = schema '\n<xs:elemnt name="a"/>',

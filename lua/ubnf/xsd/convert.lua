@@ -14,6 +14,7 @@ local ANONYMOUS = { name = "anonymous" }
 
 -- Inherited attributes read best spelled out, but each copy becomes a declaration. Past this many they get rules.
 local SPELLED_COPIES = 5000
+local COST_OF_COPY = 4
 
 local Converter = {}
 Converter.__index = Converter
@@ -118,6 +119,7 @@ end
 
 function Converter:use(use)
   if self.spelled[use] then
+    self.work:spend(COST_OF_COPY)
     self.copies_left = self.copies_left - 1 - (#use.attribute.name + #(use.preset and use.preset.text or "")) // 32
   end
   if not self.spelled[use] or self.copies_left >= 0 then
@@ -186,6 +188,7 @@ end
 
 function Converter:substitution_group(head, at)
   if not self.group_names[head] then
+    self.work:spend(COST_OF_COPY * #head.substitutes)
     local rule = self:add_rule(self.naming:rule({ name = self.rule_names[head] .. "_group" }, "rule"), head.node)
     rule.body, self.group_names[head] = { kind = "choice", at = head.node, self:reference(head, head.node) }, rule.name
     for i, member in ipairs(head.substitutes) do rule.body[i + 1] = self:reference(member, member.node) end

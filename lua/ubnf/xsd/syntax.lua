@@ -1,4 +1,5 @@
 -- XSD 1.0 itself, as a UBNF grammar. Schema files are read by the parser that is built from it.
+-- The QNames of memberTypes are left to tree.lua, which can pay for each copy of a namespace before it is made.
 return [==[
 (Input) := XML;
 (Namespace xs) := "http://www.w3.org/2001/XMLSchema";
@@ -109,7 +110,7 @@ return [==[
 <SimpleType> := <annotated> (
   element xs:restriction { <base>? <annotated> <Facets> }
   | element xs:list { attribute itemType { QName }? <annotated> <localSimpleType>? }
-  | element xs:union { attribute memberTypes { list { QName } }? <annotated> <localSimpleType>* }
+  | element xs:union { attribute memberTypes { list { Name } }? <annotated> <localSimpleType>* }
 );
 <Facets> := <localSimpleType>? (
   element xs:length { <Facet> } | element xs:minLength { <Facet> } | element xs:maxLength { <Facet> }

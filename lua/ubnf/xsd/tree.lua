@@ -18,7 +18,7 @@ local tree = {}
 ---@field size integer? of the root: the bytes of the file, and about those that its entities add
 
 local NONE = {}
-local FIRST_ALLOWANCE = 64
+local FIRST_ALLOWANCE, COST_OF_MEMBER = 64, 10
 local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = true, ["@xpath"] = true }
 local IS_NAME = { ["@name"] = true, ["@targetNamespace"] = true }
 
@@ -95,6 +95,17 @@ function Reader:check_length(node, id, text)
   if not HOLDS_PREFIXES[id] then self.work:spend(budget.cost_of_name(text)) end
 end
 
+function Reader:expand(node, names)
+  self.work.at = node
+  for i, written in ipairs(names) do
+    local prefix, name = written:match "^([^:]+):(.+)$"
+    local namespace = self.bindings[prefix or ""]
+    self.work:spend(COST_OF_MEMBER + budget.cost_of_name(namespace or ""))
+    if prefix and not namespace then self.faults:add(node, "the prefix of %s is not declared", written) end
+    if namespace and namespace ~= "" then names[i] = "{" .. namespace .. "}" .. (name or written) end
+  end
+end
+
 function Reader:fill(node, array)
   local bindings, hidden, has_prefixes = self.bindings, nil, false
   for id, value, index in array:each() do
@@ -104,9 +115,6 @@ function Reader:fill(node, array)
     elseif id:byte() == 64 then -- "@"
       node[id], has_prefixes = value, has_prefixes or HOLDS_PREFIXES[id]
       if type(value) == "string" and #value >= budget.LONG_NAME then self:check_length(node, id, value) end
-      if id == "@memberTypes" then
-        for _, name in ipairs(value) do self:check_length(node, id, name) end
-      end
     else
       local prefix = id:sub(#"xmlns:" + 1)
       hidden, self.count = hidden or {}, self.count + 1
@@ -116,6 +124,7 @@ function Reader:fill(node, array)
   for id in pairs(has_prefixes and HOLDS_PREFIXES or NONE) do
     if type(node[id]) == "string" then node.scope = self:scope_for(node[id], node.scope) end
   end
+  if node["@memberTypes"] then self:expand(node, node["@memberTypes"]) end
   if node.tag == "schema" then node.scope = {} end
   for prefix, outer in pairs(hidden or NONE) do
     if node.tag == "schema" then node.scope[prefix] = bindings[prefix] end
