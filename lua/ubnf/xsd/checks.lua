@@ -172,7 +172,7 @@ function Checker:model(particle, is_whole, seen)
   end
   if seen[term] then return end
   seen[term] = true
-  self.work:spend(#term + #(term.substitutes or NONE))
+  if term[1] or term.substitutes then self.work:spend(#(term.substitutes or term)) end
   if term.kind == "element" then self:same_type(term, particle, seen) end
   for _, member in ipairs(term.substitutes or NONE) do self:same_type(member, particle, seen) end
   for _, inner in ipairs(term) do self:model(inner, false, seen) end

@@ -144,7 +144,7 @@ end
 local function cost_of(owner)
   if not owner.cost_of_attributes then
     local cost = 0
-    for _, use in ipairs(owner.uses or NONE) do
+    for _, use in ipairs(owner.uses) do
       cost = cost + COST_OF_USE + budget.cost_of_name(derive.key_of(use.attribute))
     end
     owner.cost_of_attributes = cost
@@ -176,7 +176,7 @@ end
 
 local function derive_attributes(complex, faults, work)
   local base, extends = complex.base, complex.method == "extension"
-  work:spend(cost_of(base))
+  if base.uses and base.uses[1] then work:spend(cost_of(base)) end
   if not complex.attributes[1] and not complex.own_wildcard then
     complex.uses, complex.wildcard = base.uses or NONE, extends and base.wildcard or nil
     return

@@ -106,30 +106,39 @@ function Reader:expand(node, names)
   end
 end
 
+function Reader:add_scope(node)
+  for id in pairs(HOLDS_PREFIXES) do
+    if type(node[id]) == "string" then node.scope = self:scope_for(node[id], node.scope) end
+  end
+end
+
+-- `hidden` has what the node's own declarations hid, or false.
+function Reader:unbind(node, hidden)
+  for prefix, outer in pairs(hidden) do
+    if node.tag == "schema" then self.root_scope[prefix] = self.bindings[prefix] end
+    self.bindings[prefix] = outer or nil
+  end
+end
+
 function Reader:fill(node, array)
-  local bindings, hidden, has_prefixes = self.bindings, nil, false
+  local hidden, has_prefixes
   for id, value, index in array:each() do
-    if type(value) == "userdata" then
+    local kind = type(value)
+    if kind == "userdata" then
       local line, column = array:position(index)
       node[#node + 1] = self:fill({ tag = id, file = node.file, line = line, column = column }, value)
     elseif id:byte() == 64 then -- "@"
       node[id], has_prefixes = value, has_prefixes or HOLDS_PREFIXES[id]
-      if type(value) == "string" and #value >= budget.LONG_NAME then self:check_length(node, id, value) end
+      if kind == "string" and #value >= budget.LONG_NAME then self:check_length(node, id, value) end
     else
       local prefix = id:sub(#"xmlns:" + 1)
       hidden, self.count = hidden or {}, self.count + 1
-      hidden[prefix], bindings[prefix] = bindings[prefix] or false, value
+      hidden[prefix], self.bindings[prefix] = self.bindings[prefix] or false, value
     end
   end
-  for id in pairs(has_prefixes and HOLDS_PREFIXES or NONE) do
-    if type(node[id]) == "string" then node.scope = self:scope_for(node[id], node.scope) end
-  end
-  if node["@memberTypes"] then self:expand(node, node["@memberTypes"]) end
-  if node.tag == "schema" then node.scope = {} end
-  for prefix, outer in pairs(hidden or NONE) do
-    if node.tag == "schema" then node.scope[prefix] = bindings[prefix] end
-    bindings[prefix] = outer or nil
-  end
+  if has_prefixes then self:add_scope(node) end
+  if node.tag == "union" then self:expand(node, node["@memberTypes"] or NONE) end
+  if hidden then self:unbind(node, hidden) end
   self.count = self.count + 1
   return node
 end
@@ -178,9 +187,9 @@ function Reader:read(bytes, file)
     self.faults:put(problem)
   end
   if found[1] then return nil end
-  self.count = 0
+  self.count, self.root_scope = 0, {}
   local root = self:fill({ tag = "", file = file }, array)[1]
-  root.count, root.size = self.count, #bytes + added
+  root.scope, root.count, root.size = self.root_scope, self.count, #bytes + added
   return root
 end
 
