@@ -149,6 +149,7 @@ build = {
     ["ubnf.export.dsl"] = "lua/ubnf/export/dsl.lua",
     ["ubnf.export"] = "lua/ubnf/export/init.lua",
     ["ubnf.export.type_facts"] = "lua/ubnf/export/type_facts.lua",
+    ["ubnf.grammar.budget"] = "lua/ubnf/grammar/budget.lua",
     ["ubnf.grammar.charset"] = "lua/ubnf/grammar/charset.lua",
     ["ubnf.grammar.compile"] = "lua/ubnf/grammar/compile.lua",
     ["ubnf.grammar.key_path"] = "lua/ubnf/grammar/key_path.lua",

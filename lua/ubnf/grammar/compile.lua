@@ -1,4 +1,5 @@
 -- From a grammar to the core's tables. Every parser is made here.
+local budget = require "ubnf.grammar.budget"
 local core = require "ubnf.core"
 local names = require "ubnf.grammar.names"
 local packer = require "ubnf.grammar.packer"
@@ -23,7 +24,7 @@ local function located(problem, pack)
   return problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message)
 end
 
--- For each kind of input: checks the grammar and packs it. Gives the packed grammar and the warnings.
+-- For each kind of input: checks the grammar and packs it. Gives the packed grammar and the rules never used.
 local PACK = {}
 
 function PACK.xml(grammar, pack, faults, limits)
@@ -31,13 +32,13 @@ function PACK.xml(grammar, pack, faults, limits)
   for _, probe in ipairs(grammar.probes or {}) do
     probe.type = pack:type(xml_parts.node(model, probe.node, "").value)
   end
-  return #faults == 0 and xml_pack.pack(model, pack, grammar.from_schema, limits), model.warnings
+  return #faults == 0 and xml_pack.pack(model, pack, grammar.from_schema, limits), model.unused
 end
 
 function PACK.text(grammar, pack, faults, limits)
   local model = require "ubnf.grammar.text_model".build(grammar, faults)
   require "ubnf.grammar.text_shape".apply(model)
-  if #faults == 0 then return require "ubnf.grammar.text_pack".pack(model, pack, limits), model.warnings end
+  if #faults == 0 then return require "ubnf.grammar.text_pack".pack(model, pack, limits), model.unused end
   -- Only the core can judge facets, and its faults should come with the others.
   local probe = packer.new(faults)
   for _, rule in ipairs(model.rules) do
@@ -59,24 +60,39 @@ function compile.guarded(at, step, ...)
   return nil, problems.one("limit", at, "definitions build on each other too deeply for Lua's stack")
 end
 
+local function warnings_of(unused, conflicts, pack, limits)
+  local warnings = {}
+  for i = 1, #unused + #conflicts do
+    local rule = unused[i]
+    warnings[i] = rule and problems.new("grammar", rule.at, "the rule <%s> is never used", rule.name)
+      or located(conflicts[i - #unused], pack)
+    if i > limits.problems then
+      warnings[i] = problems.new("limit", warnings[i],
+        "there are more than %d warnings, and the rest are not shown (limits.problems)", limits.problems)
+      break
+    end
+  end
+  return problems.list(warnings)
+end
+
+local function build(faults, grammar, limits)
+  local pack = packer.new(faults)
+  local packed, unused = PACK[input_of(grammar, faults)](grammar, pack, faults, limits)
+  if #faults > 0 then return nil end
+  local tables, found, conflicts = core.build(packed, limits.packed)
+  for _, problem in ipairs(found or {}) do faults:put(located(problem, pack)) end
+  for _, probe in ipairs(tables and grammar.probes or {}) do
+    if not tables:same_value(probe.type, probe[1], probe[2]) then faults:add(probe.at, "%s", probe.complaint) end
+  end
+  return { tables = tables, packed = packed, grammar = grammar, limits = limits,
+    warnings = warnings_of(unused, conflicts or {}, pack, limits) }
+end
+
 ---A grammar from a schema has `from_schema`, and `probes`: pairs of texts that must be one value of a type.
 ---@param grammar ubnf.Grammar
 ---@param limits ubnf.Limits
 ---@return ubnf.Compiled?, ubnf.Problems?
-function compile.grammar(grammar, limits)
-  local faults = problems.faults()
-  local pack = packer.new(faults)
-  local packed, warnings = PACK[input_of(grammar, faults)](grammar, pack, faults, limits)
-  if #faults > 0 then return nil, faults:list(limits) end
-  local tables, found, conflicts = core.build(packed, limits.packed)
-  for _, problem in ipairs(found or {}) do faults:put(located(problem, pack)) end
-  for _, problem in ipairs(conflicts or {}) do warnings[#warnings + 1] = located(problem, pack) end
-  for _, probe in ipairs(tables and grammar.probes or {}) do
-    if not tables:same_value(probe.type, probe[1], probe[2]) then faults:add(probe.at, "%s", probe.complaint) end
-  end
-  if #faults > 0 then return nil, faults:list(limits) end
-  return { tables = tables, packed = packed, grammar = grammar, limits = limits, warnings = problems.list(warnings) }
-end
+function compile.grammar(grammar, limits) return budget.run(limits, build, grammar, limits) end
 
 ---@param bytes string UBNF
 ---@param file string?
@@ -85,10 +101,9 @@ end
 function compile.text(bytes, file, limits)
   local text, found = source.read(bytes, file)
   if not text then return nil, found end
-  local faults = problems.faults()
-  local grammar = read.grammar(text, faults)
-  if #faults > 0 then return nil, faults:list(limits) end
-  local compiled
+  local grammar, compiled
+  grammar, found = budget.run(limits, function(faults) return read.grammar(text, faults) end)
+  if not grammar then return nil, found end
   compiled, found = compile.guarded(grammar.at, compile.grammar, grammar, limits)
   if compiled then compiled.text = text.text end
   return compiled, found

@@ -3,6 +3,9 @@ local problems = require "ubnf.problems"
 
 local names = {}
 
+-- Each suggestion compares a name with all others, so only so many bytes of names are looked through.
+local MOST_COMPARED = 2000000
+
 ---@class ubnf.Names
 ---@field defined table<string, table>
 local Names = {}
@@ -14,13 +17,14 @@ Names.__index = Names
 ---@param faults ubnf.Faults
 ---@return ubnf.Names
 function names.index(definitions, form, faults)
-  local index = setmetatable({ defined = {}, list = {}, form = form, faults = faults }, Names)
+  local index = setmetatable({ defined = {}, list = {}, form = form, faults = faults, bytes = 0, compared = 0 }, Names)
   for _, definition in ipairs(definitions) do
     local first = index.defined[definition.name]
     if first then
       faults:add(definition.at, "%s is already defined, on line %d", form:format(definition.name), first.at.line)
     else
       index.defined[definition.name], index.list[#index.list + 1] = definition, definition.name
+      index.bytes = index.bytes + #definition.name
     end
   end
   return index
@@ -34,7 +38,8 @@ function Names:find(name, at)
   if self.defined[name] == nil then
     self.defined[name] = false
     self.faults:add(at, "%s is not defined%s", self.form:format(name),
-      #self.faults < 100 and problems.suggest(name, self.list) or "")
+      #self.faults < 100 and self.compared < MOST_COMPARED and problems.suggest(name, self.list) or "")
+    self.compared = self.compared + self.bytes
   end
   return self.defined[name] or nil
 end

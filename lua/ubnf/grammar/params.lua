@@ -58,11 +58,12 @@ end
 ---@param owner string what they are given to, such as "an element"
 ---@param faults ubnf.Faults
 function params.check(list, known, owner, faults)
-  local seen = list[2] and {}
+  local seen, unknown_at = list[2] and {}, false
   for _, param in ipairs(list) do
     local rule = known[param.name]
     if not rule then
-      report_unknown(param, known, owner, faults)
+      if param.at ~= unknown_at then report_unknown(param, known, owner, faults) end
+      unknown_at = param.at
     elseif seen and seen[param.name] and not rule.repeats then
       faults:add(param.at, "%s is given twice", param.name)
     elseif param.form == "rule" and not rule.rule then

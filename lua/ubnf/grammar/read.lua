@@ -29,7 +29,9 @@ local P, R, S, C, Cc, Cp = lpeg.P, lpeg.R, lpeg.S, lpeg.C, lpeg.Cc, lpeg.Cp
 local DEEPEST = 400
 
 local blank = S " \t\r\n" ^ 0
-local SKIP = (S " \t\r\n" ^ 1 + "//" * (1 - P "\n") ^ 0 + "/*" * (1 - P "*/") ^ 0 * "*/") ^ 0
+local spacing = S " \t\r\n" ^ 1 + "//" * (1 - P "\n") ^ 0
+local SKIP = (spacing + "/*" * (1 - P "*/") ^ 0 * "*/") ^ 0
+local SKIP_SPACING = spacing ^ 0
 local typographic = "\xE2\x80" * R "\x98\x9F" + "\xC2\xA0"
 local letter = R("az", "AZ") + "_" + (R "\128\255" - typographic)
 local name = letter * (letter + R "09" + S ".-" + ":" * #letter) ^ 0
@@ -43,7 +45,8 @@ local RULE = lexeme("<" * blank * C(name) * blank * ">")
 local TERMINAL = lexeme("<" * blank * "$" * C(name) * blank * ">")
 local SET = lexeme("{" * blank * C(P "%" ^ -1 * name) * blank * "}")
 local DIRECTIVE = lexeme("(" * blank * C(name * (S " \t" ^ 1 * name) ^ 0) * blank * ")")
-local QUOTED = lexeme('"' * C((P "\\" * (1 - P "\n") + (1 - S '"\n')) ^ 0) * '"')
+local quoted_text = (P "\\" * (1 - P "\n") + (1 - S '"\n')) ^ 0
+local QUOTED = lexeme('"' * C(quoted_text) * '"')
 local CLASS = lexeme("[" * C((P "\\" * (1 - P "\n") + (1 - S "]\n")) ^ 0) * "]")
 local PARAMS_AHEAD = "[" * blank * R "AZ" * R("az", "AZ") ^ 0 * blank * "="
 local COUNT_AHEAD = "{" * blank * R "09"
@@ -52,21 +55,38 @@ local QUANTIFIER = ("?" * Cc(0, 1) + "*" * Cc(0, math.huge) + "+" * Cc(1, math.h
     * "}") * Cp()
 local definition = S " \t" ^ 0 * S "<({" * (1 - P "\n" - ":=") ^ 0 * ":="
 local NEXT_DEFINITION = (1 - "\n" * definition) ^ 0
-local DEFINITION_AHEAD = (S "<({" * (P '"' * (P "\\" * 1 + (1 - S '"\n')) ^ 0 * '"' + (1 - S ">)}\n")) ^ 0 * S ">)}"
-  * blank * ":=")
+-- A head ends at whatever could start another, so that no text is looked through again and again.
+local rule_head = "<" * ('"' * quoted_text * '"' + "<" * blank * name * blank * ">" + (1 - S '<>"\\\n')) ^ 0 * ">"
+local DEFINITION_AHEAD = (rule_head + S "({" * (1 - S "<>(){}\n") ^ 0 * S ")}") * blank * ":="
 
-for _, pattern in ipairs { SKIP, typographic, NAME, WORD_VALUE, RULE, TERMINAL, SET, DIRECTIVE, QUOTED, CLASS,
-  PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
+for _, pattern in ipairs { SKIP, SKIP_SPACING, typographic, NAME, WORD_VALUE, RULE, TERMINAL, SET, DIRECTIVE, QUOTED,
+  CLASS, PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
   ready(pattern)
 end
 
 local Reader = {}
 Reader.__index = Reader
 
-function Reader:site() return self.source:site(self.at) end
-function Reader:move(to) self.at = SKIP:match(self.text, to) end
+-- Nodes that start together share a site.
+function Reader:site()
+  if self.last_site.offset ~= self.at then self.last_site = self.source:site(self.at) end
+  return self.last_site
+end
+
+local STARTS_SKIP = { [" "] = true, ["\t"] = true, ["\r"] = true, ["\n"] = true, ["/"] = true }
+
+-- Past the last closer of a comment, each opener would look through the rest of the text in vain.
+function Reader:move(to)
+  local first = self.text:sub(to, to)
+  if STARTS_SKIP[first] then
+    to = (to < self.last_closer and SKIP or SKIP_SPACING):match(self.text, to)
+    first = self.text:sub(to, to)
+  end
+  self.at, self.next_byte = to, first
+end
+
 function Reader:sees(pattern) return pattern:match(self.text, self.at) ~= nil end
-function Reader:peek() return self.text:sub(self.at, self.at) end
+function Reader:peek() return self.next_byte end
 
 function Reader:fail_at(at, format, ...)
   self.faults:add(at, format, ...)
@@ -82,7 +102,7 @@ function Reader:expected(what)
 end
 
 function Reader:take(text)
-  if self.text:sub(self.at, self.at + #text - 1) ~= text then return false end
+  if (#text == 1 and self.next_byte or self.text:sub(self.at, self.at + #text - 1)) ~= text then return false end
   self:move(self.at + #text)
   return true
 end
@@ -242,7 +262,8 @@ function FORMS.union(self, node)
   table.move(members, 1, #members, 1, node)
 end
 
-local NAMED = { { RULE, "rule" }, { TERMINAL, "terminal" }, { SET, "set" } }
+local NAMED = { ["<"] = { { RULE, "rule" }, { TERMINAL, "terminal" } }, ["{"] = { { SET, "set" } } }
+local NONE = {}
 
 function Reader:primary()
   local at, first = self:site(), self:peek()
@@ -254,7 +275,7 @@ function Reader:primary()
   end
   if first == '"' then return { kind = "literal", text = self:literal() or self:expected "a literal", at = at } end
   if first == "[" then return self:class() or self:expected "a class such as [a-z]" end
-  for _, form in ipairs(NAMED) do
+  for _, form in ipairs(NAMED[first] or NONE) do
     local named = self:match(form[1])
     if named then return { kind = form[2], name = named, at = at } end
   end
@@ -287,18 +308,22 @@ end
 local ENDS_SEQUENCE = { [""] = true, [";"] = true, ["|"] = true, ["&"] = true, [")"] = true, ["}"] = true }
 
 function Reader:sequence()
-  local sequence = { kind = "sequence", at = self:site() }
+  local at, first, sequence = self:site(), nil, nil
   while not ENDS_SEQUENCE[self:peek()] do
     if self:sees(DEFINITION_AHEAD) then self:expected "; before the next definition" end
-    sequence[#sequence + 1] = self:item()
+    local item = self:item()
+    sequence = sequence or first and { first, kind = "sequence", at = at }
+    if sequence then sequence[#sequence + 1] = item else first = item end
   end
-  return #sequence == 1 and sequence[1] or sequence
+  return sequence or first or { kind = "sequence", at = at }
 end
 
 function Reader:separated(kind, separator, read_item)
-  local node = { kind = kind, at = self:site() }
-  repeat node[#node + 1] = read_item(self) until not self:take(separator)
-  return #node == 1 and node[1] or node
+  local at, first = self:site(), read_item(self)
+  if self:peek() ~= separator then return first end
+  local node = { first, kind = kind, at = at }
+  while self:take(separator) do node[#node + 1] = read_item(self) end
+  return node
 end
 
 function Reader:all() return self:separated("all", "&", Reader.sequence) end
@@ -351,7 +376,8 @@ end
 ---@return ubnf.Grammar
 function read.grammar(source, faults)
   local grammar = { directives = {}, sets = {}, terminals = {}, rules = {}, at = source:site(1) }
-  local reader = setmetatable({ source = source, text = source.text, faults = faults }, Reader)
+  local reader = setmetatable({ source = source, text = source.text, faults = faults, last_site = grammar.at,
+    last_closer = source.text:match "^.*()%*/" or 0 }, Reader)
   reader:move(1)
   while reader.at <= #reader.text do
     local start = reader.at

@@ -37,7 +37,7 @@ local text_model = {}
 ---@field comments { opener: string, closer: string }[]
 ---@field skips_blanks boolean
 ---@field keeps_comments boolean
----@field warnings ubnf.Problem[]
+---@field unused ubnf.TextRule[]
 local Model = {}
 Model.__index = Model
 
@@ -217,9 +217,7 @@ function Model:mark_used()
     end
   end
   for _, rule in ipairs(self.rules) do
-    if not rule.used then
-      table.insert(self.warnings, problems.new("grammar", rule.at, "the rule <%s> is never used", rule.name))
-    end
+    if not rule.used then table.insert(self.unused, rule) end
   end
 end
 
@@ -243,7 +241,7 @@ end
 ---@param faults ubnf.Faults
 ---@return ubnf.TextModel
 function text_model.build(grammar, faults)
-  local model = setmetatable({ faults = faults, warnings = {}, terminals = terminals.new(grammar, faults), rules = {},
+  local model = setmetatable({ faults = faults, unused = {}, terminals = terminals.new(grammar, faults), rules = {},
     tokens = {}, token_of = {}, literals = {}, named = {}, unnamed = {}, comments = {}, skips_blanks = true,
     keeps_comments = false }, Model)
   model:define(grammar)

@@ -1,11 +1,10 @@
 -- Checks an XML grammar, and resolves it into declarations: elements, attributes and the contents of types.
+local budget = require "ubnf.grammar.budget"
 local core = require "ubnf.core"
 local key_path = require "ubnf.grammar.key_path"
-local limits = require "ubnf.limits"
 local names = require "ubnf.grammar.names"
 local params = require "ubnf.grammar.params"
 local parts_of = require "ubnf.grammar.xml_parts"
-local problems = require "ubnf.problems"
 local types = require "ubnf.grammar.types"
 
 local xml_model = {}
@@ -44,6 +43,8 @@ local xml_model = {}
 ---@field constraints table[]
 ---@field namespaces table<string, string> by prefix
 ---@field prefixes string[]
+---@field budget ubnf.Budget
+---@field unused { name: string, at: ubnf.Site }[] rules
 local Model = {}
 Model.__index = Model
 
@@ -69,17 +70,6 @@ function Model:split(node)
     self.faults:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
   end
   return prefix and self.namespaces[prefix] or "", name or node.name
-end
-
----Counts attributes and namespaces that are copied from rule to rule. False once they are too many.
----@param count integer
----@param at ubnf.Site
----@return boolean
-function Model:may_copy(count, at)
-  local was_within = self.copies_left >= 0
-  self.copies_left = self.copies_left - count
-  if was_within and self.copies_left < 0 then self.faults:put(limits.too_large(at, self.limits)) end
-  return self.copies_left >= 0
 end
 
 function Model:claim(space, declared)
@@ -286,10 +276,10 @@ function Model:add_document(grammar)
 end
 
 -- A rule that nothing names is still in use if a wildcard or xsi:type can reach it.
-function Model:warn_of_unused(grammar)
+function Model:find_unused(grammar)
   for _, rule in ipairs(grammar.rules) do
     if not self.used[rule] and not rule.body.global and rule.body.kind ~= "type" then
-      table.insert(self.warnings, problems.new("grammar", rule.at, "the rule <%s> is never used", rule.name))
+      table.insert(self.unused, rule)
     end
   end
 end
@@ -300,10 +290,10 @@ end
 ---@return ubnf.XmlModel
 function xml_model.build(grammar, faults, bounds)
   local model = setmetatable({
-    faults = faults, warnings = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
+    faults = faults, unused = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
     namespaces = { xml = types.XML }, prefixes = { "xml" },
     contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
-    shared_contents = {}, limits = bounds, copies_left = limits.lua_budget(bounds),
+    shared_contents = {}, budget = budget.new(bounds, faults),
   }, Model)
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do
@@ -316,7 +306,7 @@ function xml_model.build(grammar, faults, bounds)
   for _, rule in ipairs(grammar.rules) do parts_of.rule(model, rule) end
   for _, element in ipairs(model.elements) do model:resolve_content(element) end
   model:link_keyrefs()
-  if not grammar.from_schema then model:warn_of_unused(grammar) end
+  if not grammar.from_schema then model:find_unused(grammar) end
   return model
 end
 

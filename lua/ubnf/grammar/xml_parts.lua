@@ -101,7 +101,7 @@ local function dropped(model, parts, at)
   if parts.value or parts.mixed then
     model.faults:add(at, "leaving text out of the result is not supported; leave out its element")
   end
-  if parts.uses and not model:may_copy(#parts.uses, at) then return NOTHING end
+  if parts.uses then model.budget:spend(#parts.uses, at) end
   local result = { uses = parts.uses and {}, any_attribute = parts.any_attribute and with_dropped(parts.any_attribute) }
   for i, use in ipairs(parts.uses or NOTHING) do result.uses[i] = with_dropped(use) end
   result.particle = parts.particle and { kind = "drop", item = parts.particle, size = parts.particle.size }
@@ -255,7 +255,7 @@ end
 FORMS.some = FORMS.choice
 
 local function add_uses(model, joined, seen, uses, at)
-  if not model:may_copy(#uses, at) then return end
+  model.budget:spend(#uses, at)
   for _, use in ipairs(uses) do
     local attribute = use.attribute
     local key = attribute.name .. " " .. attribute.ns
@@ -277,8 +277,8 @@ local function join_attributes(model, joined, parts, at)
   end
   joined.uses = joined.uses or parts.uses
   local before, added = joined.any_attribute, parts.any_attribute
-  joined.any_attribute = before and added and model:may_copy(#before.namespaces + #added.namespaces, at)
-    and wildcard.union(before, added) or before or added
+  if before and added then model.budget:spend(#before.namespaces + #added.namespaces, at) end
+  joined.any_attribute = before and added and wildcard.union(before, added) or before or added
 end
 
 -- Attributes have no order, so they may stand anywhere in a sequence or an any-order group.
