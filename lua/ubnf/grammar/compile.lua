@@ -36,9 +36,9 @@ function PACK.xml(grammar, pack, faults, limits)
 end
 
 function PACK.text(grammar, pack, faults, limits)
-  local model = require "ubnf.grammar.text_model".build(grammar, faults)
+  local model = require "ubnf.grammar.text_model".build(grammar, faults, limits)
   require "ubnf.grammar.text_shape".apply(model)
-  if #faults == 0 then return require "ubnf.grammar.text_pack".pack(model, pack, limits), model.unused end
+  if #faults == 0 then return require "ubnf.grammar.text_pack".pack(model, pack), model.unused end
   -- Only the core can judge facets, and its faults should come with the others.
   local probe = packer.new(faults)
   for _, rule in ipairs(model.rules) do

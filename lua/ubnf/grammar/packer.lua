@@ -51,8 +51,9 @@ function Words:put(a, b, c, d)
 end
 
 local function add_bytes(parts, words)
-  for first = 1, words.n, BATCH do
-    local last = math.min(first + BATCH - 1, words.n)
+  local count = words.n or #words
+  for first = 1, count, BATCH do
+    local last = math.min(first + BATCH - 1, count)
     parts[#parts + 1] = BATCH_FORMAT:sub(1, 1 + 2 * (last - first + 1)):pack(table.unpack(words, first, last))
   end
 end
@@ -68,7 +69,7 @@ function packer.new(faults)
   return setmetatable({
     faults = faults, sites = {},
     strings = {}, string_numbers = { [""] = 0 },
-    sets = packer.words(), set_count = 0, set_numbers = {},
+    sets = {}, set_numbers = {},
     types = packer.words(), type_count = 0, type_numbers = {},
   }, Packer)
 end
@@ -93,16 +94,19 @@ function Packer:site(at)
   return number
 end
 
+---Sets of the same characters have one number.
 ---@param set ubnf.Charset
 ---@return integer
 function Packer:set(set)
-  local key = #set == 2 and set[1] << 32 | set[2] or set
-  if not self.set_numbers[key] then
-    self.set_numbers[key], self.set_count = self.set_count, self.set_count + 1
-    self.sets:put(#set)
-    for i = 1, #set, 2 do self.sets:put(set[i], set[i + 1]) end
+  local numbers = self.set_numbers
+  if not numbers[set] then
+    local parts = { ("<I4"):pack(#set) }
+    add_bytes(parts, set)
+    local bytes = table.concat(parts)
+    if not numbers[bytes] then numbers[bytes], self.sets[#self.sets + 1] = #self.sets, bytes end
+    numbers[set] = numbers[bytes]
   end
-  return self.set_numbers[key]
+  return numbers[set]
 end
 
 local function put_node(self, words, node, depth)
@@ -162,8 +166,7 @@ end
 ---@return string
 function Packer:finish(input, before_types, after_types)
   local parts = { ("<I4I4"):pack(INPUTS[input], #self.strings), table.concat(self.strings),
-    ("<I4"):pack(self.set_count) }
-  add_bytes(parts, self.sets)
+    ("<I4"):pack(#self.sets), table.concat(self.sets) }
   for _, words in ipairs(before_types) do add_bytes(parts, words) end
   parts[#parts + 1] = ("<I4"):pack(self.type_count)
   add_bytes(parts, self.types)

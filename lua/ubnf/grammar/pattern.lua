@@ -33,6 +33,13 @@ local function class_of(letter)
   return known_classes[letter]
 end
 
+local complements = {}
+
+local function complement_of(property)
+  complements[property] = complements[property] or charset.complement(property)
+  return complements[property]
+end
+
 local function count_of(digits)
   digits = digits:match "^0*(.+)$"
   return #digits > 18 and math.maxinteger or tonumber(digits, 10)
@@ -50,13 +57,30 @@ local PROPERTY = "\\" * C(S "pP") * "{" * C((1 - P "}") ^ 0) * "}" * Cp()
 local QUANTIFIER = ("?" * Cc(0, 1) + "*" * Cc(0, math.huge) + "+" * Cc(1, math.huge)
   + "{" * (count * "," * (count + Cc(math.huge)) + count / function(n) return n, n end) * "}") * Cp()
 
-for _, lexeme in ipairs { SINGLE, SINGLE_IN_CLASS, CLASS, PROPERTY, QUANTIFIER } do ready(lexeme) end
+-- Characters that stand for themselves, and have no quantifier or range.
+local PLAIN_RUN = (-S ".\\?*+()|[]{" * P(1) * R "\128\191" ^ 0 * -S "?*+{") ^ 0
+local PLAIN_RUN_IN_CLASS = (-S "\\[]-" * P(1) * R "\128\191" ^ 0 * -P "-") ^ 0
+
+for _, lexeme in ipairs { SINGLE, SINGLE_IN_CLASS, CLASS, PROPERTY, QUANTIFIER, PLAIN_RUN, PLAIN_RUN_IN_CLASS } do
+  ready(lexeme)
+end
+
+---What the patterns of one grammar have in common.
+---@class ubnf.PatternStore
+---@field budget ubnf.Budget?
+---@field leaves table<ubnf.Charset|integer, ubnf.Expression> by set, or by the code of one character
+---@field classes table<string, ubnf.Charset> by their text
+
+---@param budget ubnf.Budget?
+---@return ubnf.PatternStore
+function pattern.store(budget) return { budget = budget, leaves = {}, classes = {} } end
 
 local Reader = {}
 Reader.__index = Reader
 
 function Reader:fail(format, ...)
-  error({ message = ("at character %d, " .. format):format(utf8.len(self.text, 1, self.at - 1) + 1, ...) }, 0)
+  self.complaint = ("at character %d, " .. format):format(utf8.len(self.text, 1, self.at - 1) + 1, ...)
+  error(self, 0)
 end
 
 function Reader:sees(text) return self.text:sub(self.at, self.at + #text - 1) == text end
@@ -78,13 +102,27 @@ function Reader:enter()
   if self.depth > DEEPEST then self:fail("brackets nest more than %d deep, which is not supported", DEEPEST) end
 end
 
+function Reader:leaf(set_or_code)
+  local leaves = self.store.leaves
+  leaves[set_or_code] = leaves[set_or_code]
+    or { kind = "leaf", set = math.type(set_or_code) and { set_or_code, set_or_code } or set_or_code }
+  return leaves[set_or_code]
+end
+
+-- The codes of a run of characters, for a loop.
+function Reader:run(lexeme)
+  local first = self.at
+  self.at = lexeme:match(self.text, first)
+  return utf8.codes(self.text:sub(first, self.at - 1))
+end
+
 -- An escape that stands for a set, if one comes next.
 function Reader:escaped_set()
   local letter, name, after = PROPERTY:match(self.text, self.at)
   if not letter then return self:match(CLASS) end
   local set = charset.property(name) or self:fail("%s is no Unicode category or block", name)
   self.at = after
-  return letter == "P" and charset.complement(set) or set
+  return letter == "P" and complement_of(set) or set
 end
 
 function Reader:unexpected()
@@ -102,7 +140,7 @@ function Reader:class_item(is_first)
   if is_hyphen and not (is_first or self:sees "-]" or self:sees "--[") then self:unexpected() end
   local first = self:match(SINGLE_IN_CLASS) or self:unexpected()
   if is_hyphen or self:sees "-]" or self:sees "-[" or self:sees "--[" or not self:take "-" then
-    return { first, first }
+    return self:leaf(first).set
   end
   local last = not self:sees "-" and self:match(SINGLE_IN_CLASS) or self:unexpected()
   if last < first then self:fail "the range runs backwards" end
@@ -111,13 +149,21 @@ end
 
 function Reader:class()
   self:enter()
-  local negated, items = self:take "^", {}
-  repeat items[#items + 1] = self:class_item(#items == 0) until self:sees "]" or self:sees "-["
-  local set = negated and charset.complement(charset.union(items)) or charset.union(items)
-  if self:take "-[" then set = charset.subtract(set, self:class()) end
+  local start, negated, items = self.at, self:take "^", {}
+  repeat
+    items[#items + 1] = self:class_item(#items == 0)
+    for _, code in self:run(PLAIN_RUN_IN_CLASS) do items[#items + 1] = self:leaf(code).set end
+  until self:sees "]" or self:sees "-["
+  local removed = self:take "-[" and self:class()
   if not self:take "]" then self:unexpected() end
   self.depth = self.depth - 1
-  return set
+  local text, classes = self.text:sub(start, self.at - 1), self.store.classes
+  if not classes[text] then
+    local set = charset.union(items, self.charge)
+    if negated then set = charset.complement(set, self.charge) end
+    classes[text] = removed and charset.subtract(set, removed, self.charge) or set
+  end
+  return classes[text]
 end
 
 function Reader:atom()
@@ -128,12 +174,8 @@ function Reader:atom()
     self.depth = self.depth - 1
     return group
   end
-  local set = self:take "[" and self:class() or self:take "." and NOT_LINE_END or self:escaped_set()
-  if not set then
-    local code = self:match(SINGLE) or self:unexpected()
-    set = { code, code }
-  end
-  return { kind = "leaf", set = set }
+  return self:leaf(self:take "[" and self:class() or self:take "." and NOT_LINE_END or self:escaped_set()
+    or self:match(SINGLE) or self:unexpected())
 end
 
 function Reader:piece()
@@ -152,6 +194,7 @@ function Reader:choice()
     local sequence = { kind = "sequence" }
     while self.at <= #self.text and not self:sees "|" and not self:sees ")" do
       sequence[#sequence + 1] = self:piece()
+      for _, code in self:run(PLAIN_RUN) do sequence[#sequence + 1] = self:leaf(code) end
     end
     choice[#choice + 1] = #sequence == 1 and sequence[1] or sequence
   until not self:take "|"
@@ -159,16 +202,21 @@ function Reader:choice()
 end
 
 ---@param text string
+---@param store ubnf.PatternStore?
+---@param at ubnf.Site? for the refusal, if the store's budget runs out
 ---@return ubnf.Expression?, string? complaint
-function pattern.read(text)
-  local reader = setmetatable({ text = text, at = 1, depth = 0 }, Reader)
+function pattern.read(text, store, at)
+  store = store or pattern.store()
+  local function charge(steps) return store.budget and store.budget:spend(steps, at) end
+  local reader = setmetatable({ text = text, at = 1, depth = 0, store = store, charge = charge }, Reader)
+  charge(#text)
   local good, result = pcall(function()
     local expression = reader:choice()
     return reader.at > #text and expression or reader:unexpected()
   end)
   if good then return result end
-  if type(result) ~= "table" then error(result, 0) end
-  return nil, result.message
+  if result ~= reader then error(result, 0) end
+  return nil, reader.complaint
 end
 
 return pattern

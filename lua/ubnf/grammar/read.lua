@@ -149,7 +149,7 @@ function Reader:class()
   local site = self:site()
   local raw = self:match(CLASS)
   if not raw then return nil end
-  local ranges, at = { {} }, 1
+  local ranges, at = {}, 1
   while at <= #raw do
     local first, last
     first, at = self:character(raw, at, site, true)

@@ -46,13 +46,20 @@ function Terminals:resolve(definition, shown, at, work_out)
   return self.known[definition] or nil
 end
 
+-- The terms of a run with one sign are joined at once, so that a long sum does not copy itself for each.
 function Terminals:combine(definition)
-  local set = {}
-  for _, term in ipairs(definition.terms) do
-    local other = self:set(term.item)
-    set = set and other and (term.sign == "+" and charset.union { set, other } or charset.subtract(set, other))
+  local function charge(steps) self.budget:spend(steps, definition.at) end
+  local set, run, whole = {}, {}, true
+  for i, term in ipairs(definition.terms) do
+    local other, following = self:set(term.item), definition.terms[i + 1]
+    run[#run + 1], whole = other, whole and other
+    if whole and (not following or following.sign ~= term.sign) then
+      if term.sign == "+" then run[#run + 1] = set end
+      local joined = charset.union(run, charge)
+      set, run = term.sign == "+" and joined or charset.subtract(set, joined, charge), {}
+    end
   end
-  return set
+  return whole and set
 end
 
 function Terminals:set(node)
@@ -71,7 +78,8 @@ end
 local function sample_of(set)
   for _, wanted in utf8.codes "a1A" do
     for i = 1, #set, 2 do
-      if set[i] <= wanted and wanted <= set[i + 1] then return utf8.char(wanted) end
+      if set[i] > wanted then break end
+      if wanted <= set[i + 1] then return utf8.char(wanted) end
     end
   end
   for _, least in ipairs { 0x21, 0 } do
@@ -94,8 +102,13 @@ local function blanks_of(set)
   return blanks
 end
 
-local function leaf(set)
-  return { kind = "leaf", set = set, sample = sample_of(set), blanks = blanks_of(set), size = 1.0 }
+-- Leaves are shared: by set, or by the code of one character.
+function Terminals:leaf(set_or_code)
+  if not self.leaves[set_or_code] then
+    local set = math.type(set_or_code) and { set_or_code, set_or_code } or set_or_code
+    self.leaves[set_or_code] = { kind = "leaf", set = set, sample = sample_of(set), blanks = blanks_of(set), size = 1.0 }
+  end
+  return self.leaves[set_or_code]
 end
 
 local function shortened(sample) return sample:sub(1, (utf8.offset(sample, LONGEST_SAMPLE + 1) or 0) - 1) end
@@ -126,15 +139,17 @@ function terminals.plain_lines(text) return (text:gsub("\r\n?", "\n")) end
 
 local PATTERN = {}
 
-function PATTERN.literal(_, node)
-  local items = {}
-  for _, code in utf8.codes(terminals.plain_lines(node.text)) do items[#items + 1] = leaf { code, code } end
-  return sequence(items)
+function PATTERN.literal(self, node)
+  local text, items = terminals.plain_lines(node.text), {}
+  for _, code in utf8.codes(text) do items[#items + 1] = self:leaf(code) end
+  items.kind, items.sample, items.nullable, items.size = "sequence", shortened(text), text == "", #items + 1.0
+  items.blanks = items[1] and items[1].blanks or 0
+  return items
 end
 
 function PATTERN.set(self, node)
   local set = self:set(node)
-  return set and leaf(set)
+  return set and self:leaf(set)
 end
 
 PATTERN.class = PATTERN.set
@@ -204,10 +219,12 @@ function Terminals:of(definition, at) return self:resolve(definition, "<$" .. de
 ---Checks every set and terminal.
 ---@param grammar ubnf.Grammar
 ---@param faults ubnf.Faults
+---@param budget ubnf.Budget
 ---@return ubnf.Terminals
-function terminals.new(grammar, faults)
-  local self = setmetatable({ faults = faults, known = {}, parts = {}, sets = names.index(grammar.sets, "{%s}", faults),
-    index = names.index(grammar.terminals, "<$%s>", faults) }, Terminals)
+function terminals.new(grammar, faults, budget)
+  local self = setmetatable({ faults = faults, budget = budget, known = {}, parts = {}, leaves = {},
+    sets = names.index(grammar.sets, "{%s}", faults), index = names.index(grammar.terminals, "<$%s>", faults) },
+    Terminals)
   for _, set in ipairs(grammar.sets) do
     if set.name:find "^%%" then faults:add(set.at, "names that start with %% are kept for the built-in sets") end
     self:resolve(set, "{" .. set.name .. "}", set.at, self.combine)

@@ -1,5 +1,7 @@
 -- Checks a grammar for text, and resolves it into tokens and rules.
+local budget = require "ubnf.grammar.budget"
 local names = require "ubnf.grammar.names"
+local pattern = require "ubnf.grammar.pattern"
 local printer = require "ubnf.grammar.print"
 local problems = require "ubnf.problems"
 local terminals = require "ubnf.grammar.terminals"
@@ -37,6 +39,7 @@ local text_model = {}
 ---@field comments { opener: string, closer: string }[]
 ---@field skips_blanks boolean
 ---@field keeps_comments boolean
+---@field budget ubnf.Budget
 ---@field unused ubnf.TextRule[]
 local Model = {}
 Model.__index = Model
@@ -222,8 +225,9 @@ function Model:mark_used()
 end
 
 function Model:define(grammar)
+  local patterns = pattern.store(self.budget)
   for i, definition in ipairs(grammar.rules) do
-    local rule = text_results.of(definition, self.faults)
+    local rule = text_results.of(definition, self.faults, patterns)
     rule.name, rule.at, rule.leaves, rule.users = definition.name, definition.at, {}, {}
     self.rules[i] = rule
   end
@@ -239,11 +243,13 @@ end
 
 ---@param grammar ubnf.Grammar
 ---@param faults ubnf.Faults
+---@param limits ubnf.Limits
 ---@return ubnf.TextModel
-function text_model.build(grammar, faults)
-  local model = setmetatable({ faults = faults, unused = {}, terminals = terminals.new(grammar, faults), rules = {},
+function text_model.build(grammar, faults, limits)
+  local model = setmetatable({ faults = faults, budget = budget.new(limits, faults), unused = {}, rules = {},
     tokens = {}, token_of = {}, literals = {}, named = {}, unnamed = {}, comments = {}, skips_blanks = true,
     keeps_comments = false }, Model)
+  model.terminals = terminals.new(grammar, faults, model.budget)
   model:define(grammar)
   for _, directive in ipairs(grammar.directives) do model:apply(directive) end
   if not model.rules[1] then faults:add(grammar.at, "the grammar has no rules") end

@@ -1,7 +1,6 @@
 -- Packs the model of a text grammar for csrc/table/text_grammar.c.
 local packer = require "ubnf.grammar.packer"
 local text_model = require "ubnf.grammar.text_model"
-local too_large = require "ubnf.limits".too_large
 local types = require "ubnf.grammar.types"
 
 local text_pack = {}
@@ -148,15 +147,6 @@ function Writer:rule(rule)
   if rule.body then pack:expression(words, rule.body, rule.at) end
 end
 
-local function fits(model, limits)
-  local size = 0
-  for _, token in ipairs(model.tokens) do
-    size = size + token.pattern.size
-    if size > limits.automaton_size then return model.faults:put(too_large(token.at, limits)) end
-  end
-  return true
-end
-
 -- Rule 0: the start rule, and then the end of the input. The core knows its body.
 local function root_of(start)
   return { name = start.name, id = "", gives = "entries", statics = {}, kept = KEEP_CELLS,
@@ -166,10 +156,9 @@ end
 
 ---@param model ubnf.TextModel
 ---@param pack ubnf.Packer
----@param limits ubnf.Limits
----@return string? packed nil after a fault
-function text_pack.pack(model, pack, limits)
-  if not fits(model, limits) then return nil end
+---@return string
+function text_pack.pack(model, pack)
+  for _, token in ipairs(model.tokens) do model.budget:spend(token.pattern.size, token.at) end
   local writer = setmetatable({ pack = pack, words = packer.words(), numbers = {}, lengths = {} }, Writer)
   local rules, leaf_count = ordered(model), 0
   table.insert(rules, 1, root_of(model.start))

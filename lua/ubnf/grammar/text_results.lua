@@ -82,20 +82,21 @@ local function statics_of(list, faults)
   return statics
 end
 
-local function type_of(list, given, faults)
+local function type_of(list, given, faults, patterns)
   local base = given and types.named(given.value)
   if given and not base then
     return faults:add(given.at, "there is no type %s%s", given.value, problems.suggest(given.value, TYPE_NAMES))
   end
   local plain = types.named "String"
-  local restricted = types.restrict(base or plain, list, faults)
+  local restricted = types.restrict(base or plain, list, faults, patterns)
   return (base or restricted ~= plain) and restricted or nil
 end
 
 ---@param rule { name: string, params: ubnf.Param[] }
 ---@param faults ubnf.Faults
+---@param patterns ubnf.PatternStore
 ---@return ubnf.Result
-function text_results.of(rule, faults)
+function text_results.of(rule, faults, patterns)
   local list = rule.params
   params.check(list, KNOWN, "a rule", faults)
   local first, id = check_clashes(list, faults), params.find(list, "ArrayId")
@@ -107,7 +108,7 @@ function text_results.of(rule, faults)
     id = id and id.value or rule.name,
     id_child = params.find(list, "ArrayIdRef"),
     value = first.child or constant,
-    type = type_of(list, first.type, faults),
+    type = type_of(list, first.type, faults, patterns),
     unquote = params.is(list, "RemoveEnclosures", true),
     unescape = params.is(list, "EscapeCharacters", true),
     statics = statics_of(list, faults),

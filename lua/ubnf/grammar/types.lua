@@ -86,10 +86,10 @@ end
 function types.named(name) return NAMED[name] end
 
 -- The patterns of one step are alternatives.
-local function joined_patterns(given, faults)
+local function joined_patterns(given, faults, store)
   local expression, sources = { kind = "choice" }, {}
   for i, param in ipairs(given) do
-    local read, complaint = pattern.read(param.value)
+    local read, complaint = pattern.read(param.value, store, param.at)
     if not read then faults:add(param.at, "the pattern %s is not valid: %s", param.value, complaint) end
     expression[#expression + 1], sources[i] = read, param.value
   end
@@ -101,13 +101,14 @@ end
 ---@param base ubnf.Type
 ---@param list ubnf.Param[]
 ---@param faults ubnf.Faults
+---@param store ubnf.PatternStore
 ---@return ubnf.Type
-function types.restrict(base, list, faults)
+function types.restrict(base, list, faults, store)
   local facets, patterns = {}, {}
   for _, param in ipairs(list) do
     if types.FACET_PARAMS[param.name] then table.insert(param.name == "Pattern" and patterns or facets, param) end
   end
-  if patterns[1] then facets[#facets + 1] = joined_patterns(patterns, faults) end
+  if patterns[1] then facets[#facets + 1] = joined_patterns(patterns, faults, store) end
   if not facets[1] then return base end
   return { variety = "restriction", name = base.name, base = base, facets = facets, at = facets[1].at }
 end

@@ -5,6 +5,7 @@ local key_path = require "ubnf.grammar.key_path"
 local names = require "ubnf.grammar.names"
 local params = require "ubnf.grammar.params"
 local parts_of = require "ubnf.grammar.xml_parts"
+local pattern = require "ubnf.grammar.pattern"
 local types = require "ubnf.grammar.types"
 
 local xml_model = {}
@@ -44,6 +45,7 @@ local xml_model = {}
 ---@field namespaces table<string, string> by prefix
 ---@field prefixes string[]
 ---@field budget ubnf.Budget
+---@field patterns ubnf.PatternStore
 ---@field unused { name: string, at: ubnf.Site }[] rules
 local Model = {}
 Model.__index = Model
@@ -295,6 +297,7 @@ function xml_model.build(grammar, faults, bounds)
     contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
     shared_contents = {}, budget = budget.new(bounds, faults),
   }, Model)
+  model.patterns = pattern.store(model.budget)
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do
     if list[1] then

@@ -82,7 +82,7 @@ function parts_of.typed(model, parts, list, at)
   if not list[1] or parts == NOTHING then return parts end
   local named, value = params.find(list, "Type"), parts.value or types.BUILTINS.string
   if named then value = parts_of.simple_type(model, parts_of.param(model, named), named.at) end
-  local restricted = types.restrict(value, list, model.faults)
+  local restricted = types.restrict(value, list, model.faults, model.patterns)
   if not named and restricted == value then return parts end
   if not parts.value or named and not parts.untyped then
     model.faults:add(at, named and "Type needs `text` to apply to" or "facets need a value to apply to")
