@@ -235,16 +235,16 @@ describe("the nodes of a schema", function()
   end)
 
   it("pay for each copy of a long namespace", function()
-    local long = ("n"):rep(5000)
-    refuses("automaton_size", schema(numbered(100, '<xs:element name="e%d"/>'), 'targetNamespace="' .. long .. '"'),
+    local long = ("n"):rep(1000)
+    refuses("automaton_size", schema(numbered(500, '<xs:element name="e%d"/>'), 'targetNamespace="' .. long .. '"'),
       SMALL)
-    refuses("automaton_size", schema(numbered(100, '<xs:element name="e%d" type="p:t"/>'), 'xmlns:p="' .. long .. '"'),
+    refuses("automaton_size", schema(numbered(500, '<xs:element name="e%d" type="p:t"/>'), 'xmlns:p="' .. long .. '"'),
       SMALL)
   end)
 
   it("pay for the members of a union before their names are made", function()
-    local text = schema('<xs:simpleType name="u"><xs:union memberTypes="' .. ("t "):rep(5000) .. '"/></xs:simpleType>',
-      'xmlns="' .. ("n"):rep(5000) .. '"')
+    local text = schema('<xs:simpleType name="u"><xs:union memberTypes="' .. ("t "):rep(20000) .. '"/></xs:simpleType>',
+      'xmlns="' .. ("n"):rep(1000) .. '"')
     assert.is_true(allocated(refuses, "automaton_size", text, SMALL) < 5000)
   end)
 end)

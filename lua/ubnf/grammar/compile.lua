@@ -1,5 +1,5 @@
 -- From a grammar to the core's tables. Every parser is made here.
-local budget = require "ubnf.grammar.budget"
+local budget = require "ubnf.budget"
 local core = require "ubnf.core"
 local names = require "ubnf.grammar.names"
 local packer = require "ubnf.grammar.packer"

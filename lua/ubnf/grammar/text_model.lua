@@ -1,5 +1,5 @@
 -- Checks a grammar for text, and resolves it into tokens and rules.
-local budget = require "ubnf.grammar.budget"
+local budget = require "ubnf.budget"
 local names = require "ubnf.grammar.names"
 local pattern = require "ubnf.grammar.pattern"
 local printer = require "ubnf.grammar.print"

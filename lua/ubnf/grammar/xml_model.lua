@@ -1,5 +1,5 @@
 -- Checks an XML grammar, and resolves it into declarations: elements, attributes and the contents of types.
-local budget = require "ubnf.grammar.budget"
+local budget = require "ubnf.budget"
 local core = require "ubnf.core"
 local key_path = require "ubnf.grammar.key_path"
 local names = require "ubnf.grammar.names"

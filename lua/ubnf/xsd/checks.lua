@@ -1,6 +1,6 @@
 -- Stage two, fourth step: the rules that a schema must keep and a grammar need not. Those that both must keep, such as
 -- facets that agree, are checked when the grammar is compiled.
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"

@@ -1,5 +1,5 @@
 -- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local key_path = require "ubnf.grammar.key_path"

@@ -3,7 +3,7 @@
 --   a complex type gets    content ("empty", "simple", "elements" or "mixed"), value or particle, uses, wildcard
 --   an attribute group     uses, wildcard
 --   an element             type, and as a head its substitutes
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local builtins = require "ubnf.xsd.builtins"
 local wildcard = require "ubnf.grammar.wildcard"
 
@@ -38,7 +38,7 @@ end
 ---@param derived ubnf.xsd.Component
 ---@param ancestor ubnf.xsd.Component
 ---@param excluded table<string, boolean>
----@param work ubnf.xsd.Budget
+---@param work ubnf.Budget
 ---@return boolean
 function derive.comes_from(derived, ancestor, excluded, work)
   local step, links, bases = derived, 0, ancestor.members and not excluded.restriction and {}
@@ -53,7 +53,7 @@ end
 ---Whether one wildcard admits nothing that another does not. The size of `outer` costs nothing.
 ---@param inner ubnf.Wildcard
 ---@param outer ubnf.Wildcard
----@param work ubnf.xsd.Budget
+---@param work ubnf.Budget
 ---@return boolean
 function derive.is_narrower(inner, outer, work)
   -- XSD can exclude no more than two namespaces.

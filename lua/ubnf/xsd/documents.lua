@@ -1,5 +1,5 @@
 -- Finds and reads all the files of a schema. Nothing is ever fetched from a network.
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local catalog = require "ubnf.xsd.catalog"
 local input = require "ubnf.input"
 local limits = require "ubnf.limits"

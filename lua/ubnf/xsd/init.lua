@@ -1,5 +1,5 @@
 -- From XSD to a compiled grammar, step by step.
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local checks = require "ubnf.xsd.checks"
 local compile = require "ubnf.grammar.compile"
 local components = require "ubnf.xsd.components"

@@ -1,5 +1,5 @@
 -- Whether one content model is a valid restriction of another, by the rules of XSD 1.0, section 3.9.6.
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local derive = require "ubnf.xsd.derive"
 local wildcard = require "ubnf.grammar.wildcard"
 
@@ -235,7 +235,7 @@ end
 ---`context.keeps_fixed(declaration, base, type)` tells whether a fixed value of the base is kept.
 ---@param particle ubnf.xsd.Particle
 ---@param base ubnf.xsd.Particle
----@param context { work: ubnf.xsd.Budget, keeps_fixed: function }
+---@param context { work: ubnf.Budget, keeps_fixed: function }
 ---@return boolean?, string? why not
 function particles.restricts(particle, base, context)
   local form, base_form = normal(particle, context), normal(base, context)

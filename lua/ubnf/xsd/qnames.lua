@@ -29,7 +29,7 @@ Speller.__index = Speller
 
 ---@param schema ubnf.xsd.Schema
 ---@param naming ubnf.xsd.Naming
----@param work ubnf.xsd.Budget
+---@param work ubnf.Budget
 ---@return ubnf.xsd.Speller
 function qnames.speller(schema, naming, work)
   return setmetatable({ schema = schema, naming = naming, work = work, known = {}, added_patterns = {} }, Speller)

@@ -1,5 +1,5 @@
 -- Stage one: reads a schema file, with the parser for XSD, into a tree of nodes.
-local budget = require "ubnf.xsd.budget"
+local budget = require "ubnf.budget"
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local limits = require "ubnf.limits"

@@ -1,4 +1,4 @@
--- Bounds the work of compiling a schema: its steps by limits.automaton_size, and its faults by limits.problems.
+-- Bounds the work on a schema or a grammar: its steps by limits.automaton_size, and its faults by limits.problems.
 local limits = require "ubnf.limits"
 local problems = require "ubnf.problems"
 
@@ -8,24 +8,25 @@ local STOPPED = {}
 local LONGEST_QUOTE = 1000
 local COST_OF_FAULT = 20
 
----The steps that are left to one pass over a schema.
----@class ubnf.xsd.Budget
+---The steps that are left to one pass.
+---@class ubnf.Budget
 ---@field at ubnf.Site? what the pass is working on
 local Budget = {}
 Budget.__index = Budget
 
 ---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
----@return ubnf.xsd.Budget
+---@return ubnf.Budget
 function budget.new(bounds, faults)
   return setmetatable({ left = limits.lua_budget(bounds), bounds = bounds, faults = faults }, Budget)
 end
 
 ---Pays for work before it is done, or ends the run. A step is worth some tenths of a microsecond.
 ---@param steps number
-function Budget:spend(steps)
+---@param at ubnf.Site? in place of the budget's own
+function Budget:spend(steps, at)
   self.left = self.left - steps
-  if self.left < 0 then self:stop(limits.too_large(self.at, self.bounds)) end
+  if self.left < 0 then self:stop(limits.too_large(at or self.at, self.bounds)) end
 end
 
 ---Ends the run with a last fault.
@@ -61,8 +62,8 @@ local function bounded_faults(bounds)
     local count = #faults
     put(faults, problem)
     if #faults > bounds.problems then error(STOPPED) end
-    repeats.at = problem
-    if #faults == count then repeats:spend(COST_OF_FAULT + (#problem.message + #(problem.file or "")) // 8) end
+    if #faults > count then return end
+    repeats:spend(COST_OF_FAULT + (#problem.message + #(problem.file or "")) // 8, problem)
   end
   function faults.add(_, at, format, ...)
     local values = table.pack(...)
@@ -76,11 +77,11 @@ end
 
 ---Runs `work` until it returns, has too many faults or has spent a budget.
 ---@param bounds ubnf.Limits
----@param work fun(faults: ubnf.Faults): any
+---@param work fun(faults: ubnf.Faults, ...): any
 ---@return any result, ubnf.Problems? faults
-function budget.run(bounds, work)
+function budget.run(bounds, work, ...)
   local faults = bounded_faults(bounds)
-  local finished, result = pcall(work, faults)
+  local finished, result = pcall(work, faults, ...)
   if not finished and result ~= STOPPED then error(result, 0) end
   if #faults > 0 then return nil, faults:list(bounds) end
   return result
