@@ -40,6 +40,14 @@ end
 
 limits.DEFAULTS = with_packed(DEFAULTS)
 
+---The complaint about a name that is no limit's.
+---@param name any
+---@return string?
+function limits.unknown(name)
+  if name ~= "packed" and DEFAULTS[name] then return nil end
+  return ("there is no limit %s%s"):format(name, problems.suggest(tostring(name), NAMES))
+end
+
 ---Lays a user's limits over others. Raises an error for one that is unknown or no count.
 ---@param given table<string, number>?
 ---@param base ubnf.Limits?
@@ -50,9 +58,7 @@ function limits.merge(given, base)
   local merged = {}
   for _, name in ipairs(NAMES) do merged[name] = base[name] end
   for name, value in pairs(given) do
-    if not merged[name] then
-      problems.misuse("there is no limit %s%s", name, problems.suggest(tostring(name), NAMES))
-    end
+    if not merged[name] then problems.misuse("%s", limits.unknown(name)) end
     local count = value == math.huge and math.maxinteger or type(value) == "number" and math.tointeger(value)
     if not count or count < 0 then problems.misuse("limits.%s must be a whole number, not %s", name, value) end
     merged[name] = count

@@ -26,11 +26,12 @@ local function load_rules(args, problems)
     io.stderr:write "ubnf: --with, --root and --catalog need --schema\n"
     return nil, status.USAGE
   end
+  local options = { parser = parser, limits = shared.limits(args) }
   local rules, found
   if args.rules == "-" then
-    rules, found = shared.with_input("-", function(source) return ubnf.rules(source, { parser = parser }) end)
+    rules, found = shared.with_input("-", function(source) return ubnf.rules(source, options) end)
   else
-    rules, found = ubnf.rules(ubnf.file(args.rules), { parser = parser })
+    rules, found = ubnf.rules(ubnf.file(args.rules), options)
   end
   problems:add(found)
   return rules, status.of(found, status.BAD_GRAMMAR)

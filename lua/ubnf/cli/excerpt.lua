@@ -28,7 +28,15 @@ local function chunks_of(file, name)
   end
 end
 
----Reads some lines of a file, in one pass.
+-- A line that is not UTF-8 is taken as Latin-1. One that was cut may end inside a character.
+local function as_utf8(line)
+  local good, first_bad = utf8.len(line)
+  if good then return line end
+  if #line >= LONGEST_LINE and first_bad > #line - 3 then return line:sub(1, first_bad - 1) end
+  return (line:gsub("[\128-\255]", function(byte) return utf8.char(byte:byte()) end))
+end
+
+---Reads some lines of a file as UTF-8, in one pass.
 ---@param name string
 ---@param wanted table<integer, any> by line number
 ---@return table<integer, string>
@@ -48,16 +56,16 @@ function excerpt.lines(name, wanted)
     until not stop
     if number > last then break end
   end
+  for line, text in pairs(lines) do lines[line] = as_utf8(text) end
   return lines
 end
 
 ---The part of a line around a column, and a line with a caret under it; nil if the line is not that long.
----@param line string
+---@param line string UTF-8
 ---@param column integer
 ---@return string?, string?
 function excerpt.around(line, column)
-  if not utf8.len(line) then line = line:gsub("[\128-\255]", function(byte) return utf8.char(byte:byte()) end) end
-  local at = utf8.offset(line, column)
+  local at = column <= #line + 1 and utf8.offset(line, column)
   if not at then return nil end
   local first, after = utf8.offset(line, -CONTEXT, at) or 1, utf8.offset(line, CONTEXT + 1, at) or #line + 1
   local function shown(from, to) return problems.printable((line:sub(from, to):gsub("\t", " "))) end

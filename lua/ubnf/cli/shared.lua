@@ -2,6 +2,7 @@
 local excerpt = require "ubnf.cli.excerpt"
 local export = require "ubnf.export"
 local input = require "ubnf.input"
+local limits = require "ubnf.limits"
 local parsers = require "ubnf.parser"
 local problems = require "ubnf.problems"
 local progress = require "ubnf.cli.progress"
@@ -15,11 +16,29 @@ local REMEMBERED_SIZE = 1 << 20
 
 shared.GRAMMAR_HELP = "An XSD, a UBNF grammar, a saved parser, or the word xml."
 
+local function read_limit(text)
+  local name, digits = text:match "^(.-)=([0-9]+)$"
+  local count = name and math.tointeger(tonumber(digits))
+  if not count then return nil, "--limit takes a name and a whole number, as in keys=5000000" end
+  local complaint = limits.unknown(name)
+  return not complaint and { name = name, count = count } or nil, complaint
+end
+
+---The `limits` option that the arguments give, if any.
+---@param args table
+---@return table<string, integer>?
+function shared.limits(args)
+  local given = {}
+  for _, limit in ipairs(args.limit or {}) do given[limit.name] = limit.count end
+  return next(given) and given
+end
+
 ---@param command table of argparse
 function shared.add_load_options(command)
   command:option("--with", "Another schema to load together with the first."):argname "SCHEMA":count "*"
   command:option("--catalog", "An OASIS XML catalog that maps imports to local files."):argname "FILE"
   command:option("--root", "An element that may be the root; by default, any global one."):argname "NAME":count "*"
+  command:option("--limit", "Set a limit, as in keys=5000000."):argname "NAME=N":convert(read_limit):count "*"
   command:option("--report", "The form of problems on standard error.", "text"):choices { "text", "json" }
 end
 
@@ -43,11 +62,11 @@ end
 ---@return table
 function shared.parse_options(args)
   return { tolerant = args.tolerant, namespaces = args.ignore_namespaces and "ignore" or nil, encoding = args.encoding,
-    from = args.from }
+    from = args.from, limits = shared.limits(args) }
 end
 
 local function load(grammar, args)
-  local options = { catalog = args.catalog, roots = args.root[1] and args.root }
+  local options = { catalog = args.catalog, roots = args.root[1] and args.root, limits = shared.limits(args) }
   if grammar == "xml" and not args.with[1] and not options.roots then return ubnf.xml end
   if grammar ~= "-" then return ubnf.load({ grammar, table.unpack(args.with) }, options) end
   if args.with[1] then return nil, problems.one("io", { file = STDIN }, "--with needs a schema that is a file") end

@@ -96,7 +96,8 @@ local function compile_rules(session, source)
   if not text then text, found = input.read_whole(source.path) end
   if not text then return nil, found end
   local has_schema = require "ubnf.rules.read".schema(text) ~= nil
-  local options = { parser = not has_schema and session.globals.parser ~= nil and session:parser() or nil }
+  local options = { parser = not has_schema and session.globals.parser ~= nil and session:parser() or nil,
+    limits = shared.limits(session.args) }
   return sessions.with_input(source, "rules", function(program) return ubnf.rules(program, options) end)
 end
 
