@@ -16,9 +16,10 @@ Budget.__index = Budget
 
 ---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
+---@param job string? what the steps are for, unless it is building automata
 ---@return ubnf.Budget
-function budget.new(bounds, faults)
-  return setmetatable({ left = limits.lua_budget(bounds), bounds = bounds, faults = faults }, Budget)
+function budget.new(bounds, faults, job)
+  return setmetatable({ left = limits.lua_budget(bounds), bounds = bounds, faults = faults, job = job }, Budget)
 end
 
 ---Pays for work before it is done, or ends the run. A step is worth some tenths of a microsecond.
@@ -26,7 +27,10 @@ end
 ---@param at ubnf.Site? in place of the budget's own
 function Budget:spend(steps, at)
   self.left = self.left - steps
-  if self.left < 0 then self:stop(limits.too_large(at or self.at, self.bounds)) end
+  if self.left >= 0 then return end
+  at = at or self.at
+  self:stop(self.job and problems.new("limit", at, "%s takes too many steps (limits.automaton_size)", self.job)
+    or limits.too_large(at, self.bounds))
 end
 
 ---Ends the run with a last fault.

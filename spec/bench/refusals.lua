@@ -35,7 +35,12 @@ for _, runaway in ipairs(require "spec.support.runaways") do
   local rules = assert(ubnf.rules(runaway.program))
   timed("rule_steps", runaway.what, rules.check, rules, runaway.document)
 end
-timed("automaton_size", "optional elements", ubnf.compile,
-  support.record(cases.numbered(3000, '<xs:element name="e%d" minOccurs="0"/>')))
-timed("automaton_size", "a pattern", ubnf.compile,
-  '(Input) := XML; <r> := element r { string [Pattern="(.{1,9999}){1,9999}"] };')
+for _, case in ipairs(require "spec.support.outsized") do
+  local text = case.make(case.over)
+  local parser = case.notation and support.compile(text)
+  if parser then
+    timed("automaton_size", case.what, parser.grammar, parser, case.notation)
+  else
+    timed("automaton_size", case.what, ubnf.compile, text)
+  end
+end

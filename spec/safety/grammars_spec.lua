@@ -49,8 +49,57 @@ describe("reading a grammar", function()
     end
   end)
 
+  it("takes no group for the head of a later definition on its line", function()
+    support.accepts(support.compile [[<S> := <$s> <$w>; <$s> := ("a" | (["b] | "u"))* "\"";<$w> := ("0" | [1-9]);]],
+      'ab" 1')
+  end)
+
   it("counts the columns of a long line in characters", function()
     local found = support.problems(ubnf.compile('// é\n<S> := ' .. ('"é€😀" x '):rep(900) .. ";"))
     for i = 1, 900 do assert.same({ 2, 6 + 8 * i }, { found[i].line, found[i].column }) end
+  end)
+end)
+
+describe("automaton_size ends", function()
+  for _, case in ipairs(require "spec.support.outsized") do
+    it(case.what, function()
+      local function attempt(n)
+        if not case.notation then return ubnf.compile(case.make(n), LOW) end
+        return support.compile(case.make(n), LOW):grammar(case.notation)
+      end
+      assert(attempt(5))
+      refuses("automaton_size", attempt(case.over // 5))
+    end)
+  end
+
+  it("the updates of a rule whose leaves settle one by one", function()
+    local chain = numbered(500, "<R%d> := <R%d>;"):gsub("<R(%d+)> := <R(%d+)>", "<R%2> := <R%1>")
+    local grammar = '<S> := <T>; <T> := ' .. numbered(500, "<R%d> ") .. ";" .. chain .. '<R1> := "a";'
+    assert.is_true(work_of(function() refuses("automaton_size", ubnf.compile(grammar, LOW)) end) < 3000)
+  end)
+end)
+
+describe("character classes", function()
+  it("are made once, however often they are written", function()
+    local parser = support.compile('(Input) := XML; <r> := element r { string [Pattern="'
+      .. ("[\\\\w.]\\\\P{L}"):rep(300) .. '"] };', LOW)
+    support.accepts(parser, "<r>" .. ("é1"):rep(300) .. "</r>")
+    support.refuses(parser, "<r>" .. ("1é"):rep(300) .. "</r>")
+  end)
+
+  it("join and subtract as sets of numbers do", function()
+    local charset = require "ubnf.grammar.charset"
+    local function set_of(bits)
+      local singles = {}
+      for code = 0, 6 do singles[#singles + 1] = bits >> code & 1 == 1 and { code, code } or nil end
+      return charset.union(singles)
+    end
+    assert.same({ 0, 2, 4, 4 }, set_of(0x17))
+    for a = 0, 127 do
+      for b = 0, 127, 3 do
+        assert(table.concat(charset.union { set_of(a), set_of(b) }, " ") == table.concat(set_of(a | b), " "))
+        assert(table.concat(charset.subtract(set_of(a), set_of(b)), " ") == table.concat(set_of(a & ~b), " "))
+      end
+    end
   end)
 end)

@@ -6,6 +6,8 @@ local xml_shape = require "ubnf.grammar.xml_shape"
 
 local constraints = {}
 
+local COST_OF_LINE, COST_OF_TYPE, BYTES_A_STEP = 6, 20, 16
+
 local FIELDS = { "kind", "name", "namespace", "global", "parent", "min", "max", "type", "content", "base", "facets",
   "item", "members", "default", "fixed", "nillable", "abstract", "keys" }
 local KEY_FIELDS = { "kind", "name", "selector", "fields", "refers" }
@@ -44,17 +46,6 @@ local function counts_in(expression)
   return total
 end
 
-local function describe_type(record, simple)
-  local facts, facets = type_facts.of(simple), {}
-  for name, value in pairs(facts.facets) do facets[type_facts.xsd_name(name)] = value end
-  record.type, record.base = record.type or simple.name, facts.builtin
-  record.facets = next(facets) and json.object(facets, FACET_FIELDS)
-  record.item = facts.item and json.object(describe_type({}, facts.item), FIELDS)
-  record.members = facts.members and {}
-  for i, member in ipairs(facts.members or {}) do record.members[i] = json.object(describe_type({}, member), FIELDS) end
-  return record
-end
-
 local function describe_key(key)
   local fields = {}
   for i, field in ipairs(key.fields) do fields[i] = field.source end
@@ -64,6 +55,30 @@ end
 
 local List = {}
 List.__index = List
+
+-- Many lines repeat a type, so its parts are put into JSON once.
+function List:type_parts(simple)
+  if self.parts[simple] then return self.parts[simple] end
+  local facts, facets = type_facts.of(simple, self.work), {}
+  for name, value in pairs(facts.facets) do facets[type_facts.xsd_name(name)] = value end
+  local parts = { base = facts.builtin, facets = next(facets) and json.object(facets, FACET_FIELDS),
+    item = facts.item and json.object(self:describe_type({}, facts.item), FIELDS), members = facts.members and {} }
+  for i, member in ipairs(facts.members or {}) do
+    parts.members[i] = json.object(self:describe_type({}, member), FIELDS)
+  end
+  parts.size = #json.record(parts, FIELDS)
+  self.work:spend(COST_OF_TYPE + parts.size // 4)
+  self.parts[simple] = parts
+  return parts
+end
+
+function List:describe_type(record, simple)
+  local parts = self:type_parts(simple)
+  self.work:spend(parts.size // BYTES_A_STEP)
+  record.type, record.base = record.type or simple.name, parts.base
+  record.facets, record.item, record.members = parts.facets, parts.item, parts.members
+  return record
+end
 
 -- The name under which the members of a content are listed. One that is taken gets a number.
 function List:label(content, wanted)
@@ -81,7 +96,10 @@ function List:describe_element(record, element)
   record.content, record.nillable, record.abstract = content.kind, element.nillable or nil, element.abstract or nil
   if not content.is_simple_type then record.type = self:label(content, element.name .. "#type") end
   record.keys = element.constraints[1] and {}
-  for i, key in ipairs(element.constraints) do record.keys[i] = describe_key(key) end
+  for i, key in ipairs(element.constraints) do
+    record.keys[i] = describe_key(key)
+    self.work:spend(COST_OF_TYPE + #record.keys[i].text // 4)
+  end
 end
 
 function List:add(declared, parent, count)
@@ -94,8 +112,10 @@ function List:add(declared, parent, count)
   end
   if declared.content then self:describe_element(record, declared) end
   local simple = declared.type or declared.content.value
-  if simple then describe_type(record, simple) end
-  self.lines[#self.lines + 1] = json.record(record, FIELDS)
+  if simple then self:describe_type(record, simple) end
+  self.work:spend(COST_OF_LINE + (#declared.name + #declared.ns + #(parent or "") + #(record.type or "")
+    + #(declared.preset or "")) // BYTES_A_STEP)
+  self.lines[#self.lines + 1] = record
 end
 
 function List:add_children(content, parent)
@@ -118,9 +138,10 @@ function List:add_members(content)
 end
 
 ---@param model ubnf.XmlModel
+---@param work ubnf.Budget
 ---@return string
-function constraints.write(model)
-  local list = setmetatable({ lines = {}, labels = {}, taken = {}, contents = {} }, List)
+function constraints.write(model, work)
+  local list = setmetatable({ work = work, lines = {}, labels = {}, taken = {}, contents = {}, parts = {} }, List)
   list:add_children(model.document)
   for _, declarations in ipairs { model.elements, model.attributes } do
     for _, declared in ipairs(declarations) do
@@ -131,6 +152,7 @@ function constraints.write(model)
     if content.name and not content.is_simple_type then list:label(content) end
   end
   for _, content in ipairs(list.contents) do list:add_members(content) end
+  for i, record in ipairs(list.lines) do list.lines[i] = json.record(record, FIELDS) end
   return list.lines[1] and "[\n" .. table.concat(list.lines, ",\n") .. "\n]\n" or "[]\n"
 end
 

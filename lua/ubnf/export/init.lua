@@ -39,11 +39,12 @@ function export.grammar(compiled, notation)
   local grammar
   grammar, found = compile.tree_of(compiled)
   if not grammar then return nil, found end
-  return compile.guarded(grammar.at, function()
-    local faults = problems.faults()
+  local budget = require "ubnf.budget"
+  return compile.guarded(grammar.at, budget.run, compiled.limits, function(faults)
     local model = require "ubnf.grammar.xml_model".build(grammar, faults, compiled.limits)
-    if #faults > 0 then return nil, faults:list(compiled.limits) end
-    return require("ubnf.export." .. notation).write(model, grammar.at.file)
+    local work = budget.new(compiled.limits, faults, NOTATIONS[notation])
+    work.at = grammar.at
+    return #faults == 0 and require("ubnf.export." .. notation).write(model, work, grammar.at.file)
   end)
 end
 

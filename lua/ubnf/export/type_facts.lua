@@ -31,10 +31,12 @@ local function add_step(facets, step)
 end
 
 ---@param simple ubnf.Type
+---@param budget ubnf.Budget
 ---@return ubnf.TypeFacts
-function type_facts.of(simple)
+function type_facts.of(simple, budget)
   local facets = {}
   while simple.variety == "restriction" do
+    budget:spend(2 + #simple.facets)
     add_step(facets, simple.facets)
     simple = simple.base
   end

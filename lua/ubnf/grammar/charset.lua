@@ -6,7 +6,7 @@ local LAST_CODE = 0x10FFFF
 ---@alias ubnf.Charset integer[]
 
 -- Merging a range, and packing it later, is this much of a step.
-local RANGES_A_STEP = 4
+local RANGES_A_STEP = 2
 
 local function merged(a, b)
   local union, count, i, j = {}, 0, 1, 1

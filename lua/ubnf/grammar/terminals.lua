@@ -106,7 +106,8 @@ end
 function Terminals:leaf(set_or_code)
   if not self.leaves[set_or_code] then
     local set = math.type(set_or_code) and { set_or_code, set_or_code } or set_or_code
-    self.leaves[set_or_code] = { kind = "leaf", set = set, sample = sample_of(set), blanks = blanks_of(set), size = 1.0 }
+    self.leaves[set_or_code] = { kind = "leaf", set = set, sample = sample_of(set), blanks = blanks_of(set),
+      size = 1.0 }
   end
   return self.leaves[set_or_code]
 end

@@ -26,6 +26,7 @@ local text_model = {}
 ---@class ubnf.TextRule: ubnf.Result
 ---@field name string
 ---@field body ubnf.Expression
+---@field size integer the nodes of its body
 ---@field leaves ubnf.TextLeaf[]
 ---@field users ubnf.TextRule[] the rules that have it as a leaf
 ---@field nullable boolean?
@@ -136,6 +137,7 @@ function Model:leaf(rule, node, dropped)
 end
 
 function Model:expression(rule, node, dropped)
+  rule.size = rule.size + 1
   if node.kind == "drop" then return self:expression(rule, node.item, true) end
   if node.kind == "repeat" then
     if node.lazy then self.faults:add(node.at, "a repeat can take as few as possible only in a terminal") end
@@ -150,22 +152,26 @@ end
 ---Whether an expression can be matched by leaves that all pass a test.
 ---@param node ubnf.Expression
 ---@param passes fun(leaf: ubnf.TextLeaf): any
+---@param known table<ubnf.Expression, boolean>? keeps the answers for groups
 ---@return any
-function text_model.can_match(node, passes)
+function text_model.can_match(node, passes, known)
   if node.kind == "leaf" then return passes(node) end
-  if node.kind == "repeat" then return node.min == 0 or text_model.can_match(node.item, passes) end
+  if node.kind == "repeat" then return node.min == 0 or text_model.can_match(node.item, passes, known) end
+  if known and known[node] ~= nil then return known[node] end
   local needs_one = node.kind == "choice" or node.kind == "some"
+  local answer = not needs_one
   for _, item in ipairs(node) do
-    if (text_model.can_match(item, passes) and true or false) == needs_one then return needs_one end
+    answer = text_model.can_match(item, passes, known) and true or false
+    if answer == needs_one then break end
   end
-  return not needs_one
+  if known then known[node] = answer end
+  return answer
 end
 
 ---Updates each rule, and then the users of those that changed, until none does.
----@param rules ubnf.TextRule[]
 ---@param update fun(rule: ubnf.TextRule): any tells whether the rule changed
-function text_model.settle(rules, update)
-  local queue, waiting, done = {}, {}, 0
+function Model:settle(update)
+  local rules, queue, waiting, done = self.rules, {}, {}, 0
   local function add(rule)
     if not waiting[rule] then queue[#queue + 1], waiting[rule] = rule, true end
   end
@@ -174,12 +180,13 @@ function text_model.settle(rules, update)
     done = done + 1
     local rule = queue[done]
     waiting[rule] = nil
+    if done > #rules then self.budget:spend((rule.size + #rule.users) / 2, rule.at) end
     for _, user in ipairs(update(rule) and rule.users or {}) do add(user) end
   end
 end
 
 function Model:mark(field, passes)
-  text_model.settle(self.rules, function(rule)
+  self:settle(function(rule)
     if rule[field] then return false end
     rule[field] = text_model.can_match(rule.body, passes)
     return rule[field]
@@ -228,7 +235,7 @@ function Model:define(grammar)
   local patterns = pattern.store(self.budget)
   for i, definition in ipairs(grammar.rules) do
     local rule = text_results.of(definition, self.faults, patterns)
-    rule.name, rule.at, rule.leaves, rule.users = definition.name, definition.at, {}, {}
+    rule.name, rule.at, rule.leaves, rule.users, rule.size = definition.name, definition.at, {}, {}, 0
     self.rules[i] = rule
   end
   self.index, self.start = names.index(self.rules, "<%s>", self.faults), self.rules[1]

@@ -13,7 +13,10 @@ local KEEP_CELLS, KEEP_TEXT, SOFT, SKIPPABLE = 1, 2, 4, 8
 local function bit(set) return set and 1 or 0 end
 
 local function is_empty(leaf) return leaf.rule and leaf.rule.nullable end
-local function nullable(node) return text_model.can_match(node, is_empty) end
+
+-- Each level of a body asks about all that is below it.
+local known_nullable = setmetatable({}, { __mode = "k" })
+local function nullable(node) return text_model.can_match(node, is_empty, known_nullable) end
 
 -- A pass of a repeat, or a member of an any-order group, that would match nothing is left out. So where one can, it is
 -- made optional, and the leaves in it are marked.

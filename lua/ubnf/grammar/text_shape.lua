@@ -1,38 +1,43 @@
 -- The shape of a text grammar's results: which ids a rule's array can hold, and which of them are decoded as lists.
 local ascii = require "ubnf.ascii"
 local problems = require "ubnf.problems"
-local text_model = require "ubnf.grammar.text_model"
 
 local text_shape = {}
 
 -- Counts are by id, and 2 stands for any more. Entries whose ids come from the input are counted under this key.
 local NAMED = {}
 local NONE = {}
+local COST_OF_COPY = 2
 
-local function count(node, counts, times)
+local function count(node, counts, times, budget)
   if node.kind == "repeat" then
-    if node.max > 0 then count(node.item, counts, node.max > 1 and 2 or times) end
+    if node.max > 0 then count(node.item, counts, node.max > 1 and 2 or times, budget) end
     return counts
   end
   local added
   if node.kind == "choice" then
     added = {}
     for _, item in ipairs(node) do
-      for id, number in pairs(count(item, {}, 1)) do added[id] = math.max(added[id] or 0, number) end
+      for id, number in pairs(count(item, {}, 1, budget)) do added[id] = math.max(added[id] or 0, number) end
     end
   elseif node.kind ~= "leaf" then
-    for _, item in ipairs(node) do count(item, counts, times) end
+    for _, item in ipairs(node) do count(item, counts, times, budget) end
   elseif not node.dropped and node.rule and node.rule.gives == "entries" then
     added = node.rule.counts
   elseif not node.dropped and (node.rule or node.token) then
     added = { [node.rule and node.rule.id_child and NAMED or (node.rule or node.token).id] = 1 }
   end
-  for id, number in pairs(added or NONE) do counts[id] = math.min(2, (counts[id] or 0) + number * times) end
+  local copied = 0
+  for id, number in pairs(added or NONE) do
+    counts[id], copied = math.min(2, (counts[id] or 0) + number * times), copied + 1
+  end
+  if copied > 1 then budget:spend(COST_OF_COPY * copied) end
   return counts
 end
 
-local function recount(rule)
-  local counts, total = count(rule.body, {}, 1), 0
+local function recount(rule, budget)
+  budget.at = rule.at
+  local counts, total = count(rule.body, {}, 1, budget), 0
   for _, static in ipairs(rule.statics) do counts[static.id] = counts[static.id] and 2 or 1 end
   for _, number in pairs(counts) do total = total + number end
   local grew = total > (rule.total or 0)
@@ -64,7 +69,7 @@ end
 ---Gives each rule `lists`, the ids that may repeat in its array, and checks the children that parameters name.
 ---@param model ubnf.TextModel
 function text_shape.apply(model)
-  text_model.settle(model.rules, recount)
+  model:settle(function(rule) return recount(rule, model.budget) end)
   for _, rule in ipairs(model.rules) do
     rule.lists = (rule.gives == "array" or rule == model.start) and ids_of(rule.counts, 2) or NONE
     local has_gaps = false

@@ -9,16 +9,19 @@ local rules = {}
 -- A rule becomes one Java method, which may not pass 64 KB.
 local MOST_ATOMS = 400
 local WIDTH = 110
+local BYTES_A_STEP = 16
 
 ---@class ubnf.antlr.Rules
 ---@field tokens ubnf.antlr.Tokens
+---@field work ubnf.Budget
 local Rules = {}
 Rules.__index = Rules
 
+---@param work ubnf.Budget
 ---@return ubnf.antlr.Rules
-function rules.new()
-  return setmetatable({ tokens = tokens.new(), free_name = names.for_rules(), list = {}, last = {}, by_key = {} },
-    Rules)
+function rules.new(work)
+  return setmetatable({ work = work, tokens = tokens.new(), free_name = names.for_rules(), list = {}, last = {},
+    by_key = {} }, Rules)
 end
 
 local function add(self, list, key, wanted, build)
@@ -46,6 +49,7 @@ function Rules:token_rule(key, wanted, list_classes, except)
   return add(self, self.last, key, wanted, function()
     local all = {}
     for _, class in ipairs(list_classes()) do
+      self.work:spend(1 + 3 * #self.tokens:class(class))
       for _, token in ipairs(self.tokens:class(class)) do
         if not (except and except[token]) then all[#all + 1] = token end
       end
@@ -58,6 +62,7 @@ end
 ---@param format string
 function Rules:note(format, ...)
   local notes, text = self.current.notes, problems.printable(format:format(...))
+  self.work:spend(#text // BYTES_A_STEP)
   if not notes[text] then notes[text], notes[#notes + 1] = true, text end
 end
 
@@ -114,7 +119,14 @@ local function lay_out(body, indent)
   return table.concat(lines, "\n" .. indent .. (body.kind == "choice" and "| " or "")) .. (is_loop and body.kind or "")
 end
 
-local function print_rule(rule)
+local function bytes_in(body)
+  local bytes = body.text and #body.text + 1 or 0
+  for _, item in ipairs(body) do bytes = bytes + bytes_in(item) end
+  return bytes
+end
+
+local function print_rule(rule, work)
+  work:spend(rule.body.size + bytes_in(rule.body) // BYTES_A_STEP)
   local lines = {}
   for i, note in ipairs(rule.notes) do lines[i] = "// Not checked: " .. note end
   local text = lay_out(rule.body, "  ")
@@ -131,8 +143,8 @@ function Rules:print()
     for _, rule in ipairs(list) do
       self.current = rule
       rule.body = self:cut(rule.build())
-      texts[#texts + 1] = print_rule(rule)
-      for _, part in ipairs(rule.parts) do texts[#texts + 1] = print_rule(part) end
+      texts[#texts + 1] = print_rule(rule, self.work)
+      for _, part in ipairs(rule.parts) do texts[#texts + 1] = print_rule(part, self.work) end
     end
   end
   return table.concat(texts, "\n") .. "\n" .. self.tokens:lexer_rules()

@@ -7,6 +7,8 @@ local types = require "ubnf.grammar.types"
 
 local values = {}
 
+local COST_OF_SPELLING = 25
+
 ---@class ubnf.antlr.Values
 local Values = {}
 Values.__index = Values
@@ -19,6 +21,7 @@ function values.new(rules, model, most_values)
   return setmetatable({ rules = rules, model = model, most_values = most_values, readers = {} }, Values)
 end
 
+function Values:facts(simple) return type_facts.of(simple, self.rules.work) end
 function Values:literal(text) return self.rules.tokens:literal(text) end
 
 function Values:literals(list)
@@ -87,7 +90,7 @@ function Values:spelling(facts, text)
   if facts.primitive == "QName" or facts.primitive == "NOTATION" then
     local prefix, name = text:match "^[ \t\r\n]*([^:]*):([^ \t\r\n]*)"
     if prefix and not self.model.namespaces[prefix] then return nil end
-    facts, text = type_facts.of(types.BUILTINS.token),
+    facts, text = self:facts(types.BUILTINS.token),
       prefix and "{" .. self.model.namespaces[prefix] .. "}" .. name or text
   end
   local builtin = reading_type(facts)
@@ -103,6 +106,7 @@ end
 function Values:only(facts, texts)
   local spellings = {}
   for _, text in ipairs(texts) do
+    self.rules.work:spend(COST_OF_SPELLING + #text // 8)
     local spelling = self:spelling(facts, text)
     if not spelling then return nil end
     spellings[#spellings + 1] = spelling
@@ -130,7 +134,7 @@ function Values:note_facets(facts, has_listed_values)
 end
 
 function Values:body(simple, in_list)
-  local facts = type_facts.of(simple)
+  local facts = self:facts(simple)
   local enumeration = facts.facets.Enumeration
   local listed = enumeration and #enumeration <= self.most_values and self:only(facts, enumeration)
   self:note_facets(facts, listed)
@@ -145,10 +149,13 @@ end
 ---@return ubnf.antlr.Form
 function Values:of(simple, in_list)
   local name = simple.name
-  while simple.variety == "restriction" and not simple.facets[1] do simple = simple.base end
+  while simple.variety == "restriction" and not simple.facets[1] do
+    self.rules.work:spend(0.25)
+    simple = simple.base
+  end
   if simple.variety == "builtin" then name = simple.name end
   if simple.variety == "builtin" and FULLY_CHECKED[simple.name] then
-    return self:atomic(type_facts.of(simple), in_list)
+    return self:atomic(self:facts(simple), in_list)
   end
   local suffix = in_list and "_item" or "_value"
   return self.rules:rule(("%p%s"):format(simple, suffix), name .. suffix,
@@ -160,7 +167,7 @@ end
 ---@param simple ubnf.Type
 ---@return ubnf.antlr.Form
 function Values:declared(declared, simple)
-  local fixed = declared.fixed and self:only(type_facts.of(simple), { declared.preset })
+  local fixed = declared.fixed and self:only(self:facts(simple), { declared.preset })
   if declared.fixed and not fixed then self:note_fixed(declared) end
   return fixed or self:of(simple)
 end
