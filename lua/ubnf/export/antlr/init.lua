@@ -24,7 +24,7 @@ tokens { NEVER } // no input gives it, so it stands where nothing is allowed
 local MOST_STATES, SHORT_ENUMERATION = 65535, 16
 local TOO_LARGE = "// It may be too large for ANTLR. Limiting the roots makes it smaller.\n"
 
-local COST_OF_MEMBER = 15
+local COST_OF_MEMBER = 25
 
 local Writer = {}
 Writer.__index = Writer
@@ -225,7 +225,7 @@ local function write_rules(model, work, most_values)
   writer.values = values.new(writer.rules, model, most_values)
   writer.rules:rule(model, "document", function() return writer:document() end)
   local text = writer.rules:print()
-  return text, writer.rules.tokens.states <= MOST_STATES
+  return text, writer.rules.tokens.states <= MOST_STATES, writer.values.most_listed
 end
 
 ---@param model ubnf.XmlModel
@@ -233,8 +233,8 @@ end
 ---@param file string? the grammar is named after it
 ---@return string
 function antlr.write(model, work, file)
-  local name, text, fits = names.for_grammar(file), write_rules(model, work, math.huge)
-  if not fits then text, fits = write_rules(model, work, SHORT_ENUMERATION) end
+  local name, text, fits, most_listed = names.for_grammar(file), write_rules(model, work, math.huge)
+  if not fits and most_listed > SHORT_ENUMERATION then text, fits = write_rules(model, work, SHORT_ENUMERATION) end
   return HEAD:format(name, counts.EXACT_COUNT, counts.EXACT_GROUP, fits and "" or TOO_LARGE, name) .. text
 end
 

@@ -9,7 +9,7 @@ local rules = {}
 -- A rule becomes one Java method, which may not pass 64 KB.
 local MOST_ATOMS = 400
 local WIDTH = 110
-local BYTES_A_STEP = 16
+local COST_OF_RULE, BYTES_A_STEP = 20, 16
 
 ---@class ubnf.antlr.Rules
 ---@field tokens ubnf.antlr.Tokens
@@ -26,6 +26,7 @@ end
 
 local function add(self, list, key, wanted, build)
   if not self.by_key[key] then
+    self.work:spend(COST_OF_RULE + #wanted // 4)
     local rule = { name = self.free_name(wanted), build = build, notes = {}, parts = {} }
     self.by_key[key], list[#list + 1] = form.atom(rule.name), rule
   end
@@ -49,7 +50,7 @@ function Rules:token_rule(key, wanted, list_classes, except)
   return add(self, self.last, key, wanted, function()
     local all = {}
     for _, class in ipairs(list_classes()) do
-      self.work:spend(1 + 3 * #self.tokens:class(class))
+      self.work:spend(1 + 5 * #self.tokens:class(class))
       for _, token in ipairs(self.tokens:class(class)) do
         if not (except and except[token]) then all[#all + 1] = token end
       end

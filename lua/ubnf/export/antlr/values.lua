@@ -10,6 +10,7 @@ local values = {}
 local COST_OF_SPELLING = 25
 
 ---@class ubnf.antlr.Values
+---@field most_listed integer the values of the longest enumeration that is checked
 local Values = {}
 Values.__index = Values
 
@@ -18,7 +19,8 @@ Values.__index = Values
 ---@param most_values number a longer enumeration is not checked
 ---@return ubnf.antlr.Values
 function values.new(rules, model, most_values)
-  return setmetatable({ rules = rules, model = model, most_values = most_values, readers = {} }, Values)
+  return setmetatable({ rules = rules, model = model, most_values = most_values, most_listed = 0, readers = {} },
+    Values)
 end
 
 function Values:facts(simple) return type_facts.of(simple, self.rules.work) end
@@ -137,6 +139,7 @@ function Values:body(simple, in_list)
   local facts = self:facts(simple)
   local enumeration = facts.facets.Enumeration
   local listed = enumeration and #enumeration <= self.most_values and self:only(facts, enumeration)
+  if listed then self.most_listed = math.max(self.most_listed, #enumeration) end
   self:note_facets(facts, listed)
   if listed or facts.item then return listed or self:list(self:of(facts.item, true)) end
   local members = {}
