@@ -13,7 +13,7 @@ describe("the budget of a rule program", function()
 
   it("still ends work that outgrows the document", function()
     local problem = support.problem(check("FORALL i IN #/r/i# { FORALL j IN #/r/i# { CHECK i == j } }", 150000))
-    support.contains(problem.message, "more than 4000000 steps (limits.rule_steps)")
+    support.contains(problem.message, "more than 8000000 steps (limits.rule_steps)")
   end)
 end)
 

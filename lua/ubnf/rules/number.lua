@@ -16,8 +16,8 @@ local SHORT_BOUND, SHORT_SCALE = scaled.BOUND, 2 * scaled.DIGITS
 
 local NEW_STEPS = 7 -- for making a decimal
 local GLANCE_STEPS = 4 -- for work on a short number that makes none
-local SHORT_STEPS, SHORT_QUOTIENT_STEPS, FULL_QUOTIENT_STEPS = 12, 20, 50
-local LONG_STEPS, LONG_QUOTIENT_STEPS, LONG_COMPARISON_STEPS = 45, 100, 22
+local SHORT_STEPS, SHORT_QUOTIENT_STEPS, FULL_QUOTIENT_STEPS = 15, 20, 50
+local LONG_STEPS, LONG_QUOTIENT_STEPS, LONG_COMPARISON_STEPS = 45, 160, 22
 local CONVERSION_STEPS = 25 -- between text and a number that is not short
 local FLOAT_DIGITS_STEPS = 90
 local BYTES_A_STEP, VISITS_A_STEP = tree.BYTES_A_STEP, tree.VISITS_A_STEP

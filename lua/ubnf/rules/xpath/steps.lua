@@ -5,7 +5,7 @@ local values = require "ubnf.rules.xpath.values"
 
 local steps = {}
 
-local FILTER_STEPS, CANDIDATE_STEPS, CONTEXT_STEPS = 4, 3, 4
+local FILTER_STEPS, CANDIDATE_STEPS, CONTEXT_STEPS = 6, 3, 4
 local WORTH_KEEPING = 64 -- steps
 
 -- From different nodes, these never find the same one.

@@ -9,7 +9,7 @@ local values = {}
 local NAN, HOLDS = number.NAN, number.HOLDS
 local MIRRORED = { ["=="] = "==", ["!="] = "!=", ["<"] = ">", ["<="] = ">=", [">"] = "<", [">="] = "<=" }
 local BYTES_A_STEP, VISITS_A_STEP = tree.BYTES_A_STEP, tree.VISITS_A_STEP
-local TEXT_STEPS, COMPARISON_STEPS, SET_STEPS = 4, 4, 12
+local TEXT_STEPS, COMPARISON_STEPS, SET_STEPS = 4, 6, 12
 local PLUS = ("+"):byte()
 
 ---@param value any
