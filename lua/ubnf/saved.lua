@@ -35,7 +35,8 @@ local function read_body(bytes)
   while at <= #bytes do
     local message, line, column
     message, line, column, at = ("<s4 I4 I4"):unpack(bytes, at)
-    warnings[#warnings + 1] = problems.new("grammar", { line = line, column = column }, "%s", message)
+    local kind = message:find "%(limits%.problems%)$" and "limit" or "grammar"
+    warnings[#warnings + 1] = problems.new(kind, { line = line, column = column }, "%s", message)
   end
   return { text = text, packing = packing, packed = packed, warnings = warnings }
 end

@@ -29,9 +29,11 @@ describe("reading a grammar", function()
   end)
 
   it("gives no more warnings than problems", function()
-    local warnings = support.compile(numbered(50, '<R%d> := "a";'), { limits = { problems = 3 } }).warnings
+    local parser = support.compile(numbered(50, '<R%d> := "a";'), { limits = { problems = 3 } })
+    local warnings = parser.warnings
     assert.equal(4, #warnings)
     refuses("problems", nil, warnings)
+    refuses("problems", nil, support.compile(parser:save()).warnings)
   end)
 
   it("stops where one fault comes again and again", function()
@@ -74,8 +76,20 @@ describe("automaton_size ends", function()
 
   it("the updates of a rule whose leaves settle one by one", function()
     local chain = numbered(500, "<R%d> := <R%d>;"):gsub("<R(%d+)> := <R(%d+)>", "<R%2> := <R%1>")
-    local grammar = '<S> := <T>; <T> := ' .. numbered(500, "<R%d> ") .. ";" .. chain .. '<R1> := "a";'
+    local grammar = '<R1> := <T> "x" | "a"; <T> := ' .. numbered(500, "<R%d> ") .. ";" .. chain
     assert.is_true(work_of(function() refuses("automaton_size", ubnf.compile(grammar, LOW)) end) < 3000)
+  end)
+end)
+
+describe("a chain of aliases", function()
+  it("compiles whichever end is written first", function()
+    for _, users_first in ipairs { true, false } do
+      local rules = { '<L0> := "z";' }
+      for i = 1, 200 do
+        table.insert(rules, users_first and 1 or i + 1, ('<L%d; Alias=true> := "k%d" | <L%d>;'):format(i, i, i - 1))
+      end
+      support.accepts(support.compile("<S> := <L200>;" .. table.concat(rules)), "k7", "z")
+    end
   end)
 end)
 

@@ -6,7 +6,7 @@ local packer = {}
 
 -- Raise this whenever a released version would pack some grammar differently, or read a packed one differently.
 -- A saved parser with another number is rebuilt from its text.
-packer.VERSION = 1
+packer.VERSION = 2
 
 ---A tree of sequence, choice, all and some (lists of items), repeat (item, min, max, lazy) and leaf (a `leaf` number
 ---from 0, or a `set` of characters).

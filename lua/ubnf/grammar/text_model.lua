@@ -168,19 +168,33 @@ function text_model.can_match(node, passes, known)
   return answer
 end
 
+-- Each rule comes after those that it uses, as far as recursion allows, so that most are settled by one update.
+local function used_first(rules)
+  local order, seen = {}, {}
+  local function visit(rule)
+    if not rule or seen[rule] then return end
+    seen[rule] = true
+    for _, leaf in ipairs(rule.leaves) do visit(leaf.rule) end
+    order[#order + 1] = rule
+  end
+  for _, rule in ipairs(rules) do visit(rule) end
+  return order
+end
+
 ---Updates each rule, and then the users of those that changed, until none does.
 ---@param update fun(rule: ubnf.TextRule): any tells whether the rule changed
 function Model:settle(update)
-  local rules, queue, waiting, done = self.rules, {}, {}, 0
+  self.order = self.order or used_first(self.rules)
+  local queue, waiting, done = {}, {}, 0
   local function add(rule)
     if not waiting[rule] then queue[#queue + 1], waiting[rule] = rule, true end
   end
-  for i = #rules, 1, -1 do add(rules[i]) end
+  for _, rule in ipairs(self.order) do add(rule) end
   while done < #queue do
     done = done + 1
     local rule = queue[done]
     waiting[rule] = nil
-    if done > #rules then self.budget:spend((rule.size + #rule.users) / 2, rule.at) end
+    if done > #self.order then self.budget:spend((rule.size + #rule.users) / 2, rule.at) end
     for _, user in ipairs(update(rule) and rule.users or {}) do add(user) end
   end
 end
