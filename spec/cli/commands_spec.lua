@@ -60,6 +60,9 @@ describe("the command", function()
     } do
       contains(select(3, folder:run("ubnf " .. command)), "(limits." .. limit .. ")")
     end
+    local status, _, complaints = folder:run "ubnf convert s.xsd --to antlr --limit automaton_size=200"
+    assert.equal(3, status)
+    contains(complaints, "conversion to ANTLR takes too many steps")
     assert.same({ 0, "", "" }, { folder:run "ubnf validate xml deep.xml --limit depth=10001" })
     contains(select(3, folder:run "ubnf validate xml good.xml --limit dept=1"), "did you mean depth?")
   end)

@@ -15,6 +15,16 @@ describe("the budget of the path checker", function()
     assert.equal(3, support.problem(ubnf.rules(program, { parser = parser })).line)
   end)
 
+  it("is reported too where a saved parser's grammar is past it", function()
+    local rules = {}
+    for i = 1, 100 do
+      rules[i] = ('<R%d> := element r { string [Pattern="[\\\\w%s]"] };'):format(i, utf8.char(0x2190 + i))
+    end
+    local saved = support.xml_grammar(table.concat(rules)):save()
+    local low = support.compile(saved, { limits = { automaton_size = 100000 } })
+    assert.equal("limit", support.problem(ubnf.rules(MISSPELT, { parser = low })).kind)
+  end)
+
   it("lasts for thousands of paths that search the whole schema", function()
     local program = ("CHECK #count(//e7/r/e8//e9)# > 0\n"):rep(3000) .. MISSPELT
     assert.equal(3001, support.problem(ubnf.rules(program, { parser = parser })).line)

@@ -111,3 +111,15 @@ describe("a schema in several files", function()
 
   it("reports a missing file as io", function() assert.equal("io", support.problem(ubnf.load "no/such.xsd").kind) end)
 end)
+
+describe("two files with the same text", function()
+  it("each answer for their own links", function()
+    local twin = support.schema '<xs:include schemaLocation="types.xsd"/>'
+    local files = { ["a/all.xsd"] = twin, ["b/all.xsd"] = twin }
+    local parser = support.compile(support.schema [[<xs:include schemaLocation="a/all.xsd"/>
+      <xs:include schemaLocation="b/all.xsd"/>]], { resolve = function(location, base)
+        return files[location] or base == "a/all.xsd" and support.schema "" or nil
+      end })
+    assert.same({ 1, "b/all.xsd" }, { #parser.warnings, parser.warnings[1].file })
+  end)
+end)

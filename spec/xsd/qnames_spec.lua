@@ -78,6 +78,18 @@ describe("a value that may be a QName, in a schema with a default namespace,", f
     end
   end)
 
+  it("must match its pattern as it is written", function()
+    local element = restriction("any", "xs:QName", "pattern", ".*:.*")
+      .. '<xs:element name="r" type="any" default="x"/>'
+    support.contains(support.problem(ubnf.compile(schema(element))).message, 'the value "x" is not valid')
+  end)
+
+  it("is refused, not misread, where only the default namespace keeps it from being a QName", function()
+    local plain = restriction("plain", "xs:QName", "enumeration", "x"):gsub("<xs:enumeration", '%0 xmlns=""')
+    local text = schema(plain .. union("u", "plain xs:NCName") .. '<xs:element name="r" type="u" fixed="x"/>')
+    support.contains(support.problem(ubnf.compile(text)).message, "not supported")
+  end)
+
   it("has the prefixes of its own place", function()
     local parser = root('type="xs:QName" default="p:x" xmlns:p="urn:one"',
       '<xs:element name="s" type="xs:QName" default="p:x" xmlns:p="urn:two"/>')

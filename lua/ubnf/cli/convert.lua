@@ -26,7 +26,8 @@ function convert.run(args)
   local text, found = parser:grammar(args.to)
   problems:add(found)
   if text then output.write(text) end
-  return text and status.GOOD or status.USAGE
+  if text then return status.GOOD end
+  return found[#found].kind == "limit" and status.BAD_GRAMMAR or status.USAGE
 end
 
 return convert

@@ -83,6 +83,9 @@ function Loader:open(bytes, name, at)
   return self.opened[key]
 end
 
+-- Files with the same text share their nodes, but each has its own links.
+local function site_of(link, base) return { file = base, line = link.line, column = link.column } end
+
 function Loader:note_missing(node, namespace, base)
   local written = node["@schemaLocation"]
   local what = node.tag == "import" and ("the import of %s"):format(namespace ~= "" and namespace or "no namespace")
@@ -90,7 +93,7 @@ function Loader:note_missing(node, namespace, base)
   local why = not written and "has no schemaLocation"
     or location.is_remote(written) and ("names %s, and nothing is fetched from a network"):format(written)
     or ("names %s, but %s cannot be read"):format(written, location.paths(written, base)[1])
-  local problem = problems.new("grammar", node,
+  local problem = problems.new("grammar", site_of(node, base),
     "%s %s; map it to a local file with the catalog option (--catalog) or the resolve option", what, why)
   table.insert(self.missing, { namespace = namespace, problem = problem, located = written ~= nil })
   if node.tag == "redefine" and node[1] then self.faults:put(problem) end
@@ -101,7 +104,8 @@ function Loader:follow_include(document, node, base, depth)
   if not bytes then return self:note_missing(node, document.ns, base) end
   local file = self:open(bytes, name, node)
   if file and (file.namespace or document.ns) ~= document.ns then
-    self.faults:add(node, "%s has the target namespace %s, so it must be imported, not included", name, file.namespace)
+    self.faults:add(site_of(node, base), "%s has the target namespace %s, so it must be imported, not included", name,
+      file.namespace)
   elseif file then
     self:add(file, document.ns, depth)
   end
@@ -118,8 +122,8 @@ function Loader:follow_import(document, node, base, depth)
   if not bytes then return namespace ~= XML and self:note_missing(node, namespace, base) end
   local file = self:open(bytes, name, node)
   if file and (file.namespace or "") ~= namespace then
-    self.faults:add(node, 'the import is for the namespace "%s", but %s has the target namespace "%s"', namespace, name,
-      file.namespace or "")
+    self.faults:add(site_of(node, base), 'the import is for the namespace "%s", but %s has the target namespace "%s"',
+      namespace, name, file.namespace or "")
   elseif file then
     self:add(file, namespace, depth)
   end

@@ -202,8 +202,16 @@ function Speller:spell(text, node, simple)
   end)
   if facts.is_plain or all_as_names == text then return all_as_names end
   local reading = self:read(simple, text, value)
-  if not reading then return all_as_names end
-  return value.clashes[1] and self:past_patterns(simple, text, node) or reading.text
+  if reading and value.clashes[1] then return self:past_patterns(simple, text, node) end
+  local spelled = reading and reading.text or all_as_names
+  local in_grammar = self:read(simple, spelled, { node = { scope = self.naming.namespaces }, clashes = {} })
+  if in_grammar and not reading then
+    self.work.faults:add(node, 'the value "%s" is not valid for its type', text)
+  elseif in_grammar and (in_grammar.key ~= reading.key or in_grammar.taker ~= reading.taker) then
+    self.work.faults:add(node, 'the value "%s" would be a QName without the default namespace; that is not supported',
+      text)
+  end
+  return spelled
 end
 
 return qnames

@@ -43,10 +43,11 @@ end
 ---@param compiled ubnf.Compiled
 ---@param bounds ubnf.Limits
 ---@param faults ubnf.Faults
----@return ubnf.PathChecker? checker nil for a grammar of text
+---@return ubnf.PathChecker? checker nil for a grammar of text, or after a fault
 function schema.checker(compiled, bounds, faults)
-  local grammar = core.reads_xml(compiled.tables) and compile.tree_of(compiled)
-  if not grammar then return nil end
+  if not core.reads_xml(compiled.tables) then return nil end
+  local grammar, found = compile.tree_of(compiled)
+  if not grammar then return faults:put(found[#found]) end
   local model = xml_model.build(grammar, problems.faults(), compiled.limits)
   return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
     derived = derived_with_members(model), members = {}, reached = setmetatable({}, { __mode = "k" }),
