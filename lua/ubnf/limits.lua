@@ -25,7 +25,7 @@ local DEFAULTS = {
   automaton_size = 4000000,
   schema_files = 5000,
   import_depth = 100,
-  rule_steps = 10000000,
+  rule_steps = 8000000,
 }
 
 ---@class ubnf.Limits: { [string]: integer }

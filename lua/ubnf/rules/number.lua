@@ -17,9 +17,10 @@ local SHORT_BOUND, SHORT_SCALE = scaled.BOUND, 2 * scaled.DIGITS
 local NEW_STEPS = 7 -- for making a decimal
 local GLANCE_STEPS = 4 -- for work on a short number that makes none
 local SHORT_STEPS, SHORT_QUOTIENT_STEPS, FULL_QUOTIENT_STEPS = 15, 20, 50
-local LONG_STEPS, LONG_QUOTIENT_STEPS, LONG_COMPARISON_STEPS = 45, 160, 22
+local LONG_STEPS, LONG_QUOTIENT_STEPS, LONG_COMPARISON_STEPS = 45, 120, 22
 local CONVERSION_STEPS = 25 -- between text and a number that is not short
 local FLOAT_DIGITS_STEPS = 90
+local WIDE_DIVISOR = 100000000000000 -- from here on, each pass of a long division makes only a few digits
 local BYTES_A_STEP, VISITS_A_STEP = tree.BYTES_A_STEP, tree.VISITS_A_STEP
 local COMPARED_DIGITS_A_STEP = 256
 
@@ -184,6 +185,7 @@ local function operation(name, on_floats, on_integers, short_steps, long_steps)
     if x and y then
       local units, scale = on_short(x, x_scale, y, y_scale)
       run:spend(type(units) == "string" and FULL_QUOTIENT_STEPS or short_steps)
+      if name == "divide" and (y >= WIDE_DIVISOR or y <= -WIDE_DIVISOR) then run:spend(FULL_QUOTIENT_STEPS) end
       if units then return of_scaled(units, scale) end
     end
     a, first = long(run, a)

@@ -28,7 +28,7 @@ Run.__index = Run
 local Stop = {}
 
 -- A larger document gets a larger budget, so that only rules whose work outgrows the document meet the limit.
-local ENTRIES_PER_BUDGET = 50000
+local ENTRIES_PER_BUDGET = 40000
 
 local BYTES_A_STEP = tree.BYTES_A_STEP
 local PROBLEM_STEPS, ABANDON_STEPS = 150, 10
