@@ -166,6 +166,14 @@ describe("automaton_size bounds", function()
     '<xs:attribute name="a" type="xs:token" fixed="x' .. (" "):rep(2000) .. '"/>'
     .. numbered(100, '<xs:attributeGroup name="g%d"><xs:attribute ref="a" fixed="x"/></xs:attributeGroup>'))
 
+  it("the patterns that a QName is tried against, before their classes are made", function()
+    local classes = numbered(2000, "[\\w@%d]"):gsub("@(%d+)", function(number) return utf8.char(0x2190 + number) end)
+    local text = schema(simple("p", "xs:string", '<xs:pattern value="' .. classes .. '"/>')
+      .. '<xs:simpleType name="u"><xs:union memberTypes="p xs:QName"/></xs:simpleType>'
+      .. '<xs:element name="r" type="u" default="a"/>', 'xmlns="urn:t" targetNamespace="urn:t"')
+    assert.is_true(allocated(refuses, "automaton_size", text, { limits = { automaton_size = 100000 } }) < 20000)
+  end)
+
   it("the attributes that types share with their base, before any is copied", function()
     for _, method in ipairs { "extension", "restriction" } do
       grows_in_step(instructions, 200, function(n)

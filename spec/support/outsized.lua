@@ -29,6 +29,12 @@ return {
   { what = "Unicode classes", over = 5000, make = function(n)
     return '(Input) := XML; <r> := element r { string [Pattern="' .. symbols(n, "[\\\\w@%d]") .. '"] };'
   end },
+  { what = "classes in a union with QName", over = 40000, make = function(n)
+    return schema('<xs:simpleType name="p"><xs:restriction base="xs:string"><xs:pattern value="'
+      .. symbols(n, "[\\w@%d]") .. '"/></xs:restriction></xs:simpleType>'
+      .. '<xs:simpleType name="u"><xs:union memberTypes="p xs:QName"/></xs:simpleType>'
+      .. '<xs:element name="r" type="u" default="a"/>', 'xmlns="urn:t" targetNamespace="urn:t"')
+  end },
   { what = "sets of letters", over = 5000, make = function(n)
     return "<S> := {A1};" .. symbols(n, "{A%d} := {%%Letter} + [@%d];")
   end },

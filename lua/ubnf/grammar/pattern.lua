@@ -67,11 +67,11 @@ end
 
 ---What the patterns of one grammar have in common.
 ---@class ubnf.PatternStore
----@field budget ubnf.Budget?
+---@field budget ubnf.Budget
 ---@field leaves table<ubnf.Charset|integer, ubnf.Expression> by set, or by the code of one character
 ---@field classes table<string, ubnf.Charset> by their text
 
----@param budget ubnf.Budget?
+---@param budget ubnf.Budget
 ---@return ubnf.PatternStore
 function pattern.store(budget) return { budget = budget, leaves = {}, classes = {} } end
 
@@ -202,12 +202,11 @@ function Reader:choice()
 end
 
 ---@param text string
----@param store ubnf.PatternStore?
+---@param store ubnf.PatternStore
 ---@param at ubnf.Site? for the refusal, if the store's budget runs out
 ---@return ubnf.Expression?, string? complaint
 function pattern.read(text, store, at)
-  store = store or pattern.store()
-  local function charge(steps) return store.budget and store.budget:spend(steps, at) end
+  local function charge(steps) store.budget:spend(steps, at) end
   local reader = setmetatable({ text = text, at = 1, depth = 0, store = store, charge = charge }, Reader)
   charge(#text)
   local good, result = pcall(function()

@@ -70,7 +70,7 @@ function Speller:takes(tried, text, other)
     end
     for _, simple in ipairs(self.schema.all.simpleType) do list(simple) end
     for _, complex in ipairs(self.schema.all.complexType) do list(complex.value) end
-    self.trials = trials.new(whole, patterned, self.work.bounds)
+    self.trials = trials.new(whole, patterned, self.work)
   end
   self.work:spend(COST_OF_TRY + (#text + #(other or "")) // 8)
   return self.trials:takes(tried, text, other)

@@ -1,7 +1,9 @@
 -- Asks the core, before there is a grammar, which texts the simple types of a schema take. A type that may hold a QName
 -- depends on prefixes, so of such a type only the patterns are tried.
+local budget = require "ubnf.budget"
 local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
+local pattern = require "ubnf.grammar.pattern"
 local problems = require "ubnf.problems"
 local types = require "ubnf.grammar.types"
 
@@ -16,10 +18,10 @@ for _, name in ipairs(types.FACETS) do PARAM_NAMES[string.char(name:byte() | 0x2
 local Trials = {}
 Trials.__index = Trials
 
-local function restricted(base, facets, faults)
+function Trials:restricted(base, facets)
   local params = {}
   for i, facet in ipairs(facets) do params[i] = { name = PARAM_NAMES[facet.tag], value = facet["@value"] } end
-  return types.restrict(base, params, faults)
+  return types.restrict(base, params, self.faults, self.patterns)
 end
 
 function Trials:type_of(simple)
@@ -27,7 +29,7 @@ function Trials:type_of(simple)
   if self.made[simple] then return self.made[simple] end
   local made = { variety = simple.form, name = "" }
   if simple.form == "restriction" then
-    made = restricted(self:type_of(simple.base), simple.facets, self.faults)
+    made = self:restricted(self:type_of(simple.base), simple.facets)
   elseif simple.form == "list" then
     made.item = self:type_of(simple.item)
   else
@@ -40,17 +42,20 @@ end
 
 ---@param whole ubnf.xsd.Component[] types to try as they are
 ---@param patterned { patterns: ubnf.xsd.Node[] }[] sets of pattern facets to try alone
----@param bounds ubnf.Limits
+---@param work ubnf.Budget the caller's; the patterns get one of their own, as they will in the grammar
 ---@return ubnf.xsd.Trials
-function trials.new(whole, patterned, bounds)
-  local self = setmetatable({ made = {}, numbers = {}, faults = problems.faults() }, Trials)
+function trials.new(whole, patterned, work)
+  local bounds, for_patterns = work.bounds, budget.new(work.bounds, work.faults)
+  for_patterns.at = work.at
+  local self = setmetatable({ made = {}, numbers = {}, faults = problems.faults(),
+    patterns = pattern.store(for_patterns) }, Trials)
   local pack = packer.new(self.faults)
   -- The core overlooks the facets of an atomic type when it compares values, but not those of a union's member.
   local function add(simple, tried)
     self.numbers[simple] = pack:type { variety = "union", name = "", members = { tried } }
   end
   for _, simple in ipairs(whole) do add(simple, self:type_of(simple)) end
-  for _, set in ipairs(patterned) do add(set, restricted(types.BUILTINS.token, set.patterns, self.faults)) end
+  for _, set in ipairs(patterned) do add(set, self:restricted(types.BUILTINS.token, set.patterns)) end
   self.tables = #self.faults == 0 and core.build(pack:finish("none", NONE, NONE), bounds.packed, true)
   return self
 end
