@@ -48,16 +48,6 @@ budget.LONG_NAME = 256
 ---@return integer
 function budget.cost_of_name(name) return #name < budget.LONG_NAME and 0 or #name // 32 end
 
----A text cut short, for a message that may be made many times.
----@param text string
----@param most integer? bytes
----@return string
-function budget.brief(text, most)
-  most = most or LONGEST_QUOTE
-  if #text <= most then return text end
-  return text:sub(1, utf8.offset(text, 0, most + 1) - 1) .. "..."
-end
-
 -- The same fault can be met any number of times, so those that add nothing are paid for.
 local function bounded_faults(bounds)
   local faults = problems.faults()
@@ -72,7 +62,7 @@ local function bounded_faults(bounds)
   function faults.add(_, at, format, ...)
     local values = table.pack(...)
     for i = 1, values.n do
-      if type(values[i]) == "string" then values[i] = budget.brief(values[i]) end
+      if type(values[i]) == "string" then values[i] = problems.shortened(values[i], LONGEST_QUOTE) end
     end
     add(faults, at, format, table.unpack(values, 1, values.n))
   end

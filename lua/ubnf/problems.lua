@@ -28,6 +28,16 @@ function problems.printable(text)
   return (text:gsub("\n", "\\n"):gsub("[\0-\31\127]", escape):gsub("\194[\128-\159]", escape))
 end
 
+---Cuts a text, between characters, to at most so many bytes and an ellipsis.
+---@param text string
+---@param longest integer
+---@return string
+function problems.shortened(text, longest)
+  if #text <= longest then return text end
+  local tail = text:sub(longest - 3, longest):gsub("[\192-\255][\128-\191]*$", "")
+  return text:sub(1, longest - 4) .. tail .. "..."
+end
+
 local Problem = { __name = "ubnf.problem" }
 
 function Problem:__tostring()

@@ -11,13 +11,7 @@ local function refuses(limit, result, problems)
 end
 
 -- Thousands of Lua instructions.
-local function work_of(call, ...)
-  local count = 0
-  debug.sethook(function() count = count + 1 end, "", 1000)
-  call(...)
-  debug.sethook()
-  return count
-end
+local function work_of(...) return support.instructions(...) // 10 end
 
 describe("reading a grammar", function()
   it("stops at the limit on problems", function()

@@ -2,7 +2,7 @@ local numbered = require "spec.support.limits".numbered
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
-local compile, schema = support.compile, support.schema
+local compile, instructions, schema = support.compile, support.instructions, support.schema
 
 local SMALL = { limits = { automaton_size = 40000 } }
 
@@ -22,14 +22,6 @@ end
 local function simple(name, base, facets)
   return ('<xs:simpleType name="%s"><xs:restriction base="%s">%s</xs:restriction></xs:simpleType>'):format(name, base,
     facets or "")
-end
-
--- The hundreds of Lua instructions that a call takes.
-local function instructions(call, ...)
-  local count, thread = 0, coroutine.create(call)
-  debug.sethook(thread, function() count = count + 1 end, "", 100)
-  assert(coroutine.resume(thread, ...))
-  return count
 end
 
 -- The kilobytes that a call allocates, whether or not it keeps them.

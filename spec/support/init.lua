@@ -76,6 +76,14 @@ function support.chunks(text, next_size)
   end
 end
 
+-- The hundreds of Lua instructions that a call takes.
+function support.instructions(call, ...)
+  local count, thread = 0, coroutine.create(call)
+  debug.sethook(thread, function() count = count + 1 end, "", 100)
+  assert(coroutine.resume(thread, ...))
+  return count
+end
+
 function support.read(path)
   local file <close> = assert(io.open(path, "rb"))
   return file:read "a"

@@ -25,9 +25,9 @@ function convert.run(args)
   shared.report_warnings(parser, problems)
   local text, found = parser:grammar(args.to)
   problems:add(found)
-  if text then output.write(text) end
-  if text then return status.GOOD end
-  return found[#found].kind == "limit" and status.BAD_GRAMMAR or status.USAGE
+  if not text then return found[#found].kind == "limit" and status.BAD_GRAMMAR or status.USAGE end
+  output.write(text)
+  return status.GOOD
 end
 
 return convert

@@ -12,7 +12,7 @@ local FIELDS = { "kind", "name", "namespace", "global", "parent", "min", "max", 
   "item", "members", "default", "fixed", "nillable", "abstract", "keys" }
 local KEY_FIELDS = { "kind", "name", "selector", "fields", "refers" }
 local FACET_FIELDS = {}
-for i, facet in ipairs(types.FACETS) do FACET_FIELDS[i] = type_facts.xsd_name(facet) end
+for i, facet in ipairs(types.FACETS) do FACET_FIELDS[i] = types.TAG_OF_FACET[facet] end
 
 -- Counts are floats, which cannot wrap around.
 local function times(a, b) return (a == 0 or b == 0) and 0.0 or a * 1.0 * b end
@@ -60,7 +60,7 @@ List.__index = List
 function List:type_parts(simple)
   if self.parts[simple] then return self.parts[simple] end
   local facts, facets = type_facts.of(simple, self.work), {}
-  for name, value in pairs(facts.facets) do facets[type_facts.xsd_name(name)] = value end
+  for name, value in pairs(facts.facets) do facets[types.TAG_OF_FACET[name]] = value end
   local parts = { base = facts.builtin, facets = next(facets) and json.object(facets, FACET_FIELDS),
     item = facts.item and json.object(self:describe_type({}, facts.item), FIELDS), members = facts.members and {} }
   for i, member in ipairs(facts.members or {}) do

@@ -49,9 +49,4 @@ function type_facts.of(simple, budget)
   return facts
 end
 
----A facet's name as XSD spells it.
----@param facet string
----@return string
-function type_facts.xsd_name(facet) return string.char(facet:byte() | 0x20) .. facet:sub(2) end
-
 return type_facts

@@ -24,7 +24,12 @@ types.FACETS = {
 
 ---@type table<string, ubnf.ParamRule>
 types.FACET_PARAMS = {}
+---A facet's name as XSD spells it, and the other way round.
+---@type table<string, string>, table<string, string>
+types.TAG_OF_FACET, types.FACET_OF_TAG = {}, {}
 for _, name in ipairs(types.FACETS) do
+  local tag = string.char(name:byte() | 0x20) .. name:sub(2)
+  types.TAG_OF_FACET[name], types.FACET_OF_TAG[tag] = tag, name
   types.FACET_PARAMS[name] = { repeats = name == "Enumeration" or name == "Pattern" }
 end
 

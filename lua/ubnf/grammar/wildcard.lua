@@ -52,12 +52,16 @@ function wildcard.union(a, b) return combine(a, b, b.process, function(x, y) ret
 ---@return ubnf.Wildcard
 function wildcard.intersection(a, b) return combine(a, b, a.process, function(x, y) return x and y end) end
 
+---It looks through one list: that of `inner`, unless both exclude.
 ---@param inner ubnf.Wildcard
 ---@param outer ubnf.Wildcard
 ---@return boolean
 function wildcard.is_subset(inner, outer)
-  local beyond = combine(inner, outer, nil, function(x, y) return x and not y end)
-  return not beyond.excludes and #beyond.namespaces == 0
+  if inner.excludes and not outer.excludes then return false end
+  for _, namespace in ipairs((inner.excludes and outer or inner).namespaces) do
+    if wildcard.admits(inner, namespace) and not wildcard.admits(outer, namespace) then return false end
+  end
+  return true
 end
 
 return wildcard

@@ -47,18 +47,8 @@ function run.new(array, limits)
     path_steps = {}, namesakes = {}, problems = {}, depth = 0 }, Run)
 end
 
----Cuts a text, between characters, to at most so many bytes and an ellipsis.
----@param text string
----@param longest integer
----@return string
-function run.shortened(text, longest)
-  if #text <= longest then return text end
-  local tail = text:sub(longest - 3, longest):gsub("[\192-\255][\128-\191]*$", "")
-  return text:sub(1, longest - 4) .. tail .. "..."
-end
-
 local function add(self, kind, message)
-  message = run.shortened(message, run.LONGEST_MESSAGE)
+  message = problems.shortened(message, run.LONGEST_MESSAGE)
   local problem, node = problems.new(kind, nil, "%s", message), self.pass and self.pass.node or self.seen
   if node then problem.path, problem.line, problem.column = place.path(self, node), self.tree:position(node) end
   if self.rule then problem.rule_file, problem.rule_line = self.rule.file, self.rule.line end

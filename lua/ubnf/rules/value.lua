@@ -5,7 +5,6 @@ local moment = require "ubnf.rules.moment"
 local number = require "ubnf.rules.number"
 local place = require "ubnf.rules.place"
 local problems = require "ubnf.problems"
-local runs = require "ubnf.rules.run"
 local tree = require "ubnf.rules.tree"
 local xpath_values = require "ubnf.rules.xpath.values"
 
@@ -49,7 +48,7 @@ function value.text(run, any)
     any = holds_elements and place.path(run, node) or xpath_values.text_of(run, node)
   end
   local text = number.is(any) and number.text(run, any) or moment.is(any) and any.text or tostring(any)
-  return runs.shortened(text, LONGEST_SHOWN)
+  return problems.shortened(text, LONGEST_SHOWN)
 end
 
 local function refuse(run, any, source, wanted)

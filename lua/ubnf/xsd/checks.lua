@@ -5,6 +5,7 @@ local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
 local particles = require "ubnf.xsd.particles"
+local problems = require "ubnf.problems"
 local wildcard = require "ubnf.grammar.wildcard"
 
 local checks = {}
@@ -28,7 +29,7 @@ function Checker:same_value(simple, a, b, complaint)
   if a.text ~= b.text or a.text:find(":", 1, true) then
     self.work:spend(COST_OF_PROBE)
     table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node,
-      complaint = complaint:format(budget.brief(b.text, LONGEST_SHOWN_VALUE)) })
+      complaint = complaint:format(problems.shortened(b.text, LONGEST_SHOWN_VALUE)) })
   end
   return true
 end

@@ -6,6 +6,7 @@ local key_path = require "ubnf.grammar.key_path"
 local naming = require "ubnf.xsd.naming"
 local problems = require "ubnf.problems"
 local qnames = require "ubnf.xsd.qnames"
+local types = require "ubnf.grammar.types"
 
 local convert = {}
 
@@ -64,8 +65,7 @@ function Converter:facet_params(simple)
     local value = facet["@value"]
     if facet.tag == "enumeration" then value = self.speller:spell(value, facet, simple.base) end
     local is_word = not QUOTED_FACETS[facet.tag] and value:find "^%-?[0-9a-z][0-9.a-z]*$"
-    params[i] = param(facet.tag:gsub("^.", function(first) return string.char(first:byte() - 32) end), value,
-      is_word and "word" or "literal", facet)
+    params[i] = param(types.FACET_OF_TAG[facet.tag], value, is_word and "word" or "literal", facet)
   end
   self.facet_lists[simple] = params
   return params

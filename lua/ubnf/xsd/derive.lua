@@ -57,12 +57,8 @@ end
 ---@return boolean
 function derive.is_narrower(inner, outer, work)
   -- XSD can exclude no more than two namespaces.
-  if inner.excludes then return outer.excludes and wildcard.is_subset(inner, outer) end
-  work:spend(#inner.namespaces)
-  for _, namespace in ipairs(inner.namespaces) do
-    if not wildcard.admits(outer, namespace) then return false end
-  end
-  return true
+  if not inner.excludes then work:spend(#inner.namespaces) end
+  return wildcard.is_subset(inner, outer)
 end
 
 ---The model group that a particle stands for, through a named group; or its element or wildcard.

@@ -135,13 +135,13 @@ local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_inclu
 -- again for each that includes it.
 local function cost_of_adding(file, namespace)
   local text, root = file.text, file.text.root
-  local cost = #text.links * (8 * budget.cost_of_name(file.name or "") + (next(text.namespaces) and COST_OF_LINK or 0))
-  if next(text.namespaces) then
-    for _, link in ipairs(text.links) do cost = cost + #(link["@schemaLocation"] or "") // 4 end
+  local cost, is_repeat = #text.links * 8 * budget.cost_of_name(file.name or ""), next(text.namespaces) ~= nil
+  if is_repeat then
+    for _, link in ipairs(text.links) do cost = cost + COST_OF_LINK + #(link["@schemaLocation"] or "") // 4 end
   end
   if text.namespaces[namespace] then return cost end
   return cost + root.count * budget.cost_of_name(namespace)
-    + (next(text.namespaces) and math.max(root.size // 4, COST_OF_NODE * root.count) or 0)
+    + (is_repeat and math.max(root.size // 4, COST_OF_NODE * root.count) or 0)
 end
 
 -- A document is listed after those that it includes, so that what it redefines is there before it.

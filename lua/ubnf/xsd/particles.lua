@@ -1,6 +1,6 @@
 -- Whether one content model is a valid restriction of another, by the rules of XSD 1.0, section 3.9.6.
-local budget = require "ubnf.budget"
 local derive = require "ubnf.xsd.derive"
+local problems = require "ubnf.problems"
 local wildcard = require "ubnf.grammar.wildcard"
 
 local particles = {}
@@ -67,7 +67,7 @@ local function total_range(form)
   return form.least, form.most
 end
 
-local function name_of(element) return budget.brief(element.name, LONGEST_SHOWN_NAME) end
+local function name_of(element) return problems.shortened(element.name, LONGEST_SHOWN_NAME) end
 
 local function describe(form)
   return form.element and "the element " .. name_of(form.element) or form.wildcard and "a wildcard"

@@ -11,16 +11,13 @@ local trials = {}
 
 local NONE = {}
 
-local PARAM_NAMES = {}
-for _, name in ipairs(types.FACETS) do PARAM_NAMES[string.char(name:byte() | 0x20) .. name:sub(2)] = name end
-
 ---@class ubnf.xsd.Trials
 local Trials = {}
 Trials.__index = Trials
 
 function Trials:restricted(base, facets)
   local params = {}
-  for i, facet in ipairs(facets) do params[i] = { name = PARAM_NAMES[facet.tag], value = facet["@value"] } end
+  for i, facet in ipairs(facets) do params[i] = { name = types.FACET_OF_TAG[facet.tag], value = facet["@value"] } end
   return types.restrict(base, params, self.faults, self.patterns)
 end
 

@@ -128,9 +128,9 @@ function Values:note_facets(facts, has_listed_values)
   for _, name in ipairs(types.FACETS) do
     local value = name ~= "WhiteSpace" and facts.facets[name]
     if type(value) == "table" and #value > SHOWN_VALUES then
-      self.rules:note("%s, with %d values", type_facts.xsd_name(name), #value)
+      self.rules:note("%s, with %d values", types.TAG_OF_FACET[name], #value)
     elseif value then
-      self.rules:note("%s %s", type_facts.xsd_name(name), json.value(value))
+      self.rules:note("%s %s", types.TAG_OF_FACET[name], json.value(value))
     end
   end
 end
