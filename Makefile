@@ -11,7 +11,7 @@ LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || echo -I/usr/incl
 
 WARNINGS   := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 C_OPTIONS   = -std=c11 -Icsrc $(LUA_CFLAGS) $(WARNINGS)
-SOURCES    := $(wildcard csrc/*/*.c)
+SOURCES    := $(sort $(shell find csrc -name '*.c'))
 OBJECTS    := $(SOURCES:%.c=$(BUILD)/%.o)
 MODULE     := $(BUILD)/ubnf/core.so
 SUBMAKE     = $(MAKE) --no-print-directory -j$(shell getconf _NPROCESSORS_ONLN)

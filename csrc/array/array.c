@@ -2,9 +2,12 @@
 
 #include "value/binary.h"
 
-void ub_array_open(ub_array *array, const ub_tables *tables) {
+void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size) {
+  enum { SPARE_CELLS = 128, BYTES_FOR_EACH_CELL = 24, MOST_FORESEEN = 32768 };
+  size_t foreseen = input_size < MOST_FORESEEN ? input_size : MOST_FORESEEN;
   array->tables = tables;
-  ub_buffer_pad(&array->heap, &array->pool);
+  ub_vec_reserve(&array->heap, &array->pool, foreseen / 2 + UB_PADDING);
+  if (foreseen) ub_vec_reserve(&array->heap, &array->cells, foreseen / BYTES_FOR_EACH_CELL + SPARE_CELLS);
   ub_array_empty(array);
 }
 
@@ -12,12 +15,17 @@ void ub_array_empty(ub_array *array) {
   array->cells.count = array->pool.count = 0;
   ub_symbols_free(&array->heap, &array->names);
   ub_symbols_free(&array->heap, &array->slots);
-  ub_array_add(array, ub_array_add_slot(array, (ub_slot){0}), UB_CELL_ARRAY, 0)->size = 1;
+  ub_array_add(array, UB_OUTERMOST_SLOT, UB_CELL_ARRAY, 0)->size = 1;
 }
 
+enum { WORTH_TRIMMING = 2048 }; // bytes
+
 #define trim(heap, vec)                                                                                                \
-  ((vec)->items = ub_heap_resize(heap, (vec)->items, (vec)->count, sizeof *(vec)->items),                              \
-   (vec)->capacity = (vec)->count)
+  do {                                                                                                                 \
+    if (((vec)->capacity - (vec)->count) * sizeof *(vec)->items < WORTH_TRIMMING) break;                               \
+    (vec)->items = ub_heap_resize(heap, (vec)->items, (vec)->count, sizeof *(vec)->items);                             \
+    (vec)->capacity = (vec)->count;                                                                                    \
+  } while (false)
 
 void ub_array_trim(ub_array *array) {
   trim(&array->heap, &array->cells);
@@ -96,13 +104,14 @@ static ub_cell_kind set_value(ub_array *array, ub_cell *cell, const ub_atom *ato
   case UB_FLOAT:
   case UB_DOUBLE: cell->real = atom->real; return UB_CELL_REAL;
   case UB_HEX:
-  case UB_BASE64:
-    ub_vec_reserve(&array->heap, pool, atom->octets);
-    pool->count += (hex ? ub_hex_decode : ub_base64_decode)(pool->items + pool->count, atom->text);
-    return hex ? UB_CELL_HEX : UB_CELL_BASE64;
+  case UB_BASE64: ub_binary_append(&array->heap, pool, atom); return hex ? UB_CELL_HEX : UB_CELL_BASE64;
   case UB_QNAME:
   case UB_NOTATION:
-    if (atom->name.uri.length) ub_buffer_format(&array->heap, pool, "{%t}", atom->name.uri);
+    if (atom->name.uri.length) {
+      ub_vec_push(&array->heap, pool, '{');
+      ub_buffer_add(&array->heap, pool, atom->name.uri);
+      ub_vec_push(&array->heap, pool, '}');
+    }
     ub_buffer_add(&array->heap, pool, atom->name.local);
     return UB_CELL_STRING;
   default:

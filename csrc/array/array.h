@@ -88,8 +88,8 @@ static inline const ub_slot *ub_array_slot_of(const ub_array *array, const ub_ce
   return ub_array_slot(array, ub_cell_slot(cell));
 }
 
-// Starts an array with no entries. `array` is zero but for its heap's host.
-void ub_array_open(ub_array *array, const ub_tables *tables);
+// Starts an array with no entries. `array` is zero but for its heap's host. It makes room for an input of that size.
+void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size);
 // Drops all entries, and what was added for them.
 void ub_array_empty(ub_array *array);
 // Gives back spare room.

@@ -20,6 +20,7 @@ typedef struct {
   void (*fail)(void *fail_context); // called when memory runs out; must not return
   void *fail_context;
   uint64_t seed; // for hash tables
+  size_t *total; // the bytes that all heaps of this host hold
 } ub_host;
 
 typedef struct {
@@ -28,7 +29,13 @@ typedef struct {
   size_t size;             // their bytes in all
   char *spare;             // the unused end of the block that ub_heap_take carves from
   size_t spare_size;
+  struct {
+    char *start, *next, *end;
+  } region; // lent memory, which is used up before the host is asked
 } ub_heap;
+
+// Lends an empty heap some memory, aligned to 16 bytes, until it is cleared. A short job then never calls the host.
+void ub_heap_lend(ub_heap *heap, char *region, size_t size);
 
 // Allocates when `block` is NULL, else moves it. Never returns NULL.
 __attribute__((returns_nonnull)) void *ub_heap_resize(ub_heap *heap, void *block, size_t count, size_t size);

@@ -10,8 +10,8 @@ typedef struct {
 
 // All zeros is an empty set.
 typedef struct {
-  ub_buffer bytes;     // the strings, end to end, with UB_PADDING readable bytes after them
-  UB_VEC(size_t) ends; // where each ends
+  ub_buffer bytes; // the strings, end to end, with UB_PADDING readable bytes after them
+  ub_indexes ends; // where each ends
   ub_bucket *buckets;
   size_t mask; // the number of buckets less one
   uint64_t seed;

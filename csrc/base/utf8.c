@@ -37,6 +37,15 @@ size_t ub_utf8_put(char *to, uint32_t code) {
   return length;
 }
 
+// clang-format off
+const uint8_t UB_NAME_CLASSES[256] = {
+    ['-'] = 1, 1, 0,
+    ['0'] = 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ['A'] = 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+    ['_'] = 3,
+    ['a'] = 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3};
+// clang-format on
+
 static bool within(uint32_t code, uint32_t first, uint32_t last) { return code - first <= last - first; }
 
 bool ub_is_xml_char(uint32_t code) {
@@ -58,15 +67,26 @@ bool ub_is_name_char(uint32_t code) {
          within(code, 0x300, 0x36F) || within(code, 0x203F, 0x2040);
 }
 
-bool ub_is_nmtoken(ub_text text) {
-  for (const char *at = text.at; at < text.at + text.length;)
-    if (!ub_is_name_char(ub_utf8_next(&at))) return false;
-  return text.length > 0;
+// Steps over ASCII by the table, and decodes only what is left.
+static bool has_only_name_chars(ub_text text, bool allows_colon) {
+  for (const char *at = text.at, *end = at + text.length; at < end;) {
+    if (UB_NAME_CLASSES[(uint8_t)*at]) {
+      at++;
+      continue;
+    }
+    uint32_t code = ub_utf8_next(&at);
+    if (code == ':' ? !allows_colon : !ub_is_name_char(code)) return false;
+  }
+  return true;
 }
 
-bool ub_is_name(ub_text text) { return ub_is_nmtoken(text) && ub_is_name_start(ub_utf8_next(&text.at)); }
+static bool starts_name(ub_text text) { return text.length && ub_is_name_start(ub_utf8_next(&text.at)); }
 
-bool ub_is_ncname(ub_text text) { return ub_is_name(text) && !ub_text_has(text, ':'); }
+bool ub_is_nmtoken(ub_text text) { return text.length && has_only_name_chars(text, true); }
+
+bool ub_is_name(ub_text text) { return starts_name(text) && has_only_name_chars(text, true); }
+
+bool ub_is_ncname(ub_text text) { return starts_name(text) && has_only_name_chars(text, false); }
 
 bool ub_split_qname(ub_text text, ub_text *prefix, ub_text *local) {
   const char *colon = text.length ? memchr(text.at, ':', text.length) : NULL;

@@ -22,6 +22,16 @@ size_t ub_utf8_count(ub_text text);
 // Writes one to four bytes, and tells how many.
 size_t ub_utf8_put(char *to, uint32_t code);
 
+// What each ASCII character may be in a name without a colon. Other bytes have no bits.
+enum { UB_IN_NCNAME = 1, UB_STARTS_NCNAME = 2 };
+extern const uint8_t UB_NAME_CLASSES[256];
+
+// The first byte from `at` on that is no ASCII character of an NCName. There must be one.
+UB_INLINE const char *ub_skip_ascii_name(const char *at) {
+  while (UB_NAME_CLASSES[(uint8_t)*at]) at++;
+  return at;
+}
+
 bool ub_is_xml_char(uint32_t code);
 bool ub_is_name_start(uint32_t code);
 bool ub_is_name_char(uint32_t code);

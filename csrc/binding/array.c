@@ -54,7 +54,7 @@ ub_view *ub_lua_check_view(lua_State *L, int index) {
   return view;
 }
 
-ub_array *ub_lua_new_array(lua_State *L, int tables_index) {
+ub_array *ub_lua_new_array(lua_State *L, int tables_index, size_t input_size) {
   tables_index = lua_absindex(L, tables_index);
   const ub_tables *tables = ub_lua_check_tables(L, tables_index);
   owner *made = ub_lua_new(L, sizeof *made, 2, UB_ARRAY_TYPE);
@@ -62,7 +62,7 @@ ub_array *ub_lua_new_array(lua_State *L, int tables_index) {
   made->store.array.heap.host = ub_lua_host(L);
   lua_pushvalue(L, tables_index);
   lua_setiuservalue(L, -2, 1);
-  ub_array_open(&made->store.array, tables);
+  ub_array_open(&made->store.array, tables, input_size);
   made->store.open = true;
   return &made->store.array;
 }

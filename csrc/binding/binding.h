@@ -18,8 +18,13 @@
 #define UB_NULL_KEY "ubnf.null"
 #define UB_DECIMAL_KEY "ubnf.make_decimal"
 
-// core.c
+// memory.c
+void ub_lua_open_memory(lua_State *L);
 ub_host ub_lua_host(lua_State *L);
+// Has the collector keep pace with the memory of the core, which it cannot see. Finalisers may run.
+void ub_lua_pace_collector(lua_State *L);
+
+// core.c
 // Raises the error for a wrong call.
 _Noreturn void ub_lua_refuse(lua_State *L, const char *reason);
 // A heap reports failure to the coroutine that is using it, which must be named before each use.
@@ -29,8 +34,6 @@ static inline ub_heap *ub_lua_enter(lua_State *L, ub_heap *heap) {
 }
 // Pushes a to-be-closed userdata, and returns the empty heap in it.
 ub_heap *ub_lua_scratch(lua_State *L);
-// Tells the collector of memory that it did not allocate.
-void ub_lua_report_size(lua_State *L, size_t size);
 // Pushes a zeroed userdata with the metatable of that name.
 void *ub_lua_new(lua_State *L, size_t size, int user_values, const char *type);
 // Makes a metatable. Without an __index of its own, the methods are its __index.
@@ -40,7 +43,9 @@ ub_limits ub_lua_check_limits(lua_State *L, int index);
 static inline void ub_lua_push_text(lua_State *L, ub_text text) { lua_pushlstring(L, text.at, text.length); }
 void ub_lua_push_problems(lua_State *L, const ub_problems *problems);
 
-// tables.c. The user value is a table of the names that have been made Lua strings, by their number plus one.
+// tables.c. The first user value is a table of the names that have been made Lua strings, by their number plus one.
+// The second is a run that has ended, and is kept for the next.
+enum { UB_IDLE_RUN = 2 };
 void ub_lua_open_tables(lua_State *L);
 const ub_tables *ub_lua_check_tables(lua_State *L, int index);
 
@@ -79,8 +84,8 @@ typedef struct {
 static inline const ub_cell *ub_view_cell(const ub_view *view) { return &view->store->array.cells.items[view->cell]; }
 
 void ub_lua_open_array(lua_State *L);
-// Pushes an empty array of the tables at `tables_index`.
-ub_array *ub_lua_new_array(lua_State *L, int tables_index);
+// Pushes an empty array of the tables at `tables_index`, with room for an input of that size.
+ub_array *ub_lua_new_array(lua_State *L, int tables_index, size_t input_size);
 // Raises an error if the array is closed. The store's heap is entered.
 ub_view *ub_lua_check_view(lua_State *L, int index);
 // Pushes a cell of the array at `view_index` as a[i] gives it.

@@ -1,33 +1,14 @@
 // The module's entry, and what its parts share.
 #include "binding/binding.h"
 
-#include "base/hash.h"
 #include "binding/machines.h"
 #include "binding/tree.h"
 
-#include <limits.h>
-#include <time.h>
-
 #define SCRATCH_TYPE "ubnf.scratch"
-
-static void run_out(void *L) {
-  lua_checkstack(L, 1);
-  lua_pushliteral(L, "not enough memory");
-  lua_error(L);
-}
 
 _Noreturn void ub_lua_refuse(lua_State *L, const char *reason) {
   luaL_error(L, "ubnf: %s", reason);
   __builtin_unreachable();
-}
-
-ub_host ub_lua_host(lua_State *L) {
-  ub_host host = {.fail = run_out, .fail_context = L};
-  host.resize = lua_getallocf(L, &host.context);
-  // As Lua seeds its own tables: from the time and from addresses that the system randomises.
-  host.seed = ub_hash_mix((uintptr_t)L ^ 0x9E3779B97F4A7C15U,
-                          ((uintptr_t)&host << 16) ^ (uint64_t)time(NULL) ^ 0xC2B2AE3D27D4EB4FU);
-  return host;
 }
 
 void *ub_lua_new(lua_State *L, size_t size, int user_values, const char *type) {
@@ -46,12 +27,6 @@ ub_heap *ub_lua_scratch(lua_State *L) {
   heap->host = ub_lua_host(L);
   lua_toclose(L, -1);
   return heap;
-}
-
-void ub_lua_report_size(lua_State *L, size_t size) {
-  size_t kilobytes = size / 1024;
-  if (kilobytes && lua_gc(L, LUA_GCISRUNNING) == 1)
-    lua_gc(L, LUA_GCSTEP, kilobytes < INT_MAX / 1024 ? (int)kilobytes : INT_MAX / 1024);
 }
 
 void ub_lua_define(lua_State *L, const char *type, const luaL_Reg *metamethods, const luaL_Reg *methods) {
@@ -123,6 +98,7 @@ __attribute__((visibility("default"))) int luaopen_ubnf_core(lua_State *L);
 int luaopen_ubnf_core(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {{"set_values", set_values}, {NULL, NULL}};
   static const luaL_Reg SCRATCH[] = {{"__gc", clear_scratch}, {"__close", clear_scratch}, {NULL, NULL}};
+  ub_lua_open_memory(L);
   luaL_newlib(L, FUNCTIONS);
   ub_lua_define(L, SCRATCH_TYPE, SCRATCH, NULL);
   ub_lua_open_tables(L);

@@ -6,7 +6,8 @@ enum { ARRAY = 1, ID, VALUE, TYPE_NAME, TYPES, TYPE_NUMBER };
 // core.new_array(tables, unique)
 static int new_array(lua_State *L) {
   bool unique = lua_toboolean(L, 2);
-  ub_array *array = ub_lua_new_array(L, 1);
+  ub_lua_pace_collector(L);
+  ub_array *array = ub_lua_new_array(L, 1, 0);
   if (unique)
     array->cells.items->head =
         ub_cell_head(ub_array_add_slot(array, (ub_slot){.flags = UB_SLOT_UNIQUE}), UB_CELL_ARRAY);
@@ -127,6 +128,7 @@ static void adopt(lua_State *L, ub_store *child, const ub_view *parent, uint32_t
 // core.push(array, id, value, type_name, tables, type_number): nothing, or why the value does not fit the type.
 static int push(lua_State *L) {
   lua_settop(L, TYPE_NUMBER);
+  ub_lua_pace_collector(L);
   ub_converter converter = {.heap = lua_isnil(L, TYPE_NUMBER) ? NULL : ub_lua_scratch(L)};
   const ub_view *view = ub_lua_check_view(L, ARRAY),
                 *source = lua_isuserdata(L, VALUE) ? ub_lua_check_view(L, VALUE) : NULL;

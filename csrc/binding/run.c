@@ -1,52 +1,111 @@
 // Parses under way. The user values of one are its tables and its array.
+//
+// When a parse of a whole input has ended, its run stays with the tables. The next one takes it, and so starts with a
+// tag cache that knows the documents' tags, and with memory at hand.
 #include "binding/fields.h"
 
 #include "parse/run.h"
 
+#define OPTIONS_TYPE "ubnf.options"
+
+enum { TABLES_VALUE = 1, ARRAY_VALUE };
+enum { REGION_SIZE = 96 * 1024 }; // enough for a whole window, and the stacks of an ordinary document
+
+typedef struct {
+  ub_options core;
+  bool exact;
+  bool is_reusable; // its runs may be kept, and it may take one that was
+} options;
+
 typedef struct {
   ub_run run;
-  bool usable;     // false once freed, and while it works, so that it stays false if an error breaks off the work
-  size_t reported; // the bytes of its heap and its array's that the collector has been told of
+  ub_tag_cache cache;
+  ub_heap region_heap;
+  char *region; // lent to the run's heap, if this is one to keep
+  bool usable;  // false once ended, and while it works, so that it stays false if an error breaks off the work
+  bool is_finishing, has_finished, is_collected;
 } holder;
 
 static bool flag(lua_State *L, const char *name) {
-  lua_getfield(L, 2, name);
-  return lua_toboolean(L, -1);
+  lua_getfield(L, 1, name);
+  bool value = lua_toboolean(L, -1);
+  lua_pop(L, 1);
+  return value;
 }
 
-// The string stays on the stack, and so alive.
-static ub_text text_field(lua_State *L, const char *name) {
-  return lua_getfield(L, 2, name) == LUA_TNIL ? UB_TEXT("") : ub_lua_check_text(L, -1);
+// The string is kept as that user value of the options on top of the stack.
+static ub_text text_field(lua_State *L, const char *name, int user_value) {
+  ub_text text = lua_getfield(L, 1, name) == LUA_TNIL ? UB_TEXT("") : ub_lua_check_text(L, -1);
+  lua_setiuservalue(L, -2, user_value);
+  return text;
 }
 
-// core.start(tables, settings)
-static int start(lua_State *L) {
+// core.options(settings): the settings in the form that start and read take.
+static int make_options(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lua_getfield(L, 1, "limits");
+  ub_limits limits = ub_lua_check_limits(L, -1);
+  options *made = ub_lua_new(L, sizeof *made, 2, OPTIONS_TYPE);
+  made->core.limits = limits;
+  made->core.tolerant = flag(L, "tolerant");
+  made->core.ignore_namespaces = flag(L, "ignore_namespaces");
+  made->core.portable = flag(L, "portable");
+  made->core.general_only = flag(L, "general_only");
+  made->core.keep_bindings = flag(L, "keep_bindings");
+  made->core.traces = flag(L, "traces");
+  made->core.encoding = text_field(L, "encoding", 1);
+  made->core.item_name = text_field(L, "item_name", 2);
+  made->exact = flag(L, "exact");
+  made->is_reusable = !flag(L, "is_open_ended") && !made->core.item_name.length;
+  return 1;
+}
+
+// Pushes the run that the tables at index 1 have kept, or else a new one. Whoever has it has it alone.
+static holder *take_holder(lua_State *L, bool is_reusable) {
+  if (is_reusable) {
+    holder *idle = lua_getiuservalue(L, 1, UB_IDLE_RUN) == LUA_TUSERDATA ? lua_touserdata(L, -1) : NULL;
+    lua_pushnil(L);
+    lua_setiuservalue(L, 1, UB_IDLE_RUN);
+    if (idle && !idle->is_collected) return idle;
+    lua_pop(L, 1);
+  }
+  holder *held = ub_lua_new(L, sizeof *held, 2, UB_RUN_TYPE);
+  held->cache.heap.host = ub_lua_host(L);
+  held->run.heap.host = held->cache.heap.host;
+  lua_pushvalue(L, 1);
+  lua_setiuservalue(L, -2, TABLES_VALUE);
+  if (is_reusable) {
+    held->region_heap.host = held->cache.heap.host;
+    held->region = ub_heap_resize(&held->region_heap, NULL, REGION_SIZE, 1);
+  }
+  return held;
+}
+
+// Pushes a run of the tables and options at indexes 1 and 2.
+static holder *open_run(lua_State *L, bool builds, uint64_t size) {
   const ub_tables *tables = ub_lua_check_tables(L, 1);
   luaL_argcheck(L, tables->xml || tables->text, 1, "they hold no grammar");
-  luaL_checktype(L, 2, LUA_TTABLE);
-  lua_getfield(L, 2, "limits");
-  ub_options options = {.limits = ub_lua_check_limits(L, -1)};
-  options.tolerant = flag(L, "tolerant");
-  options.ignore_namespaces = flag(L, "ignore_namespaces");
-  options.portable = flag(L, "portable");
-  options.keep_bindings = flag(L, "keep_bindings");
-  options.traces = flag(L, "traces");
-  options.encoding = text_field(L, "encoding");
-  options.item_name = text_field(L, "item_name");
-  lua_getfield(L, 2, "size");
-  options.size = (uint64_t)lua_tointeger(L, -1);
-  bool exact = flag(L, "exact"), builds = flag(L, "builds") || options.item_name.length;
-  holder *held = ub_lua_new(L, sizeof *held, 2, UB_RUN_TYPE);
-  held->run.heap.host = ub_lua_host(L);
-  lua_pushvalue(L, 1);
-  lua_setiuservalue(L, -2, 1);
-  ub_array *array = builds ? ub_lua_new_array(L, 1) : NULL;
-  if (array) {
-    array->exact = exact;
-    lua_setiuservalue(L, -2, 2);
+  const options *given = luaL_checkudata(L, 2, OPTIONS_TYPE);
+  holder *held = take_holder(L, given->is_reusable);
+  ub_array *array = NULL;
+  if (builds || given->core.item_name.length) {
+    array = ub_lua_new_array(L, 1, size < SIZE_MAX ? (size_t)size : SIZE_MAX);
+    array->exact = given->exact;
+    lua_setiuservalue(L, -2, ARRAY_VALUE);
   }
-  ub_run_open(&held->run, tables, &options, array);
+  ub_host host = ub_lua_enter(L, &held->cache.heap)->host;
+  memset(&held->run, 0, sizeof held->run);
+  held->run.heap.host = host;
+  if (held->region) ub_heap_lend(&held->run.heap, held->region, REGION_SIZE);
+  ub_run_open(&held->run, tables, &given->core, size, array, &held->cache);
   held->usable = true;
+  return held;
+}
+
+// core.start(tables, options, builds [, size]): a run. The size is that of the input, if it is known.
+static int start(lua_State *L) {
+  ub_lua_pace_collector(L);
+  open_run(L, lua_toboolean(L, 3), (uint64_t)luaL_optinteger(L, 4, 0));
   return 1;
 }
 
@@ -54,21 +113,13 @@ static holder *check_run(lua_State *L) {
   holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
   if (!held->usable || !held->run.tables->heap.blocks) ub_lua_refuse(L, "the parse has ended");
   ub_lua_enter(L, &held->run.heap);
+  ub_lua_enter(L, &held->cache.heap);
   if (held->run.array) {
-    lua_getiuservalue(L, 1, 2);
+    lua_getiuservalue(L, 1, ARRAY_VALUE);
     ub_lua_check_view(L, -1);
     lua_pop(L, 1);
   }
   return held;
-}
-
-// A parse that is dropped midway waits for the collector, which sees only a small userdata unless it is told.
-static void report_growth(lua_State *L, holder *held, size_t size) {
-  enum { WORTH_TELLING = 1 << 18 };
-  if (size < held->reported + WORTH_TELLING) return;
-  size_t growth = size - held->reported;
-  held->reported = size;
-  ub_lua_report_size(L, growth);
 }
 
 // run:feed(chunk, is_last [, skipped]): whether it wants more; and, if it has an item, the bytes of the chunk now used.
@@ -85,7 +136,7 @@ static int feed(lua_State *L) {
   lua_pushboolean(L, !run->stopped);
   if (run->has_item) lua_pushinteger(L, (lua_Integer)(skipped + taken));
   int results = 1 + run->has_item;
-  if (!run->stopped) report_growth(L, held, run->heap.size + (run->array ? run->array->heap.size : 0));
+  ub_lua_pace_collector(L);
   return results;
 }
 
@@ -94,7 +145,7 @@ static int item(lua_State *L) {
   holder *held = check_run(L);
   luaL_argcheck(L, held->run.has_item && held->run.array->cells.count > 1, 1, "it has no item");
   lua_Integer problems = (lua_Integer)held->run.problems.count;
-  lua_getiuservalue(L, 1, 2);
+  lua_getiuservalue(L, 1, ARRAY_VALUE);
   held->usable = false;
   ub_lua_push_data(L, -1, 1);
   held->usable = held->run.heap.blocks != NULL;
@@ -128,37 +179,97 @@ static int steps(lua_State *L) {
   return 1;
 }
 
-static int free_run(lua_State *L) {
-  holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
+// run:general_tags(): how many start and end tags the fast path has left to the general code.
+static int general_tags(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)check_run(L)->run.general_tags);
+  return 1;
+}
+
+static void free_all(holder *held) {
   held->usable = false;
   ub_run_free(&held->run);
+  ub_cache_empty(&held->cache);
+  ub_heap_clear(&held->region_heap);
+  held->region = NULL;
+}
+
+static int collect_run(lua_State *L) {
+  holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
+  held->is_collected = true;
+  free_all(held);
   return 0;
 }
 
-// run:finish(): the problems, and the array if one is complete. It frees the run.
-static int finish(lua_State *L) {
-  // A finaliser could close the run while its problems are copied, so their memory moves out of its reach.
-  ub_heap *kept = ub_lua_scratch(L);
-  holder *held = check_run(L);
+// Ends the run at `index`, and pushes its problems or nil, and its array if that is complete or else nil.
+static void end_run(lua_State *L, int index, holder *held) {
   ub_run *run = &held->run;
-  size_t array_size = run->array && run->stopped && !run->options.item_name.length ? run->array->heap.size : 0;
-  *kept = run->heap;
-  run->heap = (ub_heap){.host = kept->host};
-  free_run(L);
-  ub_lua_push_problems(L, &run->problems);
-  if (!array_size) return 1;
-  lua_getiuservalue(L, 1, 2);
+  held->usable = false;
+  if (run->problems.count)
+    ub_lua_push_problems(L, &run->problems);
+  else
+    lua_pushnil(L);
+  bool has_array = run->array && run->stopped && !run->options.item_name.length;
+  ub_run_free(run);
+  if (has_array)
+    lua_getiuservalue(L, index, ARRAY_VALUE);
+  else
+    lua_pushnil(L);
   lua_pushnil(L);
-  lua_setiuservalue(L, 1, 2);
-  ub_lua_report_size(L, array_size > held->reported ? array_size - held->reported : 0);
+  lua_setiuservalue(L, index, ARRAY_VALUE);
+}
+
+// Gives the run at `index` to its tables, for the next parse.
+static void keep_run(lua_State *L, int index) {
+  lua_getiuservalue(L, index, TABLES_VALUE);
+  lua_pushvalue(L, index);
+  lua_setiuservalue(L, -2, UB_IDLE_RUN);
+  lua_pop(L, 1);
+}
+
+// run:finish(): the problems or nil, and the array if one is complete.
+static int finish(lua_State *L) {
+  holder *held = check_run(L);
+  // A finaliser could close the run while its problems are copied, so it is marked as not to be freed.
+  held->is_finishing = true;
+  end_run(L, 1, held);
+  held->is_finishing = false;
+  held->has_finished = true;
+  return 2;
+}
+
+// A run that has finished is kept if it is one to keep. Nothing may use it after this.
+static int close_run(lua_State *L) {
+  holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
+  if (held->is_finishing) return 0;
+  if (held->has_finished && held->region)
+    keep_run(L, 1);
+  else
+    free_all(held);
+  held->has_finished = false;
+  return 0;
+}
+
+// core.read(tables, options, builds, text): parses a whole string, and gives what finish does.
+static int read_string(lua_State *L) {
+  ub_text text = ub_lua_check_text(L, 4);
+  lua_settop(L, 4);
+  holder *held = open_run(L, lua_toboolean(L, 3), text.length);
+  ub_run_feed(&held->run, text, true);
+  end_run(L, 5, held);
+  if (held->region) keep_run(L, 5);
+  if (held->run.array) ub_lua_pace_collector(L);
   return 2;
 }
 
 void ub_lua_open_run(lua_State *L) {
-  static const luaL_Reg METAMETHODS[] = {{"__gc", free_run}, {"__close", free_run}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {
-      {"feed", feed}, {"item", item}, {"steps", steps}, {"finish", finish}, {NULL, NULL}};
+  static const luaL_Reg NONE[] = {{NULL, NULL}};
+  static const luaL_Reg METAMETHODS[] = {{"__gc", collect_run}, {"__close", close_run}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"feed", feed},     {"item", item},
+                                     {"steps", steps},   {"general_tags", general_tags},
+                                     {"finish", finish}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {
+      {"options", make_options}, {"start", start}, {"read", read_string}, {NULL, NULL}};
+  ub_lua_define(L, OPTIONS_TYPE, NONE, NULL);
   ub_lua_define(L, UB_RUN_TYPE, METAMETHODS, METHODS);
-  lua_pushcfunction(L, start);
-  lua_setfield(L, -2, "start");
+  luaL_setfuncs(L, FUNCTIONS, 0);
 }

@@ -21,7 +21,7 @@ static int build(lua_State *L) {
   ub_limits limits = ub_lua_check_limits(L, 2);
   bool only_types = lua_toboolean(L, 3);
   ub_heap *scratch = ub_lua_scratch(L), *work = ub_lua_scratch(L);
-  ub_tables *tables = ub_lua_new(L, sizeof *tables, 1, UB_TABLES_TYPE);
+  ub_tables *tables = ub_lua_new(L, sizeof *tables, 2, UB_TABLES_TYPE);
   tables->heap.host = ub_lua_host(L);
   lua_newtable(L);
   lua_setiuservalue(L, -2, 1);
@@ -30,7 +30,7 @@ static int build(lua_State *L) {
   if (!problems->count && !tables->xml && !tables->text && !only_types)
     ub_problems_add(scratch, problems, UB_GRAMMAR, "the packed grammar is damaged");
   if (!problems->count) {
-    ub_lua_report_size(L, tables->heap.size);
+    ub_lua_pace_collector(L);
     lua_pushnil(L);
     ub_lua_push_problems(L, &tables->warnings);
     return 3;

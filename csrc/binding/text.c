@@ -10,7 +10,7 @@
 static int read_text(lua_State *L) {
   ub_text bytes = ub_lua_check_text(L, 1);
   ub_intake intake; // with no named encoding it never opens iconv, so an error cannot leak
-  ub_intake_open(&intake, ub_lua_scratch(L), ub_kernels_choose(false), false, UB_TEXT(""));
+  ub_intake_open(&intake, ub_lua_scratch(L), ub_kernels_choose(false), false, UB_TEXT(""), 0);
   ub_intake_add(&intake, bytes, true);
   bool whole = intake.state == UB_INTAKE_ENDED;
   if (!whole) lua_pushnil(L);

@@ -1,4 +1,6 @@
-// Paths are matched backwards, against the open elements, so an element that ends no path costs nothing.
+// An element's name finds the selectors that end in it, and these are matched backwards against the open elements. So
+// the cost of an element does not grow with the constraints that have nothing to do with it.
+#include "base/varint.h"
 #include "parse/xml.h"
 
 static bool step_matches(ub_name step, ub_name name) {
@@ -24,6 +26,8 @@ static bool selects(const ub_xml *x, const ub_selector *selector, size_t depth, 
 
 // Nested scopes each keep a copy of a key, so the limit bounds memory only if a long one counts as several.
 enum { KEY_BYTES = 64 };
+// A field's buffer is used again, unless it has grown past this.
+enum { KEPT_FIELD_BYTES = 256 };
 
 static uint64_t hold(ub_xml *x, uint64_t count) {
   x->keys.held += count;
@@ -34,11 +38,15 @@ static uint64_t hold(ub_xml *x, uint64_t count) {
 
 static uint64_t hold_key(ub_xml *x, size_t length) { return hold(x, 1 + length / KEY_BYTES); }
 
+static size_t deeper_by(size_t depth, uint32_t levels) { return levels == UB_NONE ? SIZE_MAX : depth + levels; }
+
 static void select_element(ub_xml *x, size_t scope) {
   ub_keys *keys = &x->keys;
   const ub_constraint *constraint = keys->scopes.items[scope].constraint;
-  ub_position position = constraint->kind == UB_KEYREF ? ub_xml_frame_position(x, ub_xml_top(x)) : (ub_position){0};
-  ub_vec_push(x->heap, &keys->selections, (ub_selection){scope, x->frames.count, keys->field_count, position});
+  size_t depth = x->frames.count;
+  ub_selection selection = {scope, depth, keys->field_count, deeper_by(depth, constraint->field_depth), {0, 0}};
+  if (constraint->kind == UB_KEYREF) selection.position = ub_xml_frame_position(x, ub_xml_top(x));
+  ub_vec_push(x->heap, &keys->selections, selection);
   for (uint32_t i = 0; i < constraint->field_count; i++) {
     if (keys->field_count == keys->fields.count) ub_vec_push(x->heap, &keys->fields, (ub_field){0});
     keys->fields.items[keys->field_count++].state = UB_FIELD_ABSENT;
@@ -46,22 +54,70 @@ static void select_element(ub_xml *x, size_t scope) {
   hold(x, 1);
 }
 
+// There is room for the scope, and that is all zeros.
+static void open_scope(ub_xml *x, const ub_constraint *constraint) {
+  ub_keys *keys = &x->keys;
+  ub_key_scope *scope = &keys->scopes.items[keys->scopes.count++];
+  scope->constraint = constraint;
+  scope->depth = x->frames.count;
+  scope->serial = keys->scopes_opened++;
+  scope->outer = keys->innermost[constraint->number];
+  scope->referred = UB_NONE;
+  scope->outer_watched_depth = keys->watched_depth;
+  keys->innermost[constraint->number] = (uint32_t)keys->scopes.count - 1;
+  size_t deepest = deeper_by(x->frames.count, constraint->wild_depth);
+  if (constraint->wild_depth && deepest > keys->watched_depth) keys->watched_depth = deepest;
+}
+
+static void open_scopes(ub_xml *x, const ub_element *element) {
+  ub_keys *keys = &x->keys;
+  if (!keys->innermost) {
+    keys->innermost = ub_new(x->heap, uint32_t, x->tables->constraint_count);
+    memset(keys->innermost, 0xFF, x->tables->constraint_count * sizeof *keys->innermost);
+  }
+  size_t first = keys->scopes.count;
+  if (first + element->constraint_count >= UB_NONE) ub_heap_fail(x->heap);
+  ub_vec_reserve(x->heap, &keys->scopes, element->constraint_count);
+  memset(keys->scopes.items + first, 0, element->constraint_count * sizeof *keys->scopes.items);
+  for (uint32_t i = 0; i < element->constraint_count; i++) open_scope(x, element->constraints[i]);
+  for (ub_key_scope *scope = keys->scopes.items + first; scope <= ub_vec_last(&keys->scopes); scope++) {
+    const ub_constraint *referred = scope->constraint->referred;
+    if (referred && keys->innermost[referred->number] >= first) scope->referred = keys->innermost[referred->number];
+  }
+}
+
+static void find_selecting_scopes(ub_xml *x, const ub_selector_path *selectors) {
+  ub_keys *keys = &x->keys;
+  for (const ub_selector_path *link = selectors; link; link = link->next) {
+    for (uint32_t i = keys->innermost[link->constraint->number]; i != UB_NONE; i = keys->scopes.items[i].outer)
+      if (path_matches(x, link->path, keys->scopes.items[i].depth, NULL)) ub_vec_push(x->heap, &keys->selecting, i);
+  }
+}
+
+static bool is_sorted(const ub_indexes *indexes) {
+  for (size_t i = 1; i < indexes->count; i++)
+    if (indexes->items[i - 1] > indexes->items[i]) return false;
+  return true;
+}
+
 void ub_keys_start_element(ub_xml *x) {
   ub_keys *keys = &x->keys;
   ub_frame *frame = ub_xml_top(x);
-  uint32_t local = ub_frame_name(frame).local, own = frame->element ? frame->element->constraint_count : 0;
-  if (!own && !(keys->scopes.count && (keys->watching_all || (local != UB_NONE && x->tables->watched[local])))) return;
+  bool has_own = frame->element && frame->element->constraint_count;
+  if (!has_own && !keys->scopes.count) return;
+  uint32_t local = ub_frame_name(frame).local;
+  const ub_name_in_paths *named = local == UB_NONE ? NULL : &x->tables->in_paths[local];
+  if (!has_own && x->frames.count > keys->watched_depth && !(named && named->ends_element_path)) return;
   frame->flags |= UB_FRAME_WATCHED;
-  for (uint32_t i = 0; i < own; i++) {
-    ub_vec_push(x->heap, &keys->scopes,
-                (ub_key_scope){.constraint = frame->element->constraints[i],
-                               .depth = x->frames.count,
-                               .serial = keys->scopes_opened++});
-    keys->watching_all += frame->element->constraints[i]->any_name;
-  }
-  for (size_t i = 0; i < keys->scopes.count; i++)
-    if (selects(x, &keys->scopes.items[i].constraint->selector, keys->scopes.items[i].depth, NULL))
-      select_element(x, i);
+  if (has_own) open_scopes(x, frame->element);
+  ub_indexes *selecting = &keys->selecting;
+  selecting->count = 0;
+  if (named) find_selecting_scopes(x, named->selectors);
+  find_selecting_scopes(x, x->tables->any_in_paths.selectors);
+  // Problems come in the order of the scopes, and two paths of one selector select an element once.
+  if (!is_sorted(selecting)) ub_sort_indexes(selecting->items, selecting->count);
+  for (size_t i = 0; i < selecting->count; i++)
+    if (i == 0 || selecting->items[i] != selecting->items[i - 1]) select_element(x, selecting->items[i]);
 }
 
 static const char *field_fault(const ub_xml *x, const ub_constraint *constraint, const ub_field *field, bool of_element,
@@ -80,19 +136,14 @@ static void set_field(ub_xml *x, ub_field *field, ub_field_state state, ub_text 
   field->state = field->state == UB_FIELD_ABSENT ? state : UB_FIELD_BAD;
   field->key.count = field->text.count = 0;
   if (field->state != UB_FIELD_TYPED) return;
-  ub_convert_key(&x->run->converter, &field->key);
+  const ub_converter *converter = &x->run->converter;
+  ub_convert_key(converter, &field->key);
   text = ub_text_trim(text);
-  ub_buffer_add(x->heap, &field->text, (ub_text){text.at, text.length < UB_SHOWN_ROOM ? text.length : UB_SHOWN_ROOM});
-  field->held = hold(x, field->key.count / KEY_BYTES);
-}
-
-static void release_fields(ub_xml *x, const ub_selection *selection, uint32_t count) {
-  for (uint32_t i = 0; i < count; i++) {
-    ub_field *field = &x->keys.fields.items[selection->first_field + i];
-    if (field->held) ub_vec_free(x->heap, &field->key);
-    x->keys.held -= field->held;
-    field->held = 0;
-  }
+  field->is_verbatim = !converter->is_list && converter->atoms.items->type->primitive <= UB_STRING &&
+                       converter->atoms.items->text.at == text.at && field->key.count == text.length;
+  if (!field->is_verbatim)
+    ub_buffer_add(x->heap, &field->text, (ub_text){text.at, text.length < UB_SHOWN_ROOM ? text.length : UB_SHOWN_ROOM});
+  if (field->key.count >= KEY_BYTES) field->held = hold(x, field->key.count / KEY_BYTES);
 }
 
 void ub_keys_take_field(ub_xml *x, const ub_name *attribute, ub_field_state state, ub_text text) {
@@ -100,6 +151,7 @@ void ub_keys_take_field(ub_xml *x, const ub_name *attribute, ub_field_state stat
   if (!(ub_xml_top(x)->flags & UB_FRAME_WATCHED)) return;
   for (size_t i = 0; i < keys->selections.count && !x->run->stopped; i++) {
     const ub_selection *selection = &keys->selections.items[i];
+    if (selection->deepest < x->frames.count) continue;
     const ub_constraint *constraint = keys->scopes.items[selection->scope].constraint;
     for (uint32_t j = 0; j < constraint->field_count; j++) {
       if (!selects(x, &constraint->fields[j], selection->depth, attribute)) continue;
@@ -113,112 +165,113 @@ void ub_keys_take_field(ub_xml *x, const ub_name *attribute, ub_field_state stat
   }
 }
 
-// Returns what it adds to the keys held.
-static uint64_t add_reference(ub_xml *x, ub_references *references, ub_text key, ub_text text, ub_position position,
-                              ub_text attribute) {
-  ub_reference reference = {.position = position};
-  size_t start = references->bytes.count;
-  ub_buffer_add(x->heap, &references->bytes, key);
-  reference.key_end = references->bytes.count;
-  ub_buffer_add(x->heap, &references->bytes, text);
-  reference.text_end = references->bytes.count;
-  ub_xml_write_path(x, &references->bytes);
-  if (attribute.length) ub_buffer_format(x->heap, &references->bytes, "/@%t", attribute);
-  reference.path_end = references->bytes.count;
-  ub_vec_push(x->heap, &references->list, reference);
-  return hold_key(x, reference.path_end - start);
-}
-
-// The scope of a constraint on the same element as `scope`, or NULL.
-static ub_key_scope *sibling_scope(const ub_keys *keys, ub_key_scope *scope, const ub_constraint *constraint) {
-  ub_key_scope *other = scope;
-  while (other > keys->scopes.items && other[-1].depth == scope->depth) other--;
-  for (; other < keys->scopes.items + keys->scopes.count && other->depth == scope->depth; other++)
-    if (other->constraint == constraint) return other;
-  return NULL;
-}
-
-// Joins the fields of a selection into one key. False if one has no value.
-static bool join_fields(ub_xml *x, const ub_selection *selection, ub_key_scope *scope) {
-  ub_keys *keys = &x->keys;
+// False if a field of the selection has no value.
+static bool has_all_fields(ub_xml *x, const ub_field *fields, ub_key_scope *scope) {
   const ub_constraint *constraint = scope->constraint;
-  keys->key.count = 0;
   for (uint32_t i = 0; i < constraint->field_count; i++) {
-    const ub_field *field = &keys->fields.items[selection->first_field + i];
-    if (field->state != UB_FIELD_TYPED) {
-      scope->spoiled |= field->state == UB_FIELD_BAD;
-      if (constraint->kind == UB_KEY && field->state != UB_FIELD_BAD && !(ub_xml_top(x)->flags & UB_FRAME_RECOVERING))
-        ub_xml_invalid(x, "element %v needs a value for the field %v of the key %v", ub_frame_local(ub_xml_top(x)),
-                       ub_xml_string(x, constraint->fields[i].source), ub_xml_string(x, constraint->name));
-      return false;
-    }
-    if (i + 1 < constraint->field_count) ub_buffer_add(x->heap, &keys->key, ub_bytes_of(&field->key.count, 1));
-    ub_buffer_add(x->heap, &keys->key, ub_buffer_text(&field->key));
+    if (fields[i].state == UB_FIELD_TYPED) continue;
+    bool is_bad = fields[i].state == UB_FIELD_BAD;
+    scope->spoiled |= is_bad;
+    if (constraint->kind == UB_KEY && !is_bad && !(ub_xml_top(x)->flags & UB_FRAME_RECOVERING))
+      ub_xml_invalid(x, "element %v needs a value for the field %v of the key %v", ub_frame_local(ub_xml_top(x)),
+                     ub_xml_string(x, constraint->fields[i].source), ub_xml_string(x, constraint->name));
+    return false;
   }
   return true;
 }
 
-// The values of a selection as a message shows them.
-static ub_text show_fields(ub_xml *x, const ub_selection *selection, uint32_t count) {
-  ub_keys *keys = &x->keys;
-  keys->text.count = 0;
-  for (uint32_t i = 0; i < count; i++)
-    ub_buffer_format(x->heap, &keys->text, "%s\"%v\"", i ? ", " : "",
-                     ub_buffer_text(&keys->fields.items[selection->first_field + i].text));
-  return ub_buffer_text(&keys->text);
+// Joins the keys of some fields, or their texts: each but the last follows its length.
+static ub_text join_fields(ub_xml *x, const ub_field *fields, uint32_t count, bool as_shown) {
+  ub_buffer *joined = as_shown ? &x->keys.texts : &x->keys.key;
+  joined->count = 0;
+  for (uint32_t i = 0; i < count; i++) {
+    ub_text part = ub_buffer_text(as_shown && !fields[i].is_verbatim ? &fields[i].text : &fields[i].key);
+    if (count == 1) return part;
+    if (i + 1 < count) ub_varint_add(x->heap, joined, part.length);
+    ub_buffer_add(x->heap, joined, part);
+  }
+  return ub_buffer_text(joined);
 }
 
-static void end_selection(ub_xml *x, const ub_selection *selection) {
-  ub_key_scope *scope = &x->keys.scopes.items[selection->scope];
+// Joined texts as a message shows them.
+static ub_text show_fields(ub_xml *x, ub_text joined, uint32_t count) {
+  ub_buffer *message = &x->keys.message;
+  const char *at = joined.at;
+  message->count = 0;
+  for (uint32_t i = 0; i < count; i++) {
+    ub_text part = i + 1 < count ? ub_varint_take_text(&at) : ub_text_between(at, joined.at + joined.length);
+    ub_buffer_format(x->heap, message, "%s\"%v\"", i ? ", " : "", part);
+  }
+  return ub_buffer_text(message);
+}
+
+// A reference's `shown` is empty if its key will do, and else a mark and the joined texts.
+static ub_text texts_to_keep(ub_xml *x, const ub_field *fields, uint32_t count) {
+  bool is_verbatim = true;
+  for (uint32_t i = 0; i < count; i++) is_verbatim &= fields[i].is_verbatim;
+  if (is_verbatim) return UB_TEXT("");
+  ub_buffer *kept = &x->keys.message;
+  kept->count = 0;
+  ub_vec_push(x->heap, kept, '=');
+  ub_buffer_add(x->heap, kept, join_fields(x, fields, count, true));
+  return ub_buffer_text(kept);
+}
+
+static const ub_key_scope *referred_scope(const ub_keys *keys, const ub_key_scope *scope) {
+  return scope->referred == UB_NONE ? NULL : &keys->scopes.items[scope->referred];
+}
+
+static void add_selection(ub_xml *x, const ub_selection *selection, const ub_field *fields, ub_key_scope *scope) {
   const ub_constraint *constraint = scope->constraint;
-  x->keys.held--;
-  bool whole = !x->run->stopped && join_fields(x, selection, scope);
-  release_fields(x, selection, constraint->field_count);
-  if (!whole) return;
-  ub_text key = ub_buffer_text(&x->keys.key);
+  uint32_t count = constraint->field_count;
+  ub_text key = join_fields(x, fields, count, false);
   if (constraint->kind == UB_KEYREF) {
-    const ub_key_scope *own = sibling_scope(&x->keys, scope, constraint->referred);
-    if (!own || ub_symbols_find(&own->keys, key) == UB_NONE)
-      scope->held += add_reference(x, &scope->references, key, show_fields(x, selection, constraint->field_count),
-                                   selection->position, UB_TEXT(""));
+    const ub_key_scope *own = referred_scope(&x->keys, scope);
+    if (own && ub_symbols_find(&own->keys, key) != UB_NONE) return;
+    ub_reference reference = {key, texts_to_keep(x, fields, count), selection->position, UB_TEXT("")};
+    scope->held += hold_key(x, ub_references_add(x, &scope->references, &reference));
   } else if (ub_symbols_add_new(x->heap, &scope->keys, key)) {
     scope->held += hold_key(x, key.length);
   } else {
     ub_xml_invalid(x, "the value %t has come before, but %v must be unique",
-                   show_fields(x, selection, constraint->field_count), ub_xml_string(x, constraint->name));
+                   show_fields(x, join_fields(x, fields, count, true), count), ub_xml_string(x, constraint->name));
   }
 }
 
-static ub_text reference_part(const ub_references *references, size_t start, size_t end) {
-  return (ub_text){references->bytes.items + start, end - start};
-}
-
-static ub_text reference_key(const ub_references *references, size_t i) {
-  return reference_part(references, i ? references->list.items[i - 1].path_end : 0, references->list.items[i].key_end);
-}
-
-static ub_problem *report_reference(ub_xml *x, const ub_references *references, size_t i, const char *format,
-                                    ub_text name) {
-  const ub_reference *reference = &references->list.items[i];
-  ub_problem *problem = ub_run_report(x->run, UB_INVALID, reference->position, format,
-                                      reference_part(references, reference->key_end, reference->text_end), name);
-  problem->path.count = 0;
-  ub_buffer_add(x->heap, &problem->path, reference_part(references, reference->text_end, reference->path_end));
-  return problem;
-}
-
-static void check_references(ub_xml *x, ub_key_scope *scope) {
-  const ub_key_scope *own = sibling_scope(&x->keys, scope, scope->constraint->referred);
-  for (size_t i = 0; i < scope->references.list.count && !(own && own->spoiled) && !x->run->stopped; i++) {
-    ub_text key = reference_key(&scope->references, i);
-    uint32_t handed = ub_symbols_find(&scope->keys, key);
-    if ((own && ub_symbols_find(&own->keys, key) != UB_NONE) ||
-        (handed != UB_NONE && !scope->handed.items[handed].is_doubled))
-      continue;
-    ub_problem *problem = report_reference(x, &scope->references, i, "the value %t matches no key of %v",
-                                           ub_xml_string(x, scope->constraint->referred->name));
-    ub_buffer_format(x->heap, &problem->message, ", as %v demands", ub_xml_string(x, scope->constraint->name));
+static void end_selection(ub_xml *x, const ub_selection *selection) {
+  ub_key_scope *scope = &x->keys.scopes.items[selection->scope];
+  uint32_t count = scope->constraint->field_count;
+  ub_field *fields = count ? &x->keys.fields.items[selection->first_field] : NULL;
+  x->keys.held--;
+  for (uint32_t i = 0; i < count; i++) x->keys.held -= fields[i].held;
+  if (!x->run->stopped && has_all_fields(x, fields, scope)) add_selection(x, selection, fields, scope);
+  for (uint32_t i = 0; i < count; i++) {
+    if (fields[i].held > KEPT_FIELD_BYTES / KEY_BYTES) ub_vec_free(x->heap, &fields[i].key);
+    fields[i].held = 0;
   }
+}
+
+static bool has_key(const ub_key_scope *own, const ub_key_scope *keyref, ub_text key) {
+  if (own && ub_symbols_find(&own->keys, key) != UB_NONE) return true;
+  uint32_t handed = ub_symbols_find(&keyref->keys, key);
+  return handed != UB_NONE && !keyref->handed.items[handed].is_doubled;
+}
+
+static void check_references(ub_xml *x, const ub_key_scope *scope) {
+  const ub_constraint *constraint = scope->constraint;
+  const ub_key_scope *own = referred_scope(&x->keys, scope);
+  if (own && own->spoiled) return;
+  ub_reference_reader reader = {.references = &scope->references};
+  while (!x->run->stopped && ub_references_next(&reader)) {
+    const ub_reference *reference = &reader.reference;
+    if (has_key(own, scope, reference->key)) continue;
+    ub_text joined = reference->shown.length ? ub_text_after(reference->shown, 1) : reference->key;
+    ub_problem *problem = ub_references_report(x, &reader, "the value %t matches no key of %v",
+                                               show_fields(x, joined, constraint->field_count),
+                                               ub_xml_string(x, constraint->referred->name));
+    ub_buffer_format(x->heap, &problem->message, ", as %v demands", ub_xml_string(x, constraint->name));
+  }
+  ub_vec_free(x->heap, &reader.steps);
 }
 
 // A keyref also sees the keys of elements within its own, unless two of them have the same and neither holds the other.
@@ -234,12 +287,20 @@ static void hand_up(ub_xml *x, const ub_key_scope *scope, ub_key_scope *to) {
   }
 }
 
-static void free_scope(ub_xml *x, ub_key_scope *scope) {
+static void hand_up_to_all(ub_xml *x, const ub_key_scope *scope) {
+  ub_key_scope *scopes = x->keys.scopes.items;
+  for (const ub_constraint *keyref = scope->constraint->first_referrer; keyref; keyref = keyref->next_referrer)
+    for (uint32_t i = x->keys.innermost[keyref->number]; i != UB_NONE; i = scopes[i].outer)
+      if (scopes[i].depth < scope->depth) hand_up(x, scope, &scopes[i]);
+}
+
+static void close_scope(ub_xml *x, ub_key_scope *scope) {
   x->keys.held -= scope->held;
-  x->keys.watching_all -= scope->constraint->any_name;
+  x->keys.watched_depth = scope->outer_watched_depth;
+  x->keys.innermost[scope->constraint->number] = scope->outer;
+  if (!scope->keys.buckets && !scope->references.bytes.items) return;
   ub_symbols_free(x->heap, &scope->keys);
   ub_vec_free(x->heap, &scope->handed);
-  ub_vec_free(x->heap, &scope->references.list);
   ub_vec_free(x->heap, &scope->references.bytes);
 }
 
@@ -253,11 +314,12 @@ void ub_keys_end_element(ub_xml *x) {
   for (first = keys->scopes.count; first && keys->scopes.items[first - 1].depth == x->frames.count;) first--;
   for (size_t i = first; i < keys->scopes.count; i++) {
     ub_key_scope *scope = &keys->scopes.items[i];
-    if (scope->constraint->kind == UB_KEYREF) check_references(x, scope);
-    for (size_t j = 0; j < first && scope->constraint->kind != UB_KEYREF && ub_symbols_count(&scope->keys); j++)
-      if (keys->scopes.items[j].constraint->referred == scope->constraint) hand_up(x, scope, &keys->scopes.items[j]);
+    if (scope->constraint->kind == UB_KEYREF)
+      check_references(x, scope);
+    else if (ub_symbols_count(&scope->keys))
+      hand_up_to_all(x, scope);
   }
-  while (keys->scopes.count > first) free_scope(x, &keys->scopes.items[--keys->scopes.count]);
+  while (keys->scopes.count > first) close_scope(x, &keys->scopes.items[--keys->scopes.count]);
 }
 
 bool ub_keys_add_id(ub_xml *x, ub_text id) {
@@ -266,16 +328,20 @@ bool ub_keys_add_id(ub_xml *x, ub_text id) {
   return true;
 }
 
-void ub_keys_refer_to_id(ub_xml *x, ub_text id, ub_position position, ub_text attribute) {
-  if (ub_symbols_find(&x->keys.ids, id) == UB_NONE)
-    add_reference(x, &x->keys.id_references, id, id, position, attribute);
+bool ub_keys_has_id(const ub_xml *x, ub_text id) { return ub_symbols_find(&x->keys.ids, id) != UB_NONE; }
+
+void ub_keys_await_id(ub_xml *x, ub_text id, ub_position position, ub_text attribute) {
+  ub_reference reference = {id, UB_TEXT(""), position, attribute};
+  hold_key(x, ub_references_add(x, &x->keys.id_references, &reference));
 }
 
 void ub_keys_end_document(ub_xml *x) {
-  const ub_references *references = &x->keys.id_references;
-  for (size_t i = 0; i < references->list.count && !x->run->stopped; i++)
-    if (ub_symbols_find(&x->keys.ids, reference_key(references, i)) == UB_NONE)
-      ub_xml_set_found(
-          x, report_reference(x, references, i, "the IDREF \"%v\" matches no ID in the document", UB_TEXT("")),
-          reference_key(references, i));
+  ub_reference_reader reader = {.references = &x->keys.id_references};
+  while (!x->run->stopped && ub_references_next(&reader)) {
+    ub_text id = reader.reference.key;
+    if (ub_keys_has_id(x, id)) continue;
+    ub_problem *problem =
+        ub_references_report(x, &reader, "the IDREF \"%v\" matches no ID in the document", id, UB_TEXT(""));
+    ub_xml_set_found(x, problem, id);
+  }
 }

@@ -5,14 +5,18 @@ enum {
   SHORT_TOKEN = 256
 };
 
-void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options, ub_array *array) {
+void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options, uint64_t size, ub_array *array,
+                 ub_tag_cache *cache) {
   run->tables = tables;
   run->options = *options;
-  run->options.item_name = ub_text_copy(&run->heap, options->item_name);
+  if (options->item_name.length) run->options.item_name = ub_text_copy(&run->heap, options->item_name);
   run->array = array;
+  run->cache = cache;
+  run->size = size;
   run->converter.heap = &run->heap;
-  ub_intake_open(&run->intake, &run->heap, ub_kernels_choose(options->portable), tables->xml != NULL,
-                 options->encoding);
+  run->converter.kernels = ub_kernels_choose(options->portable);
+  size_t first_size = size < PIECE_SIZE ? (size_t)size : PIECE_SIZE + PIECE_SIZE / 8;
+  ub_intake_open(&run->intake, &run->heap, run->converter.kernels, tables->xml != NULL, options->encoding, first_size);
   run->driver = tables->xml ? &UB_XML_DRIVER : &UB_TEXT_DRIVER;
   run->driver->open(run);
 }
@@ -32,13 +36,15 @@ static void report_limit(ub_run *run, ub_limit limit, ub_position position) {
 void ub_run_exceed(ub_run *run, ub_limit limit, ub_position position) {
   if (!run->stopped) report_limit(run, limit, position);
   run->stopped = true;
+  run->has_exceeded = true;
 }
 
+// What seems wrong once a limit has cut the work short is not reported.
 // Past the limit on problems a tolerant run goes on reading, in silence.
 ub_problem *ub_run_vreport(ub_run *run, ub_problem_kind kind, ub_position position, const char *format,
                            va_list arguments) {
-  if (!ub_run_has_room(run) && kind != UB_LIMIT) {
-    if (run->problems.count == run->options.limits.most[UB_LIMIT_PROBLEMS])
+  if (run->has_exceeded || (!ub_run_has_room(run) && kind != UB_LIMIT)) {
+    if (!run->has_exceeded && run->problems.count == run->options.limits.most[UB_LIMIT_PROBLEMS])
       report_limit(run, UB_LIMIT_PROBLEMS, position);
     run->stopped |= !run->options.tolerant;
     run->overflow.message.count = run->overflow.path.count = run->overflow.expected.count = 0;
@@ -72,14 +78,13 @@ static void mark_lines(ub_run *run, size_t length) {
 // Growing a large array step by step would copy it many times, so its first part is taken as a sample of the rest.
 static void reserve_for_rest(ub_run *run) {
   uint64_t done = run->intake.base;
-  if (!marks_lines(run) || done < (uint64_t)8 * PIECE_SIZE || run->options.size <= done || run->options.size >= UB_NONE)
-    return;
-  if (run->array->heap.size > 16 * done) return; // too dense to be typical
-  double factor = (double)(run->options.size - done) / (double)done * 1.05;
+  if (!marks_lines(run) || done < (uint64_t)8 * PIECE_SIZE || run->size <= done || run->size >= UB_NONE) return;
+  if (run->has_reserved || run->array->heap.size > 16 * done) return; // too dense to be typical
+  double factor = (double)(run->size - done) / (double)done * 1.05;
   reserve_in_proportion(&run->array->heap, &run->array->cells, factor);
   reserve_in_proportion(&run->array->heap, &run->array->pool, factor);
   reserve_in_proportion(&run->array->heap, &run->array->lines.marks, factor);
-  run->options.size = 0;
+  run->has_reserved = true;
 }
 
 static void slide(ub_run *run) {
@@ -138,8 +143,9 @@ size_t ub_run_feed(ub_run *run, ub_text bytes, bool last) {
     ub_text piece = ub_text_after(bytes, taken);
     if (piece.length > PIECE_SIZE) piece.length = PIECE_SIZE;
     taken += piece.length;
+    run->fed += piece.length;
     run->has_last = last && taken == bytes.length;
-    slide(run);
+    if (run->intake.window.count) slide(run);
     ub_intake_add(&run->intake, piece, run->has_last);
     settle(run);
   }

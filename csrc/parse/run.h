@@ -4,15 +4,16 @@
 
 #include "array/array.h"
 #include "parse/trace.h"
+#include "parse/xml/fast/cache.h"
 #include "token/intake.h"
 
 typedef struct {
   ub_limits limits;
   bool tolerant, ignore_namespaces;
   bool portable;      // use no vector instructions
+  bool general_only;  // leave the fast path out
   bool keep_bindings; // namespace declarations become entries, for reading schemas
   bool traces;        // the steps are recorded; it needs an array
-  uint64_t size;      // of the input, if that is known; else 0
   ub_text encoding;
   ub_text item_name; // if not empty, only elements of this name are built, one at a time
 } ub_options;
@@ -36,24 +37,31 @@ struct ub_run {
   ub_heap heap;
   const ub_tables *tables;
   ub_options options;
-  ub_array *array; // NULL if nothing is built
-  ub_array spare;  // for a driver that must build what it does not hand over
+  ub_array *array;     // NULL if nothing is built
+  ub_tag_cache *cache; // what earlier runs of the same tables have learnt, or room for that
+  ub_array spare;      // for a driver that must build what it does not hand over
   const ub_driver *driver;
   void *state; // the driver's
   ub_intake intake;
   ub_converter converter;
   ub_problems problems;
-  ub_problem overflow; // takes the problems past the limit
-  uint64_t consumed;   // the driver needs nothing before this offset
-  uint64_t retry_at;   // a long token is not scanned again until the window reaches this offset
-  bool has_last;       // the last chunk has been taken in
-  bool has_item;       // paused, with one element of `item_name` in the array
-  bool stopped;        // nothing more will be read
+  ub_problem overflow;   // takes the problems past the limit
+  uint64_t consumed;     // the driver needs nothing before this offset
+  uint64_t retry_at;     // a long token is not scanned again until the window reaches this offset
+  uint64_t size;         // of the input, if that is known; else 0
+  uint64_t fed;          // bytes of input so far
+  uint64_t general_tags; // start and end tags that the fast path did not take
+  bool has_reserved;     // the array has been given room for all the input
+  bool has_last;         // the last chunk has been taken in
+  bool has_item;         // paused, with one element of `item_name` in the array
+  bool stopped;          // nothing more will be read
+  bool has_exceeded;     // it stopped at a limit
   ub_trace trace;
 };
 
-// `run` is zero but for its heap's host. `array` is open and empty, or NULL.
-void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options, ub_array *array);
+// `run` is zero but for its heap's host. `array` is open and empty, or NULL. No other run is using `cache`.
+void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options, uint64_t size, ub_array *array,
+                 ub_tag_cache *cache);
 // Returns how many bytes it took: all of them, unless it stopped or has an item. After an item, feed it the rest.
 size_t ub_run_feed(ub_run *run, ub_text bytes, bool last);
 // Frees all that the run holds, whatever state it is in.
@@ -65,6 +73,10 @@ ub_problem *ub_run_vreport(ub_run *run, ub_problem_kind kind, ub_position positi
                            va_list arguments);
 // Reports that a limit is passed, and stops.
 void ub_run_exceed(ub_run *run, ub_limit limit, ub_position position);
+// Whether more input is sure to come without delay, so that a driver may wait for it.
+static inline bool ub_run_has_more_at_hand(const ub_run *run) {
+  return run->intake.state == UB_INTAKE_OPEN && run->fed < run->size;
+}
 // Whether a new problem would be kept, and so is worth describing in full.
 static inline bool ub_run_has_room(const ub_run *run) {
   return run->problems.count < run->options.limits.most[UB_LIMIT_PROBLEMS];

@@ -222,7 +222,7 @@ static void open_driver(ub_run *run) {
   x->array = x->discards ? &run->spare : run->array;
   if (!x->discards) return;
   run->spare.heap.host = run->heap.host;
-  ub_array_open(x->array, run->tables);
+  ub_array_open(x->array, run->tables, 0);
   if (run->array) ub_text_find_needed(x);
 }
 

@@ -1,19 +1,18 @@
 // The driver's state for XML, and what its parts call in each other.
 //
-// There are two ways through a document. The quick loop takes everyday markup straight from the window. At anything
-// else, mistakes included, it returns having changed nothing, and one token goes through the scanner and the general
+// There are two ways through a document. The fast path (xml/fast/) takes valid, everyday markup straight from the
+// window. At anything else it returns having changed nothing, and one token goes through the scanner and the general
 // code. Both step the same machines on the same stack.
 #ifndef UB_XML_H
 #define UB_XML_H
 
 #include "parse/keys.h"
-#include "parse/quick_guess.h"
 #include "parse/run.h"
 #include "table/counters.h"
 #include "token/xml_scanner.h"
 
 enum {
-  UB_FRAME_QUICK = 1, // the quick loop opened it, and may close it
+  UB_FRAME_FAST = 1, // the fast path handles all its features
   UB_FRAME_NIL = 2,
   UB_FRAME_WATCHED = 4, // identity constraints look at it
   UB_FRAME_MUTES = 8,   // nothing is built until it ends
@@ -22,7 +21,8 @@ enum {
   UB_FRAME_HAS_WORDS = 64,   // it has had text that is not blank
   UB_FRAME_SPOILED = 128,    // it had children where none may be
   UB_FRAME_RECOVERING = 256, // `recovery` is set
-  UB_FRAME_UNCOUNTED = 512   // after a mistake its counts mean nothing
+  UB_FRAME_UNCOUNTED = 512,  // after a mistake its counts mean nothing
+  UB_FRAME_PLAIN = 1024      // its end leads back to content of the same kind, and has no other effect
 };
 
 // What is remembered of a misplaced child, so that the same mistake is not reported again.
@@ -44,10 +44,11 @@ typedef struct {
   uint32_t cell;              // UB_NONE if it has none
   uint32_t ordinals, tallies; // where its own start on those stacks
   uint32_t flags;
-  // The quick loop sets none of the rest.
-  ub_name name; // of an undeclared element; `local` is UB_NONE if the grammar has no such string
-  uint32_t slot;
+  ub_prediction *prediction; // of its next child
+  // The fast path sets the next two only where they are used, and never the rest.
+  ub_name name;    // of an undeclared element; `local` is UB_NONE if the grammar has no such string
   uint64_t number; // for its path, unless `child` has an ordinal; 0 if it cannot repeat
+  uint32_t slot;
   ub_recovery recovery;
   ub_position position; // once it is pinned
   size_t tag_start;     // in `tags`, likewise
@@ -74,15 +75,16 @@ typedef struct ub_xml {
   ub_buffer interrupted;             // the text of a simple element before its misplaced children
   ub_position text_position;         // of text where none may be
   ub_buffer scratch;
-  ub_buffer given; // for each attribute of the content, whether this tag has it
+  ub_buffer unescaped; // the fast path's last value, if it could not be used as it was written
+  ub_buffer given;     // for each attribute of the content, whether this tag has it
   ub_symbols attribute_ids;
   ub_keys keys;
   bool building, in_item;
   bool has_root;
-  ub_text item_local, item_uri;    // the latter is NULL for any namespace
-  uint32_t item_name;              // the number of `item_local`, or UB_NONE
-  void (*quick)(struct ub_xml *x); // NULL if the run is traced, or the limits are too tight for it
-  ub_guesses guesses;
+  ub_text item_local, item_uri;        // the latter is NULL for any namespace
+  uint32_t item_name;                  // the number of `item_local`, or UB_NONE
+  bool (*fast_path)(struct ub_xml *x); // NULL if this run cannot use it
+  ub_tag_cache *cache;
 } ub_xml;
 
 static inline ub_frame *ub_xml_top(const ub_xml *x) { return ub_vec_last(&x->frames); }
@@ -94,15 +96,14 @@ static inline bool ub_frame_is_counted(const ub_frame *frame) {
   return frame->content->is_counted && !(frame->flags & UB_FRAME_UNCOUNTED);
 }
 
-// quick_*.c
-void ub_quick_portable(ub_xml *x);
-void ub_quick_avx2(ub_xml *x);
-
 // xml_places.c: where things are, for problems
 void ub_xml_pin(ub_xml *x);
 ub_position ub_xml_frame_position(ub_xml *x, const ub_frame *frame);
 ub_text ub_frame_local(const ub_frame *frame);
-void ub_xml_write_path(const ub_xml *x, ub_buffer *path);
+// Which of its siblings of that name it is; 0 if it cannot repeat.
+uint64_t ub_xml_frame_number(const ub_xml *x, const ub_frame *frame);
+typedef ub_path_step ub_step_getter(const void *steps, size_t index);
+void ub_xml_write_steps(ub_heap *heap, ub_buffer *path, ub_step_getter *get_step, const void *steps, size_t count);
 void ub_xml_place(ub_run *run, ub_problem *problem);
 // Reports the innermost element as invalid: at an offset in the window, or else at its start tag.
 ub_problem *ub_xml_invalid_at(ub_xml *x, uint64_t offset, const char *format, ...);
@@ -128,6 +129,18 @@ void ub_xml_recover_end(ub_xml *x, uint64_t offset);
 
 // xml_start.c and xml_content.c
 void ub_xml_start(ub_xml *x, const ub_xml_token *token);
+// The symbol of the parent's machine for an element of that name.
+uint32_t ub_xml_find_symbol(const ub_xml *x, const ub_frame *parent, const ub_xml_name *name);
+// The global declaration of that name, or NULL.
+const ub_element *ub_xml_find_global(const ub_xml *x, const ub_xml_name *name);
+// The type that a value of xsi:type names, if it may stand in for the declared one; else NULL.
+const ub_content *ub_xml_find_substitute(ub_xml *x, const ub_element *element, const ub_content *declared,
+                                         ub_text value);
+// The slot of an element. Of its frame, `child`, `element` and `content` are set. `chosen`: by xsi:type.
+uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *frame, const ub_xml_name *name,
+                             bool chosen);
+// Whether an element's parent may hold several like it.
+bool ub_xml_repeats(const ub_xml *x, const ub_frame *parent, const ub_frame *frame);
 void ub_xml_text(ub_xml *x, const ub_xml_token *token);
 // Deals with the text before a child.
 void ub_xml_flush_text(ub_xml *x);
@@ -146,6 +159,13 @@ void ub_xml_trace_accept(ub_xml *x);
 
 // xml_attributes.c
 void ub_xml_attributes(ub_xml *x);
+// Whether it is one of the attributes of xsi that any element may have.
+bool ub_xml_is_instruction(const ub_xml *x, const ub_xml_name *name);
+// Whether the content takes an attribute of that name without declaring it, and how it is then checked.
+bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const ub_xml_name *name, ub_process *process);
+// The slot of such an attribute; `content` may be NULL. `has_namesake`: another of the tag has first claim to its key.
+uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name, uint32_t type,
+                                    bool has_namesake);
 
 // xml_values.c
 typedef struct {
@@ -162,6 +182,9 @@ typedef struct {
 
 // Checks a value of the innermost element, builds it, and shows it to the identity constraints.
 void ub_xml_take_value(ub_xml *x, const ub_xml_value *value);
+// The same for a good value that the converter holds, and that has been built already.
+void ub_xml_apply_value(ub_xml *x, const ub_xml_value *value);
+bool ub_xml_convert_preset(ub_xml *x, const ub_type *type, ub_text preset);
 bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri);
 // The id of something undeclared: the first of these that no other entry of its element has.
 typedef enum { UB_ID_LOCAL, UB_ID_QUALIFIED, UB_ID_STARRED } ub_id_form;

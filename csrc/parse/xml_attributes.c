@@ -4,7 +4,7 @@
 // The ids of a tag's attributes are compared in pairs up to this many.
 enum { FEW_ATTRIBUTES = 8 };
 
-static bool is_instruction(const ub_xml *x, const ub_xml_name *name) {
+bool ub_xml_is_instruction(const ub_xml *x, const ub_xml_name *name) {
   return name->ns == x->tables->xsi &&
          (ub_text_is(name->local, "type") || ub_text_is(name->local, "nil") ||
           ub_text_is(name->local, "schemaLocation") || ub_text_is(name->local, "noNamespaceSchemaLocation"));
@@ -38,14 +38,19 @@ static bool is_first_with_local(ub_xml *x, const ub_xml_attribute *attribute) {
   return true;
 }
 
+uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name, uint32_t type,
+                                    bool has_namesake) {
+  bool is_declared = content && ub_name_index_find(&content->attribute_index, UB_NONE, name->local, true) != UB_NONE;
+  return ub_xml_make_slot(x, name, is_declared || has_namesake ? UB_ID_QUALIFIED : UB_ID_LOCAL, type,
+                          UB_SLOT_ATTRIBUTE);
+}
+
 // Two attributes of one element must not get the same key, so one with a prefix gives way.
 static uint32_t undeclared_slot(ub_xml *x, const ub_xml_attribute *attribute, uint32_t type) {
   const ub_content *content = ub_xml_top(x)->content;
   if (!x->building || (content && content->any_attribute && content->any_attribute->dropped)) return UB_NONE;
-  bool clashes =
-      (content && ub_name_index_find(&content->attribute_index, UB_NONE, attribute->name.local, true) != UB_NONE) ||
-      (attribute->name.prefix.length && !is_first_with_local(x, attribute));
-  return ub_xml_make_slot(x, &attribute->name, clashes ? UB_ID_QUALIFIED : UB_ID_LOCAL, type, UB_SLOT_ATTRIBUTE);
+  bool has_namesake = attribute->name.prefix.length && !is_first_with_local(x, attribute);
+  return ub_xml_wild_attribute_slot(x, content, &attribute->name, type, has_namesake);
 }
 
 static void take_undeclared(ub_xml *x, const ub_xml_attribute *attribute) {
@@ -118,20 +123,26 @@ static bool declares_id(const ub_content *content) {
   return false;
 }
 
-static void take_checked(ub_xml *x, const ub_content *content) {
+bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const ub_xml_name *name, ub_process *process) {
   const ub_wildcard *wildcard = content->any_attribute;
+  *process = wildcard ? wildcard->process : UB_LAX;
+  if (content->kind == UB_ANY_CONTENT) return true;
+  return wildcard && (x->run->options.ignore_namespaces || ub_wildcard_admits(wildcard, name->ns));
+}
+
+static void take_checked(ub_xml *x, const ub_content *content) {
+  ub_process process = UB_LAX;
   bool anywhere = x->run->options.ignore_namespaces, has_wild_id = false;
   ub_vec_zero(x->heap, &x->given, content->attribute_count);
   for (size_t i = 0; i < x->scanner.attributes.count && !x->run->stopped; i++) {
     const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
-    if (is_instruction(x, &attribute->name)) continue;
+    if (ub_xml_is_instruction(x, &attribute->name)) continue;
     uint32_t use = ub_name_index_find(&content->attribute_index, attribute->name.ns, attribute->name.local, anywhere);
     if (use != UB_NONE && x->given.items[use] != GIVEN) {
       x->given.items[use] = GIVEN;
       take_use(x, &content->attributes[use], attribute);
-    } else if (content->kind == UB_ANY_CONTENT ||
-               (wildcard && (anywhere || ub_wildcard_admits(wildcard, attribute->name.ns)))) {
-      const ub_attribute *declared = take_wild(x, attribute, wildcard ? wildcard->process : UB_LAX);
+    } else if (ub_xml_admits_attribute(x, content, &attribute->name, &process)) {
+      const ub_attribute *declared = take_wild(x, attribute, process);
       if (!declared || declared->type->role != UB_ID) continue;
       if (has_wild_id || declares_id(content)) report(x, attribute, "attribute %v is a second ID attribute of %v");
       has_wild_id = true;

@@ -1,20 +1,7 @@
 // The driver's loop for XML.
-#include "parse/xml.h"
+#include "parse/xml/fast/fast.h"
 
-#include "token/vector.h"
-
-enum { QUICK_ATTRIBUTES = 64, QUICK_PREFIX = 64, PIECES_PER_EPOCH = 32 };
-
-static void choose_quick(ub_xml *x) {
-  const uint64_t *most = x->run->options.limits.most;
-  if (most[UB_LIMIT_ATTRIBUTES] < QUICK_ATTRIBUTES ||
-      most[UB_LIMIT_NAME_LENGTH] <= (uint64_t)x->tables->longest_name + QUICK_PREFIX)
-    return;
-  x->quick = ub_quick_portable;
-#if UB_HAS_AVX2
-  if (x->run->intake.kernels->vector) x->quick = ub_quick_avx2;
-#endif
-}
+enum { FIRST_ORDINALS = 128 };
 
 static void read_item_name(ub_xml *x, ub_text name) {
   const char *brace = name.length && name.at[0] == '{' ? memchr(name.at, '}', name.length) : NULL;
@@ -30,31 +17,19 @@ static void open_driver(ub_run *run) {
   x->tables = run->tables->xml;
   x->building = run->array && !run->options.item_name.length;
   read_item_name(x, run->options.item_name);
-  if (!run->options.traces) choose_quick(x);
   ub_xml_scanner_open(&x->scanner, &run->intake, &run->options.limits, &run->tables->names,
                       run->options.ignore_namespaces);
   run->converter.find_uri = ub_xml_find_uri;
   run->converter.context = x;
   const ub_content *document = x->tables->document;
-  ub_vec_push(x->heap, &x->frames,
-              (ub_frame){.content = document, .state = document->machine.states, .cell = UB_NONE, .position = {1, 1}});
+  ub_frame frame = {.content = document, .state = document->machine.states, .cell = UB_NONE, .position = {1, 1}};
+  frame.flags = UB_FRAME_FAST;
+  ub_vec_push(x->heap, &x->frames, frame);
+  ub_fast_open(x);
+  ub_vec_reserve(x->heap, &x->ordinals, FIRST_ORDINALS);
   ub_vec_zero(x->heap, &x->ordinals, document->ordinal_count);
   if (document->is_counted) ub_tallies_start(x->heap, &x->tallies, &document->machine);
   x->pinned = 1;
-}
-
-// An item's slots are dropped with it, so the quick loop could not remember those of undeclared content.
-static bool suits_quick_loop(const ub_xml *x, const ub_frame *frame) {
-  if (!frame->content) return !x->text_length && !x->in_item;
-  bool plainly_mixed = frame->content->kind == UB_MIXED && !(frame->element && frame->element->flags & UB_HAS_DEFAULT);
-  return (frame->content->kind == UB_ELEMENTS || plainly_mixed) && !x->text.count && !x->text_length &&
-         !(frame->flags & (UB_FRAME_NIL | UB_FRAME_RECOVERING)) && !x->keys.watching_all;
-}
-
-static bool may_be_quick(const ub_xml *x) {
-  return x->quick && x->frames.count > 1 && suits_quick_loop(x, ub_xml_top(x)) && !x->scanner.expansions.count &&
-         !x->scanner.dtd.attributes.count &&
-         x->run->intake.window.count <= x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH];
 }
 
 static ub_problem *fail(ub_xml *x, ub_problem_kind kind, uint64_t offset, const char *format, ...) {
@@ -116,6 +91,7 @@ static void take_token(ub_xml *x, const ub_xml_token *token) {
     if (UB_UNLIKELY(x->run->options.traces)) ub_xml_trace_text(x, token);
     ub_xml_text(x, token);
     break;
+  case UB_XML_OTHER: break;
   case UB_XML_DONE: end_document(x, token->offset); break;
   default:
     fail(x, scanner->fault_kind, scanner->fault_offset, "%t", ub_buffer_text(&scanner->complaint));
@@ -127,21 +103,18 @@ static void advance(ub_run *run) {
   ub_xml *x = run->state;
   ub_xml_token token;
   while (!run->stopped && !run->has_item) {
-    if (may_be_quick(x)) x->quick(x);
-    if (run->stopped) break;
+    bool waits = ub_fast_may_run(x) && x->fast_path(x);
+    if (waits || run->stopped) break;
     ub_xml_scan(&x->scanner, &token);
     if (token.kind == UB_XML_MORE) break;
+    run->general_tags += token.kind == UB_XML_START || token.kind == UB_XML_END;
     take_token(x, &token);
   }
+  if (run->has_item) x->cache->stamp++; // the array's slots go with the item
   run->consumed = x->scanner.offset;
 }
 
-static void let_go(ub_run *run) {
-  ub_xml *x = run->state;
-  ub_xml_pin(x);
-  // A state in which tags have varied is looked up more slowly, so now and then each gets a fresh chance.
-  if (++x->guesses.pieces % PIECES_PER_EPOCH == 0) ub_guesses_forget(&x->guesses);
-}
+static void let_go(ub_run *run) { ub_xml_pin(run->state); }
 
 static void close_driver(ub_run *run) {
   ub_xml *x = run->state;

@@ -221,7 +221,7 @@ static const ub_child *follow_up(ub_frame *frame, uint32_t symbol) {
 static ub_frame *start_recovery(ub_xml *x) {
   ub_frame *frame = ub_xml_top(x);
   if (!(frame->flags & UB_FRAME_RECOVERING)) frame->recovery = (ub_recovery){.displaced = UB_NONE};
-  frame->flags = (frame->flags | UB_FRAME_RECOVERING) & ~(uint32_t)UB_FRAME_QUICK;
+  frame->flags |= UB_FRAME_RECOVERING;
   return frame;
 }
 

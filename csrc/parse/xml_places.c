@@ -8,10 +8,11 @@ void ub_xml_pin(ub_xml *x) {
   for (; x->pinned < x->frames.count; x->pinned++) {
     ub_frame *frame = &x->frames.items[x->pinned];
     frame->position = ub_intake_locate(&x->run->intake, frame->offset);
-    frame->flags &= ~(uint32_t)UB_FRAME_QUICK;
+    frame->flags &= ~(uint32_t)UB_FRAME_PLAIN;
     frame->tag_start = x->tags.count;
     ub_buffer_add(x->heap, &x->tags, frame->tag);
   }
+  if (x->pinned > first) ub_buffer_pad(x->heap, &x->tags);
   for (size_t i = x->tags.capacity == capacity ? first : 1; i < x->pinned; i++)
     x->frames.items[i].tag.at = x->tags.items + x->frames.items[i].tag_start;
 }
@@ -38,29 +39,34 @@ uint32_t ub_xml_sibling_index(ub_xml *x, size_t depth, ub_text local) {
   return name;
 }
 
-static uint64_t number_of(const ub_xml *x, const ub_frame *frame) {
+uint64_t ub_xml_frame_number(const ub_xml *x, const ub_frame *frame) {
   if (!frame->child || frame->child->wildcard) return frame->number;
   return frame->child->ordinal ? x->ordinals.items[frame[-1].ordinals + frame->child->ordinal] : 0;
 }
 
-// Every problem and pending reference has a path, so its size must not grow with the document's depth or its names.
-void ub_xml_write_path(const ub_xml *x, ub_buffer *path) {
+// Every problem has a path, so its size must not grow with the document's depth or its names.
+void ub_xml_write_steps(ub_heap *heap, ub_buffer *path, ub_step_getter *get_step, const void *steps, size_t count) {
   enum { FIRST_STEPS = 100, LAST_STEPS = 20 };
-  for (size_t i = 1; i < x->frames.count; i++) {
-    if (i > FIRST_STEPS && i + LAST_STEPS < x->frames.count) {
-      ub_buffer_add(x->heap, path, UB_TEXT("/..."));
-      i = x->frames.count - LAST_STEPS;
+  for (size_t i = 0; i < count; i++) {
+    if (i >= FIRST_STEPS && i + LAST_STEPS < count) {
+      ub_buffer_add(heap, path, UB_TEXT("/..."));
+      i = count - LAST_STEPS;
     }
-    const ub_frame *frame = &x->frames.items[i];
-    ub_buffer_format(x->heap, path, number_of(x, frame) ? "/%v[%u]" : "/%v", ub_frame_local(frame),
-                     number_of(x, frame));
+    ub_path_step step = get_step(steps, i);
+    ub_buffer_format(heap, path, step.number ? "/%v[%u]" : "/%v", step.local, step.number);
   }
+}
+
+static ub_path_step open_step(const void *xml, size_t index) {
+  const ub_xml *x = xml;
+  const ub_frame *frame = &x->frames.items[index + 1];
+  return (ub_path_step){ub_frame_local(frame), ub_xml_frame_number(x, frame)};
 }
 
 void ub_xml_place(ub_run *run, ub_problem *problem) {
   const ub_xml *x = run->state;
   const ub_frame *frame = ub_xml_top(x);
-  ub_xml_write_path(x, &problem->path);
+  ub_xml_write_steps(x->heap, &problem->path, open_step, x, x->frames.count - 1);
   while (!frame->element && frame > x->frames.items) frame--;
   bool by_content = frame->content && (frame->content->kind == UB_ELEMENTS || frame->content->kind == UB_MIXED);
   if (by_content || frame->element)

@@ -1,4 +1,5 @@
 // A start tag: which declaration and type the element has, and the frame and cell that it opens.
+#include "parse/xml/fast/fast.h"
 #include "parse/xml_siblings.h"
 
 static const ub_xml_attribute *find_xsi(const ub_xml *x, const char *local) {
@@ -24,7 +25,7 @@ static uint32_t find_symbol_anywhere(const ub_frame *parent, const ub_xml_name *
   return found;
 }
 
-static uint32_t find_symbol(const ub_xml *x, const ub_frame *parent, const ub_xml_name *name) {
+uint32_t ub_xml_find_symbol(const ub_xml *x, const ub_frame *parent, const ub_xml_name *name) {
   uint32_t symbol = ub_name_index_find(&parent->content->symbols, name->ns, name->local, false);
   if (symbol != UB_NONE && ub_state_edge(parent->state, symbol)) return symbol;
   if (symbol == UB_NONE) symbol = ub_content_other_symbol(parent->content, name->ns);
@@ -54,7 +55,7 @@ static bool match(ub_xml *x, const ub_xml_token *token, ub_frame *frame, ub_proc
   }
   *process = UB_LAX;
   if (kind == UB_ANY_CONTENT) return true;
-  uint32_t symbol = find_symbol(x, parent, &token->name);
+  uint32_t symbol = ub_xml_find_symbol(x, parent, &token->name);
   frame->child = ub_xml_shift(x, parent, symbol);
   if (!frame->child) frame->child = ub_xml_recover(x, token, symbol);
   if (!frame->child) return false;
@@ -81,29 +82,49 @@ static uint32_t derivation(const ub_content *type, const ub_content *from) {
   return from->kind == UB_ANY_CONTENT && !from->base ? ways | UB_BY_RESTRICTION : UB_NONE;
 }
 
+// The type that a value of xsi:type names, or NULL. `name` is left empty if the value is no name.
+static const ub_content *find_type(ub_xml *x, ub_text value, ub_xml_name *name) {
+  name->uri = UB_TEXT("");
+  if (!ub_split_qname(value, &name->prefix, &name->local) ||
+      !(ub_xml_find_uri(x, name->prefix, &name->uri) || !name->prefix.length)) {
+    name->local = UB_TEXT("");
+    return NULL;
+  }
+  uint32_t ns = ub_symbols_find(&x->run->tables->names, name->uri);
+  uint32_t index = ub_name_index_find(&x->tables->named_types, ns, name->local, x->run->options.ignore_namespaces);
+  return index == UB_NONE ? NULL : &x->tables->contents[index];
+}
+
+const ub_content *ub_xml_find_substitute(ub_xml *x, const ub_element *element, const ub_content *declared,
+                                         ub_text value) {
+  ub_xml_name name;
+  const ub_content *chosen = find_type(x, ub_text_trim(value), &name);
+  uint32_t ways = chosen ? derivation(chosen, declared) : UB_NONE;
+  uint32_t blocked = declared->blocked | (element ? element->blocked : 0);
+  return ways == UB_NONE || ways & blocked ? NULL : chosen;
+}
+
 // Reads the content as the type that xsi:type names, if that is allowed.
 static void choose_type(ub_xml *x, ub_frame *frame, const ub_xml_attribute *attribute) {
-  ub_text name = ub_text_trim(attribute->value), prefix, local, uri = UB_TEXT("");
-  bool anywhere = x->run->options.ignore_namespaces;
-  bool resolved = ub_split_qname(name, &prefix, &local) && (ub_xml_find_uri(x, prefix, &uri) || !prefix.length);
-  uint32_t index = resolved ? ub_name_index_find(&x->tables->named_types, ub_symbols_find(&x->run->tables->names, uri),
-                                                 local, anywhere)
-                            : UB_NONE;
-  const ub_content *declared = frame->content, *chosen = index == UB_NONE ? NULL : &x->tables->contents[index];
+  const ub_content *declared = frame->content;
+  frame->content = ub_xml_find_substitute(x, frame->element, declared, attribute->value);
+  if (frame->content) return;
+  ub_xml_name written;
+  ub_text name = ub_text_trim(attribute->value);
+  const ub_content *chosen = find_type(x, name, &written);
+  bool resolved = written.local.length;
   uint32_t ways = chosen ? derivation(chosen, declared) : UB_NONE;
-  uint32_t blocked = declared->blocked | (frame->element ? frame->element->blocked : 0);
   // Which type was meant is unknown, so the content of one that is refused is not checked.
-  frame->content = ways == UB_NONE ? NULL : chosen;
-  if (ways != UB_NONE && !(ways & blocked)) return;
+  if (ways != UB_NONE) frame->content = chosen;
   const char *reason = !resolved         ? "is not a name with a declared prefix"
                        : !chosen         ? "names no type of the schema"
                        : ways == UB_NONE ? "does not derive from the element's type"
                                          : "is blocked as a substitute for the element's type";
   ub_problem *problem = ub_xml_invalid_at(x, attribute->offset, "xsi:type \"%v\" %s", name, reason);
   if (chosen) ub_buffer_format(x->heap, &problem->message, " %v", ub_xml_string(x, declared->type_name));
-  index = resolved && !chosen ? ub_name_index_find(&x->tables->named_types, UB_NONE, local, true) : UB_NONE;
-  if (index != UB_NONE)
-    ub_xml_hint_name(x, problem, &(ub_xml_name){.local = local, .uri = uri}, x->tables->contents[index].name);
+  uint32_t index =
+      resolved && !chosen ? ub_name_index_find(&x->tables->named_types, UB_NONE, written.local, true) : UB_NONE;
+  if (index != UB_NONE) ub_xml_hint_name(x, problem, &written, x->tables->contents[index].name);
   ub_xml_set_found(x, problem, name);
 }
 
@@ -120,13 +141,15 @@ static void read_nil(ub_xml *x, ub_frame *frame, const ub_xml_attribute *attribu
   if (nil && frame->element) frame->flags |= UB_FRAME_NIL;
 }
 
+const ub_element *ub_xml_find_global(const ub_xml *x, const ub_xml_name *name) {
+  uint32_t index =
+      ub_name_index_find(&x->tables->global_elements, name->ns, name->local, x->run->options.ignore_namespaces);
+  return index == UB_NONE ? NULL : &x->tables->elements[index];
+}
+
 // Tells whether xsi:type chose the content.
 static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_process process) {
-  if (!frame->element) {
-    uint32_t global =
-        ub_name_index_find(&x->tables->global_elements, name->ns, name->local, x->run->options.ignore_namespaces);
-    if (global != UB_NONE) frame->element = &x->tables->elements[global];
-  }
+  if (!frame->element) frame->element = ub_xml_find_global(x, name);
   frame->content = frame->element ? frame->element->content : x->tables->any_type;
   const ub_xml_attribute *type = find_xsi(x, "type"), *nil = find_xsi(x, "nil");
   if (frame->element && frame->element->flags & UB_ABSTRACT) {
@@ -152,8 +175,8 @@ static bool is_item(const ub_xml *x, const ub_xml_name *name) {
          (!x->item_uri.at || ub_text_equal(name->uri, x->item_uri));
 }
 
-static bool repeats(const ub_xml *x, const ub_frame *frame) {
-  return x->frames.count > 2 && (!frame->child || !frame->element || frame->child->flags & UB_USE_REPEATS);
+bool ub_xml_repeats(const ub_xml *x, const ub_frame *parent, const ub_frame *frame) {
+  return parent > x->frames.items && (!frame->child || !frame->element || frame->child->flags & UB_USE_REPEATS);
 }
 
 // What a wildcard matched must not take the key of a declared child, whose shape is fixed.
@@ -166,8 +189,9 @@ static ub_id_form free_id_form(const ub_content *around, const ub_xml_name *name
   return namesakes > 1 && is_declared && name->uri.length ? UB_ID_STARRED : namesakes ? UB_ID_QUALIFIED : UB_ID_LOCAL;
 }
 
-static uint32_t find_slot(ub_xml *x, const ub_frame *frame, const ub_xml_name *name, bool chosen) {
-  const ub_content *content = frame->content, *around = frame[-1].content;
+uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *frame, const ub_xml_name *name,
+                             bool chosen) {
+  const ub_content *content = frame->content;
   bool declared_here = frame->child && frame->child->element;
   if (declared_here && !chosen && content) return frame->child->slot;
   uint32_t flags = !content || content->kind == UB_ANY_CONTENT ? UB_SLOT_UNDECLARED
@@ -180,7 +204,8 @@ static uint32_t find_slot(ub_xml *x, const ub_frame *frame, const ub_xml_name *n
     return ub_array_add_slot(x->run->array,
                              (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS)});
   }
-  return ub_xml_make_slot(x, name, free_id_form(around, name), type, flags | (repeats(x, frame) ? UB_SLOT_REPEATS : 0));
+  if (ub_xml_repeats(x, parent, frame)) flags |= UB_SLOT_REPEATS;
+  return ub_xml_make_slot(x, name, free_id_form(parent->content, name), type, flags);
 }
 
 static void keep_bindings(ub_xml *x, uint64_t offset) {
@@ -197,7 +222,7 @@ static void keep_bindings(ub_xml *x, uint64_t offset) {
 
 static void open_cell(ub_xml *x, ub_frame *frame, const ub_xml_token *token, bool chosen) {
   ub_array *array = x->run->array;
-  frame->slot = find_slot(x, frame, &token->name, chosen);
+  frame->slot = ub_xml_element_slot(x, frame - 1, frame, &token->name, chosen);
   if (frame->content && !frame->content->is_table) return;
   frame->cell = (uint32_t)array->cells.count;
   ub_array_add(array, frame->slot, UB_CELL_ARRAY, token->offset);
@@ -237,12 +262,15 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
     opened.name = (ub_name){name->ns, ub_symbols_find(&x->run->tables->names, name->local)};
     if (placed && x->frames.count > 1) opened.number = ub_xml_number_sibling(x, name->local);
   }
+  opened.prediction = &x->cache->spare_prediction;
   opened.ordinals = (uint32_t)x->ordinals.count;
   opened.tallies = (uint32_t)x->tallies.count;
   ub_vec_push(x->heap, &x->frames, opened);
   ub_frame *frame = ub_xml_top(x);
   bool chosen = placed && process != UB_SKIP && assess(x, frame, name, process);
-  if (!repeats(x, frame)) frame->number = 0;
+  if (!ub_xml_repeats(x, frame - 1, frame)) frame->number = 0;
+  if (ub_has_only(ub_element_features(x->tables, UB_NONE, frame->element, frame->content), UB_FAST_FEATURES))
+    frame->flags |= UB_FRAME_FAST;
   decide_building(x, frame, name, placed);
   if (x->building) open_cell(x, frame, token, chosen);
   if (frame->content) {

@@ -28,11 +28,11 @@ uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, u
 }
 
 // The prefixes in a default are those of the grammar, not of the document.
-static bool convert_preset(ub_xml *x, const ub_xml_value *value) {
+bool ub_xml_convert_preset(ub_xml *x, const ub_type *type, ub_text preset) {
   ub_converter *converter = &x->run->converter;
   converter->find_uri = ub_xml_tables_find_uri;
   converter->context = (void *)x->run->tables;
-  bool good = ub_convert(converter, value->type, value->preset);
+  bool good = ub_convert(converter, type, preset);
   converter->find_uri = ub_xml_find_uri;
   converter->context = x;
   return good;
@@ -56,9 +56,10 @@ static bool convert(ub_xml *x, const ub_xml_value *value) {
   ub_converter *converter = &x->run->converter;
   bool compared = value->flags & UB_FIXED && !value->is_preset;
   x->scratch.count = 0;
-  bool has_key = compared && convert_preset(x, value);
+  bool has_key = compared && ub_xml_convert_preset(x, value->type, value->preset);
   if (has_key) ub_convert_key(converter, &x->scratch);
-  if (!(value->is_preset ? convert_preset(x, value) : ub_convert(converter, value->type, value->text))) {
+  if (!(value->is_preset ? ub_xml_convert_preset(x, value->type, value->preset)
+                         : ub_convert(converter, value->type, value->text))) {
     ub_problem *problem = report(x, value);
     if (problem != &x->run->overflow) ub_convert_explain(converter, &problem->message);
     return false;
@@ -76,14 +77,19 @@ static void apply_roles(ub_xml *x, const ub_xml_value *value) {
   const ub_converter *converter = &x->run->converter;
   for (size_t i = 0; i < converter->atoms.count && !x->run->stopped; i++) {
     const ub_atom *atom = &converter->atoms.items[i];
-    if (atom->type->role == UB_IDREF)
-      ub_keys_refer_to_id(x, atom->text, position_of(x, value), value->attribute ? value->local : UB_TEXT(""));
+    if (atom->type->role == UB_IDREF && !ub_keys_has_id(x, atom->text))
+      ub_keys_await_id(x, atom->text, position_of(x, value), value->attribute ? value->local : UB_TEXT(""));
     else if (atom->type->role == UB_ID && !ub_keys_add_id(x, atom->text))
       ub_buffer_format(x->heap, &report(x, value)->message, "the ID \"%v\" has been used already", atom->text);
     else if (atom->type->role == UB_ENTITY && !ub_xml_is_unparsed_entity(&x->scanner, atom->text))
       ub_buffer_format(x->heap, &report(x, value)->message, "\"%v\" is not an unparsed entity of the document's DTD",
                        atom->text);
   }
+}
+
+void ub_xml_apply_value(ub_xml *x, const ub_xml_value *value) {
+  apply_roles(x, value);
+  ub_keys_take_field(x, value->attribute, UB_FIELD_TYPED, value->text);
 }
 
 void ub_xml_take_value(ub_xml *x, const ub_xml_value *value) {

@@ -31,6 +31,8 @@ typedef struct {
   uint32_t flags;
 } ub_slot;
 
+enum { UB_OUTERMOST_SLOT }; // all zeros, in any tables
+
 typedef struct {
   ub_heap heap;
   ub_symbols names;

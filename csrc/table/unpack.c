@@ -109,6 +109,7 @@ static void unpack_sets(ub_unpacker *u) {
 static void unpack(ub_unpacker *u) {
   uint32_t input = ub_unpack_below(u, INPUT_KINDS);
   unpack_strings(u);
+  ub_unpack_add_slot(u, (ub_slot){0}); // UB_OUTERMOST_SLOT
   unpack_sets(u);
   if (input == XML_INPUT) ub_unpack_xml_prefixes(u);
   ub_unpack_types(u);

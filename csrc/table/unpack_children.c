@@ -97,6 +97,7 @@ void ub_unpack_children(ub_xml_unpacker *x, ub_content *content) {
   x->states.leaf_classes = d.classes;
   if (!ub_states_build(&x->states, ub_unpack_expression(u, count), &content->machine)) ub_unpack_too_large(u);
   content->is_counted = content->machine.width > 0;
+  if (content->is_counted) content->features |= UB_FEATURE_COUNTERS;
   const ub_overlap *overlap = x->strict ? &x->states.ambiguity : &x->states.conflict;
   if (overlap->symbol != UB_NONE) report_overlap(x, &d, content, overlap);
   ub_heap_clear(u->work);

@@ -3,17 +3,12 @@
 
 #include "token/namespaces.h"
 
-enum { MASKED_ATTRIBUTES = 64 };
-
 static ub_name unpack_name(ub_xml_unpacker *x) {
   ub_name name = {ub_unpack_string(x->u), 0};
   name.local = ub_unpack_string(x->u);
-  size_t length = ub_tables_name(x->u->tables, name.local).length;
-  if (length > x->xml->longest_name) x->xml->longest_name = (uint32_t)length;
   return name;
 }
 
-// The quick path trusts that a tag which equals a declared name is well-formed.
 static ub_name unpack_declared_name(ub_xml_unpacker *x) {
   ub_name name = unpack_name(x);
   if (!ub_is_ncname(ub_tables_name(x->u->tables, name.local))) ub_unpack_damaged(x->u);
@@ -47,43 +42,6 @@ static void unpack_wildcard(ub_unpacker *u, ub_wildcard *wildcard) {
   ub_sort_indexes(wildcard->namespaces, wildcard->count);
 }
 
-static void unpack_path(ub_xml_unpacker *x, ub_constraint *constraint, ub_path *path) {
-  ub_unpacker *u = x->u;
-  path->descends = ub_unpack_word(u);
-  path->attribute = ub_unpack_word(u);
-  path->count = ub_unpack_count(u);
-  if (path->attribute > path->count) ub_unpack_damaged(u);
-  path->steps = ub_new(u->heap, ub_name, path->count);
-  for (uint32_t i = 0; i < path->count; i++) {
-    path->steps[i].ns = ub_unpack_optional(u, ub_symbols_count(&u->tables->names));
-    path->steps[i].local = ub_unpack_optional(u, ub_symbols_count(&u->tables->names));
-  }
-  uint32_t element_steps = path->count - path->attribute;
-  uint32_t last = element_steps ? path->steps[element_steps - 1].local : UB_NONE;
-  if (last != UB_NONE)
-    x->xml->watched[last] = true;
-  else
-    constraint->any_name |= element_steps || path->descends;
-}
-
-static void unpack_selector(ub_xml_unpacker *x, ub_constraint *constraint, ub_selector *selector) {
-  selector->source = ub_unpack_string(x->u);
-  selector->count = ub_unpack_count(x->u);
-  selector->paths = ub_new(x->u->heap, ub_path, selector->count);
-  for (uint32_t i = 0; i < selector->count; i++) unpack_path(x, constraint, &selector->paths[i]);
-}
-
-static void unpack_constraint(ub_xml_unpacker *x, ub_constraint *constraint) {
-  ub_unpacker *u = x->u;
-  constraint->kind = ub_unpack_below(u, UB_CONSTRAINT_KINDS);
-  constraint->name = ub_unpack_string(u);
-  if (constraint->kind == UB_KEYREF) constraint->referred = &x->constraints[ub_unpack_below(u, x->constraint_count)];
-  unpack_selector(x, constraint, &constraint->selector);
-  constraint->field_count = ub_unpack_count(u);
-  constraint->fields = ub_new(u->heap, ub_selector, constraint->field_count);
-  for (uint32_t i = 0; i < constraint->field_count; i++) unpack_selector(x, constraint, &constraint->fields[i]);
-}
-
 static void check_preset(ub_unpacker *u, uint32_t flags, const ub_type *type, ub_text preset) {
   if (!(flags & UB_HAS_DEFAULT) || (type->role != UB_ID && ub_convert(&u->converter, type, preset))) return;
   const char *kind = flags & UB_FIXED ? "fixed" : "default";
@@ -110,6 +68,9 @@ static void unpack_attribute(ub_xml_unpacker *x, uint32_t index) {
   attribute->preset = ub_unpack_text(u);
   attribute->type = ub_unpack_type(u);
   attribute->type_name = name_of_type(u, attribute->type);
+  attribute->features = attribute->type->features | UB_DECLARATION_FEATURES(attribute->flags) |
+                        ub_default_features(attribute->flags, attribute->type) |
+                        ub_attribute_name_features(x->xml, attribute->name.local);
   check_preset(u, attribute->flags, attribute->type, attribute->preset);
   if (attribute->flags & UB_GLOBAL) index_name(u, &x->xml->global_attributes, attribute->name, index);
 }
@@ -128,6 +89,8 @@ static void unpack_element(ub_xml_unpacker *x, uint32_t index) {
   element->constraints = ub_new(u->heap, const ub_constraint *, element->constraint_count);
   for (uint32_t i = 0; i < element->constraint_count; i++)
     element->constraints[i] = &x->constraints[ub_unpack_below(u, x->constraint_count)];
+  element->features = UB_DECLARATION_FEATURES(element->flags);
+  if (element->constraint_count) element->features |= UB_FEATURE_CONSTRAINTS;
   if (element->flags & UB_GLOBAL) index_name(u, &x->xml->global_elements, element->name, index);
 }
 
@@ -135,21 +98,20 @@ static void unpack_use(ub_xml_unpacker *x, ub_content *content, uint32_t index) 
   ub_unpacker *u = x->u;
   const ub_attribute *attribute = &x->xml->attributes[ub_unpack_below(u, x->attribute_count)];
   ub_attribute_use *use = &content->attributes[index];
-  *use = (ub_attribute_use){
-      ub_tables_name(u->tables, attribute->name.local), attribute->type, attribute, 0, ub_unpack_word(u), false};
+  *use = (ub_attribute_use){ub_tables_name(u->tables, attribute->name.local), attribute->type, attribute, 0,
+                            ub_unpack_word(u)};
   use->slot =
       ub_unpack_add_slot(u, (ub_slot){ub_unpack_string(u), attribute->name, attribute->type_name, UB_SLOT_ATTRIBUTE});
-  use->quick = index < MASKED_ATTRIBUTES && use->type->quick && !(use->flags & UB_USE_DROPPED) &&
-               attribute->name.ns != x->xml->xsi && !ub_text_is(use->local, "xmlns");
   index_name(u, &content->attribute_index, attribute->name, index);
-  // To keep the quick loop from an element, it is given a required bit that it never sets. Attributes past the mask
-  // share its last.
-  uint64_t bit = (uint64_t)1 << (index < MASKED_ATTRIBUTES ? index : MASKED_ATTRIBUTES - 1);
-  if (use->flags & UB_USE_REQUIRED || (!use->quick && attribute->flags & UB_HAS_DEFAULT))
-    content->required |= bit;
-  else if (attribute->flags & UB_HAS_DEFAULT)
-    content->defaulted |= bit;
-  if (index >= MASKED_ATTRIBUTES) content->attributes[MASKED_ATTRIBUTES - 1].quick = false;
+  bool is_required = use->flags & UB_USE_REQUIRED;
+  if (!is_required && !(attribute->flags & UB_HAS_DEFAULT)) return;
+  // A default that is put in is read as it stands in the grammar, so its prefixes are no concern of the element's.
+  if (!is_required)
+    content->features |= (attribute->features & ~UB_FEATURE_QNAME_DEFAULT) | UB_USE_FEATURES(use->flags);
+  if (index >= UB_MASKED_ATTRIBUTES)
+    content->features |= UB_FEATURE_MANY_ATTRIBUTES;
+  else
+    *(is_required ? &content->required : &content->defaulted) |= (uint64_t)1 << index;
 }
 
 static void unpack_uses(ub_xml_unpacker *x, ub_content *content) {
@@ -178,12 +140,14 @@ static void unpack_content(ub_xml_unpacker *x, uint32_t index) {
   content->derivation = ub_unpack_word(u);
   content->blocked = ub_unpack_word(u);
   content->is_abstract = ub_unpack_word(u);
+  content->features = UB_CONTENT_FEATURE(content->kind) | (content->is_abstract ? UB_FEATURE_ABSTRACT_TYPE : 0);
   content->text_slot = xml->text_slot;
   unpack_uses(x, content);
   if (content->name.local) index_name(u, &xml->named_types, content->name, index);
   if (content->kind == UB_ELEMENTS || content->kind == UB_MIXED) ub_unpack_children(x, content);
   if (content->kind != UB_SIMPLE) return;
   content->value = ub_unpack_type(u);
+  content->features |= content->value->features;
   content->is_simple_type = ub_unpack_word(u);
   ub_slot text = u->tables->slots.items[xml->text_slot];
   text.type = name_of_type(u, content->value);
@@ -228,7 +192,6 @@ static void allocate(ub_xml_unpacker *x) {
   xml->elements = ub_new(u->heap, ub_element, x->element_count = ub_unpack_count(u));
   xml->contents = ub_new(u->heap, ub_content, x->content_count = ub_unpack_count(u));
   x->element_sites = ub_new(u->scratch, uint32_t, x->element_count);
-  xml->watched = ub_new(u->heap, bool, ub_symbols_count(&u->tables->names));
   ub_name_index_open(u->heap, &xml->global_attributes, x->attribute_count);
   ub_name_index_open(u->heap, &xml->global_elements, x->element_count);
   ub_name_index_open(u->heap, &xml->named_types, x->content_count);
@@ -248,7 +211,7 @@ void ub_unpack_xml(ub_unpacker *u) {
                        .states.automaton = {.heap = u->heap, .scratch = u->scratch, .budget = &u->budget}};
   allocate(&x);
   for (uint32_t i = 0; i < x.wildcard_count; i++) unpack_wildcard(u, &x.wildcards[i]);
-  for (uint32_t i = 0; i < x.constraint_count; i++) unpack_constraint(&x, &x.constraints[i]);
+  ub_unpack_constraints(&x);
   for (uint32_t i = 0; i < x.attribute_count; i++) unpack_attribute(&x, i);
   for (uint32_t i = 0; i < x.element_count; i++) unpack_element(&x, i);
   for (uint32_t i = 0; i < x.content_count; i++) unpack_content(&x, i);

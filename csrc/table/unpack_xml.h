@@ -17,6 +17,7 @@ typedef struct {
   ub_state_builder states;
 } ub_xml_unpacker;
 
+void ub_unpack_constraints(ub_xml_unpacker *x);
 // Reads the children of a content, and builds its machine.
 void ub_unpack_children(ub_xml_unpacker *x, ub_content *content);
 

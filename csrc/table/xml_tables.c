@@ -40,6 +40,27 @@ uint32_t ub_content_other_symbol(const ub_content *content, uint32_t ns) {
   return symbol;
 }
 
+ub_features ub_default_features(uint32_t flags, const ub_type *type) {
+  if (!(flags & (UB_HAS_DEFAULT | UB_FIXED))) return 0;
+  if (!type) return UB_FEATURE_MIXED_DEFAULT;
+  bool has_names = type->features & (UB_PRIMITIVE_FEATURE(UB_QNAME) | UB_PRIMITIVE_FEATURE(UB_NOTATION));
+  return has_names ? UB_FEATURE_QNAME_DEFAULT : 0;
+}
+
+ub_features ub_element_features(const ub_xml_tables *xml, uint32_t local, const ub_element *element,
+                                const ub_content *content) {
+  if (!content) return 0;
+  ub_features features = content->features;
+  if (element) features |= element->features | ub_default_features(element->flags, content->value);
+  if (xml->in_paths && local != UB_NONE && xml->in_paths[local].ends_element_path) features |= UB_FEATURE_CONSTRAINTS;
+  return features;
+}
+
+ub_features ub_attribute_name_features(const ub_xml_tables *xml, uint32_t local) {
+  bool is_named = xml->in_paths && local != UB_NONE && xml->in_paths[local].ends_attribute_path;
+  return is_named || xml->any_in_paths.ends_attribute_path ? UB_FEATURE_KEY_FIELD : 0;
+}
+
 bool ub_xml_tables_find_uri(void *context, ub_text prefix, ub_text *uri) {
   const ub_tables *tables = context;
   for (uint32_t i = 0; i < tables->xml->prefix_count; i++) {

@@ -17,6 +17,8 @@ enum { UB_BY_EXTENSION = 1, UB_BY_RESTRICTION = 2 };
 enum { UB_NILLABLE = 1, UB_ABSTRACT = 2, UB_GLOBAL = 4, UB_HAS_DEFAULT = 8, UB_FIXED = 16 };
 enum { UB_USE_REQUIRED = 1, UB_USE_DROPPED = 2, UB_USE_REPEATS = 4 };
 
+enum { UB_MASKED_ATTRIBUTES = 64 };
+
 typedef struct {
   ub_text local; // `at` is NULL in a free entry
   uint32_t ns, index;
@@ -57,14 +59,32 @@ typedef struct ub_constraint {
   const struct ub_constraint *referred;
   ub_selector selector, *fields;
   uint32_t field_count;
-  bool any_name; // an element of any name may end one of its paths
+  uint32_t number;
+  uint32_t wild_depth;  // how far below its element one of any name may end one of its paths; UB_NONE for no bound
+  uint32_t field_depth; // how far below a selected element its fields lie; UB_NONE for no bound
+  const struct ub_constraint *first_referrer, *next_referrer; // the keyrefs that refer to it, as a list
 } ub_constraint;
+
+// One of the alternatives of a selector, in the list of those that end in the same local name.
+typedef struct ub_selector_path {
+  const ub_constraint *constraint;
+  const ub_path *path;
+  const struct ub_selector_path *next;
+} ub_selector_path;
+
+// What the identity constraints have to do with a local name.
+typedef struct {
+  const ub_selector_path *selectors; // those that end in it
+  bool ends_element_path;            // of a selector or a field
+  bool ends_attribute_path;
+} ub_name_in_paths;
 
 typedef struct {
   ub_name name;
   const ub_type *type;
   uint32_t type_name, rule, flags;
   ub_text preset; // the default or fixed value
+  ub_features features;
 } ub_attribute;
 
 typedef struct {
@@ -72,7 +92,6 @@ typedef struct {
   const ub_type *type;
   const ub_attribute *attribute;
   uint32_t slot, flags;
-  bool quick; // the quick path may take it
 } ub_attribute_use;
 
 typedef struct ub_content ub_content;
@@ -84,6 +103,7 @@ typedef struct {
   ub_text preset;
   const ub_constraint **constraints;
   uint32_t constraint_count;
+  ub_features features; // without those of its content
 } ub_element;
 
 // A leaf of a content machine: an element or a wildcard, at one place.
@@ -104,7 +124,8 @@ struct ub_content {
   const ub_type *value; // of simple content
   uint32_t text_slot;
   uint32_t attribute_count;
-  uint64_t required, defaulted; // a bit for each of the first 64 attributes
+  uint64_t required, defaulted; // a bit for each of the first UB_MASKED_ATTRIBUTES
+  ub_features features;         // with those of its value, and of the attributes that have defaults
   ub_attribute_use *attributes;
   ub_child *children;
   ub_machine machine;
@@ -129,10 +150,11 @@ typedef struct ub_xml_tables {
   ub_name_index global_elements, global_attributes, named_types;
   ub_name *prefixes; // the grammar's own bindings, for the QNames in it: `local` is the prefix
   uint32_t prefix_count;
-  bool *watched; // for each string: it is a local name that ends a path of an identity constraint
-  uint32_t xsi;  // the number of that namespace
+  uint32_t constraint_count;
+  ub_name_in_paths *in_paths;    // for each string; NULL if there are no constraints
+  ub_name_in_paths any_in_paths; // the same for paths that end in no one name
+  uint32_t xsi;                  // the number of that namespace
   uint32_t text_slot, chosen_type_slot;
-  uint32_t longest_name;
 } ub_xml_tables;
 
 // The first entry with that local name from `*place` on, or NULL. Start with `*place` at ub_name_index_start.
@@ -155,6 +177,13 @@ void ub_name_index_add(ub_name_index *index, uint32_t ns, ub_text local, uint32_
 bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns);
 // The symbol of a content's machine for an element in `ns` whose name it does not list.
 uint32_t ub_content_other_symbol(const ub_content *content, uint32_t ns);
+// The features of an element with that local name, which may be UB_NONE. It may lack a declaration or a content.
+ub_features ub_element_features(const ub_xml_tables *xml, uint32_t local, const ub_element *element,
+                                const ub_content *content);
+// The features of an attribute with that local name, apart from its declaration.
+ub_features ub_attribute_name_features(const ub_xml_tables *xml, uint32_t local);
+// The features that a default or fixed value adds to a declaration with those flags.
+ub_features ub_default_features(uint32_t flags, const ub_type *type);
 // An ub_converter's find_uri for the grammar's own prefixes; the context is the ub_tables.
 bool ub_xml_tables_find_uri(void *tables, ub_text prefix, ub_text *uri);
 

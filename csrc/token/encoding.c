@@ -36,6 +36,7 @@ static bool ends_with(ub_text name, const char *two) {
 }
 
 static uint32_t read_unit(const ub_encoding *encoding, const char *at) {
+  if (encoding->unit == 1) return (uint8_t)*at;
   uint32_t code = 0;
   for (int i = 0; i < encoding->unit; i++)
     code = code << 8 | (uint8_t)at[encoding->big_endian ? i : encoding->unit - 1 - i];
@@ -70,13 +71,26 @@ static ub_text find_label(const char *line) {
   return *end == *at && ub_is_letter(at[1]) ? ub_text_between(at + 1, end) : UB_TEXT("");
 }
 
+static uint8_t code_page_of(ub_text name) {
+  static const struct {
+    const char *name;
+    uint8_t code_page;
+  } NAMES[] = {
+      {"ISO-8859-1", UB_LATIN_1},        {"LATIN1", UB_LATIN_1},     {"US-ASCII", UB_ASCII}, {"ASCII", UB_ASCII},
+      {"WINDOWS-1252", UB_WINDOWS_1252}, {"CP1252", UB_WINDOWS_1252}};
+  for (size_t i = 0; i < UB_COUNT(NAMES); i++)
+    if (ub_text_equal_any_case(name, ub_text_of(NAMES[i].name))) return NAMES[i].code_page;
+  return UB_BY_ICONV;
+}
+
 static bool open_legacy(ub_encoding *encoding, ub_text name) {
   // A slash would pass options to iconv, such as dropping what it cannot convert.
   if (name.length >= sizeof encoding->name || ub_text_has(name, '/') || ub_text_has(name, 0)) return false;
   char terminated[sizeof encoding->name] = {0};
   memcpy(terminated, name.at, name.length);
-  encoding->converter = iconv_open("UTF-8", terminated);
-  encoding->legacy = (intptr_t)encoding->converter != -1;
+  encoding->code_page = code_page_of(name);
+  if (!encoding->code_page) encoding->converter = iconv_open("UTF-8", terminated);
+  encoding->legacy = encoding->code_page || (intptr_t)encoding->converter != -1;
   if (encoding->legacy) memcpy(encoding->name, terminated, sizeof terminated);
   return encoding->legacy;
 }
@@ -93,7 +107,8 @@ static bool is_risky(ub_text label) {
 }
 
 static ub_encoding from_signature(ub_text head, bool unmarked_too) {
-  for (size_t i = 0; i < UB_COUNT(SIGNATURES); i++) {
+  bool is_plainly_narrow = head.length >= 2 && head.at[0] == '<' && head.at[1];
+  for (size_t i = 0; i < UB_COUNT(SIGNATURES) && !is_plainly_narrow; i++) {
     if (head.length < SIGNATURES[i].length || memcmp(head.at, SIGNATURES[i].bytes, SIGNATURES[i].length) != 0) continue;
     if (!SIGNATURES[i].mark_size && !unmarked_too) break;
     return (ub_encoding){
@@ -173,6 +188,36 @@ static bool convert_wide(const ub_encoding *encoding, ub_text *bytes, ub_heap *h
   return true;
 }
 
+// The character of a byte of 128 or more, or 0 if the code page has none.
+static uint32_t high_character(uint8_t code_page, uint8_t byte) {
+  if (code_page == UB_LATIN_1) return byte;
+  uint32_t code = ub_encoding_windows_1252(byte);
+  return code_page == UB_ASCII || code < 0xA0 ? 0 : code;
+}
+
+static bool convert_code_page(uint8_t code_page, ub_text *bytes, ub_heap *heap, ub_buffer *utf8) {
+  ub_vec_reserve(heap, utf8, bytes->length * 3);
+  const char *at = bytes->at, *end = at + bytes->length;
+  char *to = utf8->items + utf8->count;
+  while (at < end) {
+    if (end - at >= 16 && !((ub_load64(at) | ub_load64(at + 8)) & 0x8080808080808080U)) {
+      memcpy(to, at, 16);
+      to += 16;
+      at += 16;
+    } else if ((uint8_t)*at < 0x80) {
+      *to++ = *at++;
+    } else {
+      uint32_t code = high_character(code_page, (uint8_t)*at);
+      if (!code) break;
+      to += ub_utf8_put(to, code);
+      at++;
+    }
+  }
+  utf8->count = (size_t)(to - utf8->items);
+  *bytes = ub_text_between(at, end);
+  return at == end;
+}
+
 // With no `bytes`, flushes what a converter holds back in case a combining character follows.
 static bool convert_legacy(const ub_encoding *encoding, ub_text *bytes, ub_heap *heap, ub_buffer *utf8) {
   for (;;) {
@@ -189,11 +234,12 @@ static bool convert_legacy(const ub_encoding *encoding, ub_text *bytes, ub_heap 
 
 bool ub_encoding_convert(ub_encoding *encoding, ub_text *bytes, bool last, ub_heap *heap, ub_buffer *utf8) {
   if (!encoding->legacy) return convert_wide(encoding, bytes, heap, utf8);
+  if (encoding->code_page) return convert_code_page(encoding->code_page, bytes, heap, utf8);
   return convert_legacy(encoding, bytes, heap, utf8) && (!last || convert_legacy(encoding, NULL, heap, utf8));
 }
 
 void ub_encoding_close(ub_encoding *encoding) {
-  if (encoding->legacy) iconv_close(encoding->converter);
+  if (encoding->legacy && !encoding->code_page) iconv_close(encoding->converter);
   encoding->legacy = false;
 }
 

@@ -9,11 +9,14 @@
 // The encoding label is sought in this many characters, so a longer XML declaration is refused.
 enum { UB_LONGEST_DECLARATION = 1024 };
 
+enum { UB_BY_ICONV, UB_ASCII, UB_LATIN_1, UB_WINDOWS_1252 };
+
 typedef struct {
   uint8_t unit;      // bytes in a code unit: 1, 2 or 4; 0 until known
   uint8_t mark_size; // bytes in the byte-order mark
   bool big_endian;
-  bool legacy; // `converter` is open
+  bool legacy;       // it is no form of Unicode
+  uint8_t code_page; // a legacy encoding that is converted here; with UB_BY_ICONV, `converter` is open
   iconv_t converter;
   char name[48];
 } ub_encoding;

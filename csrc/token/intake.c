@@ -2,9 +2,11 @@
 
 #include "base/utf8.h"
 
-void ub_intake_open(ub_intake *intake, ub_heap *heap, const ub_kernels *kernels, bool xml, ub_text named_encoding) {
+void ub_intake_open(ub_intake *intake, ub_heap *heap, const ub_kernels *kernels, bool xml, ub_text named_encoding,
+                    size_t first_size) {
   *intake = (ub_intake){.heap = heap, .kernels = kernels, .xml = xml, .at_base = {1, 1}, .at_cursor = {1, 1}};
   if (named_encoding.length) intake->named_encoding = ub_text_copy(heap, named_encoding);
+  ub_vec_reserve(heap, &intake->window, first_size + UB_PADDING);
   ub_buffer_pad(heap, &intake->window);
 }
 

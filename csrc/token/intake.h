@@ -35,7 +35,9 @@ typedef struct {
   ub_position at_cursor;
 } ub_intake;
 
-void ub_intake_open(ub_intake *intake, ub_heap *heap, const ub_kernels *kernels, bool xml, ub_text named_encoding);
+// The window starts with room for `first_size` bytes.
+void ub_intake_open(ub_intake *intake, ub_heap *heap, const ub_kernels *kernels, bool xml, ub_text named_encoding,
+                    size_t first_size);
 // Extends the window, which may move.
 void ub_intake_add(ub_intake *intake, ub_text bytes, bool last);
 // Goes on after a pause. The next ub_intake_add, even of nothing, takes in the bytes that were held.

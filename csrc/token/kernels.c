@@ -11,15 +11,17 @@ static uint64_t bytes_equal(uint64_t word, uint8_t c) {
   return ~(((word & ~HIGH_BITS) + ~HIGH_BITS) | word) & HIGH_BITS;
 }
 
+static bool is_plain_ascii(uint8_t byte) { return (byte >= 0x20 && byte < 0x80) || byte == '\n' || byte == '\t'; }
+
 // The length of a character that needs no thought, or 0. Four bytes are there.
 static size_t plain_length(const uint8_t *at) {
-  if (at[0] < 0x80) return at[0] >= 0x20 || at[0] == '\n' || at[0] == '\t';
+  if (at[0] < 0x80) return is_plain_ascii(at[0]);
   if ((at[1] & 0xC0) != 0x80) return 0;
   if (at[0] < 0xE0) return at[0] >= 0xC2 ? 2 : 0;
   return at[0] > 0xE0 && at[0] < 0xED && (at[2] & 0xC0) == 0x80 ? 3 : 0;
 }
 
-static ub_text copy_plain(ub_buffer *to, ub_text from) {
+ub_text ub_copy_plain_portable(ub_buffer *to, ub_text from) {
   char *out = to->items + to->count;
   while (from.length >= 8) {
     uint64_t word = ub_load64(from.at);
@@ -31,6 +33,7 @@ static ub_text copy_plain(ub_buffer *to, ub_text from) {
     out += length;
     from = ub_text_after(from, length ? length : 1);
   }
+  for (; from.length && is_plain_ascii((uint8_t)from.at[0]); from = ub_text_after(from, 1)) *out++ = from.at[0];
   to->count = (size_t)(out - to->items);
   return from;
 }
@@ -78,93 +81,43 @@ static void mark(ub_marks *to, const char *from, size_t blocks) {
   }
 }
 
-#if UB_HAS_AVX2
-#include <immintrin.h>
+// clang-format off
+const uint8_t UB_BASE64_DIGITS[256] = {
+    ['+'] = 63,
+    ['/'] = 64,
+    ['0'] = 53, 54, 55, 56, 57, 58, 59, 60, 61, 62,
+    ['A'] = 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26,
+    ['a'] = 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52};
+// clang-format on
 
-UB_AVX2 UB_INLINE __m256i load(const char *at) { return _mm256_loadu_si256((const __m256i *)at); }
-UB_AVX2 UB_INLINE __m256i equal(__m256i block, char c) { return _mm256_cmpeq_epi8(block, _mm256_set1_epi8(c)); }
-UB_AVX2 UB_INLINE uint64_t bits(__m256i low, __m256i high) {
-  return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high) << 32;
-}
-
-UB_AVX2 UB_INLINE __m256i plain(__m256i block) {
-  __m256i printable = _mm256_cmpgt_epi8(block, _mm256_set1_epi8(0x1F));
-  return _mm256_or_si256(printable, _mm256_or_si256(equal(block, '\n'), equal(block, '\t')));
-}
-
-UB_AVX2 UB_INLINE uint64_t bits_equal(__m256i low, __m256i high, uint8_t c) {
-  return bits(equal(low, (char)c), equal(high, (char)c));
-}
-
-// The bytes from 0x80 up to, and not including, `end`.
-UB_AVX2 UB_INLINE uint64_t bits_below(__m256i low, __m256i high, uint8_t end) {
-  return bits(_mm256_cmpgt_epi8(_mm256_set1_epi8((char)end), low),
-              _mm256_cmpgt_epi8(_mm256_set1_epi8((char)end), high));
-}
-
-// How many bytes at the start of a block are whole, plain characters. `others` marks all but plain ASCII.
-UB_AVX2 UB_INLINE unsigned plain_utf8_length(__m256i low, __m256i high, uint64_t others) {
-  uint64_t tails = bits_below(low, high, 0xC0), below_e0 = bits_below(low, high, 0xE0),
-           low_tails = bits_below(low, high, 0xA0);
-  uint64_t leads_of_2 = below_e0 & ~bits_below(low, high, 0xC2), leads_of_3 = bits_below(low, high, 0xF0) & ~below_e0;
-  uint64_t wanted_tails = (leads_of_2 | leads_of_3) << 1 | leads_of_3 << 2;
-  // Overlong forms, surrogates, and the last 64 codes of the first plane, among which are U+FFFE and U+FFFF.
-  uint64_t doubtful = (bits_equal(low, high, 0xE0) << 1 & low_tails) | (bits_equal(low, high, 0xED) << 1 & ~low_tails) |
-                      (bits_equal(low, high, 0xEF) << 1 & bits_equal(low, high, 0xBF));
-  uint64_t stops =
-      (others & ~(tails | leads_of_2 | leads_of_3)) | (tails ^ wanted_tails) | doubtful | (uint64_t)1 << 63;
-  // The last start of a character that is not past the first stop.
-  return 63 - (unsigned)__builtin_clzll((~wanted_tails & _blsmsk_u64(stops)) | 1);
-}
-
-UB_AVX2 static ub_text copy_plain_avx2(ub_buffer *to, ub_text from) {
-  char *out = to->items + to->count;
-  while (from.length > 64) {
-    __m256i low = load(from.at), high = load(from.at + 32);
-    _mm256_storeu_si256((__m256i *)out, low);
-    _mm256_storeu_si256((__m256i *)(out + 32), high);
-    uint64_t others = ~bits(plain(low), plain(high));
-    if (UB_LIKELY(!others)) {
-      out += 64;
-      from = ub_text_after(from, 64);
-      continue;
-    }
-    unsigned length = bits(low, high) ? plain_utf8_length(low, high, others) : (unsigned)__builtin_ctzll(others);
-    bool at_return = from.at[length] == '\r' && from.at[length + 1] == '\n';
-    if (!length && !at_return) break;
-    out += length;
-    from = ub_text_after(from, length + at_return);
+size_t ub_decode_base64_portable(char *to, ub_text from) {
+  size_t done = 0;
+  for (; done + 4 <= from.length; done += 4) {
+    uint32_t group = 0; // a byte that is no digit sets its high bits
+    for (size_t i = 0; i < 4; i++) group |= (UB_BASE64_DIGITS[(uint8_t)from.at[done + i]] - 1U) << (18 - 6 * i);
+    if (group >> 24) break;
+    for (size_t i = 0; to && i < 3; i++) *to++ = (char)(group >> (16 - 8 * i));
   }
-  to->count = (size_t)(out - to->items);
-  return from.length > 64 ? from : copy_plain(to, from);
+  return done;
 }
 
-UB_AVX2 UB_INLINE uint64_t newline_bits(const char *at) { return bits_equal(load(at), load(at + 32), '\n'); }
-UB_AVX2 UB_INLINE uint64_t continuation_bits(const char *at) { return bits_below(load(at), load(at + 32), 0xC0); }
-
-UB_AVX2 static ub_position advance_avx2(ub_position position, ub_text text) {
-  size_t blocks = text.length / 64, last_line = blocks;
-  uint64_t characters = 0;
-  for (; last_line && !newline_bits(text.at + 64 * last_line - 64); last_line--)
-    characters += 64 - (uint64_t)__builtin_popcountll(continuation_bits(text.at + 64 * last_line - 64));
-  for (size_t i = 0; i + 1 < last_line; i++)
-    position.line += (uint64_t)__builtin_popcountll(newline_bits(text.at + 64 * i));
-  if (last_line) position = advance(position, (ub_text){text.at + 64 * last_line - 64, 64});
-  position.column += characters;
-  return advance(position, ub_text_after(text, 64 * blocks));
+size_t ub_decode_hex_portable(char *to, ub_text from) {
+  size_t done = 0;
+  for (; done + 2 <= from.length; done += 2) {
+    int high = ub_hex_value(from.at[done]);
+    int low = ub_hex_value(from.at[done + 1]);
+    if (high < 0 || low < 0) break;
+    if (to) to[done / 2] = (char)(high << 4 | low);
+  }
+  return done;
 }
-
-UB_AVX2 static void mark_avx2(ub_marks *to, const char *from, size_t blocks) {
-  for (; blocks; blocks--, from += 64) *to++ = (ub_marks){newline_bits(from), continuation_bits(from)};
-}
-#endif
 
 const ub_kernels *ub_kernels_choose(bool portable) {
-  static const ub_kernels PORTABLE = {false, copy_plain, advance, mark};
-  if (portable) return &PORTABLE;
+  static const ub_kernels PORTABLE = {false, ub_copy_plain_portable,    advance,
+                                      mark,  ub_decode_base64_portable, ub_decode_hex_portable};
 #if UB_HAS_AVX2
-  static const ub_kernels AVX2 = {true, copy_plain_avx2, advance_avx2, mark_avx2};
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) return &AVX2;
+  if (!portable && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) return &UB_AVX2_KERNELS;
 #endif
+  (void)portable;
   return &PORTABLE;
 }

@@ -2,6 +2,8 @@
 
 #include "base/hash.h"
 
+enum { FIRST_BYTES = 512 };
+
 static uint32_t *bucket_of(const ub_namespaces *namespaces, uint32_t hash) {
   return &namespaces->buckets.items[hash & (namespaces->buckets.count - 1)];
 }
@@ -16,6 +18,7 @@ static void grow(ub_heap *heap, ub_namespaces *namespaces) {
   size_t count = namespaces->buckets.count ? namespaces->buckets.count * 4 : 32;
   ub_vec_zero(heap, &namespaces->buckets, count);
   memset(namespaces->buckets.items, 0xFF, count * sizeof(uint32_t));
+  ub_vec_reserve(heap, &namespaces->bytes, FIRST_BYTES);
   namespaces->seed = heap->host.seed;
   for (uint32_t i = 0; i < namespaces->bindings.count; i++) link_binding(namespaces, i);
 }
@@ -29,12 +32,12 @@ void ub_namespaces_bind(ub_heap *heap, ub_namespaces *namespaces, ub_text prefix
                         depth,
                         id,
                         (uint32_t)ub_hash(namespaces->seed, prefix),
-                        UB_NONE};
+                        UB_NONE,
+                        0};
   ub_buffer_add(heap, &namespaces->bytes, prefix);
   ub_buffer_add(heap, &namespaces->bytes, uri);
   ub_vec_push(heap, &namespaces->bindings, binding);
   link_binding(namespaces, (uint32_t)namespaces->bindings.count - 1);
-  namespaces->changes++;
 }
 
 void ub_namespaces_leave(ub_namespaces *namespaces, size_t depth) {
@@ -42,7 +45,6 @@ void ub_namespaces_leave(ub_namespaces *namespaces, size_t depth) {
     const ub_binding *binding = &namespaces->bindings.items[--namespaces->bindings.count];
     *bucket_of(namespaces, binding->hash) = binding->older;
     namespaces->bytes.count = binding->start;
-    namespaces->changes++;
   }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
   size_t depth;                            // of the element that declared it
   uint32_t id;                             // the URI's number among the grammar's names, or UB_NONE
   uint32_t hash, older;                    // older: the binding that it hides in its bucket, or UB_NONE
+  uint64_t scope; // the tag cache's number for the bindings up to this one; 0 until it has given one
 } ub_binding;
 
 typedef struct {
@@ -20,7 +21,6 @@ typedef struct {
   ub_buffer bytes;
   ub_indexes buckets;
   uint64_t seed;
-  uint64_t changes; // how often the bindings changed, so that users can tell when what they cached is stale
 } ub_namespaces;
 
 void ub_namespaces_bind(ub_heap *heap, ub_namespaces *namespaces, ub_text prefix, ub_text uri, uint32_t id,

@@ -1,4 +1,5 @@
 // References, the expansion of entities, and attribute values.
+#include "base/hash.h"
 #include "base/utf8.h"
 #include "token/xml_syntax.h"
 
@@ -18,13 +19,21 @@ static const struct {
     {"bull", 8226},  {"euro", 8364},  {"trade", 8482}, {"hellip", 8230},
 };
 
-static const char *character_reference(ub_xml_scanner *s, const char *at, ub_text *text) {
-  uint32_t radix = at[2] == 'x' ? 16 : 10, code = 0;
+// Reads the digits of `&#...;`, and returns the place after them. `*code` is UB_NONE if there are none.
+static const char *read_code(const char *at, uint32_t *code) {
+  uint32_t radix = at[2] == 'x' ? 16 : 10;
   const char *digits = at + (radix == 16 ? 3 : 2), *end = digits;
-  for (; (uint32_t)ub_hex_value(*end) < radix; end++)
-    if (code <= UB_LAST_CODE) code = code * radix + (uint32_t)ub_hex_value(*end);
+  for (*code = 0; (uint32_t)ub_hex_value(*end) < radix; end++)
+    if (*code <= UB_LAST_CODE) *code = *code * radix + (uint32_t)ub_hex_value(*end);
+  if (end == digits) *code = UB_NONE;
+  return end;
+}
+
+static const char *character_reference(ub_xml_scanner *s, const char *at, ub_text *text) {
+  uint32_t code = 0;
+  const char *end = read_code(at, &code);
   s->starved |= !*end;
-  if (end == digits || *end != ';') return ub_xml_fail(s, at, "a character reference has the form &#233; or &#xE9;");
+  if (code == UB_NONE || *end != ';') return ub_xml_fail(s, at, "a character reference has the form &#233; or &#xE9;");
   if (!ub_is_xml_char(code))
     return ub_xml_fail(s, at, "%v names a character that XML does not allow", ub_text_between(at, end + 1));
   *text = (ub_text){s->character, ub_utf8_put(s->character, code)};
@@ -41,10 +50,22 @@ const char *ub_xml_reference(ub_xml_scanner *s, const char *at, ub_text *text, u
   return name->length && *end == ';' ? end + 1 : ub_xml_fail(s, at, "a bare & must be written as &amp;");
 }
 
-static const char *predefined(ub_text name) {
-  static const char *const NAMES[] = {"&amp", "<lt", ">gt", "\"quot", "'apos"};
-  for (size_t i = 0; i < UB_COUNT(NAMES); i++)
-    if (ub_text_equal(name, ub_text_of(NAMES[i] + 1))) return NAMES[i];
+const char *ub_xml_read_character(const char *at, uint32_t *character) {
+  static const struct {
+    char text[8], meant;
+    uint8_t length;
+  } PREDEFINED[] = {{"&amp;", '&', 5}, {"&lt;", '<', 4}, {"&gt;", '>', 4}, {"&quot;", '"', 6}, {"&apos;", '\'', 6}};
+  if (at[1] == '#') {
+    const char *end = read_code(at, character);
+    return *end == ';' && ub_is_xml_char(*character) ? end + 1 : NULL;
+  }
+  for (size_t i = 0; i < UB_COUNT(PREDEFINED); i++) {
+    const char *text = PREDEFINED[i].text;
+    size_t last = PREDEFINED[i].length - 4U;
+    if (ub_load32(at) != ub_load32(text) || ub_load32(at + last) != ub_load32(text + last)) continue;
+    *character = (uint8_t)PREDEFINED[i].meant;
+    return at + PREDEFINED[i].length;
+  }
   return NULL;
 }
 
@@ -64,9 +85,9 @@ const char *ub_xml_resolve(ub_xml_scanner *s, const char *at, ub_text *text) {
   ub_text name;
   const char *after = ub_xml_reference(s, at, text, &name);
   if (!after || text->length) return after;
-  const char *character = predefined(name);
-  if (character) {
-    *text = (ub_text){character, 1};
+  uint32_t character = 0;
+  if (ub_xml_read_character(at, &character)) {
+    *text = (ub_text){s->character, ub_utf8_put(s->character, character)};
     return after;
   }
   uint32_t entity = ub_symbols_find(&s->dtd.entity_names, name);

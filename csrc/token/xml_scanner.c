@@ -197,6 +197,7 @@ void ub_xml_scan(ub_xml_scanner *s, ub_xml_token *token) {
       token->kind = s->failure;
       return;
     }
+    if (token->kind == UB_XML_MORE) token->kind = UB_XML_OTHER;
   } while (token->kind == UB_XML_MORE);
 }
 

@@ -11,8 +11,9 @@
 typedef enum {
   UB_XML_START, // a start tag, with its attributes in the scanner
   UB_XML_END,
-  UB_XML_TEXT, // a piece of character data; more pieces may follow
-  UB_XML_MORE, // the window is used up
+  UB_XML_TEXT,  // a piece of character data; more pieces may follow
+  UB_XML_OTHER, // markup that holds nothing for the driver, such as a comment
+  UB_XML_MORE,  // the window is used up
   UB_XML_DONE,
   UB_XML_SLIP, // a fault that can be read past
   UB_XML_FAULT
@@ -107,6 +108,12 @@ void ub_xml_scanner_open(ub_xml_scanner *scanner, ub_intake *intake, const ub_li
 void ub_xml_scan(ub_xml_scanner *scanner, ub_xml_token *token);
 // To be called when the driver has dealt with the end of an element.
 void ub_xml_scanner_leave(ub_xml_scanner *scanner);
+// Gives a name its namespace. False if its prefix is not declared, and has to be.
+bool ub_xml_resolve_name(const ub_xml_scanner *scanner, ub_xml_name *name, bool takes_default);
+// Whether a prefix may be bound to that namespace.
+bool ub_xml_may_bind(const ub_xml_scanner *scanner, ub_text prefix, ub_text uri);
+// Reads `&#...;` or a predefined entity into `character`. Returns the place after it, or NULL at anything else.
+const char *ub_xml_read_character(const char *at, uint32_t *character);
 bool ub_xml_is_unparsed_entity(const ub_xml_scanner *scanner, ub_text name);
 
 #endif

@@ -75,7 +75,7 @@ const char *ub_xml_nmtoken(ub_xml_scanner *s, const char *at, ub_text *token) {
   if (!at) return NULL;
   const char *end = at;
   for (;;) {
-    while (ub_is_letter(*end)) end++;
+    end = ub_skip_ascii_name(end);
     const char *next = end;
     if (!ub_is_name_char(ub_utf8_next(&next))) break;
     end = next;

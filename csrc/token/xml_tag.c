@@ -34,20 +34,32 @@ static bool fail_attribute(ub_xml_scanner *s, const ub_xml_attribute *attribute,
 }
 
 // A namespace is part of every name that uses it, so a long one would be paid for many times.
+static uint64_t longest_uri(const ub_xml_scanner *s) {
+  uint64_t share = s->limits->most[UB_LIMIT_NAME_LENGTH] / URI_SHARE;
+  return share < SHORT_URI ? SHORT_URI : share;
+}
+
 static bool check_uri_length(ub_xml_scanner *s, ub_text uri) {
-  uint64_t share = s->limits->most[UB_LIMIT_NAME_LENGTH] / URI_SHARE, most = share < SHORT_URI ? SHORT_URI : share;
-  if (uri.length <= most) return true;
+  if (uri.length <= longest_uri(s)) return true;
   ub_xml_fail_limit(s, s->token_start, UB_LIMIT_NAME_LENGTH);
   s->complaint.count = 0;
-  ub_buffer_format(s->heap, &s->complaint, "a namespace is longer than %u bytes (limits.name_length)", most);
+  ub_buffer_format(s->heap, &s->complaint, "a namespace is longer than %u bytes (limits.name_length)", longest_uri(s));
   return false;
+}
+
+static bool is_reserved(ub_text prefix, ub_text uri) {
+  return ub_text_is(prefix, "xmlns") || ub_text_is(uri, UB_XMLNS_URI) ||
+         ub_text_is(prefix, "xml") != ub_text_is(uri, UB_XML_URI);
+}
+
+bool ub_xml_may_bind(const ub_xml_scanner *scanner, ub_text prefix, ub_text uri) {
+  return uri.length <= longest_uri(scanner) && !is_reserved(prefix, uri) && (uri.length || !prefix.length);
 }
 
 static bool bind(ub_xml_scanner *s, const ub_xml_attribute *attribute) {
   ub_text prefix = attribute->name.prefix.length ? attribute->name.local : UB_TEXT(""), uri = attribute->value;
   if (!check_uri_length(s, uri)) return false;
-  if (ub_text_is(prefix, "xmlns") || ub_text_is(uri, UB_XMLNS_URI) ||
-      ub_text_is(prefix, "xml") != ub_text_is(uri, UB_XML_URI))
+  if (is_reserved(prefix, uri))
     return fail_attribute(s, attribute, "%v changes the meaning of the reserved prefix xml or xmlns",
                           attribute->name.raw);
   if (prefix.length && !uri.length)
@@ -79,7 +91,7 @@ static bool bind_all(ub_xml_scanner *s, ub_xml_token *token) {
   return true;
 }
 
-static bool resolve(const ub_xml_scanner *s, ub_xml_name *name, bool takes_default) {
+bool ub_xml_resolve_name(const ub_xml_scanner *s, ub_xml_name *name, bool takes_default) {
   const ub_binding *binding =
       name->prefix.length || takes_default ? ub_namespaces_find(&s->namespaces, name->prefix) : NULL;
   name->uri = binding ? ub_binding_uri(&s->namespaces, binding) : UB_TEXT("");
@@ -112,10 +124,11 @@ const char *ub_xml_start_tag(ub_xml_scanner *s, const char *at, ub_xml_token *to
   const char *end = read_attributes(s, ub_xml_qname(s, at + 1, &token->name), token);
   if (!end || (s->dtd.attributes.count && !ub_xml_apply_dtd(s, at, token->name.raw)) || !bind_all(s, token))
     return NULL;
-  if (!resolve(s, &token->name, true)) return ub_xml_fail(s, at, UNDECLARED, token->name.prefix);
+  if (!ub_xml_resolve_name(s, &token->name, true)) return ub_xml_fail(s, at, UNDECLARED, token->name.prefix);
   for (size_t i = 0; i < s->attributes.count; i++) {
     ub_xml_attribute *attribute = &s->attributes.items[i];
-    if (!resolve(s, &attribute->name, false) && !fail_attribute(s, attribute, UNDECLARED, attribute->name.prefix))
+    if (!ub_xml_resolve_name(s, &attribute->name, false) &&
+        !fail_attribute(s, attribute, UNDECLARED, attribute->name.prefix))
       return NULL;
     if (is_repeat(s, i) && !fail_attribute(s, attribute, "the attribute %v is given twice", attribute->name.raw))
       return NULL;

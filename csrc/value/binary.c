@@ -1,31 +1,28 @@
 #include "value/binary.h"
 
-size_t ub_hex_decode(char *to, ub_text text) {
-  if (text.length % 2) return SIZE_MAX;
-  for (size_t i = 0; i < text.length; i += 2) {
-    int high = ub_hex_value(text.at[i]), low = ub_hex_value(text.at[i + 1]);
-    if (high < 0 || low < 0) return SIZE_MAX;
-    if (to) to[i / 2] = (char)(high << 4 | low);
-  }
-  return text.length / 2;
+size_t ub_hex_decode(const ub_kernels *kernels, char *to, ub_text text) {
+  return kernels->decode_hex(to, text) == text.length ? text.length / 2 : SIZE_MAX;
 }
 
-static int base64_value(char c) {
-  if (ub_is_letter(c)) return c >= 'a' ? c - 'a' + 26 : c - 'A';
-  return ub_is_digit(c) ? c - '0' + 52 : c == '+' ? 62 : c == '/' ? 63 : -1;
-}
-
-size_t ub_base64_decode(char *to, ub_text text) {
+// The kernel takes the groups of four digits that nothing interrupts, and this loop what lies between them.
+size_t ub_base64_decode(const ub_kernels *kernels, char *to, ub_text text) {
   size_t length = 0, padding = 0;
   uint32_t bits = 0, bit_count = 0;
   for (size_t i = 0; i < text.length; i++) {
-    int value = base64_value(text.at[i]);
-    if (value < 0 || padding) {
-      if (text.at[i] != '=' && !ub_is_blank(text.at[i])) return SIZE_MAX;
-      padding += text.at[i] == '=';
+    if (ub_is_blank(text.at[i])) continue;
+    size_t digits = bit_count || padding ? 0 : kernels->decode_base64(to ? to + length : NULL, ub_text_after(text, i));
+    if (digits) {
+      length += digits / 4 * 3;
+      i += digits - 1;
       continue;
     }
-    bits = bits << 6 | (uint32_t)value;
+    uint32_t digit = UB_BASE64_DIGITS[(uint8_t)text.at[i]];
+    if (!digit || padding) {
+      if (text.at[i] != '=') return SIZE_MAX;
+      padding++;
+      continue;
+    }
+    bits = bits << 6 | (digit - 1);
     bit_count += 6;
     if (bit_count < 8) continue;
     bit_count -= 8;
@@ -35,6 +32,13 @@ size_t ub_base64_decode(char *to, ub_text text) {
   }
   // Each = stands for two left-over bits, which must be zero.
   return bits == 0 && padding < 3 && bit_count == padding * 2 ? length : SIZE_MAX;
+}
+
+void ub_binary_append(ub_heap *heap, ub_buffer *buffer, const ub_atom *atom) {
+  ub_vec_reserve(heap, buffer, atom->binary.octets + UB_PADDING);
+  char *end = buffer->items + buffer->count;
+  bool is_hex = atom->type->primitive == UB_HEX;
+  buffer->count += (is_hex ? ub_hex_decode : ub_base64_decode)(atom->binary.kernels, end, atom->text);
 }
 
 void ub_hex_encode(ub_heap *heap, ub_buffer *buffer, ub_text bytes) {

@@ -1,13 +1,15 @@
-// Bytes written as hexadecimal or base64 text.
+// hexBinary and base64Binary.
 #ifndef UB_BINARY_H
 #define UB_BINARY_H
 
-#include "base/text.h"
+#include "value/type.h"
 
-// These return the number of bytes, or SIZE_MAX if the text is malformed. `to` may be NULL.
-size_t ub_hex_decode(char *to, ub_text text);
-size_t ub_base64_decode(char *to, ub_text text);
-
+// These return the number of bytes, or SIZE_MAX for bad text. With no `to` they only count. They may write UB_PADDING
+// bytes too many.
+size_t ub_hex_decode(const ub_kernels *kernels, char *to, ub_text text);
+size_t ub_base64_decode(const ub_kernels *kernels, char *to, ub_text text);
+// Appends the bytes of a binary value.
+void ub_binary_append(ub_heap *heap, ub_buffer *buffer, const ub_atom *atom);
 void ub_hex_encode(ub_heap *heap, ub_buffer *buffer, ub_text bytes);
 void ub_base64_encode(ub_heap *heap, ub_buffer *buffer, ub_text bytes);
 

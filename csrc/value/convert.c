@@ -11,7 +11,7 @@ static bool fail(ub_converter *c, const ub_type *type, int reason, ub_text text)
   return false;
 }
 
-static bool is_language(ub_text text) {
+bool ub_is_language(ub_text text) {
   size_t run = 0;
   bool first = true;
   for (size_t i = 0; i < text.length; i++) {
@@ -25,25 +25,31 @@ static bool is_language(ub_text text) {
   return run > 0;
 }
 
+static bool is_in_scheme(char c) { return ub_is_letter(c) || ub_is_digit(c) || c == '+' || c == '-' || c == '.'; }
+
+// A colon before any of / ? # must end a scheme, which something follows.
+static bool has_good_scheme(ub_text text) {
+  size_t i = 0;
+  while (i < text.length && is_in_scheme(text.at[i])) i++;
+  if (i < text.length && text.at[i] == ':') return ub_is_letter(text.at[0]) && i + 1 < text.length;
+  while (i < text.length && text.at[i] != ':' && text.at[i] != '/' && text.at[i] != '?' && text.at[i] != '#') i++;
+  return i == text.length || text.at[i] != ':';
+}
+
 // XSD lets any other character through, since it would be escaped before use.
-static bool is_uri(ub_text text) {
-  bool in_first_segment = true, may_be_scheme = text.length && ub_is_letter(text.at[0]), in_fragment = false;
-  for (size_t i = 0; i < text.length; i++) {
-    char c = text.at[i];
-    if (c == '%' && (i + 2 >= text.length || ub_hex_value(text.at[i + 1]) < 0 || ub_hex_value(text.at[i + 2]) < 0))
-      return false;
-    if (c == '#' && in_fragment) return false;
-    if (c == ':' && in_first_segment && (!may_be_scheme || i + 1 == text.length)) return false;
-    in_fragment |= c == '#';
-    in_first_segment &= c != ':' && c != '/' && c != '?' && c != '#';
-    may_be_scheme &= ub_is_letter(c) || ub_is_digit(c) || c == '+' || c == '-' || c == '.';
-  }
-  return true;
+bool ub_is_uri(ub_text text) {
+  if (!text.length) return true;
+  const char *end = text.at + text.length;
+  for (const char *at = text.at; (at = memchr(at, '%', (size_t)(end - at))); at++)
+    if (end - at < 3 || ub_hex_value(at[1]) < 0 || ub_hex_value(at[2]) < 0) return false;
+  const char *fragment = memchr(text.at, '#', text.length);
+  if (fragment && ub_text_has(ub_text_between(fragment + 1, end), '#')) return false;
+  return has_good_scheme(text);
 }
 
 static bool has_form(ub_form form, ub_text text) {
   switch (form) {
-  case UB_LANGUAGE: return is_language(text);
+  case UB_LANGUAGE: return ub_is_language(text);
   case UB_NMTOKEN: return ub_is_nmtoken(text);
   case UB_NAME: return ub_is_name(text);
   case UB_NCNAME: return ub_is_ncname(text);
@@ -59,11 +65,16 @@ static bool read_name(ub_converter *c, ub_atom *atom) {
   return bound || !prefix.length || fail(c, atom->type, UB_BAD_PREFIX, atom->text);
 }
 
+static bool read_binary(const ub_converter *c, ub_atom *atom) {
+  bool is_hex = atom->type->primitive == UB_HEX;
+  atom->binary.kernels = c->kernels ? c->kernels : ub_kernels_choose(true);
+  atom->binary.octets = (is_hex ? ub_hex_decode : ub_base64_decode)(atom->binary.kernels, NULL, atom->text);
+  return atom->binary.octets != SIZE_MAX;
+}
+
 static bool read_form(const ub_type *type, ub_text text, ub_atom *atom) {
   switch (type->primitive) {
-  case UB_URI: return is_uri(text);
-  case UB_HEX: return (atom->octets = ub_hex_decode(NULL, text)) != SIZE_MAX;
-  case UB_BASE64: return (atom->octets = ub_base64_decode(NULL, text)) != SIZE_MAX;
+  case UB_URI: return ub_is_uri(text);
   case UB_BOOLEAN:
     atom->truth = ub_text_is(text, "true") || ub_text_is(text, "1");
     return atom->truth || ub_text_is(text, "false") || ub_text_is(text, "0");
@@ -80,7 +91,8 @@ bool ub_convert_form(ub_converter *c, const ub_type *type, ub_text text, ub_atom
   atom->type = type;
   atom->text = text;
   if (type->primitive == UB_QNAME || type->primitive == UB_NOTATION) return read_name(c, atom);
-  return read_form(type, text, atom) || fail(c, type, UB_BAD_FORM, text);
+  bool is_binary = type->primitive == UB_HEX || type->primitive == UB_BASE64;
+  return (is_binary ? read_binary(c, atom) : read_form(type, text, atom)) || fail(c, type, UB_BAD_FORM, text);
 }
 
 // A float keeps the digits it was written with, but compares as 32 bits.
@@ -109,10 +121,11 @@ static void add_atom_key(ub_heap *heap, const ub_atom *atom, ub_buffer *key) {
   const char tag[] = {'\xFF', (char)type->primitive, (char)type->fields};
   if (type->primitive > UB_STRING) ub_buffer_add(heap, key, ub_bytes_of(tag, 3));
   if (type->primitive == UB_QNAME || type->primitive == UB_NOTATION) {
-    ub_buffer_format(heap, key, "%t %t", atom->name.local, atom->name.uri);
+    ub_buffer_add(heap, key, atom->name.local);
+    ub_vec_push(heap, key, ' ');
+    ub_buffer_add(heap, key, atom->name.uri);
   } else if (type->primitive == UB_HEX || type->primitive == UB_BASE64) {
-    ub_vec_reserve(heap, key, atom->octets);
-    key->count += (type->primitive == UB_HEX ? ub_hex_decode : ub_base64_decode)(key->items + key->count, atom->text);
+    ub_binary_append(heap, key, atom);
   } else if (type->primitive == UB_BOOLEAN) {
     ub_vec_push(heap, key, (char)atom->truth);
   } else if (type->primitive == UB_DECIMAL) {
@@ -171,7 +184,8 @@ static bool convert_atom(ub_converter *c, const ub_type *type, ub_text text) {
   if (!ub_convert_form(c, type, text, atom)) return false;
   if (type->primitive <= UB_URI)
     return (!type->shortest && text.length <= type->longest) || check_length(c, type, text, ub_utf8_count(text));
-  if (type->primitive == UB_HEX || type->primitive == UB_BASE64) return check_length(c, type, text, atom->octets);
+  if (type->primitive == UB_HEX || type->primitive == UB_BASE64)
+    return check_length(c, type, text, atom->binary.octets);
   if (type->primitive == UB_DECIMAL &&
       !(check_digits(c, atom, UB_FRACTION_DIGITS, atom->decimal.fraction.length) &&
         check_digits(c, atom, UB_TOTAL_DIGITS, atom->decimal.whole.length + atom->decimal.fraction.length)))
@@ -244,5 +258,9 @@ static bool convert(ub_converter *c, const ub_type *type, ub_text *text) {
 bool ub_convert(ub_converter *converter, const ub_type *type, ub_text text) {
   converter->atoms.count = 0;
   converter->is_list = false;
+  // The reader of base64 steps over blanks, so a long value is normalised only for a message about it.
+  if (type->primitive == UB_BASE64 && type->reader == UB_READ_BINARY && convert_atom(converter, type, text))
+    return true;
+  converter->atoms.count = 0;
   return convert(converter, type, &text);
 }

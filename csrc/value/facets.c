@@ -101,6 +101,7 @@ bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub
   if (facet != UB_ENUMERATION && has(type, facet))
     return refuse(heap, complaint, "%s is given twice", ub_facet_name(facet));
   type->own |= (uint16_t)(1U << facet);
+  type->facets |= UB_FACET_FEATURE(facet);
   if (facet <= UB_FRACTION_DIGITS) return set_count(heap, type, facet, value, complaint);
   if (facet <= UB_MAX_EXCLUSIVE) return set_bound(converter, type, facet, value, complaint);
   return facet == UB_WHITESPACE ? set_whitespace(heap, type, value, complaint)
@@ -110,6 +111,7 @@ bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub
 void ub_type_add_pattern(ub_type *type, ub_pattern *pattern) {
   pattern->inherited = type->pattern;
   type->pattern = pattern;
+  type->facets |= UB_FACET_FEATURE(UB_PATTERN);
 }
 
 static bool check_counts(ub_heap *heap, const ub_type *type, ub_buffer *complaint) {
@@ -156,30 +158,67 @@ static int64_t integer_bound(const ub_bound *bound, int64_t widest, int inward) 
   return (limit > widest) == (inward > 0) ? limit : widest;
 }
 
-static bool is_one_plain_cell(const ub_type *type) {
-  for (uint32_t i = 0; i < type->member_count; i++)
-    if (type->members[i]->quick == UB_QUICK_NEVER) return false;
-  return !type->role && type->primitive != UB_LIST && type->primitive != UB_QNAME && type->primitive != UB_NOTATION;
+static ub_features features_of(const ub_type *type) {
+  ub_features features = type->facets | UB_PRIMITIVE_FEATURE(type->primitive);
+  if (type->role) features |= UB_ROLE_FEATURE(type->role);
+  if (type->item) features |= type->item->features;
+  for (uint32_t i = 0; i < type->member_count; i++) features |= type->members[i]->features;
+  return features;
 }
 
-static ub_quick choose_quick(const ub_type *type) {
-  if (!is_one_plain_cell(type)) return UB_QUICK_NEVER;
-  if (type->primitive <= UB_STRING && type->form == UB_ANY_FORM) {
-    bool unchecked =
-        !type->whitespace && !type->shortest && type->longest == UB_UNBOUNDED && !type->pattern && !type->enumeration;
-    return unchecked ? UB_QUICK_ANY_STRING : UB_QUICK_STRING;
-  }
-  if (type->pattern || type->enumeration) return UB_QUICK_GENERAL;
+#define FACET UB_FACET_FEATURE
+#define LEXICAL_FACETS (FACET(UB_WHITESPACE) | FACET(UB_PATTERN))
+#define LENGTH_FACETS (FACET(UB_LENGTH) | FACET(UB_MIN_LENGTH) | FACET(UB_MAX_LENGTH))
+#define STRING_FACETS (LEXICAL_FACETS | LENGTH_FACETS | FACET(UB_ENUMERATION))
+#define BOUND_FACETS                                                                                                   \
+  (FACET(UB_MIN_INCLUSIVE) | FACET(UB_MIN_EXCLUSIVE) | FACET(UB_MAX_INCLUSIVE) | FACET(UB_MAX_EXCLUSIVE))
+#define DECIMAL_FACETS (LEXICAL_FACETS | BOUND_FACETS | FACET(UB_TOTAL_DIGITS) | FACET(UB_FRACTION_DIGITS))
+
+// The facets that each reader checks. A type with any other is left to the converter.
+static const ub_features CHECKED_FACETS[] = {
+    [UB_READ_ANY_STRING] = FACET(UB_WHITESPACE),
+    [UB_READ_STRING] = STRING_FACETS,
+    [UB_READ_NAME] = STRING_FACETS,
+    [UB_READ_URI] = LEXICAL_FACETS | LENGTH_FACETS,
+    [UB_READ_QNAME] = LEXICAL_FACETS,
+    [UB_READ_BINARY] = FACET(UB_WHITESPACE) | LENGTH_FACETS,
+    [UB_READ_INTEGER] = DECIMAL_FACETS,
+    [UB_READ_DECIMAL] = DECIMAL_FACETS,
+    [UB_READ_REAL] = LEXICAL_FACETS | BOUND_FACETS,
+    [UB_READ_BOOLEAN] = LEXICAL_FACETS,
+    [UB_READ_MOMENT] = LEXICAL_FACETS,
+    [UB_READ_LIST] = FACET(UB_WHITESPACE) | LENGTH_FACETS,
+    [UB_READ_FIRST_MEMBER] = 0,
+};
+
+static ub_reader reader_of_string(const ub_type *type) {
+  if (type->form != UB_ANY_FORM) return UB_READ_NAME;
+  bool is_unchecked = !type->whitespace && ub_has_only(type->facets, CHECKED_FACETS[UB_READ_ANY_STRING]);
+  return is_unchecked ? UB_READ_ANY_STRING : UB_READ_STRING;
+}
+
+static ub_reader reader_of_primitive(const ub_type *type) {
   switch (type->primitive) {
-  case UB_DECIMAL: return type->form == UB_INTEGER ? UB_QUICK_INTEGER : UB_QUICK_DECIMAL;
+  case UB_ANY_SIMPLE:
+  case UB_STRING: return reader_of_string(type);
+  case UB_URI: return UB_READ_URI;
+  case UB_QNAME: return UB_READ_QNAME;
+  case UB_HEX:
+  case UB_BASE64: return UB_READ_BINARY;
+  case UB_DECIMAL: return type->form == UB_INTEGER ? UB_READ_INTEGER : UB_READ_DECIMAL;
   case UB_FLOAT:
-  case UB_DOUBLE: return UB_QUICK_REAL;
-  case UB_BOOLEAN: return UB_QUICK_BOOLEAN;
-  case UB_MOMENT:
-    return !type->lower && !type->upper && type->fields & UB_HAS_YEAR && type->fields & UB_HAS_DAY ? UB_QUICK_MOMENT
-                                                                                                   : UB_QUICK_GENERAL;
-  default: return UB_QUICK_GENERAL;
+  case UB_DOUBLE: return UB_READ_REAL;
+  case UB_BOOLEAN: return UB_READ_BOOLEAN;
+  case UB_MOMENT: return UB_READ_MOMENT;
+  case UB_LIST: return UB_READ_LIST;
+  case UB_UNION: return type->member_count ? UB_READ_FIRST_MEMBER : UB_READ_GENERALLY;
+  default: return UB_READ_GENERALLY;
   }
+}
+
+static ub_reader choose_reader(const ub_type *type) {
+  ub_reader reader = reader_of_primitive(type);
+  return ub_has_only(type->facets, CHECKED_FACETS[reader]) ? reader : UB_READ_GENERALLY;
 }
 
 bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint) {
@@ -195,6 +234,7 @@ bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint) {
     type->least = integer_bound(type->lower, -widest, 1);
     type->most = integer_bound(type->upper, widest, -1);
   }
-  type->quick = (uint8_t)choose_quick(type);
+  type->features = features_of(type);
+  type->reader = (uint8_t)choose_reader(type);
   return check_counts(heap, type, complaint) && check_bounds(heap, type, complaint);
 }

@@ -3,8 +3,10 @@
 #define UB_TYPE_H
 
 #include "base/symbols.h"
+#include "token/kernels.h"
 #include "token/regex.h"
 #include "value/calendar.h"
+#include "value/features.h"
 
 typedef enum {
   UB_ANY_SIMPLE,
@@ -45,18 +47,23 @@ typedef enum { UB_PRESERVE, UB_REPLACE, UB_COLLAPSE } ub_whitespace;
 typedef enum { UB_ANY_FORM, UB_INTEGER, UB_LANGUAGE, UB_NMTOKEN, UB_NAME, UB_NCNAME } ub_form;
 typedef enum { UB_NO_ROLE, UB_ID, UB_IDREF, UB_ENTITY } ub_role;
 
-// Which conversion of parse/quick_value.h takes the type's everyday values.
+// Which of the fast path's readers takes the type's everyday values.
 typedef enum {
-  UB_QUICK_NEVER, // its values have effects, or fill more than one cell
-  UB_QUICK_GENERAL,
-  UB_QUICK_ANY_STRING,
-  UB_QUICK_STRING,
-  UB_QUICK_INTEGER,
-  UB_QUICK_DECIMAL,
-  UB_QUICK_REAL,
-  UB_QUICK_BOOLEAN,
-  UB_QUICK_MOMENT
-} ub_quick;
+  UB_READ_GENERALLY, // none: the converter does
+  UB_READ_ANY_STRING,
+  UB_READ_STRING,
+  UB_READ_NAME,
+  UB_READ_URI,
+  UB_READ_QNAME,
+  UB_READ_BINARY,
+  UB_READ_INTEGER,
+  UB_READ_DECIMAL,
+  UB_READ_REAL,
+  UB_READ_BOOLEAN,
+  UB_READ_MOMENT,
+  UB_READ_LIST,
+  UB_READ_FIRST_MEMBER
+} ub_reader;
 
 typedef struct ub_type ub_type;
 
@@ -72,7 +79,10 @@ typedef struct {
     struct {
       ub_text uri, local;
     } name;
-    size_t octets;
+    struct {
+      size_t octets;
+      const ub_kernels *kernels; // that checked the text, and will decode it
+    } binary;
   };
 } ub_atom;
 
@@ -93,10 +103,12 @@ typedef struct {
 } ub_enumeration;
 
 struct ub_type {
-  uint8_t quick, primitive, whitespace, form, role;
+  uint8_t reader, primitive, whitespace, form, role;
   uint8_t fields;                          // of a moment
   uint16_t own;                            // a bit for each facet that this step of the derivation gives
   uint32_t weight;                         // the types that one conversion may try
+  ub_features features;                    // its own, and those of its items and members
+  ub_features facets;                      // the features that the restrictions in its own derivation add
   uint64_t shortest, longest;              // what the three length facets allow together
   uint64_t counts[UB_FRACTION_DIGITS + 1]; // the facets that are counts; UB_UNBOUNDED where absent
   int64_t least, most;                     // of an integer type: the small integers that its facets allow
@@ -118,7 +130,8 @@ typedef struct {
   ub_heap *heap;
   bool (*find_uri)(void *context, ub_text prefix, ub_text *uri); // for QNames; may be NULL
   void *context;
-  UB_VEC(ub_atom) atoms; // the result
+  const ub_kernels *kernels; // NULL for the portable ones
+  UB_VEC(ub_atom) atoms;     // the result
   bool is_list;
   ub_buffer normalised, key;
   ub_threads threads;
@@ -140,10 +153,12 @@ void ub_type_derive(ub_type *type, const ub_type *base);
 // Adds a facet to a derived type, in the converter's heap. If it is not allowed, returns false and says why.
 bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint);
 void ub_type_add_pattern(ub_type *type, ub_pattern *pattern);
-// Ends a type: checks that its facets agree, and prepares the quick conversion.
+// Ends a type: checks that its facets agree, and works out its features and its reader.
 bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint);
 const char *ub_facet_name(ub_facet facet);
 
+bool ub_is_uri(ub_text text);
+bool ub_is_language(ub_text text);
 bool ub_convert(ub_converter *converter, const ub_type *type, ub_text text);
 // Reads an atomic type's lexical form, and checks no facet.
 bool ub_convert_form(ub_converter *converter, const ub_type *type, ub_text text, ub_atom *atom);

@@ -13,6 +13,7 @@ local parser = {}
 ---What a parser is made of. The library's own modules reach it through parser.compiled.
 ---@class ubnf.Compiled
 ---@field tables userdata
+---@field default_options userdata? for the core, made when first needed
 ---@field packed string the grammar as the core read it
 ---@field limits ubnf.Limits
 ---@field warnings ubnf.Problems
@@ -76,10 +77,11 @@ local PARSE_OPTIONS = {
   limits = { "a table" },
 }
 
--- The specs set this, to run the code that other processors get.
+-- The specs set these: to run the code that other processors get, and to leave the fast path out.
 parser.portable = os and os.getenv and os.getenv "UBNF_PORTABLE" == "1"
+parser.general_only = false
 
-local function settings_for(self, given, builds)
+local function settings_for(self, given)
   local compiled = parser.compiled(self)
   given = options.check(given, PARSE_OPTIONS)
   local settings = {
@@ -89,7 +91,7 @@ local function settings_for(self, given, builds)
     exact = given.decimal,
     encoding = given.encoding,
     portable = parser.portable,
-    builds = builds,
+    general_only = parser.general_only,
   }
   local xml_feature = given.from and "the DSL" or given.namespaces and "ignoring namespaces"
   local refusal = xml_feature and export.needs_xml(compiled, xml_feature)
@@ -106,11 +108,11 @@ local function pump(run, reader)
   until not run:feed(chunk or "", not chunk) or not chunk
 end
 
-local function outcome(run, settings, file)
+local function outcome(run, settings, builds, file)
   local found, array = run:finish()
-  if settings.second_pass then found, array = settings.second_pass(found, array) end
-  if settings.tolerant and array and (#found == 0 or #array > 0) then return array, problems.list(found, file) end
-  if #found == 0 then return array or true end
+  if settings.second_pass then found, array = settings.second_pass(found, array, builds) end
+  if settings.tolerant and array and (not found or #array > 0) then return array, problems.list(found or {}, file) end
+  if not found then return array or true end
   local _ <close> = array
   return nil, problems.list(found, file)
 end
@@ -123,15 +125,40 @@ local function observed(run, observe)
   end }
 end
 
-local function read(self, source, given, builds, observe)
-  local tables, settings = settings_for(self, given, builds)
+local function read_any(self, source, given, builds, observe)
+  local tables, settings = settings_for(self, given)
   local reader <close>, failure = input.open(source)
   if not reader then return nil, failure end
-  settings.size, settings.traces = reader.size, observe ~= nil
-  local run <close> = core.start(tables, settings)
+  settings.traces = observe ~= nil
+  local run <close> = core.start(tables, core.options(settings), builds or settings.second_pass, reader.size)
   failure = pump(observe and observed(run, observe) or run, reader)
   if failure then return nil, failure end
-  return outcome(run, settings, reader.name)
+  return outcome(run, settings, builds, reader.name)
+end
+
+-- A small message takes less time than the checking of options, so a string that has none goes straight to the core.
+local function read(self, source, given, builds)
+  local compiled = type(self) == "table" and self[COMPILED]
+  if not compiled or given ~= nil or type(source) ~= "string" or parser.portable or parser.general_only then
+    return read_any(self, source, given, builds)
+  end
+  compiled.default_options = compiled.default_options or core.options { limits = compiled.limits.packed }
+  local found, array = core.read(compiled.tables, compiled.default_options, builds, source)
+  if not found then return array or true end
+  local _ <close> = array
+  return nil, problems.list(found)
+end
+
+---How many start and end tags of a text the fast path leaves to the general code. Only the specs use it.
+---@param self ubnf.Parser
+---@param text string
+---@param builds boolean
+---@return integer
+function parser.general_tags(self, text, builds)
+  local tables, settings = settings_for(self)
+  local run <close> = core.start(tables, core.options(settings), builds, #text)
+  run:feed(text, true)
+  return run:general_tags()
 end
 
 ---What the driver did: a shift has a token's kind as its symbol, and a reduction a rule's name.
@@ -150,7 +177,7 @@ end
 ---@param given table?
 ---@param observe fun(step: ubnf.Step)
 ---@return userdata? array, ubnf.Problems?
-function parser.trace(self, source, given, observe) return read(self, source, given, true, observe) end
+function parser.trace(self, source, given, observe) return read_any(self, source, given, true, observe) end
 
 ---@alias ubnf.Input string|ubnf.File|file*|fun(): string?
 
@@ -205,7 +232,7 @@ function Walk:__call()
   if item ~= nil and (problem_count == 0 or self.tolerant) then return item end
   local _ <close> = self
   local found = self.run:finish()
-  if found[1] then error(problems.list(found, self.reader.name), 0) end
+  if found then error(problems.list(found, self.reader.name), 0) end
 end
 
 ---Iterates over the decoded elements of one name, holding one at a time. Problems are raised.
@@ -214,13 +241,14 @@ end
 ---@param given table?
 ---@return fun(): any
 function methods:each(source, name, given)
-  local tables, settings = settings_for(self, given, true)
+  local tables, settings = settings_for(self, given)
   if type(name) ~= "string" or name == "" then problems.misuse "each needs the name of the elements to give" end
   if settings.second_pass then problems.misuse 'from = "dsl" is not supported by each; use parse, decode or stream' end
   local reader, failure = input.open(source)
   if not reader then error(failure, 0) end
   settings.item_name = name
-  local walk = setmetatable({ reader = reader, run = core.start(tables, settings), tolerant = settings.tolerant,
+  local run = core.start(tables, core.options(settings), true, reader.size)
+  local walk = setmetatable({ reader = reader, run = run, tolerant = settings.tolerant,
     chunk = reader.whole, is_last = true, used = 0, wants_more = true }, Walk)
   return function() return walk() end, nil, nil, walk
 end
@@ -255,7 +283,7 @@ function Stream:feed(chunk)
     self.size = self.size + #chunk
     if wants_more then return true end
   end
-  self.outcome = self.outcome or table.pack(outcome(self.run, self.settings))
+  self.outcome = self.outcome or table.pack(outcome(self.run, self.settings, true))
   return nil, self.outcome[2]
 end
 
@@ -265,14 +293,15 @@ function Stream:finish()
   local _ <close> = self
   if self.outcome then return table.unpack(self.outcome, 1, self.outcome.n) end
   run:feed("", true)
-  return outcome(run, self.settings)
+  return outcome(run, self.settings, true)
 end
 
 ---@param given table?
 ---@return ubnf.Stream
 function methods:stream(given)
-  local tables, settings = settings_for(self, given, true)
-  return setmetatable({ run = core.start(tables, settings), settings = settings, size = 0 }, Stream)
+  local tables, settings = settings_for(self, given)
+  settings.is_open_ended = true
+  return setmetatable({ run = core.start(tables, core.options(settings), true), settings = settings, size = 0 }, Stream)
 end
 
 ---A warning about a schema's files is left out: it would put a path in the bytes, and means nothing after the build.

@@ -45,15 +45,13 @@ local function relocate_problems(found, tokens, xml, marks)
   end
 end
 
-local function check(tokens, tables, settings)
+local function check(tokens, tables, settings, builds)
   local xml, marks = core.dsl_to_markup(tokens, tables)
   if not xml then return marks end
-  settings.size, settings.encoding = #xml, nil
-  local run <close> = core.start(tables, settings)
-  run:feed(xml, true)
-  local found, array = run:finish()
+  settings.encoding = nil
+  local found, array = core.read(tables, core.options(settings), builds, xml)
   if array then core.dsl_relocate(tokens, marks, array) end
-  relocate_problems(found, tokens, xml, marks)
+  if found then relocate_problems(found, tokens, xml, marks) end
   return found, array
 end
 
@@ -67,13 +65,13 @@ local syntax_tables
 function dsl.syntax(tables, settings)
   syntax_tables = syntax_tables
     or assert(compile.text(GRAMMAR:gsub("RECORD", RECORD):gsub("VALUE", VALUE), nil, limits.DEFAULTS)).tables
-  local function second_pass(found, array)
+  local function second_pass(found, array, builds)
     local tokens <close> = array
-    if found[1] then return found end
-    return check(tokens, tables, settings)
+    if found then return found end
+    return check(tokens, tables, settings, builds)
   end
   return syntax_tables, { limits = settings.limits, encoding = settings.encoding, portable = settings.portable,
-    tolerant = settings.tolerant, builds = true, second_pass = second_pass }
+    tolerant = settings.tolerant, second_pass = second_pass }
 end
 
 return dsl

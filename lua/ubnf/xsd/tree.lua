@@ -147,9 +147,8 @@ local tables
 
 local function parse(bytes, bounds)
   tables = tables or assert(compile.text(require "ubnf.xsd.syntax", "XSD", limits.DEFAULTS)).tables
-  local run <close> = core.start(tables, { limits = bounds.packed, builds = true, keep_bindings = true, size = #bytes })
-  run:feed(bytes, true)
-  return run:finish()
+  local found, array = core.read(tables, core.options { limits = bounds.packed, keep_bindings = true }, true, bytes)
+  return found or {}, array
 end
 
 local function lacks_entity_bytes(problem)
