@@ -11,7 +11,7 @@ static uint32_t current_level(const ub_forks *f) { return f->top + (uint32_t)f->
 static uint64_t most_work(const ub_text_parser *x) {
   uint64_t limit = x->run->options.limits.most[UB_LIMIT_FORKS];
   double readings = limit < FEWEST_PAID_READINGS ? FEWEST_PAID_READINGS : (double)limit;
-  double most = readings * readings * readings / 8 +
+  double most = readings * readings * readings / 4 +
                 (double)x->offset * (4 * readings + (double)x->tables->leaf_count * KEPT_STEP_WORK);
   return most < 0x1p63 ? (uint64_t)most : UINT64_MAX;
 }

@@ -16,7 +16,7 @@ local DEFAULTS = {
   attributes = 10000,
   namespaces = 1000,
   name_length = 10000,
-  value_length = 50000000,
+  value_length = 100000000,
   entity_bytes = 10000000,
   entity_ratio = 100,
   keys = 20000000,
@@ -25,7 +25,7 @@ local DEFAULTS = {
   automaton_size = 4000000,
   schema_files = 5000,
   import_depth = 100,
-  rule_steps = 8000000,
+  rule_steps = 50000000,
 }
 
 ---@class ubnf.Limits: { [string]: integer }

@@ -1,4 +1,4 @@
--- How long each limit takes to refuse an input that is one over its default. Run it under `ulimit -v 1048576`.
+-- How long each limit takes to refuse an input that is one over its default.
 -- The time of making the input is included, unless that is given in chunks.
 local cases = require "spec.support.limits"
 local limits = require "ubnf.limits"

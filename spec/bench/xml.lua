@@ -1,13 +1,14 @@
 -- Times ubnf beside libxml2, pugixml and LuaExpat. A ratio is the peer's best time over ours.
 -- Usage: lua5.4 spec/bench/xml.lua PEERS-PROGRAM [CHART.svg]
 local chart = require "spec.bench.chart"
+local features = require "spec.bench.features"
 local lom = require "lxp.lom"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 local workloads = require "spec.bench.workloads"
 
 local PEERS = assert(arg[1], "usage: xml.lua PEERS-PROGRAM [CHART.svg]")
-local LARGE, SMALL = 32e6, 20e3
+local LARGE, MEDIUM, SMALL, TINY = 32e6, 4e6, 20e3, 1e3
 
 local folder <close> = support.folder()
 
@@ -62,7 +63,20 @@ local function compare_start_up(workload)
   row(workload.name, "load saved/libxml2 compile", best(9, function() return ubnf.compile(saved) end), libxml2)
 end
 
+local function compare_feature(name, workload, size)
+  local parser, document = prepare(workload, size)
+  local repeats = math.ceil(MEDIUM / size)
+  local libxml2 = peer("validate", size < SMALL and 2000 or 3)
+  row(name, "validate/libxml2", best(5, function() return parser:validate(document) end, repeats), libxml2)
+  row(name, "parse/libxml2", best(5, function()
+    local _ <close> = assert(parser:parse(document))
+    return true
+  end, repeats), libxml2)
+end
+
 local groups = {}
+compare_feature("1 KB", workloads.payments, TINY)
+for _, workload in ipairs(features) do compare_feature(workload.name, workload, MEDIUM) end
 compare_start_up(workloads.catalogue)
 for i, workload in ipairs(workloads.ALL) do groups[i] = compare_large(workload) end
 if arg[2] then

@@ -67,18 +67,19 @@ end
 
 -- Checks that every way through an XML document gives the same data and problems.
 function common.compare_ways(parser, bytes, options)
-  options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems, attributes = 64 }
-  local quick, problems = common.compare_chunks(parser, bytes, options)
+  options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems }
+  local fast, problems = common.compare_chunks(parser, bytes, options)
   parsers.portable = true
-  common.same("vector and portable code", quick, common.outcome(parser:parse(bytes, options)))
+  common.same("vector and portable code", fast, common.outcome(parser:parse(bytes, options)))
   parsers.portable = false
   local good, raised = pcall(read_items, parser, bytes, options)
   common.same("each and parse", good, not (problems and problems[1]))
   assert(good or type(raised) == "table", raised)
-  -- With fewer attributes allowed than the quick loop can take, it is not used.
-  options.limits.attributes = 63
+  common.same("a second and a first reading", fast, common.outcome(parser:parse(bytes, options)))
+  parsers.general_only = true
   local general = common.outcome(parser:parse(bytes, options))
-  if not general:find("limits.attributes", 1, true) then common.same("the quick and general code", quick, general) end
+  parsers.general_only = false
+  common.same("the fast path and the general code", fast, general)
 end
 
 -- Checks that a parser's printed grammar compiles, to a parser with the same verdicts.

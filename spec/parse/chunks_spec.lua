@@ -1,5 +1,6 @@
 -- However the input is cut, and whichever code reads it, the data and the problems are the same.
 local parser_module = require "ubnf.parser"
+local routes = require "spec.support.routes"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
@@ -67,28 +68,6 @@ local function document(random, entries)
   return utf8.len(text) and random(6) == 1 and support.wide(text, 2, "<") or text
 end
 
-local function add_positions(lines, array)
-  for id, value, index in array:each() do
-    lines[#lines + 1] = ("%s %s %s:%s"):format(id, array:type(index), array:position(index))
-    if type(value) == "userdata" then add_positions(lines, value) end
-  end
-end
-
-local function outcome(parser, source, limits)
-  local array, problems = parser:parse(source(), { tolerant = true, limits = limits })
-  local _, refusal = parser:validate(source(), { limits = limits })
-  local lines = { array and array:tojson() or "no data", tostring(array), tostring(refusal) }
-  if array then add_positions(lines, array) end
-  for _, problem in ipairs(problems) do
-    lines[#lines + 1] = ("%s %s %s %s"):format(problem, problem.path, problem.found,
-      table.concat(problem.expected or {}, " "))
-  end
-  return table.concat(lines, "\n"), #problems == 0
-end
-
--- A limit on attributes below 64 keeps the quick loop out, so that the general code is the reference.
-local GENERAL = { attributes = 63 }
-
 describe("a document cut into chunks", function()
   local was_portable = parser_module.portable
   teardown(function() parser_module.portable = was_portable end)
@@ -100,13 +79,13 @@ describe("a document cut into chunks", function()
       for round = 1, 160 do
         local text = document(random, round % 40 == 0 and 500 or random(1, 8))
         local parser = round % 3 == 0 and ubnf.xml or PARSER
-        local wanted, is_valid = outcome(parser, function() return text end, GENERAL)
+        local wanted, is_valid = routes.general_outcome(parser, text)
         valid_count = valid_count + (is_valid and 1 or 0)
         for _, most in ipairs { math.huge, 1, 7, 300, 40000 } do
           local function source()
             return most > #text and text or support.chunks(text, function() return random(most) end)
           end
-          assert.equal(wanted, (outcome(parser, source)), ("round %d, chunks of up to %s bytes"):format(round, most))
+          assert.equal(wanted, (routes.outcome(parser, source)), ("round %d, chunks of up to %s bytes"):format(round, most))
         end
       end
       assert.is_true(valid_count > 40 and valid_count < 140, valid_count)

@@ -214,7 +214,7 @@ describe("the limits on text", function()
   it("count the work of readings that differ only in their counts", function()
     local parser = support.compile '<S> := <A>{1,5000}; <A> := "a"{1,5000};'
     assert.equal(100, #parser:parse(("a"):rep(100))[1][1])
-    says("the input is too ambiguous", parser, ("a"):rep(400))
+    says("the input is too ambiguous", parser, ("a"):rep(520))
   end)
 
   it("leave room for comparing two long readings at every token", function()

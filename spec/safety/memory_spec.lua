@@ -1,0 +1,51 @@
+-- A host that runs for months. Finalisers show how much garbage is waiting, without a look at the process.
+local ubnf = require "ubnf"
+
+local DOCUMENT = "<r>" .. ("<a n='1'>some words</a>"):rep(20000) .. "</r>"
+local TEXT = ("x"):rep(1000000)
+
+-- The most objects that were ever waiting to be collected, when each round drops the one before.
+local function most_waiting(rounds, make)
+  local waiting, most = 0, 0
+  local Witness = { __gc = function() waiting = waiting - 1 end }
+  local latest = {}
+  for round = 1, rounds do
+    latest[round % 3] = setmetatable({ make() }, Witness)
+    waiting = waiting + 1
+    most = math.max(most, waiting)
+  end
+  return most
+end
+
+for _, mode in ipairs { "incremental", "generational" } do
+  describe("memory of the core, under the " .. mode .. " collector", function()
+    local earlier_mode
+    setup(function() earlier_mode = collectgarbage(mode) end)
+    teardown(function() collectgarbage(earlier_mode) end)
+
+    local function is_bounded(megabytes_each, make)
+      collectgarbage()
+      local allowed = math.ceil((3 * collectgarbage "count" / 1024 + 30) / megabytes_each)
+      assert.is_true(most_waiting(3 * allowed, make) < allowed)
+    end
+
+    it("counts for arrays", function() is_bounded(1, function() return ubnf.xml:parse(DOCUMENT) end) end)
+
+    it("counts for pushed strings", function()
+      is_bounded(1, function()
+        local array = ubnf.array()
+        array:push("s", TEXT)
+        return array
+      end)
+    end)
+
+    it("counts for streams that are dropped", function()
+      local start = DOCUMENT:sub(1, 30000)
+      is_bounded(0.1, function()
+        local stream = ubnf.xml:stream()
+        stream:feed(start)
+        return stream
+      end)
+    end)
+  end)
+end
