@@ -3,7 +3,7 @@
 #define UB_LINES_H
 
 #include "base/problem.h"
-#include "token/kernels.h"
+#include "token/input/kernels.h"
 
 typedef struct {
   UB_VEC(ub_marks) marks;

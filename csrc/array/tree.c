@@ -1,6 +1,6 @@
 #include "array/tree.h"
 
-#include "table/xml_tables.h"
+#include "table/xml/tables.h"
 
 enum {
   FEW_ENTRIES = 64, // the short cuts, whose work is not counted, look at no more

@@ -9,7 +9,7 @@
 #include <lauxlib.h>
 #include <lua.h>
 
-#include "array/writers.h"
+#include "write/writers.h"
 
 #define UB_TABLES_TYPE "ubnf.tables"
 #define UB_ARRAY_TYPE "ubnf.array"

@@ -1,8 +1,8 @@
 // The module's entry, and what its parts share.
 #include "binding/binding.h"
 
-#include "binding/machines.h"
-#include "binding/tree.h"
+#include "binding/array/tree.h"
+#include "binding/machines/machines.h"
 
 #define SCRATCH_TYPE "ubnf.scratch"
 

@@ -1,7 +1,7 @@
 // Compiled grammars.
 #include "binding/binding.h"
 
-#include "table/xml_tables.h"
+#include "table/xml/tables.h"
 
 // A finaliser can bring an object back after its own has run, so a cleared heap is a state to check for.
 const ub_tables *ub_lua_check_tables(lua_State *L, int index) {

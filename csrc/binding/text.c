@@ -1,7 +1,7 @@
 // The core's handling of text and names, for the Lua side's readers.
 #include "binding/binding.h"
 
-#include "token/intake.h"
+#include "token/input/intake.h"
 
 #include <sys/stat.h>
 

@@ -5,7 +5,7 @@
 #include "array/array.h"
 #include "parse/trace.h"
 #include "parse/xml/fast/cache.h"
-#include "token/intake.h"
+#include "token/input/intake.h"
 
 typedef struct {
   ub_limits limits;

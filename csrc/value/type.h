@@ -3,8 +3,8 @@
 #define UB_TYPE_H
 
 #include "base/symbols.h"
-#include "token/kernels.h"
-#include "token/regex.h"
+#include "token/input/kernels.h"
+#include "token/regex/regex.h"
 #include "value/calendar.h"
 #include "value/features.h"
 

@@ -6,7 +6,7 @@ local limits = require "ubnf.limits"
 
 local dsl = {}
 
--- csrc/export/dsl_read.c knows the tokens by these ids.
+-- csrc/parse/dsl/read.c knows the tokens by these ids.
 local GRAMMAR = [==[
 (Single Line Comment) := "//";
 (Keep Comments) := true;

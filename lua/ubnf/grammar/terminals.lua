@@ -23,7 +23,7 @@ local BUILT_IN = {
 }
 local BUILT_IN_NAMES = { "%Letter", "%Digit", "%Number", "%AlphaNumeric", "%Whitespace", "%Any" }
 
--- As ub_blank_bit in csrc/table/text_tables.h.
+-- As ub_blank_bit in csrc/table/text/tables.h.
 local BLANKS = { [0x20] = 1, [0x0A] = 2, [0x09] = 4, [0x0D] = 0 }
 local LONGEST_SAMPLE = 20
 local OPEN = {}

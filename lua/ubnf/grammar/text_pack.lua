@@ -1,11 +1,11 @@
--- Packs the model of a text grammar for csrc/table/text_grammar.c.
+-- Packs the model of a text grammar for csrc/table/text/unpack.c.
 local packer = require "ubnf.grammar.packer"
 local text_model = require "ubnf.grammar.text_model"
 local types = require "ubnf.grammar.types"
 
 local text_pack = {}
 
--- As in csrc/table/text_tables.h.
+-- As in csrc/table/text/tables.h.
 local RESULTS = packer.numbered { "entries", "array", "text", "constant", "child", "null" }
 local UNQUOTE, UNESCAPE, READS_CELLS = 1, 2, 4
 local KEEP_CELLS, KEEP_TEXT, SOFT, SKIPPABLE = 1, 2, 4, 8

@@ -1,4 +1,4 @@
--- Packs the model of an XML grammar for csrc/table/unpack_xml.c.
+-- Packs the model of an XML grammar for csrc/table/xml/unpack.c.
 local packer = require "ubnf.grammar.packer"
 local too_large = require "ubnf.limits".too_large
 local types = require "ubnf.grammar.types"
@@ -6,7 +6,7 @@ local xml_shape = require "ubnf.grammar.xml_shape"
 
 local xml_pack = {}
 
--- As in csrc/table/xml_tables.h.
+-- As in csrc/table/xml/tables.h.
 local CONTENT_KINDS = packer.numbered { "empty", "simple", "elements", "mixed", "any" }
 local PROCESSES = packer.numbered { "skip", "lax", "strict" }
 local CONSTRAINT_KINDS = packer.numbered { "unique", "key", "keyref" }

@@ -1,6 +1,6 @@
 // The fast path with AVX2.
 #include "parse/xml/fast/fast.h"
-#include "token/vector.h"
+#include "token/input/vector.h"
 
 #if UB_HAS_AVX2
 #include <immintrin.h>

@@ -7,7 +7,7 @@
 #ifndef UB_CACHE_H
 #define UB_CACHE_H
 
-#include "table/xml_tables.h"
+#include "table/xml/tables.h"
 
 // The first member of every entry.
 typedef struct ub_cache_key {

@@ -1,8 +1,8 @@
-// The fast path, as the driver sees it: see parse/xml.h. It is opt-in. These lists name all that it handles.
+// The fast path, as the driver sees it: see parse/xml/xml.h. It is opt-in. These lists name all that it handles.
 #ifndef UB_FAST_H
 #define UB_FAST_H
 
-#include "parse/xml.h"
+#include "parse/xml/xml.h"
 
 #define UB_FAST_PRIMITIVES                                                                                             \
   (UB_PRIMITIVE_FEATURE(UB_ANY_SIMPLE) | UB_PRIMITIVE_FEATURE(UB_STRING) | UB_PRIMITIVE_FEATURE(UB_URI) |              \

@@ -1,7 +1,7 @@
 #include "parse/xml/fast/learn.h"
 
-#include "parse/xml_siblings.h"
-#include "token/vector.h"
+#include "parse/xml/siblings.h"
+#include "token/input/vector.h"
 
 enum { LONGEST_ENTRY = 2048 };
 

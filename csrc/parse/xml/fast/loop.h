@@ -1,12 +1,12 @@
-// The fast path's loops: see parse/xml.h. They are compiled once for each instruction set, by a file that first defines
-// FAST and FAST_APART, the attributes of inlined and other functions, and the scanning primitives:
+// The fast path's loops: see parse/xml/xml.h. They are compiled once for each instruction set, by a file that first
+// defines FAST and FAST_APART, the attributes of inlined and other functions, and the scanning primitives:
 //   skip_blanks, find_text_end, find_value_end, find_name_end   stop at the window's zero bytes at the latest
 //   find_item_end, count_name_bytes                             stop at the end of the text at the latest
 //   nondigit_bits                                               a bit for each of 32 bytes, exact up to the second set
 //   same_bytes, is_normalised, count_characters, copy_text      may touch up to 32 bytes more than they need
 // Nothing changes until an element's start tag, or a leaf element as a whole, has proved good.
 #include "parse/xml/fast/learn.h"
-#include "parse/xml_siblings.h"
+#include "parse/xml/siblings.h"
 #include "value/binary.h"
 
 #include "parse/xml/fast/cursor.h"

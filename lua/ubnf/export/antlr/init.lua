@@ -1,4 +1,4 @@
--- Writes an XML grammar as an ANTLR 4 grammar for the DSL. Names are spelt as csrc/export/dsl_write.c spells them.
+-- Writes an XML grammar as an ANTLR 4 grammar for the DSL. Names are spelt as csrc/write/dsl.c spells them.
 local counts = require "ubnf.export.antlr.counts"
 local form = require "ubnf.export.antlr.form"
 local names = require "ubnf.export.antlr.names"

@@ -1,0 +1,161 @@
+// Makes the entries of tokens and rules.
+#include "parse/text/parser.h"
+
+void ub_text_add_comments(ub_text_parser *x, uint64_t from, uint64_t to) {
+  for (size_t length = 1; from < to; from += length) {
+    if (ub_text_find_comment(x, from, &length) == UB_TOOK)
+      ub_text_add_token(x, x->tables->comment_slot, UB_KEEP_CELLS, from, from + length);
+    else
+      length = 1;
+  }
+}
+
+static uint32_t id_of(const ub_array *array, uint32_t cell) {
+  return ub_array_slot_of(array, &array->cells.items[cell])->id;
+}
+
+// The last cell of the first entry with an id since a mark, or UB_NONE.
+static uint32_t find_child(const ub_array *array, const ub_mark *start, uint32_t id) {
+  uint32_t found = UB_NONE;
+  for (uint32_t end = (uint32_t)array->cells.count; end > start->cell;
+       end -= ub_text_span(&array->cells.items[end - 1]))
+    if (id_of(array, end - 1) == id) found = end - 1;
+  return found;
+}
+
+// Removes the cells from `first` up to `end`.
+static void cut(ub_array *array, uint32_t first, uint32_t end) {
+  ub_cell *cells = array->cells.items;
+  if (first == end) return;
+  memmove(cells + first, cells + end, (array->cells.count - end) * sizeof *cells);
+  array->cells.count -= end - first;
+}
+
+// Takes out the child that names the rule's entry, and gives the name.
+static uint32_t take_id(ub_array *array, const ub_rule *rule, const ub_mark *start) {
+  uint32_t child = find_child(array, start, rule->id_child);
+  if (child == UB_NONE) return UB_NONE;
+  char room[UB_NUMBER_SIZE];
+  const ub_cell *cell = &array->cells.items[child];
+  ub_text text = ub_array_print(array, cell, room);
+  if (ub_cell_kind_of(cell) >= UB_CELL_HEX) text = UB_TEXT("");
+  uint32_t id = ub_array_add_name(array, text);
+  cut(array, child + 1 - ub_text_span(cell), child + 1);
+  return id;
+}
+
+static uint32_t slot_of(ub_array *array, const ub_rule *rule, uint32_t id, uint32_t type) {
+  const ub_slot *own = ub_array_slot(array, rule->slot);
+  if (type == UB_NONE) type = own->type;
+  if (id == UB_NONE && type == own->type) return rule->slot;
+  return ub_array_add_slot(
+      array, (ub_slot){.id = id == UB_NONE ? own->id : id, .type = type, .flags = id == UB_NONE ? 0 : UB_SLOT_NAMED});
+}
+
+static void add_statics(ub_text_parser *x, const ub_rule *rule) {
+  for (const ub_static_entry *entry = rule->statics; entry < rule->statics + rule->static_count; entry++)
+    ub_array_add_text(x->array, entry->slot, UB_CELL_STRING, UB_NONE, ub_tables_name(x->run->tables, entry->text));
+}
+
+static ub_text join_cells(ub_text_parser *x, const ub_cell *first, const ub_cell *end) {
+  char room[UB_NUMBER_SIZE];
+  x->key.count = 0;
+  for (const ub_cell *cell = first; cell < end; cell++)
+    if (ub_cell_kind_of(cell) < UB_CELL_HEX && ub_cell_slot(cell) != x->tables->comment_slot)
+      ub_buffer_add(x->heap, &x->key, ub_array_print(x->array, cell, room));
+  return ub_buffer_text(&x->key);
+}
+
+static void give_child(ub_text_parser *x, const ub_rule *rule, uint32_t id, const ub_mark *start) {
+  ub_array *array = x->array;
+  uint32_t child = rule->result == UB_GIVES_NULL ? UB_NONE : find_child(array, start, rule->value);
+  if (child == UB_NONE) {
+    array->cells.count = start->cell;
+    ub_array_add(array, slot_of(array, rule, id, UB_NONE), UB_CELL_NULL, start->offset);
+    return;
+  }
+  const ub_cell *cell = &array->cells.items[child];
+  uint32_t first = child + 1 - ub_text_span(cell);
+  if (rule->type || rule->flags & (UB_UNQUOTE | UB_UNESCAPE)) {
+    ub_text_add_value(x, rule, slot_of(array, rule, id, UB_NONE), start,
+                      join_cells(x, array->cells.items + first, cell + 1));
+    return;
+  }
+  uint32_t slot = slot_of(array, rule, id, ub_array_slot_of(array, cell)->type);
+  array->cells.items[child].head = ub_cell_head(slot, ub_cell_kind_of(cell));
+  array->cells.items[child].offset = (uint32_t)start->offset;
+  array->cells.count = child + 1;
+  cut(array, start->cell, first);
+}
+
+static void make_entry(ub_text_parser *x, const ub_rule *rule, const ub_mark *start) {
+  ub_array *array = x->array;
+  uint32_t id = rule->id_child == UB_NONE ? UB_NONE : take_id(array, rule, start);
+  if (rule->result >= UB_GIVES_CHILD) {
+    give_child(x, rule, id, start);
+    return;
+  }
+  uint32_t slot = id == UB_NONE ? rule->slot : slot_of(array, rule, id, UB_NONE);
+  if (rule->result == UB_GIVES_ARRAY) {
+    uint64_t size = (uint64_t)(rule - x->tables->rules) << 32 | (array->cells.count + 1 - start->cell);
+    ub_array_add(array, slot, UB_CELL_ARRAY, start->offset)->size = size;
+  } else if (rule->result == UB_GIVES_CONSTANT) {
+    ub_text_add_value(x, rule, slot, start, ub_tables_name(x->run->tables, rule->value));
+  } else if (rule->flags & UB_READS_CELLS) {
+    ub_text_add_value(x, rule, slot, start,
+                      join_cells(x, array->cells.items + start->cell, array->cells.items + array->cells.count));
+  } else {
+    ub_text_add_value(x, rule, slot, start, ub_text_after(ub_buffer_text(&x->joined), start->joined));
+  }
+}
+
+void ub_text_reduce(ub_text_parser *x, uint32_t number, const ub_mark *start, unsigned keep) {
+  const ub_rule *rule = &x->tables->rules[number];
+  if (rule->static_count) add_statics(x, rule);
+  if (x->needed) x->has_wanted |= x->wanted[number];
+  if (rule->result != UB_GIVES_ENTRIES && (keep & UB_KEEP_CELLS || ub_rule_checks(rule)) &&
+      (!x->needed || x->needed[number]))
+    make_entry(x, rule, start);
+  if (!(keep & UB_KEEP_TEXT)) x->joined.count = start->joined;
+  if (keep & UB_KEEP_CELLS) return;
+  x->array->cells.count = start->cell;
+  x->array->pool.count = start->pool;
+}
+
+// Only now is it known in which rule's array an entry has come to rest, and so whether it is one of a list.
+UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell) {
+  if (!parent || !parent->list_count) return;
+  ub_slot slot = *ub_array_slot_of(array, cell);
+  if (slot.flags || parent->lists[ub_find_sorted(parent->lists, parent->list_count, slot.id)] != slot.id) return;
+  slot.flags = UB_SLOT_REPEATS;
+  uint32_t number = ub_cell_slot(cell);
+  number = number < array->tables->slots.count ? number + UB_LISTED_TWIN : ub_array_add_slot(array, slot);
+  cell->head = ub_cell_head(number, ub_cell_kind_of(cell));
+}
+
+// Going backwards, each cell moves up by the number of arrays around it, so this needs no second copy.
+void ub_text_finish(ub_text_parser *x, ub_array *array) {
+  ub_cell *cells = array->cells.items;
+  const ub_rule *parent = x->tables->rules;
+  size_t written = array->cells.count, first = 0;
+  x->open_arrays.count = 0;
+  for (size_t read = written; read-- > 1;) {
+    ub_cell cell = cells[read];
+    settle_slot(array, parent, &cell);
+    if (ub_cell_kind_of(&cell) > UB_CELL_LIST) {
+      cells[--written] = cell;
+    } else {
+      ub_vec_push(x->heap, &x->open_arrays, (ub_open_array){cell, parent, first});
+      parent = ub_cell_kind_of(&cell) == UB_CELL_LIST ? NULL : &x->tables->rules[cell.size >> 32];
+      first = read + 1 - ub_text_span(&cell);
+    }
+    while (read == first) {
+      const ub_open_array *open = &x->open_arrays.items[--x->open_arrays.count];
+      cells[--written] = open->cell;
+      cells[written].size = ub_text_span(&open->cell);
+      parent = open->parent;
+      first = open->first;
+    }
+  }
+  ub_array_close(array, 0);
+}

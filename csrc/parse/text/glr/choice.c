@@ -1,0 +1,101 @@
+// Which of two readings wins: the one that makes the preferred move where they first differ, going from the top down
+// and from left to right. An optional rule that matches nothing loses to anything else.
+#include "parse/text/parser.h"
+
+enum { FAR_DESCENT_WORK = 6 }; // the steps far down in a reading are seldom in the cache
+
+// Where a list differs from another: its first step there, or NULL if it has ended.
+typedef struct {
+  const ub_fork_step *first;
+  uint32_t list;
+} difference;
+
+static uint32_t length_of(const ub_forks *f, uint32_t step) {
+  return step == UB_NONE ? 0 : f->steps.items[step].length;
+}
+
+// The first `length` steps of a list that has at least so many.
+UB_INLINE uint32_t cut_to(ub_forks *f, uint32_t step, uint32_t length) {
+  for (uint32_t has; (has = f->steps.items[step].length) > length; f->work++)
+    step = (has & (has - 1)) < length ? f->steps.items[step].before : f->steps.items[step].leap;
+  return step;
+}
+
+UB_INLINE void find_difference(ub_forks *f, difference *longer, difference *shorter) {
+  const ub_fork_step *steps = f->steps.items;
+  uint32_t a = longer->list, b = shorter->list, length = length_of(f, b);
+  if (a == b) return;
+  if (steps[a].length > length) {
+    longer->first = &steps[cut_to(f, a, length + 1)];
+    if ((a = longer->first->before) == b) return;
+  }
+  for (; steps[a].before != steps[b].before; f->work++) {
+    bool leaps = steps[a].leap != steps[b].leap;
+    a = leaps ? steps[a].leap : steps[a].before;
+    b = leaps ? steps[b].leap : steps[b].before;
+  }
+  longer->first = &steps[a];
+  shorter->first = &steps[b];
+}
+
+static bool is_needless(const ub_text_parser *x, const ub_fork_step *step) {
+  return step->kind == UB_STEP_EMPTY && x->tables->leaves[step->move->leaf].flags & UB_SOFT;
+}
+
+static bool beats_ending(const ub_text_parser *x, const ub_fork_step *step) {
+  return !is_needless(x, step) && step->move->rank < x->tables->machine.points[step->move->from].end_rank;
+}
+
+// Readings that shared a frame differ at most in what they have dropped since. Their places in the rule's text decide.
+static uint32_t leaf_beside(ub_forks *f, difference own, const ub_fork_step *other) {
+  bool is_behind = own.first->kind == UB_STEP_BUILT && other->kind == UB_STEP_BUILT && own.first->level < other->level;
+  return (is_behind ? &f->steps.items[cut_to(f, own.list, 2)] : own.first)->move->leaf;
+}
+
+// Tells whether the lists decide by themselves. If not, leaves `pair` with the two children that do.
+UB_INLINE bool decide(ub_text_parser *x, uint32_t pair[2], bool *first_wins) {
+  ub_forks *f = &x->forks;
+  difference in_a = {NULL, pair[0]}, in_b = {NULL, pair[1]};
+  f->work++;
+  if (length_of(f, pair[0]) >= length_of(f, pair[1]))
+    find_difference(f, &in_a, &in_b);
+  else
+    find_difference(f, &in_b, &in_a);
+  const ub_fork_step *a = in_a.first, *b = in_b.first;
+  if (!a || !b) {
+    *first_wins = b ? !beats_ending(x, b) : a && beats_ending(x, a);
+  } else if (is_needless(x, a) != is_needless(x, b)) {
+    *first_wins = is_needless(x, b);
+  } else if (a->kind == UB_STEP_BUILT || b->kind == UB_STEP_BUILT) {
+    *first_wins = leaf_beside(f, in_a, b) < leaf_beside(f, in_b, a);
+  } else if (a->move->leaf != b->move->leaf || a->kind == UB_STEP_TOKEN) {
+    *first_wins = a->move->rank < b->move->rank;
+  } else {
+    pair[0] = a->child;
+    pair[1] = b->child;
+    return false;
+  }
+  return true;
+}
+
+// Two children that decide here are likely to meet again inside longer readings, so one remembers the outcome.
+bool ub_forks_prefer(ub_text_parser *x, uint32_t a, uint32_t b) {
+  ub_fork_step *steps = x->forks.steps.items;
+  uint32_t pair[2] = {a, b};
+  bool wins = false;
+  if (decide(x, pair, &wins)) return wins;
+  a = pair[0];
+  b = pair[1];
+  uint64_t descents = 0;
+  do {
+    if (descents++ > 1) x->forks.work += FAR_DESCENT_WORK;
+    if (pair[0] == UB_NONE || pair[1] == UB_NONE || steps[pair[0]].compared_with != steps[pair[1]].serial) continue;
+    wins = steps[pair[0]].won;
+    break;
+  } while (!decide(x, pair, &wins));
+  if (a != UB_NONE && b != UB_NONE) {
+    steps[a].compared_with = steps[b].serial;
+    steps[a].won = wins;
+  }
+  return wins;
+}

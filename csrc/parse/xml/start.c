@@ -1,0 +1,281 @@
+// A start tag: which declaration and type the element has, and the frame and cell that it opens.
+#include "parse/xml/fast/fast.h"
+#include "parse/xml/siblings.h"
+
+static const ub_xml_attribute *find_xsi(const ub_xml *x, const char *local) {
+  for (size_t i = 0; i < x->scanner.attributes.count; i++) {
+    const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
+    if (attribute->name.ns == x->tables->xsi && ub_text_equal(attribute->name.local, ub_text_of(local)))
+      return attribute;
+  }
+  return NULL;
+}
+
+// With namespaces ignored, any name or wildcard that may come now will do.
+static uint32_t find_symbol_anywhere(const ub_frame *parent, const ub_xml_name *name, uint32_t exact) {
+  const ub_content *content = parent->content;
+  uint32_t place = ub_name_index_start(&content->symbols, name->local), found = exact;
+  for (const ub_name_entry *entry; (entry = ub_name_index_next(&content->symbols, name->local, &place));) {
+    if (ub_state_edge(parent->state, entry->index)) return entry->index;
+    if (found >= content->name_count) found = entry->index;
+  }
+  if (ub_state_edge(parent->state, exact)) return exact;
+  for (uint32_t symbol = content->name_count; found >= content->name_count && symbol < content->symbol_count; symbol++)
+    if (ub_state_edge(parent->state, symbol)) return symbol;
+  return found;
+}
+
+uint32_t ub_xml_find_symbol(const ub_xml *x, const ub_frame *parent, const ub_xml_name *name) {
+  uint32_t symbol = ub_name_index_find(&parent->content->symbols, name->ns, name->local, false);
+  if (symbol != UB_NONE && ub_state_edge(parent->state, symbol)) return symbol;
+  if (symbol == UB_NONE) symbol = ub_content_other_symbol(parent->content, name->ns);
+  return x->run->options.ignore_namespaces ? find_symbol_anywhere(parent, name, symbol) : symbol;
+}
+
+static void refuse_child(ub_xml *x, ub_frame *parent, const ub_xml_token *token) {
+  if (parent->flags & UB_FRAME_SPOILED) return;
+  parent->flags |= UB_FRAME_SPOILED;
+  const char *reason = parent->flags & UB_FRAME_NIL        ? "is nil"
+                       : parent->content->kind == UB_EMPTY ? "must be empty"
+                                                           : "may hold only text";
+  ub_problem *problem = ub_xml_invalid_at(x, token->offset, "element %v is not expected here: %v %s", token->name.local,
+                                          ub_frame_local(parent), reason);
+  ub_buffer_format(x->heap, &problem->path, "/%t", token->name.local);
+  ub_xml_set_found(x, problem, token->name.local);
+}
+
+// Steps the parent's machine, and fills in what that tells of the frame. False if the element has no place there.
+static bool match(ub_xml *x, const ub_xml_token *token, ub_frame *frame, ub_process *process) {
+  ub_frame *parent = ub_xml_top(x);
+  if (!parent->content) return true;
+  uint8_t kind = parent->content->kind;
+  if (parent->flags & UB_FRAME_NIL || kind <= UB_SIMPLE) {
+    refuse_child(x, parent, token);
+    return false;
+  }
+  *process = UB_LAX;
+  if (kind == UB_ANY_CONTENT) return true;
+  uint32_t symbol = ub_xml_find_symbol(x, parent, &token->name);
+  frame->child = ub_xml_shift(x, parent, symbol);
+  if (!frame->child) frame->child = ub_xml_recover(x, token, symbol);
+  if (!frame->child) return false;
+  frame->element = frame->child->element;
+  if (frame->child->wildcard) *process = frame->child->wildcard->process;
+  x->ordinals.items[parent->ordinals + frame->child->ordinal]++;
+  return true;
+}
+
+static bool is_member(const ub_type *type, const ub_type *of) {
+  for (uint32_t i = 0; i < of->member_count; i++)
+    if (of->members[i] == type || is_member(type, of->members[i])) return true;
+  return false;
+}
+
+// The ways of derivation between two types, or UB_NONE if the one does not come from the other.
+static uint32_t derivation(const ub_content *type, const ub_content *from) {
+  uint32_t ways = 0;
+  for (; type; ways |= type->derivation, type = type->base) {
+    if (type == from) return ways;
+    if (type->is_simple_type && from->is_simple_type && is_member(type->value, from->value))
+      return ways | UB_BY_RESTRICTION;
+  }
+  return from->kind == UB_ANY_CONTENT && !from->base ? ways | UB_BY_RESTRICTION : UB_NONE;
+}
+
+// The type that a value of xsi:type names, or NULL. `name` is left empty if the value is no name.
+static const ub_content *find_type(ub_xml *x, ub_text value, ub_xml_name *name) {
+  name->uri = UB_TEXT("");
+  if (!ub_split_qname(value, &name->prefix, &name->local) ||
+      !(ub_xml_find_uri(x, name->prefix, &name->uri) || !name->prefix.length)) {
+    name->local = UB_TEXT("");
+    return NULL;
+  }
+  uint32_t ns = ub_symbols_find(&x->run->tables->names, name->uri);
+  uint32_t index = ub_name_index_find(&x->tables->named_types, ns, name->local, x->run->options.ignore_namespaces);
+  return index == UB_NONE ? NULL : &x->tables->contents[index];
+}
+
+const ub_content *ub_xml_find_substitute(ub_xml *x, const ub_element *element, const ub_content *declared,
+                                         ub_text value) {
+  ub_xml_name name;
+  const ub_content *chosen = find_type(x, ub_text_trim(value), &name);
+  uint32_t ways = chosen ? derivation(chosen, declared) : UB_NONE;
+  uint32_t blocked = declared->blocked | (element ? element->blocked : 0);
+  return ways == UB_NONE || ways & blocked ? NULL : chosen;
+}
+
+// Reads the content as the type that xsi:type names, if that is allowed.
+static void choose_type(ub_xml *x, ub_frame *frame, const ub_xml_attribute *attribute) {
+  const ub_content *declared = frame->content;
+  frame->content = ub_xml_find_substitute(x, frame->element, declared, attribute->value);
+  if (frame->content) return;
+  ub_xml_name written;
+  ub_text name = ub_text_trim(attribute->value);
+  const ub_content *chosen = find_type(x, name, &written);
+  bool resolved = written.local.length;
+  uint32_t ways = chosen ? derivation(chosen, declared) : UB_NONE;
+  // Which type was meant is unknown, so the content of one that is refused is not checked.
+  if (ways != UB_NONE) frame->content = chosen;
+  const char *reason = !resolved         ? "is not a name with a declared prefix"
+                       : !chosen         ? "names no type of the schema"
+                       : ways == UB_NONE ? "does not derive from the element's type"
+                                         : "is blocked as a substitute for the element's type";
+  ub_problem *problem = ub_xml_invalid_at(x, attribute->offset, "xsi:type \"%v\" %s", name, reason);
+  if (chosen) ub_buffer_format(x->heap, &problem->message, " %v", ub_xml_string(x, declared->type_name));
+  uint32_t index =
+      resolved && !chosen ? ub_name_index_find(&x->tables->named_types, UB_NONE, written.local, true) : UB_NONE;
+  if (index != UB_NONE) ub_xml_hint_name(x, problem, &written, x->tables->contents[index].name);
+  ub_xml_set_found(x, problem, name);
+}
+
+static void read_nil(ub_xml *x, ub_frame *frame, const ub_xml_attribute *attribute) {
+  ub_text value = ub_text_trim(attribute->value);
+  bool nil = ub_text_is(value, "true") || ub_text_is(value, "1");
+  if (!nil && !ub_text_is(value, "false") && !ub_text_is(value, "0"))
+    ub_xml_invalid_at(x, attribute->offset, "xsi:nil must be true or false, not \"%v\"", value);
+  else if (frame->element && !(frame->element->flags & UB_NILLABLE))
+    ub_xml_invalid_at(x, attribute->offset, "element %v is not nillable, so it may not have xsi:nil",
+                      ub_frame_local(frame));
+  else if (frame->element && nil && frame->element->flags & UB_FIXED)
+    ub_xml_invalid_at(x, attribute->offset, "element %v has a fixed value, so it cannot be nil", ub_frame_local(frame));
+  if (nil && frame->element) frame->flags |= UB_FRAME_NIL;
+}
+
+const ub_element *ub_xml_find_global(const ub_xml *x, const ub_xml_name *name) {
+  uint32_t index =
+      ub_name_index_find(&x->tables->global_elements, name->ns, name->local, x->run->options.ignore_namespaces);
+  return index == UB_NONE ? NULL : &x->tables->elements[index];
+}
+
+// Tells whether xsi:type chose the content.
+static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_process process) {
+  if (!frame->element) frame->element = ub_xml_find_global(x, name);
+  frame->content = frame->element ? frame->element->content : x->tables->any_type;
+  const ub_xml_attribute *type = find_xsi(x, "type"), *nil = find_xsi(x, "nil");
+  if (frame->element && frame->element->flags & UB_ABSTRACT) {
+    ub_xml_invalid(x, "element %v is abstract: use an element that substitutes for it", name->local);
+  } else if (!frame->element && !type && process == UB_STRICT) {
+    ub_problem *problem = ub_xml_invalid(
+        x, "element %v must be declared to come here, but the schema has none of that name in ", name->local);
+    ub_xml_write_namespace(x, &problem->message, name->uri);
+    ub_xml_set_found(x, problem, name->local);
+  }
+  if (type) choose_type(x, frame, type);
+  if (frame->content && frame->content->is_abstract && !(frame->element && frame->element->flags & UB_ABSTRACT)) {
+    ub_xml_invalid(x, "element %v has the abstract type %v: name a type derived from it with xsi:type", name->local,
+                   ub_xml_string(x, frame->content->type_name));
+    frame->content = NULL;
+  }
+  if (nil && frame->content) read_nil(x, frame, nil);
+  return type && frame->content;
+}
+
+static bool is_item(const ub_xml *x, const ub_xml_name *name) {
+  return x->run->options.item_name.length && ub_text_equal(name->local, x->item_local) &&
+         (!x->item_uri.at || ub_text_equal(name->uri, x->item_uri));
+}
+
+bool ub_xml_repeats(const ub_xml *x, const ub_frame *parent, const ub_frame *frame) {
+  return parent > x->frames.items && (!frame->child || !frame->element || frame->child->flags & UB_USE_REPEATS);
+}
+
+// What a wildcard matched must not take the key of a declared child, whose shape is fixed.
+static ub_id_form free_id_form(const ub_content *around, const ub_xml_name *name) {
+  if (!around || !around->symbols.entries) return UB_ID_LOCAL;
+  uint32_t place = ub_name_index_start(&around->symbols, name->local), namesakes = 0;
+  bool is_declared = false;
+  for (const ub_name_entry *entry; (entry = ub_name_index_next(&around->symbols, name->local, &place)); namesakes++)
+    is_declared |= entry->ns == name->ns;
+  return namesakes > 1 && is_declared && name->uri.length ? UB_ID_STARRED : namesakes ? UB_ID_QUALIFIED : UB_ID_LOCAL;
+}
+
+uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *frame, const ub_xml_name *name,
+                             bool chosen) {
+  const ub_content *content = frame->content;
+  bool declared_here = frame->child && frame->child->element;
+  if (declared_here && !chosen && content) return frame->child->slot;
+  uint32_t flags = !content || content->kind == UB_ANY_CONTENT ? UB_SLOT_UNDECLARED
+                   : content->kind == UB_MIXED                 ? UB_SLOT_MIXED
+                                                               : 0;
+  flags |= chosen ? UB_SLOT_CHOSEN : 0;
+  uint32_t type = content ? content->type_name : ub_array_slot(x->run->array, x->tables->text_slot)->type;
+  if (declared_here) {
+    ub_slot slot = *ub_array_slot(x->run->array, frame->child->slot);
+    return ub_array_add_slot(x->run->array,
+                             (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS)});
+  }
+  if (ub_xml_repeats(x, parent, frame)) flags |= UB_SLOT_REPEATS;
+  return ub_xml_make_slot(x, name, free_id_form(parent->content, name), type, flags);
+}
+
+static void keep_bindings(ub_xml *x, uint64_t offset) {
+  ub_array *array = x->run->array;
+  const ub_namespaces *namespaces = &x->scanner.namespaces;
+  for (const ub_binding *binding = ub_vec_last(&namespaces->bindings); binding->depth == x->scanner.depth; binding--) {
+    x->scratch.count = 0;
+    ub_buffer_format(x->heap, &x->scratch, "xmlns:%t", ub_binding_prefix(namespaces, binding));
+    uint32_t slot = ub_array_add_slot(
+        array, (ub_slot){.id = ub_array_add_name(array, ub_buffer_text(&x->scratch)), .flags = UB_SLOT_ATTRIBUTE});
+    ub_array_add_text(array, slot, UB_CELL_STRING, offset, ub_binding_uri(namespaces, binding));
+  }
+}
+
+static void open_cell(ub_xml *x, ub_frame *frame, const ub_xml_token *token, bool chosen) {
+  ub_array *array = x->run->array;
+  frame->slot = ub_xml_element_slot(x, frame - 1, frame, &token->name, chosen);
+  if (frame->content && !frame->content->is_table) return;
+  frame->cell = (uint32_t)array->cells.count;
+  ub_array_add(array, frame->slot, UB_CELL_ARRAY, token->offset);
+  if (x->run->options.keep_bindings && token->binds) keep_bindings(x, token->offset);
+  if (chosen)
+    ub_array_add_text(array, x->tables->chosen_type_slot, UB_CELL_STRING, token->offset,
+                      ub_xml_string(x, frame->content->name.local));
+}
+
+static void open_machine(ub_xml *x, ub_frame *frame) {
+  const ub_content *content = frame->content;
+  frame->state = content->machine.states;
+  for (uint32_t i = 0; i < content->ordinal_count; i++) ub_vec_push(x->heap, &x->ordinals, 0);
+  if (content->is_counted) ub_tallies_start(x->heap, &x->tallies, &content->machine);
+}
+
+static void decide_building(ub_xml *x, ub_frame *frame, const ub_xml_name *name, bool placed) {
+  bool wanted = placed && !(frame->child && frame->child->flags & UB_USE_DROPPED);
+  if (x->building && !wanted)
+    frame->flags |= UB_FRAME_MUTES;
+  else if (!x->building && wanted && !x->in_item && is_item(x, name))
+    frame->flags |= UB_FRAME_ITEM;
+  else
+    return;
+  x->in_item |= wanted;
+  x->building = wanted;
+}
+
+void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
+  const ub_xml_name *name = &token->name;
+  ub_xml_flush_text(x);
+  x->has_root = true;
+  ub_frame opened = {.tag = name->raw, .offset = token->offset, .cell = UB_NONE, .slot = UB_NONE};
+  ub_process process = UB_SKIP;
+  bool placed = match(x, token, &opened, &process);
+  if (!opened.element) {
+    opened.name = (ub_name){name->ns, ub_symbols_find(&x->run->tables->names, name->local)};
+    if (placed && x->frames.count > 1) opened.number = ub_xml_number_sibling(x, name->local);
+  }
+  opened.prediction = &x->cache->spare_prediction;
+  opened.ordinals = (uint32_t)x->ordinals.count;
+  opened.tallies = (uint32_t)x->tallies.count;
+  ub_vec_push(x->heap, &x->frames, opened);
+  ub_frame *frame = ub_xml_top(x);
+  bool chosen = placed && process != UB_SKIP && assess(x, frame, name, process);
+  if (!ub_xml_repeats(x, frame - 1, frame)) frame->number = 0;
+  if (ub_has_only(ub_element_features(x->tables, UB_NONE, frame->element, frame->content), UB_FAST_FEATURES))
+    frame->flags |= UB_FRAME_FAST;
+  decide_building(x, frame, name, placed);
+  if (x->building) open_cell(x, frame, token, chosen);
+  if (frame->content) {
+    open_machine(x, frame);
+    ub_keys_start_element(x);
+  }
+  ub_xml_attributes(x);
+}
