@@ -26,7 +26,7 @@ all: $(MODULE) $(BUILD)/bin/ubnf
 
 # Names what is missing, before a compiler error can hide it.
 tools:
-	@LUA='$(LUA)' CC='$(CC)' LUA_CFLAGS='$(LUA_CFLAGS)' spec/tools/need-packages --check build
+	@LUA='$(LUA)' CC='$(CC)' LUA_CFLAGS='$(LUA_CFLAGS)' tools/need-packages --check build
 
 $(BUILD)/%.o: %.c | tools
 	@mkdir -p $(@D)
@@ -46,7 +46,7 @@ $(BUILD)/bin/ubnf: lua/bin/ubnf | tools
 	@$(call launcher,$@,$(CURDIR)/lua,$(abspath $(BUILD)))
 
 demo:
-	@spec/tools/need-packages build
+	@tools/need-packages build
 	@$(SUBMAKE) -s all
 	@cd examples/order && $(LUA) demo.lua
 

@@ -1,11 +1,11 @@
 # The C host of examples/embed, with the core, LPeg and every Lua module but the command's linked in.
-EMBEDDED  := $(sort $(shell find lua/ubnf -name '*.lua' | grep -Ev '^lua/ubnf/(cli|graph)/'))
+EMBEDDED  := $(sort $(shell find lua/ubnf -name '*.lua' | grep -Ev '^lua/ubnf/(cli|export/graph)/'))
 LPEG_LIBS ?= -l:liblua5.4-lpeg.a
 
 .PHONY: embed
 
 embed:
-	@spec/tools/need-packages build test-embed
+	@tools/need-packages build test-embed
 	@$(SUBMAKE) -s $(BUILD)/embed/host
 
 $(BUILD)/embed/modules.c: examples/embed/bundle.lua $(EMBEDDED)

@@ -7,7 +7,7 @@ SPECS      ?=
 .PHONY: test lint format spec sanitize
 
 test:
-	@spec/tools/need-packages $(notdir $(wildcard spec/packages/build spec/packages/test*))
+	@tools/need-packages $(notdir $(wildcard tools/packages/build tools/packages/test*))
 	@$(SUBMAKE) -s lint all
 	@$(SUBMAKE) -s spec
 

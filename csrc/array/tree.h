@@ -8,7 +8,7 @@
 #include "array/array.h"
 #include "value/scaled.h"
 
-// lua/ubnf/rules/tree.lua numbers these two in the same way.
+// lua/ubnf/xpath/tree.lua numbers these two in the same way.
 typedef enum { UB_TREE_ANY, UB_TREE_ROOT, UB_TREE_ELEMENT, UB_TREE_ATTRIBUTE, UB_TREE_TEXT } ub_tree_node_kind;
 
 typedef enum {

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-// In the order in which lua/ubnf/limits.lua packs them.
+// In the order in which lua/ubnf/base/limits.lua packs them.
 typedef enum {
   UB_LIMIT_DEPTH,
   UB_LIMIT_ATTRIBUTES,

@@ -26,7 +26,7 @@ typedef enum {
   UB_UNION
 } ub_primitive;
 
-// In the order of FACETS in lua/ubnf/grammar/types.lua.
+// In the order of FACETS in lua/ubnf/grammar/types/init.lua.
 typedef enum {
   UB_LENGTH,
   UB_MIN_LENGTH,

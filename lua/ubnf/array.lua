@@ -1,9 +1,9 @@
 -- Arrays made from Lua, the methods of arrays that are written in Lua, and the values that the core hands out.
 local core = require "ubnf.core"
-local decimal = require "ubnf.decimal"
-local limits = require "ubnf.limits"
-local options = require "ubnf.options"
-local problems = require "ubnf.problems"
+local decimal = require "ubnf.base.decimal"
+local limits = require "ubnf.base.limits"
+local options = require "ubnf.base.options"
+local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
 
 local array = {}

@@ -1,10 +1,10 @@
 -- ubnf: a parser generator. This is the public interface; every other module is internal.
 local array = require "ubnf.array"
 local core = require "ubnf.core"
-local decimal = require "ubnf.decimal"
-local input = require "ubnf.input"
+local decimal = require "ubnf.base.decimal"
+local input = require "ubnf.base.input"
 local load = require "ubnf.load"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 
 local ubnf = {
   load = load.files,
@@ -38,7 +38,7 @@ function ubnf.rules(source, options) return require "ubnf.rules".new(source, opt
 ---@param namespaces table<string, string>? by prefix
 ---@return any, ubnf.Problems?
 function core.array_methods:xpath(expression, namespaces)
-  return require "ubnf.rules.xpath".query(self, expression, namespaces)
+  return require "ubnf.xpath".query(self, expression, namespaces)
 end
 
 return ubnf

@@ -1,10 +1,10 @@
 -- Turns the text of a schema or a grammar into a parser.
 local compile = require "ubnf.grammar.compile"
-local input = require "ubnf.input"
-local limits = require "ubnf.limits"
-local options = require "ubnf.options"
+local input = require "ubnf.base.input"
+local limits = require "ubnf.base.limits"
+local options = require "ubnf.base.options"
 local parser = require "ubnf.parser"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local saved = require "ubnf.saved"
 
 local load = {}

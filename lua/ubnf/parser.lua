@@ -1,10 +1,10 @@
 -- Parsers: compiled grammars, and the ways to run them.
 local core = require "ubnf.core"
 local export = require "ubnf.export"
-local input = require "ubnf.input"
-local limits = require "ubnf.limits"
-local options = require "ubnf.options"
-local problems = require "ubnf.problems"
+local input = require "ubnf.base.input"
+local limits = require "ubnf.base.limits"
+local options = require "ubnf.base.options"
+local problems = require "ubnf.base.problems"
 local saved = require "ubnf.saved"
 require "ubnf.array"
 
@@ -315,7 +315,7 @@ end
 function methods:grammar(notation)
   local compiled = parser.compiled(self)
   if notation ~= nil and notation ~= "ubnf" then return export.grammar(compiled, notation) end
-  compiled.text = compiled.text or require "ubnf.grammar.print".grammar(compiled.grammar)
+  compiled.text = compiled.text or require "ubnf.grammar.syntax.print".grammar(compiled.grammar)
   return compiled.text
 end
 

@@ -2,7 +2,7 @@
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 
 local saved = {}
 

@@ -1,7 +1,7 @@
 -- How long each limit takes to refuse an input that is one over its default.
 -- The time of making the input is included, unless that is given in chunks.
 local cases = require "spec.support.limits"
-local limits = require "ubnf.limits"
+local limits = require "ubnf.base.limits"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 

@@ -3,14 +3,14 @@
 local ubnf = require "ubnf"
 
 local STAGES = {
-  { "read the files", "ubnf.xsd.documents", "load" },
+  { "read the files", "ubnf.xsd.files.documents", "load" },
   { "make components", "ubnf.xsd.components", "build" },
   { "resolve requests", "ubnf.xsd.requests", "resolve" },
   { "derive types", "ubnf.xsd.derive", "all" },
   { "check the schema", "ubnf.xsd.checks", "all" },
   { "convert to UBNF", "ubnf.xsd.convert", "grammar" },
-  { "check the grammar", "ubnf.grammar.xml_model", "build" },
-  { "pack it", "ubnf.grammar.xml_pack", "pack" },
+  { "check the grammar", "ubnf.grammar.xml.model", "build" },
+  { "pack it", "ubnf.grammar.xml.pack", "pack" },
   { "build the tables", "ubnf.core", "build" },
 }
 

@@ -1,6 +1,6 @@
-local problems = require "ubnf.problems"
-local read = require "ubnf.grammar.read"
-local source = require "ubnf.source"
+local problems = require "ubnf.base.problems"
+local read = require "ubnf.grammar.syntax.read"
+local source = require "ubnf.base.source"
 local support = require "spec.support"
 local text = require "spec.support.text"
 local ubnf = require "ubnf"
@@ -27,7 +27,7 @@ describe("the UBNF grammar of UBNF", function()
   it("has no conflicts", function() assert.equal("", tostring(parser.warnings)) end)
 
   it("accepts itself, and every grammar in the examples, the docs and the library", function()
-    local count = accepts(ubnf.xml:grammar(), "xml") + accepts(require "ubnf.xsd.syntax", "XSD")
+    local count = accepts(ubnf.xml:grammar(), "xml") + accepts(require "ubnf.xsd.files.syntax", "XSD")
     for path in files "*.ubnf" do count = count + accepts(support.read(path), path) end
     for path in files "*.md" do
       for block in support.read(path):gmatch "```ubnf\n(.-)```" do count = count + accepts(block, path) end

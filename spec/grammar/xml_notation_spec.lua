@@ -1,8 +1,8 @@
 local support = require "spec.support"
-local printer = require "ubnf.grammar.print"
-local problems = require "ubnf.problems"
-local read = require "ubnf.grammar.read"
-local source = require "ubnf.source"
+local printer = require "ubnf.grammar.syntax.print"
+local problems = require "ubnf.base.problems"
+local read = require "ubnf.grammar.syntax.read"
+local source = require "ubnf.base.source"
 local ubnf = require "ubnf"
 
 describe("an XML grammar", function()
@@ -63,7 +63,7 @@ describe("the printer", function()
   end
 
   it("writes what reads back as the same tree", function()
-    for _, text in ipairs { require "ubnf.xsd.syntax", [[(Keep Comments) := true; {S} := {%Letter} + [_\-\]é] - [a-c];
+    for _, text in ipairs { require "ubnf.xsd.files.syntax", [[(Keep Comments) := true; {S} := {%Letter} + [_\-\]é] - [a-c];
       <$t> := ("\"\u{1}" | {S})*? "x"{2,}; <R; A="x"; B=1> := ~("a" | <$t>)+ (<R> "b")! | ("c" "d")? & ~"e" | ;]] } do
       assert.same(without_sites(tree(text)), without_sites(tree(printer.grammar(tree(text)))))
     end

@@ -96,7 +96,7 @@ describe("character classes", function()
   end)
 
   it("join and subtract as sets of numbers do", function()
-    local charset = require "ubnf.grammar.charset"
+    local charset = require "ubnf.grammar.syntax.charset"
     local function set_of(bits)
       local singles = {}
       for code = 0, 6 do singles[#singles + 1] = bits >> code & 1 == 1 and { code, code } or nil end

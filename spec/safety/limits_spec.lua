@@ -1,5 +1,5 @@
 local cases = require "spec.support.limits"
-local limits = require "ubnf.limits"
+local limits = require "ubnf.base.limits"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 

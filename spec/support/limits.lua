@@ -75,7 +75,7 @@ end
 
 document("entity_bytes", "text", ubnf.xml, function(n) return expanding(n, n // 50) end)
 case("entity_ratio", "a short document", function(n, options)
-  local ratio = options.limits and options.limits.entity_ratio or require "ubnf.limits".DEFAULTS.entity_ratio
+  local ratio = options.limits and options.limits.entity_ratio or require "ubnf.base.limits".DEFAULTS.entity_ratio
   return ubnf.xml:validate(expanding(math.min(n, ratio) * 65536 + math.max(n - ratio, 0), 0), options)
 end)
 

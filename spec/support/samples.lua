@@ -25,7 +25,7 @@ local OWN_VALUES = { Code = "AB-12", Wide = "abbbbbbbbbbbbbbbbbb", Price = "9.99
 local function values(list, type_prefix)
   local names, declarations, elements = {}, {}, {}
   for name in pairs(list) do names[#names + 1] = name end
-  require "ubnf.ascii".sort(names)
+  require "ubnf.base.ascii".sort(names)
   for i, name in ipairs(names) do
     declarations[i] = ('<xs:element name="%s" type="%s%s"/>'):format(name, type_prefix, name)
     elements[i] = list[name] and ("<%s>%s</%s>"):format(name, list[name], name) or ""

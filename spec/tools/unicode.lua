@@ -1,5 +1,5 @@
--- Writes lua/ubnf/grammar/unicode_data.lua from the Unicode Character Database (Debian's unicode-data).
--- Usage: lua5.4 spec/tools/unicode.lua /usr/share/unicode > lua/ubnf/grammar/unicode_data.lua
+-- Writes lua/ubnf/grammar/syntax/unicode_data.lua from the Unicode Character Database (Debian's unicode-data).
+-- Usage: lua5.4 spec/tools/unicode.lua /usr/share/unicode > lua/ubnf/grammar/syntax/unicode_data.lua
 local folder = assert(arg[1], "usage: unicode.lua FOLDER")
 
 local function read_categories()

@@ -1,5 +1,5 @@
-local decimal = require "ubnf.decimal"
-local scaled = require "ubnf.scaled"
+local decimal = require "ubnf.base.decimal"
+local scaled = require "ubnf.base.scaled"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 

@@ -22,7 +22,7 @@ typedef struct {
   ub_regex regex; // of a terminal
 } ub_token;
 
-// In the order of RESULTS in lua/ubnf/grammar/text_pack.lua.
+// In the order of RESULTS in lua/ubnf/grammar/text/pack.lua.
 typedef enum {
   UB_GIVES_ENTRIES,
   UB_GIVES_ARRAY,
@@ -136,7 +136,7 @@ static inline size_t ub_bits_size(size_t bits) { return (bits + 63) / 64; }
 static inline bool ub_bits_has(const uint64_t *bits, uint32_t bit) { return bits[bit / 64] >> bit % 64 & 1; }
 static inline void ub_bits_add(uint64_t *bits, uint32_t bit) { bits[bit / 64] |= (uint64_t)1 << bit % 64; }
 
-// As BLANKS in lua/ubnf/grammar/terminals.lua. The intake leaves no carriage returns.
+// As BLANKS in lua/ubnf/grammar/text/terminals.lua. The intake leaves no carriage returns.
 UB_INLINE uint8_t ub_blank_bit(char c) { return (uint8_t)((c == ' ') | (c == '\n') << 1 | (c == '\t') << 2); }
 
 // NULL if the symbol cannot come.

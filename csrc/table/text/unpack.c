@@ -1,4 +1,4 @@
-// Reads a packed grammar for text, as lua/ubnf/grammar/text_pack.lua writes it, and runs the table builder's passes.
+// Reads a packed grammar for text, as lua/ubnf/grammar/text/pack.lua writes it, and runs the table builder's passes.
 #include "table/text/lookaheads.h"
 
 // How much more than limits.automaton_size may go into the terminal machines, whose steps are small.

@@ -9,7 +9,7 @@
 #include "base/hash.h"
 #include "table/tables.h"
 
-// The enumerations of this file are in the order of those in lua/ubnf/grammar/xml_pack.lua.
+// The enumerations of this file are in the order of those in lua/ubnf/grammar/xml/pack.lua.
 typedef enum { UB_EMPTY, UB_SIMPLE, UB_ELEMENTS, UB_MIXED, UB_ANY_CONTENT, UB_CONTENT_KINDS } ub_content_kind;
 typedef enum { UB_SKIP, UB_LAX, UB_STRICT, UB_PROCESS_KINDS } ub_process;
 typedef enum { UB_UNIQUE, UB_KEY, UB_KEYREF, UB_CONSTRAINT_KINDS } ub_constraint_kind;

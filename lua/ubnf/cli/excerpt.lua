@@ -1,6 +1,6 @@
 -- The source lines that problems point at.
 local core = require "ubnf.core"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 
 local excerpt = {}
 

@@ -1,7 +1,7 @@
 -- ubnf graph GRAMMAR [--machine grammar|terminal] [--rule NAME]
 local output = require "ubnf.cli.output"
 local parsers = require "ubnf.parser"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local report = require "ubnf.cli.report"
 local shared = require "ubnf.cli.shared"
 local status = require "ubnf.cli.status"
@@ -26,7 +26,7 @@ function graph.run(args)
   local found <close> = report.new(args)
   local parser, failed = shared.load_parser(args.grammar, args, found)
   if not parser then return failed end
-  local text, complaint = require "ubnf.graph".draw(parsers.compiled(parser), args.machine, args.rule)
+  local text, complaint = require "ubnf.export.graph".draw(parsers.compiled(parser), args.machine, args.rule)
   if text then
     output.write(text)
     return status.GOOD

@@ -1,6 +1,6 @@
 -- Standard output and files, with no failure overlooked.
 local core = require "ubnf.core"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local status = require "ubnf.cli.status"
 
 local output = {}

@@ -1,8 +1,8 @@
 -- Writes problems to standard error.
 local colour = require "ubnf.cli.colour"
 local excerpt = require "ubnf.cli.excerpt"
-local json = require "ubnf.json"
-local problems = require "ubnf.problems"
+local json = require "ubnf.base.json"
+local problems = require "ubnf.base.problems"
 
 local report = {}
 

@@ -1,10 +1,10 @@
 -- What several commands have in common: their options, and reading grammars and inputs.
 local excerpt = require "ubnf.cli.excerpt"
 local export = require "ubnf.export"
-local input = require "ubnf.input"
-local limits = require "ubnf.limits"
+local input = require "ubnf.base.input"
+local limits = require "ubnf.base.limits"
 local parsers = require "ubnf.parser"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local progress = require "ubnf.cli.progress"
 local status = require "ubnf.cli.status"
 local ubnf = require "ubnf"

@@ -1,8 +1,8 @@
 -- Lists the elements and attributes of an XML grammar as JSON, each with its type, counts and facets.
-local json = require "ubnf.json"
+local json = require "ubnf.base.json"
 local type_facts = require "ubnf.export.type_facts"
 local types = require "ubnf.grammar.types"
-local xml_shape = require "ubnf.grammar.xml_shape"
+local xml_shape = require "ubnf.grammar.xml.shape"
 
 local constraints = {}
 

@@ -2,7 +2,7 @@
 -- checks that. Every place is then put back in terms of the DSL text.
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
-local limits = require "ubnf.limits"
+local limits = require "ubnf.base.limits"
 
 local dsl = {}
 

@@ -1,6 +1,6 @@
 -- The back ends: a grammar in other notations, and the methods that write an array in other languages.
 local core = require "ubnf.core"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 
 local export = {}
 
@@ -39,9 +39,9 @@ function export.grammar(compiled, notation)
   local grammar
   grammar, found = compile.tree_of(compiled)
   if not grammar then return nil, found end
-  local budget = require "ubnf.budget"
+  local budget = require "ubnf.base.context"
   return compile.guarded(grammar.at, budget.run, compiled.limits, function(faults)
-    local model = require "ubnf.grammar.xml_model".build(grammar, faults, compiled.limits)
+    local model = require "ubnf.grammar.xml.model".build(grammar, faults, compiled.limits)
     local work = budget.new(compiled.limits, faults, NOTATIONS[notation])
     work.at = grammar.at
     return #faults == 0 and require("ubnf.export." .. notation).write(model, work, grammar.at.file)

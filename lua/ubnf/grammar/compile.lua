@@ -1,14 +1,14 @@
 -- From a grammar to the core's tables. Every parser is made here.
-local budget = require "ubnf.budget"
+local budget = require "ubnf.base.context"
 local core = require "ubnf.core"
-local names = require "ubnf.grammar.names"
+local names = require "ubnf.grammar.syntax.names"
 local packer = require "ubnf.grammar.packer"
-local problems = require "ubnf.problems"
-local read = require "ubnf.grammar.read"
-local source = require "ubnf.source"
-local xml_model = require "ubnf.grammar.xml_model"
-local xml_pack = require "ubnf.grammar.xml_pack"
-local xml_parts = require "ubnf.grammar.xml_parts"
+local problems = require "ubnf.base.problems"
+local read = require "ubnf.grammar.syntax.read"
+local source = require "ubnf.base.source"
+local xml_model = require "ubnf.grammar.xml.model"
+local xml_pack = require "ubnf.grammar.xml.pack"
+local xml_parts = require "ubnf.grammar.xml.parts"
 
 local compile = {}
 
@@ -36,9 +36,9 @@ function PACK.xml(grammar, pack, faults, limits)
 end
 
 function PACK.text(grammar, pack, faults, limits)
-  local model = require "ubnf.grammar.text_model".build(grammar, faults, limits)
-  require "ubnf.grammar.text_shape".apply(model)
-  if #faults == 0 then return require "ubnf.grammar.text_pack".pack(model, pack), model.unused end
+  local model = require "ubnf.grammar.text.model".build(grammar, faults, limits)
+  require "ubnf.grammar.text.shape".apply(model)
+  if #faults == 0 then return require "ubnf.grammar.text.pack".pack(model, pack), model.unused end
   -- Only the core can judge facets, and its faults should come with the others.
   local probe = packer.new(faults)
   for _, rule in ipairs(model.rules) do

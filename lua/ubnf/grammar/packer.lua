@@ -1,5 +1,5 @@
 -- Writes the packed form of a grammar, which csrc/table/unpack.c reads: the parts that all grammars have.
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
 
 local packer = {}

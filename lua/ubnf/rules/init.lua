@@ -1,15 +1,15 @@
 -- Rules: compiled once, from CheckXML or from a list in Lua, and run over many documents.
 local core = require "ubnf.core"
-local input = require "ubnf.input"
-local limits = require "ubnf.limits"
+local input = require "ubnf.base.input"
+local limits = require "ubnf.base.limits"
 local lua_rules = require "ubnf.rules.lua_rules"
-local options = require "ubnf.options"
+local options = require "ubnf.base.options"
 local parsers = require "ubnf.parser"
-local problems = require "ubnf.problems"
-local program = require "ubnf.rules.program"
-local read = require "ubnf.rules.read"
-local runs = require "ubnf.rules.run"
-local sources = require "ubnf.source"
+local problems = require "ubnf.base.problems"
+local program = require "ubnf.rules.checkxml.program"
+local read = require "ubnf.rules.checkxml.read"
+local runs = require "ubnf.xpath.run"
+local sources = require "ubnf.base.source"
 
 local rules = {}
 
@@ -27,7 +27,7 @@ end
 
 local function checker_for(made, faults)
   if not made.parser or made.parser == require "ubnf".xml then return nil end
-  return require "ubnf.rules.xpath.schema".checker(parsers.compiled(made.parser), made.limits, faults)
+  return require "ubnf.xpath.schema".checker(parsers.compiled(made.parser), made.limits, faults)
 end
 
 local function host_functions(given)

@@ -1,8 +1,8 @@
 -- Rules written in Lua: a list of { context = path, check = function }.
-local options = require "ubnf.options"
-local problems = require "ubnf.problems"
-local runs = require "ubnf.rules.run"
-local xpath = require "ubnf.rules.xpath"
+local options = require "ubnf.base.options"
+local problems = require "ubnf.base.problems"
+local runs = require "ubnf.xpath.run"
+local xpath = require "ubnf.xpath"
 
 local lua_rules = {}
 

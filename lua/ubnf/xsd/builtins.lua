@@ -1,6 +1,6 @@
 -- XSD's built-in types, as components.
 local types = require "ubnf.grammar.types"
-local wildcard = require "ubnf.grammar.wildcard"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 
 local NONE = {}
 local ANY = wildcard.ANY

@@ -1,12 +1,12 @@
 -- Stage two, fourth step: the rules that a schema must keep and a grammar need not. Those that both must keep, such as
 -- facets that agree, are checked when the grammar is compiled.
-local budget = require "ubnf.budget"
+local budget = require "ubnf.base.context"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
 local particles = require "ubnf.xsd.particles"
-local problems = require "ubnf.problems"
-local wildcard = require "ubnf.grammar.wildcard"
+local problems = require "ubnf.base.problems"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 
 local checks = {}
 

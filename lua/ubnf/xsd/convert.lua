@@ -1,10 +1,10 @@
 -- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
-local budget = require "ubnf.budget"
+local budget = require "ubnf.base.context"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
-local key_path = require "ubnf.grammar.key_path"
+local key_path = require "ubnf.grammar.syntax.key_path"
 local naming = require "ubnf.xsd.naming"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local qnames = require "ubnf.xsd.qnames"
 local types = require "ubnf.grammar.types"
 

@@ -3,9 +3,9 @@
 --   a complex type gets    content ("empty", "simple", "elements" or "mixed"), value or particle, uses, wildcard
 --   an attribute group     uses, wildcard
 --   an element             type, and as a head its substitutes
-local budget = require "ubnf.budget"
+local budget = require "ubnf.base.context"
 local builtins = require "ubnf.xsd.builtins"
-local wildcard = require "ubnf.grammar.wildcard"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 
 local derive = {}
 

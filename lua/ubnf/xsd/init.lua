@@ -1,12 +1,12 @@
 -- From XSD to a compiled grammar, step by step.
-local budget = require "ubnf.budget"
+local budget = require "ubnf.base.context"
 local checks = require "ubnf.xsd.checks"
 local compile = require "ubnf.grammar.compile"
 local components = require "ubnf.xsd.components"
 local convert = require "ubnf.xsd.convert"
 local derive = require "ubnf.xsd.derive"
-local documents = require "ubnf.xsd.documents"
-local problems = require "ubnf.problems"
+local documents = require "ubnf.xsd.files.documents"
+local problems = require "ubnf.base.problems"
 local requests = require "ubnf.xsd.requests"
 
 local xsd = {}

@@ -1,5 +1,5 @@
 -- Names for the grammar of a schema: a prefix for each namespace, and a rule name for each component.
-local ascii = require "ubnf.ascii"
+local ascii = require "ubnf.base.ascii"
 local core = require "ubnf.core"
 local types = require "ubnf.grammar.types"
 

@@ -1,7 +1,7 @@
 -- Whether one content model is a valid restriction of another, by the rules of XSD 1.0, section 3.9.6.
 local derive = require "ubnf.xsd.derive"
-local problems = require "ubnf.problems"
-local wildcard = require "ubnf.grammar.wildcard"
+local problems = require "ubnf.base.problems"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 
 local particles = {}
 

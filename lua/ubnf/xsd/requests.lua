@@ -1,8 +1,8 @@
 -- Stage two, second step: gives each request the component that it names, and finds definitions that need themselves.
-local ascii = require "ubnf.ascii"
+local ascii = require "ubnf.base.ascii"
 local builtins = require "ubnf.xsd.builtins"
 local core = require "ubnf.core"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
 
 local requests = {}

@@ -1,10 +1,10 @@
 -- Asks the core, before there is a grammar, which texts the simple types of a schema take. A type that may hold a QName
 -- depends on prefixes, so of such a type only the patterns are tried.
-local budget = require "ubnf.budget"
+local budget = require "ubnf.base.context"
 local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
-local pattern = require "ubnf.grammar.pattern"
-local problems = require "ubnf.problems"
+local pattern = require "ubnf.grammar.types.pattern"
+local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
 
 local trials = {}

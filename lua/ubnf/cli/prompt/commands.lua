@@ -1,14 +1,14 @@
 -- The prompt's commands.
 local core = require "ubnf.core"
 local highlight = require "ubnf.cli.prompt.highlight"
-local input = require "ubnf.input"
+local input = require "ubnf.base.input"
 local output = require "ubnf.cli.output"
 local parsers = require "ubnf.parser"
-local printer = require "ubnf.grammar.print"
-local problems = require "ubnf.problems"
+local printer = require "ubnf.grammar.syntax.print"
+local problems = require "ubnf.base.problems"
 local sessions = require "ubnf.cli.prompt.session"
 local shared = require "ubnf.cli.shared"
-local steps = require "ubnf.cli.prompt.steps"
+local steps = require "ubnf.cli.prompt.events"
 local ubnf = require "ubnf"
 
 local commands = { FORMATS = { "json", "tree", "dsl", "sgm" } }
@@ -95,7 +95,7 @@ local function compile_rules(session, source)
   local text, found = source.text, nil
   if not text then text, found = input.read_whole(source.path) end
   if not text then return nil, found end
-  local has_schema = require "ubnf.rules.read".schema(text) ~= nil
+  local has_schema = require "ubnf.rules.checkxml.read".schema(text) ~= nil
   local options = { parser = not has_schema and session.globals.parser ~= nil and session:parser() or nil,
     limits = shared.limits(session.args) }
   return sessions.with_input(source, "rules", function(program) return ubnf.rules(program, options) end)

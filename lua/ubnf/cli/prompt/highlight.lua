@@ -1,6 +1,6 @@
 -- Syntax colouring for UBNF.
 local lpeg = require "lpeg"
-local ready = require "ubnf.ready"
+local ready = require "ubnf.base.precompile"
 
 local P, R, S = lpeg.P, lpeg.R, lpeg.S
 

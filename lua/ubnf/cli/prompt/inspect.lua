@@ -1,5 +1,5 @@
 -- Shows the value of a Lua expression, with the contents of plain tables.
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 
 local WIDTH, DEEPEST, MOST_ENTRIES = 100, 12, 100
 

@@ -5,9 +5,9 @@ local names = require "ubnf.export.antlr.names"
 local rules = require "ubnf.export.antlr.rules"
 local tokens = require "ubnf.export.antlr.tokens"
 local values = require "ubnf.export.antlr.values"
-local wildcard = require "ubnf.grammar.wildcard"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 local wildcards = require "ubnf.export.antlr.wildcards"
-local xml_shape = require "ubnf.grammar.xml_shape"
+local xml_shape = require "ubnf.grammar.xml.shape"
 
 local antlr = {}
 

@@ -1,5 +1,5 @@
 -- Names for a grammar and its rules that ANTLR and the Java that it writes can take.
-local ascii = require "ubnf.ascii"
+local ascii = require "ubnf.base.ascii"
 
 local names = {}
 

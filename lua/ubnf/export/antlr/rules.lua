@@ -1,7 +1,7 @@
 -- The rules of an ANTLR grammar: made on demand, without recursion from one to the next, and printed.
 local form = require "ubnf.export.antlr.form"
 local names = require "ubnf.export.antlr.names"
-local problems = require "ubnf.problems"
+local problems = require "ubnf.base.problems"
 local tokens = require "ubnf.export.antlr.tokens"
 
 local rules = {}

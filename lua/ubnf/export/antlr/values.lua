@@ -1,6 +1,6 @@
 -- The ANTLR rules for values: simple types, enumerations and fixed values.
 local form = require "ubnf.export.antlr.form"
-local json = require "ubnf.json"
+local json = require "ubnf.base.json"
 local load = require "ubnf.load"
 local type_facts = require "ubnf.export.type_facts"
 local types = require "ubnf.grammar.types"

@@ -1,7 +1,7 @@
 -- The ANTLR rules for wildcards and for content that has no declaration.
 local form = require "ubnf.export.antlr.form"
 local tokens = require "ubnf.export.antlr.tokens"
-local wildcard = require "ubnf.grammar.wildcard"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 
 local wildcards = {}
 

@@ -1,0 +1,393 @@
+-- Reads UBNF into a tree. LPeg matches the lexemes; the nesting is read by descent, which can say what it expected.
+local charset = require "ubnf.grammar.syntax.charset"
+local lpeg = require "lpeg"
+local ready = require "ubnf.base.precompile"
+
+local read = {}
+
+---Every node has a `kind` and a site `at`.
+---  sequence, choice, all, some, union   their items, as a list
+---  repeat                               item, min, max (math.huge for none), lazy
+---  drop, list                           item
+---  restrict                             item, params
+---  rule, terminal, set, word            name
+---  literal                              text
+---  class                                set
+---  element, attribute, type             name, params, body, global; an element also has constraints
+---  any                                  of ("element" or "attribute"), params
+---@alias ubnf.Node table
+
+---@alias ubnf.Param { name: string, value: string, form: "literal"|"word"|"rule", at: ubnf.Site }
+
+---@class ubnf.Grammar
+---@field directives { name: string, values: ubnf.Node[], at: ubnf.Site }[]
+---@field sets { name: string, terms: { sign: string, item: ubnf.Node }[], at: ubnf.Site }[]
+---@field terminals { name: string, body: ubnf.Node, at: ubnf.Site }[]
+---@field rules { name: string, params: ubnf.Param[], body: ubnf.Node, at: ubnf.Site }[]
+
+local P, R, S, C, Cc, Cp = lpeg.P, lpeg.R, lpeg.S, lpeg.C, lpeg.Cc, lpeg.Cp
+local DEEPEST = 400
+
+local blank = S " \t\r\n" ^ 0
+local spacing = S " \t\r\n" ^ 1 + "//" * (1 - P "\n") ^ 0
+local SKIP = (spacing + "/*" * (1 - P "*/") ^ 0 * "*/") ^ 0
+local SKIP_SPACING = spacing ^ 0
+local typographic = "\xE2\x80" * R "\x98\x9F" + "\xC2\xA0"
+local letter = R("az", "AZ") + "_" + (R "\128\255" - typographic)
+local name = letter * (letter + R "09" + S ".-" + ":" * #letter) ^ 0
+local count = C(R "09" ^ 1) / function(digits) return #digits > 18 and math.maxinteger or tonumber(digits, 10) end
+
+local function lexeme(value) return value * Cp() end
+
+local NAME = lexeme(C(name))
+local WORD_VALUE = lexeme(C(name + S "+-" ^ -1 * (R("az", "AZ", "09") + S ".:+-") ^ 1))
+local RULE = lexeme("<" * blank * C(name) * blank * ">")
+local TERMINAL = lexeme("<" * blank * "$" * C(name) * blank * ">")
+local SET = lexeme("{" * blank * C(P "%" ^ -1 * name) * blank * "}")
+local DIRECTIVE = lexeme("(" * blank * C(name * (S " \t" ^ 1 * name) ^ 0) * blank * ")")
+local quoted_text = (P "\\" * (1 - P "\n") + (1 - S '"\n')) ^ 0
+local QUOTED = lexeme('"' * C(quoted_text) * '"')
+local CLASS = lexeme("[" * C((P "\\" * (1 - P "\n") + (1 - S "]\n")) ^ 0) * "]")
+local PARAMS_AHEAD = "[" * blank * R "AZ" * R("az", "AZ") ^ 0 * blank * "="
+local COUNT_AHEAD = "{" * blank * R "09"
+local QUANTIFIER = ("?" * Cc(0, 1) + "*" * Cc(0, math.huge) + "+" * Cc(1, math.huge)
+  + "{" * blank * (count * blank * "," * blank * (count + Cc(math.huge)) + count / function(n) return n, n end) * blank
+    * "}") * Cp()
+local definition = S " \t" ^ 0 * S "<({" * (1 - P "\n" - ":=") ^ 0 * ":="
+local NEXT_DEFINITION = (1 - "\n" * definition) ^ 0
+-- A head ends at whatever could start another, so that no text is looked through again and again.
+local rule_head = "<" * ('"' * quoted_text * '"' + "<" * blank * name * blank * ">" + (1 - S '<>"\\\n')) ^ 0 * ">"
+local DEFINITION_AHEAD = (rule_head + S "({" * (1 - S "<>(){}\n") ^ 0 * S ")}") * blank * ":="
+
+for _, pattern in ipairs { SKIP, SKIP_SPACING, typographic, NAME, WORD_VALUE, RULE, TERMINAL, SET, DIRECTIVE, QUOTED,
+  CLASS, PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
+  ready(pattern)
+end
+
+local Reader = {}
+Reader.__index = Reader
+
+-- Nodes that start together share a site.
+function Reader:site()
+  if self.last_site.offset ~= self.at then self.last_site = self.source:site(self.at) end
+  return self.last_site
+end
+
+local STARTS_SKIP = { [" "] = true, ["\t"] = true, ["\r"] = true, ["\n"] = true, ["/"] = true }
+
+-- Past the last closer of a comment, each opener would look through the rest of the text in vain.
+function Reader:move(to)
+  local first = self.text:sub(to, to)
+  if STARTS_SKIP[first] then
+    to = (to < self.last_closer and SKIP or SKIP_SPACING):match(self.text, to)
+    first = self.text:sub(to, to)
+  end
+  self.at, self.next_byte = to, first
+end
+
+function Reader:sees(pattern) return pattern:match(self.text, self.at) ~= nil end
+function Reader:peek() return self.next_byte end
+
+function Reader:fail_at(at, format, ...)
+  self.faults:add(at, format, ...)
+  error(self, 0)
+end
+
+function Reader:expected(what)
+  local found = self.text:match("^[0-9A-Za-z_]+", self.at) or self.text:match(utf8.charpattern, self.at)
+  local hint = self:sees(typographic) and ", which is a typographic character; use plain quotes and spaces"
+    or found == '"' and not self:sees(QUOTED) and ", which is not closed on its line"
+    or self:sees(P "/*") and ", which starts a comment that is not closed" or ""
+  self:fail_at(self:site(), "expected %s, but found %s%s", what, found or "the end of the grammar", hint)
+end
+
+function Reader:take(text)
+  if (#text == 1 and self.next_byte or self.text:sub(self.at, self.at + #text - 1)) ~= text then return false end
+  self:move(self.at + #text)
+  return true
+end
+
+function Reader:need(text, what) return self:take(text) or self:expected(what or text) end
+
+function Reader:match(pattern)
+  local value, after = pattern:match(self.text, self.at)
+  if value then self:move(after) end
+  return value
+end
+
+function Reader:take_word(word)
+  return NAME:match(self.text, self.at) == word and self:take(word)
+end
+
+local ESCAPES = { n = "\n", r = "\r", t = "\t", ['"'] = '"', ["\\"] = "\\" }
+
+-- The character that starts at `at`, and where the next does. In a class, a backslash protects any punctuation.
+function Reader:character(raw, at, site, in_class)
+  local plain, after = raw:match("^(" .. utf8.charpattern .. ")()", at)
+  if plain ~= "\\" then return plain, after end
+  local digits, after_code = raw:match("^u{(%x+)}()", after)
+  if digits then
+    local code = #digits <= 8 and tonumber(digits, 16) or math.huge
+    if code > 0x10FFFF or code & ~0x7FF == 0xD800 then self:fail_at(site, "\\u{%s} is no Unicode character", digits) end
+    return utf8.char(code), after_code
+  end
+  local escaped, after_escape = raw:match("^(" .. utf8.charpattern .. ")()", after)
+  local meant = ESCAPES[escaped] or in_class and not escaped:find "[0-9A-Za-z]" and escaped
+  return meant or self:fail_at(site, "\\%s is not an escape; write \\\\ for a backslash", escaped), after_escape
+end
+
+function Reader:literal()
+  local site = self:site()
+  local raw = self:match(QUOTED)
+  if not raw or not raw:find("\\", 1, true) then return raw end
+  local characters, at = {}, 1
+  while at <= #raw do characters[#characters + 1], at = self:character(raw, at, site) end
+  return table.concat(characters)
+end
+
+function Reader:class()
+  local site = self:site()
+  local raw = self:match(CLASS)
+  if not raw then return nil end
+  local ranges, at = {}, 1
+  while at <= #raw do
+    local first, last
+    first, at = self:character(raw, at, site, true)
+    if raw:find("^%-.", at) then last, at = self:character(raw, at + 1, site, true) end
+    local range = { utf8.codepoint(first), utf8.codepoint(last or first) }
+    if range[2] < range[1] then
+      self:fail_at(site, "the range %s-%s runs backwards; write \\- for a hyphen", first, last)
+    end
+    ranges[#ranges + 1] = range
+  end
+  return { kind = "class", set = charset.union(ranges), at = site }
+end
+
+-- `Name = a | b` is short for giving the parameter twice.
+function Reader:add_param(params)
+  local at = self:site()
+  local param = self:match(NAME) or self:expected "the name of a parameter"
+  self:need "="
+  repeat
+    local form = self:peek() == '"' and "literal" or self:peek() == "<" and "rule" or "word"
+    local value = form == "literal" and self:literal() or self:match(form == "rule" and RULE or WORD_VALUE)
+    params[#params + 1] = { name = param, value = value or self:expected("a value for " .. param), form = form,
+      at = at }
+  until not self:take "|"
+end
+
+function Reader:bracketed_params()
+  local params = {}
+  if not self:sees(PARAMS_AHEAD) then return params end
+  self:take "["
+  repeat self:add_param(params) until not self:take ";" or self:peek() == "]"
+  self:need("]", "; or ]")
+  return params
+end
+
+function Reader:enclosed(closer)
+  local opener = self:site()
+  self.depth = self.depth + 1
+  if self.depth > DEEPEST then
+    self:fail_at(opener, "brackets nest more than %d deep, which is not supported", DEEPEST)
+  end
+  self:move(self.at + 1)
+  local inner = self:choice()
+  if not self:take(closer) then
+    self:expected(("%s to close the bracket opened on line %d"):format(closer, opener.line))
+  end
+  self.depth = self.depth - 1
+  return inner
+end
+
+function Reader:body() return self:peek() == "{" and not self:sees(COUNT_AHEAD) and self:enclosed "}" or nil end
+function Reader:needed_body() return self:body() or self:expected "{" end
+
+local CONSTRAINTS = { unique = true, key = true, keyref = true }
+
+function Reader:constraint()
+  local constraint = { at = self:site(), kind = self:match(NAME), fields = {} }
+  constraint.name = self:match(NAME) or self:expected "the name of the constraint"
+  constraint.selector = self:literal() or self:expected "a quoted path"
+  self:need "("
+  repeat table.insert(constraint.fields, self:literal() or self:expected "a quoted path") until not self:take ","
+  self:need(")", ", or )")
+  if constraint.kind == "keyref" then
+    constraint.refers = self:take_word "refers" and self:match(NAME) or self:expected "refers and the name of a key"
+  end
+  return constraint
+end
+
+-- The forms of XML grammars, by their first word.
+local FORMS = {}
+
+function FORMS.attribute(self, node)
+  node.name = self:match(NAME) or self:expected("the name of the " .. node.kind)
+  node.params = self:bracketed_params()
+  node.body = self:body()
+end
+
+function FORMS.element(self, node)
+  FORMS.attribute(self, node)
+  node.body, node.constraints = node.body or self:expected "{", {}
+  while CONSTRAINTS[NAME:match(self.text, self.at)] do table.insert(node.constraints, self:constraint()) end
+end
+
+function FORMS.type(self, node)
+  node.name = self:match(NAME)
+  node.params = self:bracketed_params()
+  node.body = self:needed_body()
+end
+
+function Reader:declaration_word()
+  return self:take_word "element" and "element" or self:take_word "attribute" and "attribute"
+    or self:expected "element or attribute"
+end
+
+function FORMS.global(self, node)
+  node.kind, node.global = self:declaration_word(), true
+  FORMS[node.kind](self, node)
+end
+
+function FORMS.any(self, node)
+  node.of = self:declaration_word()
+  node.params = self:bracketed_params()
+end
+
+function FORMS.list(self, node) node.item = self:needed_body() end
+
+function FORMS.union(self, node)
+  local members = self:needed_body()
+  if members.kind ~= "choice" then members = { members } end
+  table.move(members, 1, #members, 1, node)
+end
+
+local NAMED = { ["<"] = { { RULE, "rule" }, { TERMINAL, "terminal" } }, ["{"] = { { SET, "set" } } }
+local NONE = {}
+
+function Reader:primary()
+  local at, first = self:site(), self:peek()
+  if first == "(" then
+    local inner = self:enclosed ")"
+    if not self:take "!" then return inner end
+    local members = inner.kind == "sequence" and inner or { inner }
+    return table.move(members, 1, #members, 1, { kind = "some", at = at })
+  end
+  if first == '"' then return { kind = "literal", text = self:literal() or self:expected "a literal", at = at } end
+  if first == "[" then return self:class() or self:expected "a class such as [a-z]" end
+  for _, form in ipairs(NAMED[first] or NONE) do
+    local named = self:match(form[1])
+    if named then return { kind = form[2], name = named, at = at } end
+  end
+  local word = self:match(NAME) or self:expected "a rule, a terminal, a literal or ;"
+  if not FORMS[word] then return { kind = "word", name = word, at = at } end
+  local node = { kind = word, at = at }
+  FORMS[word](self, node)
+  return node
+end
+
+local RESTRICTED = { rule = true, word = true, list = true, union = true, type = true, restrict = true }
+
+function Reader:item()
+  local at = self:site()
+  local dropped = self:take "~"
+  local node = self:primary()
+  while RESTRICTED[node.kind] and self:sees(PARAMS_AHEAD) do
+    node = { kind = "restrict", item = node, at = node.at, params = self:bracketed_params() }
+  end
+  local min, max, after = QUANTIFIER:match(self.text, self.at)
+  if min then
+    if min > max then self:fail_at(self:site(), "the count runs backwards") end
+    local lazy = self.text:sub(after, after) == "?"
+    node = { kind = "repeat", item = node, min = min, max = max, lazy = lazy or nil, at = node.at }
+    self:move(lazy and after + 1 or after)
+  end
+  return dropped and { kind = "drop", item = node, at = at } or node
+end
+
+local ENDS_SEQUENCE = { [""] = true, [";"] = true, ["|"] = true, ["&"] = true, [")"] = true, ["}"] = true }
+
+function Reader:sequence()
+  local at, first, sequence = self:site(), nil, nil
+  while not ENDS_SEQUENCE[self:peek()] do
+    if self:sees(DEFINITION_AHEAD) then self:expected "; before the next definition" end
+    local item = self:item()
+    sequence = sequence or first and { first, kind = "sequence", at = at }
+    if sequence then sequence[#sequence + 1] = item else first = item end
+  end
+  return sequence or first or { kind = "sequence", at = at }
+end
+
+function Reader:separated(kind, separator, read_item)
+  local at, first = self:site(), read_item(self)
+  if self:peek() ~= separator then return first end
+  local node = { first, kind = kind, at = at }
+  while self:take(separator) do node[#node + 1] = read_item(self) end
+  return node
+end
+
+function Reader:all() return self:separated("all", "&", Reader.sequence) end
+function Reader:choice() return self:separated("choice", "|", Reader.all) end
+
+function Reader:directive(directive)
+  directive.name, directive.values = self:match(DIRECTIVE):gsub("[ \t]+", " "), {}
+  self:need ":="
+  repeat table.insert(directive.values, self:primary()) until ENDS_SEQUENCE[self:peek()] or self:sees(DEFINITION_AHEAD)
+  return "directives"
+end
+
+function Reader:set(set)
+  set.name, set.terms = self:match(SET), {}
+  self:need ":="
+  local sign = "+"
+  while sign do
+    if self:peek() ~= "[" and not self:sees(SET) then self:expected "a set such as [a-z] or {%Letter}" end
+    table.insert(set.terms, { sign = sign, item = self:primary() })
+    sign = self:take "+" and "+" or self:take "-" and "-"
+  end
+  return "sets"
+end
+
+function Reader:rule(rule)
+  rule.name = self:match(TERMINAL)
+  if not rule.name then
+    self:need("<", "a definition such as <Name> := ...;")
+    rule.name, rule.params = self:match(NAME) or self:expected "the name of a rule", {}
+    while self:take ";" and self:peek() ~= ">" do self:add_param(rule.params) end
+    self:need(">", "; or >")
+  end
+  self:need ":="
+  rule.body = self:choice()
+  return rule.params and "rules" or "terminals"
+end
+
+function Reader:definition(grammar)
+  local defined = { at = self:site() }
+  self.depth = 0
+  local list = self:sees(DIRECTIVE) and self:directive(defined) or self:sees(SET) and self:set(defined)
+    or self:rule(defined)
+  self:need ";"
+  table.insert(grammar[list], defined)
+end
+
+---Reads all that it can: after a fault it goes on at the next line that starts a definition.
+---@param source ubnf.Source
+---@param faults ubnf.Faults
+---@return ubnf.Grammar
+function read.grammar(source, faults)
+  local grammar = { directives = {}, sets = {}, terminals = {}, rules = {}, at = source:site(1) }
+  local reader = setmetatable({ source = source, text = source.text, faults = faults, last_site = grammar.at,
+    last_closer = source.text:match "^.*()%*/" or 0 }, Reader)
+  reader:move(1)
+  while reader.at <= #reader.text do
+    local start = reader.at
+    local good, failure = pcall(reader.definition, reader, grammar)
+    if not good and failure ~= reader then error(failure, 0) end
+    if not good and not (reader.at > start and reader:sees(DEFINITION_AHEAD)) then
+      reader:move(NEXT_DEFINITION:match(reader.text, reader.at))
+    end
+  end
+  return grammar
+end
+
+return read

@@ -1,0 +1,316 @@
+-- Checks an XML grammar, and resolves it into declarations: elements, attributes and the contents of types.
+local budget = require "ubnf.base.context"
+local core = require "ubnf.core"
+local key_path = require "ubnf.grammar.syntax.key_path"
+local names = require "ubnf.grammar.syntax.names"
+local params = require "ubnf.grammar.syntax.params"
+local parts_of = require "ubnf.grammar.xml.parts"
+local pattern = require "ubnf.grammar.types.pattern"
+local types = require "ubnf.grammar.types"
+
+local xml_model = {}
+
+---@class ubnf.Declaration an element or an attribute
+---@field ns string
+---@field name string
+---@field id string? what ArrayId gives
+---@field rule string
+---@field global boolean?
+---@field preset string? its default or fixed value
+---@field fixed boolean?
+---@field type ubnf.Type? of an attribute
+---@field content ubnf.Content? of an element, like the rest
+---@field nillable boolean?
+---@field abstract boolean?
+---@field blocked table<string, boolean>
+---@field constraints table[]
+
+---@class ubnf.Content: ubnf.Parts
+---@field kind "empty"|"simple"|"elements"|"mixed"|"any"
+---@field ns string?
+---@field name string? if xsi:type can choose it
+---@field rule string
+---@field base ubnf.Content?
+---@field derivation "extension"|"restriction"|nil
+---@field abstract boolean?
+---@field blocked table<string, boolean>?
+---@field is_simple_type boolean?
+
+---@class ubnf.XmlModel
+---@field document ubnf.Content
+---@field contents ubnf.Content[] each after its base; the first is anyType
+---@field elements ubnf.Declaration[]
+---@field attributes ubnf.Declaration[]
+---@field constraints table[]
+---@field namespaces table<string, string> by prefix
+---@field prefixes string[]
+---@field budget ubnf.Budget
+---@field patterns ubnf.PatternStore
+---@field unused { name: string, at: ubnf.Site }[] rules
+local Model = {}
+Model.__index = Model
+
+local NONE = {}
+local DERIVATIONS = { words = { "extension", "restriction" }, repeats = true }
+local VALUE_PARAMS = params.join(types.FACET_PARAMS, { Type = { rule = true } })
+local ATTRIBUTE_PARAMS = params.join(VALUE_PARAMS, { Default = {}, Fixed = {}, ArrayId = {} })
+local ELEMENT_PARAMS = params.join(ATTRIBUTE_PARAMS,
+  { Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
+local TYPE_PARAMS = params.join(VALUE_PARAMS,
+  { Extends = { rule = true }, Restricts = { rule = true }, Abstract = params.BOOLEAN, Block = DERIVATIONS })
+
+Model.VALUE_PARAMS = VALUE_PARAMS
+
+---@param node { name: string, at: ubnf.Site }
+---@return string ns, string name
+function Model:split(node)
+  local prefix, name = node.name:match "^([^:]*):(.*)$"
+  if not core.is_ncname(name or node.name) then
+    self.faults:add(node.at, "%s is not a name that XML allows", node.name)
+  end
+  if prefix and not self.namespaces[prefix] then
+    self.faults:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
+  end
+  return prefix and self.namespaces[prefix] or "", name or node.name
+end
+
+function Model:claim(space, declared)
+  local key = ("%s {%s}%s"):format(space, declared.ns, declared.name)
+  if self.claimed[key] then self.faults:add(declared.at, "there is already a %s %s", space, declared.name) end
+  self.claimed[key] = true
+end
+
+function Model:add_content(content)
+  self.contents[#self.contents + 1] = content
+  if content.name then self:claim("type", content) end
+  return content
+end
+
+---The content of elements that have a simple type and nothing else.
+---@param simple ubnf.Type
+---@param named { ns: string, name: string, rule: string }? for a type that xsi:type can choose
+---@return ubnf.Content
+function Model:simple_content(simple, named)
+  if not self.simple_contents[simple] then
+    local base = simple.base or simple ~= types.BUILTINS.anySimpleType and types.BUILTINS.anySimpleType
+    named = named or NONE
+    self.simple_contents[simple] = self:add_content {
+      kind = "simple", value = simple, is_simple_type = true, uses = NONE, at = simple.at,
+      base = base and self:simple_content(base) or self.any_type, derivation = "restriction",
+      ns = named.ns, name = named.name, rule = named.rule or "",
+    }
+  end
+  return self.simple_contents[simple]
+end
+
+local function blocked_by(list)
+  local blocked = list[1] and {} or NONE
+  for _, param in ipairs(list) do
+    if param.name == "Block" then blocked[param.value] = true end
+  end
+  return blocked
+end
+
+function Model:new_content(parts, rule, at)
+  if parts.value and (parts.particle or parts.mixed) then
+    self.faults:add(at, "an element holds a value or other elements, not both; write mixed for text between elements")
+  end
+  return {
+    kind = parts.value and "simple" or parts.mixed and "mixed" or parts.particle and "elements" or "empty",
+    value = parts.value, particle = parts.particle, uses = parts.uses or NONE, any_attribute = parts.any_attribute,
+    rule = rule, at = at,
+  }
+end
+
+function Model:base_of(node)
+  local extends, restricts = params.find(node.params, "Extends"), params.find(node.params, "Restricts")
+  if extends and restricts then self.faults:add(restricts.at, "a type cannot have both Extends and Restricts") end
+  local param = extends or restricts
+  if not param then return nil, "restriction" end
+  local base = parts_of.param(self, param).content
+  if not base then self.faults:add(param.at, "%s must name a type", param.name) end
+  return base, extends and "extension" or "restriction"
+end
+
+---The parts of a `type` form, which makes a type of its own.
+---@param node ubnf.Node
+---@param rule string
+---@return ubnf.Parts
+function Model:type(node, rule)
+  params.check(node.params, TYPE_PARAMS, "a type", self.faults)
+  local parts = parts_of.typed(self, parts_of.node(self, node.body, rule), node.params, node.at)
+  local base, derivation = self:base_of(node)
+  local content = self:new_content(parts, rule, node.at)
+  if node.name then content.ns, content.name = self:split(node) end
+  if content.value and not base and not content.uses[1] and not content.any_attribute then
+    local simple = { variety = "restriction", name = content.name or content.value.name, base = content.value,
+      facets = NONE, at = node.at }
+    content = self:simple_content(simple, content)
+  else
+    content.base, content.derivation = base or self.any_type, derivation
+    self:add_content(content)
+  end
+  content.abstract, content.blocked = params.is(node.params, "Abstract", true), blocked_by(node.params)
+  return { value = content.value, particle = parts.particle, mixed = parts.mixed, uses = parts.uses,
+    any_attribute = parts.any_attribute, content = content }
+end
+
+function Model:declare(node, rule, known)
+  local declared = { rule = rule, global = node.global, at = node.at }
+  declared.ns, declared.name = self:split(node)
+  if node.global then self:claim("global " .. node.kind, declared) end
+  if not node.params[1] then return declared end
+  params.check(node.params, known, "an " .. node.kind, self.faults)
+  local default, fixed, id = params.find(node.params, "Default"), params.find(node.params, "Fixed"),
+    params.find(node.params, "ArrayId")
+  if default and fixed then self.faults:add(fixed.at, "Default and Fixed cannot both be given") end
+  if id and (id.value == "" or id.value:find "^[#@]") then
+    self.faults:add(id.at, "an ArrayId cannot be empty, or start with # or @")
+  end
+  declared.preset, declared.fixed, declared.id = (fixed or default or NONE).value, fixed ~= nil, id and id.value
+  return declared
+end
+
+---@param node ubnf.Node
+---@param rule string
+---@return ubnf.Declaration
+function Model:attribute(node, rule)
+  local attribute = self:declare(node, rule, ATTRIBUTE_PARAMS)
+  local parts = parts_of.typed(self, node.body and parts_of.node(self, node.body, rule) or parts_of.TEXT, node.params,
+    node.at)
+  attribute.type = parts_of.simple_type(self, parts, node.at)
+  self.attributes[#self.attributes + 1] = attribute
+  return attribute
+end
+
+function Model:paths(declared, text, role)
+  local paths, complaint = key_path.read(text, role, self.namespaces)
+  if not paths then self.faults:add(declared.at, "%s", complaint) end
+  return { source = text, paths = paths or NONE }
+end
+
+function Model:constraint(declared)
+  local constraint = { kind = declared.kind, name = declared.name, refers = declared.refers, at = declared.at,
+    fields = {} }
+  constraint.selector = self:paths(declared, declared.selector, "selector")
+  for i, field in ipairs(declared.fields) do constraint.fields[i] = self:paths(declared, field, "field") end
+  self.constraints[#self.constraints + 1] = constraint
+  return constraint
+end
+
+---Its content is resolved later, which is how an element can hold itself.
+---@param node ubnf.Node
+---@param rule string
+---@return ubnf.Declaration
+function Model:element(node, rule)
+  local element = self:declare(node, rule, ELEMENT_PARAMS)
+  element.node, element.blocked, element.constraints = node, blocked_by(node.params), node.constraints[1] and {} or NONE
+  if node.params[1] then
+    element.nillable, element.abstract = params.is(node.params, "Nillable", true),
+      params.is(node.params, "Abstract", true)
+  end
+  for i, declared in ipairs(node.constraints) do element.constraints[i] = self:constraint(declared) end
+  self.elements[#self.elements + 1] = element
+  return element
+end
+
+function Model:resolve_content(element)
+  local node = element.node
+  local parts = parts_of.typed(self, parts_of.node(self, node.body, element.rule), node.params, node.at)
+  if not parts.content and not self.shared_contents[parts] then
+    local rule = node.body.kind == "rule" and node.body.name or element.rule
+    self.shared_contents[parts] = self:add_content(self:new_content(parts, rule, node.at))
+  end
+  element.content, element.node = parts.content or self.shared_contents[parts], nil
+end
+
+function Model:link_keyrefs()
+  local index = names.index(self.constraints, "the constraint %s", self.faults)
+  for _, constraint in ipairs(self.constraints) do
+    local referred = constraint.refers and index:find(constraint.refers, constraint.at)
+    constraint.referred = referred
+    if referred and referred.kind == "keyref" then
+      self.faults:add(constraint.at, "the keyref %s must refer to a key or a unique, not to a keyref", constraint.name)
+    elseif referred and #referred.fields ~= #constraint.fields then
+      self.faults:add(constraint.at, "the keyref %s has %d fields, but %s has %d", constraint.name, #constraint.fields,
+        referred.name, #referred.fields)
+    end
+  end
+end
+
+local function only_value(directive, kind)
+  local value = directive.values[1]
+  return #directive.values == 1 and value.kind == kind and value
+end
+
+function Model:read_directive(directive)
+  local prefix = directive.name:match "^Namespace ([^ ]+)$"
+  if prefix then
+    local uri = only_value(directive, "literal")
+    if not uri then return self.faults:add(directive.at, "a namespace is one quoted URI") end
+    self.namespaces[prefix], self.prefixes[#self.prefixes + 1] = uri.text, prefix
+  elseif directive.name == "Start Rule" then
+    self.start = only_value(directive, "rule") or self.faults:add(directive.at,
+      "the start rule is one rule, such as <Document>")
+  elseif directive.name ~= "Input" then
+    self.faults:add(directive.at,
+      "an XML grammar has no directive (%s); it has (Input), (Start Rule) and (Namespace prefix)", directive.name)
+  end
+end
+
+function Model:add_builtins()
+  self.any_type = self:add_content { kind = "any", ns = types.XS, name = "anyType", rule = "", uses = NONE }
+  for _, builtin in ipairs(types.BUILTINS) do self:simple_content(builtin, { ns = types.XS, name = builtin.name }) end
+end
+
+function Model:add_document(grammar)
+  local first = grammar.rules[1]
+  local start = self.start or first and { kind = "rule", name = first.name, at = first.at }
+  if not start then return self.faults:add(grammar.at, "the grammar has no rules") end
+  local faults_before = #self.faults
+  local parts = parts_of.node(self, start, start.name)
+  if #self.faults == faults_before and (not parts.particle or parts.value or parts.mixed or parts.uses
+    or parts.any_attribute) then
+    self.faults:add(start.at, "the start rule <%s> must be an element, or a choice of elements", start.name)
+  end
+  self.document = self:add_content { kind = "elements", particle = parts.particle, uses = NONE, rule = start.name,
+    at = start.at }
+end
+
+-- A rule that nothing names is still in use if a wildcard or xsi:type can reach it.
+function Model:find_unused(grammar)
+  for _, rule in ipairs(grammar.rules) do
+    if not self.used[rule] and not rule.body.global and rule.body.kind ~= "type" then
+      table.insert(self.unused, rule)
+    end
+  end
+end
+
+---@param grammar ubnf.Grammar
+---@param faults ubnf.Faults
+---@param bounds ubnf.Limits
+---@return ubnf.XmlModel
+function xml_model.build(grammar, faults, bounds)
+  local model = setmetatable({
+    faults = faults, unused = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
+    namespaces = { xml = types.XML }, prefixes = { "xml" },
+    contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
+    shared_contents = {}, budget = budget.new(bounds, faults),
+  }, Model)
+  model.patterns = pattern.store(model.budget)
+  for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
+  for _, list in ipairs { grammar.sets, grammar.terminals } do
+    if list[1] then
+      faults:add(list[1].at, "an XML grammar has no sets or terminals; give a value a Pattern instead")
+    end
+  end
+  model:add_builtins()
+  model:add_document(grammar)
+  for _, rule in ipairs(grammar.rules) do parts_of.rule(model, rule) end
+  for _, element in ipairs(model.elements) do model:resolve_content(element) end
+  model:link_keyrefs()
+  if not grammar.from_schema then model:find_unused(grammar) end
+  return model
+end
+
+return xml_model

@@ -1,0 +1,38 @@
+-- Dates and times. One without a time zone counts as UTC.
+local core = require "ubnf.core"
+local number = require "ubnf.xpath.number"
+local tree = require "ubnf.xpath.tree"
+
+local moment = {}
+
+local TRY_STEPS, NEW_STEPS = 5, 10
+
+---@class ubnf.Moment
+---@field text string
+---@field seconds ubnf.Number since 1970, or since midnight
+---@field sort "date"|"time"
+local Moment = {}
+
+---@param value any
+---@return boolean
+function moment.is(value) return getmetatable(value) == Moment end
+
+local function with_fraction(run, seconds, fraction)
+  -- Joining the digits is quicker than a long sum.
+  if seconds >= 0 and #fraction > 8 then return number.read(run, seconds .. "." .. fraction) end
+  return number.OPERATIONS["+"](run, seconds, number.read(run, "." .. fraction))
+end
+
+---@param run ubnf.Run
+---@param value any
+---@return ubnf.Moment? moment nil unless the value is one, or its text
+function moment.from(run, value)
+  if type(value) ~= "string" then return moment.is(value) and value or nil end
+  local seconds, fraction, sort = core.read_moment(value)
+  run:spend((seconds and TRY_STEPS + NEW_STEPS or TRY_STEPS) + #value // tree.BYTES_A_STEP)
+  if not seconds then return nil end
+  if fraction ~= "" then seconds = with_fraction(run, seconds, fraction) end
+  return setmetatable({ text = value, seconds = seconds, sort = sort }, Moment)
+end
+
+return moment

@@ -1,0 +1,200 @@
+-- Finds and reads all the files of a schema. Nothing is ever fetched from a network.
+local budget = require "ubnf.base.context"
+local catalog = require "ubnf.xsd.files.catalog"
+local input = require "ubnf.base.input"
+local limits = require "ubnf.base.limits"
+local location = require "ubnf.xsd.files.location"
+local problems = require "ubnf.base.problems"
+local tree = require "ubnf.xsd.files.tree"
+local types = require "ubnf.grammar.types"
+
+local documents = {}
+
+local XML = types.XML
+local IS_LINK = { include = true, redefine = true, import = true }
+local COST_OF_NODE, COST_OF_LINK = 10, 40
+
+---A schema file as part of one namespace. A file with no target namespace can be part of several.
+---@class ubnf.xsd.Document
+---@field root ubnf.xsd.Node which files with the same text share
+---@field ns string
+---@field chameleon boolean it has taken the namespace of a file that includes it
+---@field imported table<string, boolean> the namespaces that it may refer to
+---@field copy boolean? another file with the same text has supplied its definitions
+
+local Loader = {}
+Loader.__index = Loader
+
+function Loader:exceed(at, format, option)
+  self.work:stop(problems.new("limit", at, format .. " (limits.%s)", self.limits[option], option))
+end
+
+-- One file has any number of paths, so a text that is read again is paid for, and only the first is kept.
+function Loader:read_file(path)
+  if self.files[path] == nil then
+    local bytes = not location.is_remote(path) and input.read_whole(path, true) or false
+    if self.texts[bytes] then self.work:spend(#bytes // 64) end
+    self.files[path] = self.texts[bytes] or bytes
+    self.texts[bytes] = self.files[path]
+  end
+  return self.files[path]
+end
+
+function Loader:ask_host(written, base, namespace)
+  local text = self.resolve(written, base, namespace)
+  if text and type(text) ~= "string" then problems.misuse("resolve must return a string or nil, not %s", type(text)) end
+  return text
+end
+
+-- The host comes first, then the catalog, then the disk.
+function Loader:fetch(written, base, namespace)
+  local joined = written and location.join(written, base)
+  local text = self.resolve and self:ask_host(written, base, namespace)
+  if text then return text, joined or namespace end
+  local mapped = self.catalog and written and (self.catalog:find(written) or self.catalog:find(joined))
+  local paths = mapped and { mapped } or written and location.paths(written, base) or {}
+  paths[#paths + 1] = self.catalog and namespace and self.catalog:find(namespace) or nil
+  for _, path in ipairs(paths) do
+    if self:read_file(path) then return self.files[path], path end
+  end
+end
+
+-- A text is parsed once, under the first name that it comes by.
+function Loader:parse(bytes, name)
+  if self.parsed[bytes] == nil then
+    local root, links = self.reader:read(bytes, name), {}
+    for _, node in ipairs(root or {}) do links[#links + 1] = IS_LINK[node.tag] and node or nil end
+    self.parsed[bytes] = root and { root = root, links = links, namespaces = {} } or false
+  end
+  return self.parsed[bytes]
+end
+
+-- A file is a text at a place, against which its links are resolved.
+function Loader:open(bytes, name, at)
+  local key = location.join(name or "")
+  if self.opened[key] == nil then
+    self.file_count = self.file_count + 1
+    if self.file_count > self.limits.schema_files then
+      self:exceed(at, "the schema has more than %d files", "schema_files")
+    end
+    local text = self:parse(bytes, name)
+    self.opened[key] = text and { text = text, name = name, namespace = text.root["@targetNamespace"], added = {} }
+  end
+  return self.opened[key]
+end
+
+-- Files with the same text share their nodes, but each has its own links.
+local function site_of(link, base) return { file = base, line = link.line, column = link.column } end
+
+function Loader:note_missing(node, namespace, base)
+  local written = node["@schemaLocation"]
+  local what = node.tag == "import" and ("the import of %s"):format(namespace ~= "" and namespace or "no namespace")
+    or "the " .. node.tag
+  local why = not written and "has no schemaLocation"
+    or location.is_remote(written) and ("names %s, and nothing is fetched from a network"):format(written)
+    or ("names %s, but %s cannot be read"):format(written, location.paths(written, base)[1])
+  local problem = problems.new("grammar", site_of(node, base),
+    "%s %s; map it to a local file with the catalog option (--catalog) or the resolve option", what, why)
+  table.insert(self.missing, { namespace = namespace, problem = problem, located = written ~= nil })
+  if node.tag == "redefine" and node[1] then self.faults:put(problem) end
+end
+
+function Loader:follow_include(document, node, base, depth)
+  local bytes, name = self:fetch(node["@schemaLocation"], base)
+  if not bytes then return self:note_missing(node, document.ns, base) end
+  local file = self:open(bytes, name, node)
+  if file and (file.namespace or document.ns) ~= document.ns then
+    self.faults:add(site_of(node, base), "%s has the target namespace %s, so it must be imported, not included", name,
+      file.namespace)
+  elseif file then
+    self:add(file, document.ns, depth)
+  end
+end
+
+function Loader:follow_import(document, node, base, depth)
+  local namespace = node["@namespace"] or ""
+  if namespace == (document.root["@targetNamespace"] or "") then
+    return self.faults:add(node, "a schema cannot import its own target namespace; use include")
+  end
+  document.imported[namespace] = true
+  if namespace == types.XS or namespace == XML and self.namespaces[XML] then return end
+  local bytes, name = self:fetch(node["@schemaLocation"], base, node["@namespace"])
+  if not bytes then return namespace ~= XML and self:note_missing(node, namespace, base) end
+  local file = self:open(bytes, name, node)
+  if file and (file.namespace or "") ~= namespace then
+    self.faults:add(site_of(node, base), 'the import is for the namespace "%s", but %s has the target namespace "%s"',
+      namespace, name, file.namespace or "")
+  elseif file then
+    self:add(file, namespace, depth)
+  end
+end
+
+local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_include, import = Loader.follow_import }
+
+-- The links of a text are followed again at each of its places, and a text with no namespace of its own is compiled
+-- again for each that includes it.
+local function cost_of_adding(file, namespace)
+  local text, root = file.text, file.text.root
+  local cost, is_repeat = #text.links * 8 * budget.cost_of_name(file.name or ""), next(text.namespaces) ~= nil
+  if is_repeat then
+    for _, link in ipairs(text.links) do cost = cost + COST_OF_LINK + #(link["@schemaLocation"] or "") // 4 end
+  end
+  if text.namespaces[namespace] then return cost end
+  return cost + root.count * budget.cost_of_name(namespace)
+    + (is_repeat and math.max(root.size // 4, COST_OF_NODE * root.count) or 0)
+end
+
+-- A document is listed after those that it includes, so that what it redefines is there before it.
+function Loader:add(file, namespace, depth)
+  if file.added[namespace] then return end
+  local text, root = file.text, file.text.root
+  self.work.at = root
+  self.work:spend(cost_of_adding(file, namespace))
+  if depth > self.limits.import_depth then
+    self:exceed(root, "imports and includes nest more than %d deep", "import_depth")
+  end
+  local document = { root = root, ns = namespace, chameleon = namespace ~= (file.namespace or ""),
+    imported = { [namespace] = true, [types.XS] = true }, copy = text.namespaces[namespace] }
+  file.added[namespace], text.namespaces[namespace], self.namespaces[namespace] = true, true, true
+  self.in_order[#self.in_order + 1] = document
+  for _, node in ipairs(text.links) do FOLLOW[node.tag](self, document, node, file.name, depth + 1) end
+  self.list[#self.list + 1] = document
+end
+
+function Loader:add_built_in_xml()
+  for _, document in ipairs(self.list) do
+    if document.imported[XML] and not self.namespaces[XML] then
+      local root = tree.reader(limits.DEFAULTS, self.faults):read(require "ubnf.xsd.files.xml_namespace", "xml.xsd")
+      self:add({ text = { root = root, links = {}, namespaces = {} }, namespace = XML, added = {} }, XML, 0)
+    end
+  end
+end
+
+---@class ubnf.xsd.Documents
+---@field list ubnf.xsd.Document[] each after those that it includes
+---@field in_order ubnf.xsd.Document[] as they were met
+---@field missing { namespace: string, problem: ubnf.Problem, located: boolean }[] files that matter only if they are
+---needed
+---@field namespaces table<string, boolean> those that have a file
+
+---@param sources { bytes: string, file: string? }[]
+---@param options table
+---@param bounds ubnf.Limits
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Documents
+function documents.load(sources, options, bounds, faults)
+  local loader = setmetatable({
+    resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, faults), limits = bounds,
+    faults = faults, reader = tree.reader(bounds, faults), work = budget.new(bounds, faults),
+    files = {}, texts = {}, parsed = {}, opened = {}, file_count = 0,
+    namespaces = {}, list = {}, in_order = {}, missing = {},
+  }, Loader)
+  for _, source in ipairs(sources) do
+    local file = loader:open(source.bytes, source.file, source)
+    if file then loader:add(file, file.namespace or "", 0) end
+  end
+  loader:add_built_in_xml()
+  return loader
+end
+
+return documents

@@ -1,0 +1,195 @@
+-- Stage one: reads a schema file, with the parser for XSD, into a tree of nodes.
+local budget = require "ubnf.base.context"
+local compile = require "ubnf.grammar.compile"
+local core = require "ubnf.core"
+local limits = require "ubnf.base.limits"
+local problems = require "ubnf.base.problems"
+local types = require "ubnf.grammar.types"
+
+local tree = {}
+
+---An element of a schema file. Its attributes are under "@name", and its children are its list.
+---It is also a site. A QName has the form {uri}local.
+---@class ubnf.xsd.Node
+---@field tag string
+---@field scope table<string, string>? namespaces by prefix, with the default one under "". The root has all that it
+---declares, and a node with a value or a path has those that its text may need.
+---@field count integer? of the root: the nodes and namespace declarations in the file
+---@field size integer? of the root: the bytes of the file, and about those that its entities add
+
+local NONE = {}
+local FIRST_ALLOWANCE, COST_OF_MEMBER = 64, 10
+local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = true, ["@xpath"] = true }
+local IS_NAME = { ["@name"] = true, ["@targetNamespace"] = true }
+
+-- As in the core, a low limits.name_length leaves room for a namespace.
+local ROOM_FOR_NAME = 1000
+
+local XSD_1_1 = {}
+for name in ([[assert assertion alternative openContent defaultOpenContent override explicitTimezone notNamespace
+  notQName inheritable defaultAttributes defaultAttributesApply xpathDefaultNamespace]]):gmatch "%S+" do
+  XSD_1_1[name] = true
+end
+
+-- What XSD 1.0 has too, but not at these places.
+local XSD_1_1_PLACES = {
+  "/element[^/]*/@targetNamespace$", "/attribute[^/]*/@targetNamespace$", "/all/any$", "/all/group$",
+  "/key[^/]*/@ref$", "/unique[^/]*/@ref$",
+}
+
+local function is_xsd_1_1(problem)
+  local path, found = problem.path or "", problem.found or ""
+  for _, place in ipairs(XSD_1_1_PLACES) do
+    if path:find(place) then return true end
+  end
+  return XSD_1_1[found] and path:sub(-#found) == found or path:find "/@substitutionGroup$" and found:find "[^ ] +[^ ]"
+end
+
+local function explain(problem)
+  if problem.kind == "limit" then return end
+  if problem.kind == "invalid" and is_xsd_1_1(problem) then
+    problem.message = ("%s here is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0")
+      :format(problems.printable(problem.found))
+  elseif problem.kind == "invalid" and problem.path and not problem.path:find "^/schema" then
+    problem.message = "this is XML, but not a schema: " .. problem.message
+  end
+  problem.kind = "grammar"
+end
+
+---Reads the files of one schema, which share its bounds.
+---@class ubnf.xsd.Reader
+local Reader = {}
+Reader.__index = Reader
+
+---@param bounds ubnf.Limits
+---@param faults ubnf.Faults
+---@return ubnf.xsd.Reader
+function tree.reader(bounds, faults)
+  return setmetatable({ bounds = bounds, faults = faults, work = budget.new(bounds, faults), expanded = 0,
+    bindings = { xml = types.XML }, default_scopes = {} }, Reader)
+end
+
+-- A copy of all that is in scope would cost each node as much as the root declares.
+function Reader:scope_for(text, scope)
+  local default = self.bindings[""]
+  if not scope and not text:find(":", 1, true) then
+    if not default then return NONE end
+    self.default_scopes[default] = self.default_scopes[default] or { [""] = default }
+    return self.default_scopes[default]
+  end
+  local needed = { [""] = default }
+  for prefix, uri in pairs(scope or NONE) do needed[prefix] = uri end
+  for prefix, colon in text:gmatch "([^ \t\r\n:/|@]+)(:?)" do
+    if colon ~= "" then needed[prefix] = self.bindings[prefix] end
+  end
+  return needed
+end
+
+-- Each QName holds a copy of its namespace, and each name is copied into many keys.
+function Reader:check_length(node, id, text)
+  self.work.at = node
+  if IS_NAME[id] and #text > math.max(self.bounds.name_length, ROOM_FOR_NAME) then
+    self.work:stop(problems.new("limit", node, "the %s is more than %d bytes long (limits.name_length)", id:sub(2),
+      self.bounds.name_length))
+  end
+  if not HOLDS_PREFIXES[id] then self.work:spend(budget.cost_of_name(text)) end
+end
+
+function Reader:expand(node, names)
+  self.work.at = node
+  for i, written in ipairs(names) do
+    local prefix, name = written:match "^([^:]+):(.+)$"
+    local namespace = self.bindings[prefix or ""]
+    self.work:spend(COST_OF_MEMBER + budget.cost_of_name(namespace or ""))
+    if prefix and not namespace then self.faults:add(node, "the prefix of %s is not declared", written) end
+    if namespace and namespace ~= "" then names[i] = "{" .. namespace .. "}" .. (name or written) end
+  end
+end
+
+function Reader:add_scope(node)
+  for id in pairs(HOLDS_PREFIXES) do
+    if type(node[id]) == "string" then node.scope = self:scope_for(node[id], node.scope) end
+  end
+end
+
+-- `hidden` has what the node's own declarations hid, or false.
+function Reader:unbind(node, hidden)
+  for prefix, outer in pairs(hidden) do
+    if node.tag == "schema" then self.root_scope[prefix] = self.bindings[prefix] end
+    self.bindings[prefix] = outer or nil
+  end
+end
+
+function Reader:fill(node, array)
+  local hidden, has_prefixes
+  for id, value, index in array:each() do
+    local kind = type(value)
+    if kind == "userdata" then
+      local line, column = array:position(index)
+      node[#node + 1] = self:fill({ tag = id, file = node.file, line = line, column = column }, value)
+    elseif id:byte() == 64 then -- "@"
+      node[id], has_prefixes = value, has_prefixes or HOLDS_PREFIXES[id]
+      if kind == "string" and #value >= budget.LONG_NAME then self:check_length(node, id, value) end
+    else
+      local prefix = id:sub(#"xmlns:" + 1)
+      hidden, self.count = hidden or {}, self.count + 1
+      hidden[prefix], self.bindings[prefix] = self.bindings[prefix] or false, value
+    end
+  end
+  if has_prefixes then self:add_scope(node) end
+  if node.tag == "union" then self:expand(node, node["@memberTypes"] or NONE) end
+  if hidden then self:unbind(node, hidden) end
+  self.count = self.count + 1
+  return node
+end
+
+local tables
+
+local function parse(bytes, bounds)
+  tables = tables or assert(compile.text(require "ubnf.xsd.files.syntax", "XSD", limits.DEFAULTS)).tables
+  local found, array = core.read(tables, core.options { limits = bounds.packed, keep_bindings = true }, true, bytes)
+  return found or {}, array
+end
+
+local function lacks_entity_bytes(problem)
+  return problem and problem.kind == "limit" and problem.message:find("(limits.entity_bytes)", 1, true)
+end
+
+-- What entities add becomes nodes, which cost far more than a document's bytes do, and it counts for all files
+-- together. The core does not say how much they added, so a file that uses any gets twice the room until it fits.
+function Reader:parse(bytes, file)
+  local most = math.min(self.bounds.entity_bytes, limits.lua_budget(self.bounds) // 2)
+  local left, allowance, needed = most - self.expanded, 0, 0
+  while true do
+    local found, array = parse(bytes, limits.merge({ entity_bytes = allowance }, self.bounds))
+    if not lacks_entity_bytes(found[#found]) then
+      self.expanded = self.expanded + needed
+      return found, array, allowance
+    end
+    local _ <close> = array
+    if allowance == left then
+      self.work:stop(problems.new("limit", problems.list(found, file)[#found],
+        "entities add more than %d bytes to the schema (limits.%s)", most,
+        most == self.bounds.entity_bytes and "entity_bytes" or "automaton_size"))
+    end
+    needed, allowance = allowance + 1, math.min(math.max(2 * allowance, FIRST_ALLOWANCE), left)
+  end
+end
+
+---@param bytes string
+---@param file string?
+---@return ubnf.xsd.Node? schema nil after a fault
+function Reader:read(bytes, file)
+  local found, array <close>, added = self:parse(bytes, file)
+  for _, problem in ipairs(problems.list(found, file)) do
+    explain(problem)
+    self.faults:put(problem)
+  end
+  if found[1] then return nil end
+  self.count, self.root_scope = 0, {}
+  local root = self:fill({ tag = "", file = file }, array)[1]
+  root.scope, root.count, root.size = self.root_scope, self.count, #bytes + added
+  return root
+end
+
+return tree
