@@ -8,10 +8,11 @@ source = {
 }
 description = {
   summary = "A parser generator: from an XSD or a grammar to a validating parser that gives typed data",
-  detailed = "Checks XML or text and turns it into Lua tables or JSON in one pass. Comes with the command ubnf.",
+  detailed = "Checks XML or text and turns it into Lua tables or JSON in one pass. Needs Lua 5.4.3 or later.",
   license = "MIT",
   labels = { "parser", "xml", "xsd", "validation" },
 }
+-- It needs Lua 5.4.3 or later, for lua_closeslot. LuaRocks knows only the first two numbers of a version of Lua.
 dependencies = { "lua >= 5.4, < 5.5", "lpeg >= 1.0", "argparse >= 0.7" }
 build = {
   type = "builtin",
@@ -39,6 +40,7 @@ build = {
         "csrc/binding/array/tree.c",
         "csrc/binding/array/write.c",
         "csrc/binding/core.c",
+        "csrc/binding/enums.c",
         "csrc/binding/machines/machines.c",
         "csrc/binding/machines/text.c",
         "csrc/binding/machines/xml.c",
@@ -49,7 +51,6 @@ build = {
         "csrc/binding/text.c",
         "csrc/parse/dsl/places.c",
         "csrc/parse/dsl/read.c",
-        "csrc/parse/dsl/spelling.c",
         "csrc/parse/run.c",
         "csrc/parse/text/build.c",
         "csrc/parse/text/driver.c",
@@ -79,6 +80,7 @@ build = {
         "csrc/parse/xml/values.c",
         "csrc/table/automaton.c",
         "csrc/table/counters.c",
+        "csrc/table/name_index.c",
         "csrc/table/states.c",
         "csrc/table/text/actions.c",
         "csrc/table/text/conflicts.c",
@@ -112,13 +114,16 @@ build = {
         "csrc/value/number.c",
         "csrc/write/dsl.c",
         "csrc/write/dsl_names.c",
+        "csrc/write/dsl_spelling.c",
+        "csrc/write/json.c",
+        "csrc/write/output.c",
         "csrc/write/sgm.c",
-        "csrc/write/writers.c",
+        "csrc/write/tree.c",
       },
     },
     ["ubnf.array"] = "lua/ubnf/array.lua",
     ["ubnf.base.ascii"] = "lua/ubnf/base/ascii.lua",
-    ["ubnf.base.context"] = "lua/ubnf/base/context.lua",
+    ["ubnf.base.compilation"] = "lua/ubnf/base/compilation.lua",
     ["ubnf.base.decimal"] = "lua/ubnf/base/decimal.lua",
     ["ubnf.base.input"] = "lua/ubnf/base/input.lua",
     ["ubnf.base.json"] = "lua/ubnf/base/json.lua",
@@ -183,6 +188,7 @@ build = {
     ["ubnf.grammar.text.results"] = "lua/ubnf/grammar/text/results.lua",
     ["ubnf.grammar.text.shape"] = "lua/ubnf/grammar/text/shape.lua",
     ["ubnf.grammar.text.terminals"] = "lua/ubnf/grammar/text/terminals.lua",
+    ["ubnf.grammar.type_table"] = "lua/ubnf/grammar/type_table.lua",
     ["ubnf.grammar.types"] = "lua/ubnf/grammar/types/init.lua",
     ["ubnf.grammar.types.pattern"] = "lua/ubnf/grammar/types/pattern.lua",
     ["ubnf.grammar.xml.model"] = "lua/ubnf/grammar/xml/model.lua",
@@ -231,8 +237,6 @@ build = {
     ["ubnf.xsd"] = "lua/ubnf/xsd/init.lua",
     ["ubnf.xsd.naming"] = "lua/ubnf/xsd/naming.lua",
     ["ubnf.xsd.particles"] = "lua/ubnf/xsd/particles.lua",
-    ["ubnf.xsd.qnames"] = "lua/ubnf/xsd/qnames.lua",
     ["ubnf.xsd.requests"] = "lua/ubnf/xsd/requests.lua",
-    ["ubnf.xsd.trials"] = "lua/ubnf/xsd/trials.lua",
   },
 }

@@ -1,6 +1,6 @@
 # The C host of examples/embed, with the core, LPeg and every Lua module but the command's linked in.
 EMBEDDED  := $(sort $(shell find lua/ubnf -name '*.lua' | grep -Ev '^lua/ubnf/(cli|export/graph)/'))
-LPEG_LIBS ?= -l:liblua5.4-lpeg.a
+LPEG_LIBS ?= -l:liblua$(LUA_VERSION)-lpeg.a
 
 .PHONY: embed
 

@@ -3,7 +3,7 @@ FUZZ_TARGETS ?= $(basename $(notdir $(wildcard spec/fuzz/targets/*.lua)))
 FUZZ_SECONDS ?= 300
 FUZZ_JOBS    ?= 1
 FUZZ_FLAGS   ?=
-LUA_LIBS     ?= $(shell pkg-config --libs lua5.4 2>/dev/null || echo -llua5.4)
+LUA_LIBS     ?= $(shell pkg-config --libs lua$(LUA_VERSION) 2>/dev/null || echo -llua$(LUA_VERSION))
 FUZZ_BUILD   := $(BUILD)/fuzz
 FUZZ_RUNS    := $(FUZZ_TARGETS:%=fuzz-%)
 
@@ -17,7 +17,7 @@ fuzz:
 
 $(BUILD)/fuzzer: spec/fuzz/host.c $(OBJECTS)
 	$(CC) $(C_OPTIONS) -O1 -g -c $< -o $@.o
-	$(CC) $(CFLAGS) -fsanitize=fuzzer $@.o $(OBJECTS) -o $@ $(LUA_LIBS) $(LDLIBS)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $@.o $(OBJECTS) -o $@ $(LUA_LIBS) -lm $(LDLIBS)
 
 # A target's corpus, log and findings stay in its folder, and the next run goes on from that corpus.
 $(FUZZ_RUNS): fuzz-%:
@@ -36,7 +36,7 @@ $(BUILD)/hosts/%: spec/hosts/%.c
 
 # Builds the module and the host $(1) in the folder $(2) with the flags $(3), and gives the command that runs the host.
 run_host = $(SUBMAKE) -s BUILD=$(BUILD)/$(2) CC=gcc CFLAGS="$(3)" all $(BUILD)/$(2)/hosts/$(1) && \
-  LUA_CPATH_5_4="$(abspath $(BUILD))/$(2)/?.so;;" $(4) $(BUILD)/$(2)/hosts/$(1) spec/hosts/$(1).lua
+  $(CPATH_VARIABLE)="$(abspath $(BUILD))/$(2)/?.so;;" $(4) $(BUILD)/$(2)/hosts/$(1) spec/hosts/$(1).lua
 
 allocations:
 	@$(call run_host,allocations,sanitize,$(SANITIZERS))

@@ -68,3 +68,26 @@ describe("a parser that was saved in format 1", function()
     end
   end)
 end)
+
+describe("a parser that was saved with packing 2", function()
+  it("keeps the QNames that its UBNF wrote with the stand-in prefix xmlns", function()
+    local loaded = assert(ubnf.load "spec/fixtures/packing-2-qnames.parser")
+    support.contains(loaded:grammar(), "xmlns:abc")
+    for _, old in ipairs { loaded, support.compile(loaded:grammar()), support.compile(loaded:save()) } do
+      assert.same({ r = { ["@kind"] = "{urn:t}one", ["#text"] = "{urn:t}abc" } }, old:decode '<r xmlns="urn:t"/>')
+      assert.is_nil(old:validate '<r xmlns="urn:t" kind="three">abc</r>')
+    end
+  end)
+
+  it("reads a text format", function()
+    assert.same({ List = { Item = { 1, 22 } } }, ubnf.load "spec/fixtures/packing-2-text.parser":decode "1, 22")
+  end)
+end)
+
+describe("the model of a parser", function()
+  it("is built once, when it is first asked for", function()
+    local loaded = support.compile(saved)
+    local function check() assert(ubnf.rules("CHECK #/order/customer# == 1", { parser = loaded })) end
+    assert.is_true(support.instructions(check) > 3 * support.instructions(check))
+  end)
+end)

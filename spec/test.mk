@@ -4,16 +4,21 @@ TIDY_MARKS := $(SOURCES:%.c=$(BUILD)/%.tidy)
 SANITIZERS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DUB_SANITIZE
 SPECS      ?=
 
-.PHONY: test lint format spec sanitize
+.PHONY: test lint tidy format spec sanitize
 
 test:
 	@tools/need-packages $(notdir $(wildcard tools/packages/build tools/packages/test*))
 	@$(SUBMAKE) -s lint all
 	@$(SUBMAKE) -s spec
 
-lint: $(TIDY_MARKS)
+lint:
 	clang-format --dry-run --Werror $(C_FILES)
 	luacheck --quiet --no-color lua lua/bin/ubnf spec examples
+
+# The type checks take minutes, so `make test` leaves them to .ci/run.
+tidy:
+	@tools/need-packages build tidy
+	@$(SUBMAKE) -s $(TIDY_MARKS)
 
 $(BUILD)/%.tidy: %.c $(BUILD)/%.o .clang-tidy
 	$(CC) $(C_OPTIONS) -O2 -Werror -c $< -o /dev/null
@@ -29,6 +34,6 @@ spec: all
 # Lua itself is not built with the sanitizers, so their library has to be loaded ahead of it.
 sanitize:
 	@$(SUBMAKE) -s BUILD=$(BUILD)/sanitize CC=gcc CFLAGS="$(SANITIZERS)" all
-	LUA_CPATH_5_4="$(abspath $(BUILD))/sanitize/?.so;;" UBNF_BUILD=$(abspath $(BUILD))/sanitize \
+	$(CPATH_VARIABLE)="$(abspath $(BUILD))/sanitize/?.so;;" UBNF_BUILD=$(abspath $(BUILD))/sanitize \
 	  UBNF_PRELOAD=$$(gcc -print-file-name=libasan.so) LD_PRELOAD=$$(gcc -print-file-name=libasan.so) \
 	  $(LUA) spec/tools/busted.lua --exclude-tags=external $(SPECS)

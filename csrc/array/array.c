@@ -116,7 +116,7 @@ static ub_cell_kind set_value(ub_array *array, ub_cell *cell, const ub_atom *ato
     return UB_CELL_STRING;
   default:
     ub_buffer_add(&array->heap, pool, atom->text);
-    return atom->type->primitive == UB_MOMENT ? UB_CELL_MOMENT : UB_CELL_STRING;
+    return atom->type->primitive == UB_DATE_TIME ? UB_CELL_DATE_TIME : UB_CELL_STRING;
   }
 }
 

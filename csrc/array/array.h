@@ -1,7 +1,7 @@
 // The array: a flat run of 16-byte cells in document order. A cell that holds others is followed by them.
 // It keeps its own strings and line marks, so it needs nothing of the input.
-#ifndef UB_ARRAY_H
-#define UB_ARRAY_H
+#ifndef UB_ARRAY_ARRAY_H
+#define UB_ARRAY_ARRAY_H
 
 #include "array/lines.h"
 #include "table/tables.h"
@@ -15,7 +15,7 @@ typedef enum {
   UB_CELL_REAL,         // `real`
   UB_CELL_DECIMAL,      // `integer`: see ub_scaled
   UB_CELL_STRING,       // `text`, like all that follow
-  UB_CELL_MOMENT,       // a date or time, as written
+  UB_CELL_DATE_TIME,    // a date or time, as written
   UB_CELL_LONG_INTEGER, // canonical digits
   UB_CELL_LONG_DECIMAL,
   UB_CELL_HEX, // bytes

@@ -1,6 +1,6 @@
 // Lines and columns for byte offsets, from two bits for each byte of the input.
-#ifndef UB_LINES_H
-#define UB_LINES_H
+#ifndef UB_ARRAY_LINES_H
+#define UB_ARRAY_LINES_H
 
 #include "base/problem.h"
 #include "token/input/kernels.h"

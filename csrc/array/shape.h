@@ -1,6 +1,6 @@
 // Walks an array in the shape of its decoded data, for every writer of that shape. It does not recurse.
-#ifndef UB_SHAPE_H
-#define UB_SHAPE_H
+#ifndef UB_ARRAY_SHAPE_H
+#define UB_ARRAY_SHAPE_H
 
 #include "array/array.h"
 

@@ -1,10 +1,9 @@
 // Regular expressions as flat trees. Rule bodies, terminals and patterns all have this form.
-#ifndef UB_EXPRESSION_H
-#define UB_EXPRESSION_H
+#ifndef UB_BASE_EXPRESSION_H
+#define UB_BASE_EXPRESSION_H
 
 #include "base/heap.h"
 
-// In the order of KINDS in lua/ubnf/grammar/packer.lua.
 typedef enum {
   UB_NODE_LEAF,
   UB_NODE_SEQUENCE, // with no children, the empty string

@@ -1,6 +1,6 @@
 // A seeded hash of byte strings.
-#ifndef UB_HASH_H
-#define UB_HASH_H
+#ifndef UB_BASE_HASH_H
+#define UB_BASE_HASH_H
 
 #include "base/text.h"
 

@@ -1,6 +1,6 @@
 // Owned memory. A heap remembers its blocks, so one call frees them all and a failed allocation may unwind freely.
-#ifndef UB_HEAP_H
-#define UB_HEAP_H
+#ifndef UB_BASE_HEAP_H
+#define UB_BASE_HEAP_H
 
 #include "base/visibility.h"
 

@@ -28,6 +28,8 @@ ub_problem *ub_problems_add(ub_heap *heap, ub_problems *problems, ub_problem_kin
   return problem;
 }
 
+const char *ub_limit_name(ub_limit limit) { return LIMITS[limit].option; }
+
 void ub_limit_describe(ub_heap *heap, ub_buffer *message, const ub_limits *limits, ub_limit limit) {
   ub_buffer_format(heap, message, LIMITS[limit].breach, limits->most[limit]);
   ub_buffer_format(heap, message, " (limits.%s)", LIMITS[limit].option);

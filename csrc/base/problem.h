@@ -1,10 +1,9 @@
 // Problems, and the limits whose breach is one.
-#ifndef UB_PROBLEM_H
-#define UB_PROBLEM_H
+#ifndef UB_BASE_PROBLEM_H
+#define UB_BASE_PROBLEM_H
 
 #include "base/text.h"
 
-// In the order in which lua/ubnf/base/limits.lua packs them.
 typedef enum {
   UB_LIMIT_DEPTH,
   UB_LIMIT_ATTRIBUTES,
@@ -44,6 +43,8 @@ typedef UB_VEC(ub_problem) ub_problems;
 
 // Appends a problem whose message has a format of ub_buffer_format. The pointer is valid until the next is added.
 ub_problem *ub_problems_add(ub_heap *heap, ub_problems *problems, ub_problem_kind kind, const char *format, ...);
+// The name of the option that sets a limit.
+const char *ub_limit_name(ub_limit limit);
 // Appends the words for a breach: what there was too much of, the limit, and the option that moves it.
 void ub_limit_describe(ub_heap *heap, ub_buffer *message, const ub_limits *limits, ub_limit limit);
 // Adds to what could have come. The list's length has a bound.

@@ -1,6 +1,6 @@
 // Binary search.
-#ifndef UB_SORTED_H
-#define UB_SORTED_H
+#ifndef UB_BASE_SORTED_H
+#define UB_BASE_SORTED_H
 
 #include <stdint.h>
 

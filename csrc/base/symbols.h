@@ -1,6 +1,6 @@
 // The one hash table: a set of byte strings, numbered from 0 in the order they were added.
-#ifndef UB_SYMBOLS_H
-#define UB_SYMBOLS_H
+#ifndef UB_BASE_SYMBOLS_H
+#define UB_BASE_SYMBOLS_H
 
 #include "base/text.h"
 

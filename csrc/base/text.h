@@ -1,6 +1,6 @@
 // Byte strings: slices, buffers and the formatting of messages.
-#ifndef UB_TEXT_H
-#define UB_TEXT_H
+#ifndef UB_BASE_TEXT_H
+#define UB_BASE_TEXT_H
 
 #include "base/heap.h"
 

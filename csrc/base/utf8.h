@@ -1,6 +1,6 @@
 // UTF-8, and the classes of characters that XML names.
-#ifndef UB_UTF8_H
-#define UB_UTF8_H
+#ifndef UB_BASE_UTF8_H
+#define UB_BASE_UTF8_H
 
 #include "base/text.h"
 

@@ -1,6 +1,6 @@
 // Numbers in as few bytes as they need, seven bits to a byte (LEB128), and texts that follow their length.
-#ifndef UB_VARINT_H
-#define UB_VARINT_H
+#ifndef UB_BASE_VARINT_H
+#define UB_BASE_VARINT_H
 
 #include "base/text.h"
 

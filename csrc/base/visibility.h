@@ -1,8 +1,8 @@
 // LuaRocks' builtin build takes no compiler options, so the rock defines UB_HIDE_SYMBOLS in place of
 // -fvisibility=hidden. That hides all that is declared from here on, so what others provide must be declared first:
 // the C library below, and Lua at the top of binding.h.
-#ifndef UB_VISIBILITY_H
-#define UB_VISIBILITY_H
+#ifndef UB_BASE_VISIBILITY_H
+#define UB_BASE_VISIBILITY_H
 
 #ifdef UB_HIDE_SYMBOLS
 #include <errno.h>

@@ -2,14 +2,18 @@
 //
 // Each userdata exists before the heap in it holds anything, and a heap that runs out raises a Lua error. So an error
 // at any point leaks nothing: the collector clears the heap.
-#ifndef UB_BINDING_H
-#define UB_BINDING_H
+#ifndef UB_BINDING_BINDING_H
+#define UB_BINDING_BINDING_H
 
 // Lua comes first: see base/visibility.h.
 #include <lauxlib.h>
 #include <lua.h>
 
 #include "write/writers.h"
+
+#if !defined(LUA_VERSION_RELEASE_NUM) || LUA_VERSION_RELEASE_NUM < 50403
+#error "ubnf needs Lua 5.4.3 or later"
+#endif
 
 #define UB_TABLES_TYPE "ubnf.tables"
 #define UB_ARRAY_TYPE "ubnf.array"
@@ -103,6 +107,9 @@ void ub_lua_open_push(lua_State *L);
 void ub_lua_push_value(lua_State *L, const ub_array *array, const ub_cell *cell);
 // Pushes the decoded data of a cell of the array at `view_index`.
 void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell);
+
+// enums.c
+void ub_lua_open_enums(lua_State *L);
 
 // prompt.c
 void ub_lua_open_prompt(lua_State *L);

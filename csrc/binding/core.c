@@ -101,6 +101,7 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_memory(L);
   luaL_newlib(L, FUNCTIONS);
   ub_lua_define(L, SCRATCH_TYPE, SCRATCH, NULL);
+  ub_lua_open_enums(L);
   ub_lua_open_tables(L);
   ub_lua_open_array(L);
   ub_lua_open_machines(L);

@@ -1,6 +1,6 @@
 // Filling the table on top of Lua's stack.
-#ifndef UB_FIELDS_H
-#define UB_FIELDS_H
+#ifndef UB_BINDING_FIELDS_H
+#define UB_BINDING_FIELDS_H
 
 #include "binding/binding.h"
 

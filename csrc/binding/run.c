@@ -5,6 +5,7 @@
 #include "binding/fields.h"
 
 #include "parse/run.h"
+#include "parse/xml/fast/cache.h"
 
 #define OPTIONS_TYPE "ubnf.options"
 
@@ -20,8 +21,7 @@ typedef struct {
 typedef struct {
   ub_run run;
   ub_tag_cache cache;
-  ub_heap region_heap;
-  char *region; // lent to the run's heap, if this is one to keep
+  char *region; // in the same userdata; lent to the run's heap, if this is one to keep
   bool usable;  // false once ended, and while it works, so that it stays false if an error breaks off the work
   bool is_finishing, has_finished, is_collected;
 } holder;
@@ -69,15 +69,14 @@ static holder *take_holder(lua_State *L, bool is_reusable) {
     if (idle && !idle->is_collected) return idle;
     lua_pop(L, 1);
   }
-  holder *held = ub_lua_new(L, sizeof *held, 2, UB_RUN_TYPE);
+  holder *held = lua_newuserdatauv(L, sizeof *held + (is_reusable ? REGION_SIZE + 15 : 0), 2);
+  memset(held, 0, sizeof *held);
+  luaL_setmetatable(L, UB_RUN_TYPE);
   held->cache.heap.host = ub_lua_host(L);
   held->run.heap.host = held->cache.heap.host;
   lua_pushvalue(L, 1);
   lua_setiuservalue(L, -2, TABLES_VALUE);
-  if (is_reusable) {
-    held->region_heap.host = held->cache.heap.host;
-    held->region = ub_heap_resize(&held->region_heap, NULL, REGION_SIZE, 1);
-  }
+  if (is_reusable) held->region = (char *)(held + 1) + (-(uintptr_t)(held + 1) & 15);
   return held;
 }
 
@@ -153,29 +152,29 @@ static int item(lua_State *L) {
   return 2;
 }
 
-static void push_step(lua_State *L, const ub_trace *trace, const ub_trace_step *step) {
+static void push_event(lua_State *L, const ub_trace *trace, const ub_trace_event *event) {
   static const char *const ACTIONS[] = {"shift", "reduce", "accept", "error"};
   lua_createtable(L, 0, 7);
-  ub_lua_set_text(L, "action", ub_text_of(ACTIONS[step->action]));
-  ub_lua_set_text(L, "symbol", step->symbol);
-  ub_lua_set_text(L, "machine", step->machine);
-  ub_lua_set_text(L, "text", (ub_text){ub_buffer_text(&trace->texts).at + step->start, step->size});
-  if (step->state != UB_NONE) ub_lua_set_integer(L, "state", step->state);
-  if (!step->position.line) return;
-  ub_lua_set_integer(L, "line", step->position.line);
-  ub_lua_set_integer(L, "column", step->position.column);
+  ub_lua_set_text(L, "action", ub_text_of(ACTIONS[event->action]));
+  ub_lua_set_text(L, "symbol", event->symbol);
+  ub_lua_set_text(L, "machine", event->machine);
+  ub_lua_set_text(L, "text", (ub_text){ub_buffer_text(&trace->texts).at + event->start, event->size});
+  if (event->state != UB_NONE) ub_lua_set_integer(L, "state", event->state);
+  if (!event->position.line) return;
+  ub_lua_set_integer(L, "line", event->position.line);
+  ub_lua_set_integer(L, "column", event->position.column);
 }
 
-// run:steps(): those that a traced run has made since the last call.
-static int steps(lua_State *L) {
+// run:events(): those that a traced run has made since the last call.
+static int events(lua_State *L) {
   ub_run *run = &check_run(L)->run;
   ub_trace_add_problems(run);
   lua_newtable(L);
-  for (size_t i = 0; i < run->trace.steps.count; i++) {
-    push_step(L, &run->trace, &run->trace.steps.items[i]);
+  for (size_t i = 0; i < run->trace.events.count; i++) {
+    push_event(L, &run->trace, &run->trace.events.items[i]);
     ub_lua_append(L);
   }
-  run->trace.steps.count = run->trace.texts.count = 0;
+  run->trace.events.count = run->trace.texts.count = 0;
   return 1;
 }
 
@@ -189,7 +188,6 @@ static void free_all(holder *held) {
   held->usable = false;
   ub_run_free(&held->run);
   ub_cache_empty(&held->cache);
-  ub_heap_clear(&held->region_heap);
   held->region = NULL;
 }
 
@@ -265,7 +263,7 @@ void ub_lua_open_run(lua_State *L) {
   static const luaL_Reg NONE[] = {{NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", collect_run}, {"__close", close_run}, {NULL, NULL}};
   static const luaL_Reg METHODS[] = {{"feed", feed},     {"item", item},
-                                     {"steps", steps},   {"general_tags", general_tags},
+                                     {"events", events}, {"general_tags", general_tags},
                                      {"finish", finish}, {NULL, NULL}};
   static const luaL_Reg FUNCTIONS[] = {
       {"options", make_options}, {"start", start}, {"read", read_string}, {NULL, NULL}};

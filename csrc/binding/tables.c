@@ -1,7 +1,5 @@
 // Compiled grammars.
-#include "binding/binding.h"
-
-#include "table/xml/tables.h"
+#include "binding/fields.h"
 
 // A finaliser can bring an object back after its own has run, so a cleared heap is a state to check for.
 const ub_tables *ub_lua_check_tables(lua_State *L, int index) {
@@ -41,32 +39,79 @@ static int build(lua_State *L) {
   return 2;
 }
 
-// A bound may lie outside its own type, so an atomic type's facets are not checked.
-static bool add_key(ub_converter *converter, const ub_type *type, ub_text text, ub_buffer *key) {
-  if (!ub_convert(converter, type, text) && !(type->builtin && converter->fault.reason < UB_FACET_COUNT)) return false;
-  ub_convert_key(converter, key);
-  return true;
+enum { TABLES = 1, TYPE, TEXT, BINDINGS };
+
+static const ub_type *check_type(lua_State *L) {
+  const ub_tables *tables = ub_lua_check_tables(L, TABLES);
+  lua_Integer number = luaL_checkinteger(L, TYPE);
+  luaL_argcheck(L, number >= 0 && number < tables->type_count, TYPE, "no such type");
+  return &tables->types[number];
 }
 
-// tables:same_value(type, a, b): whether two texts are one value of the type with that index.
-static int same_value(lua_State *L) {
-  const ub_tables *tables = ub_lua_check_tables(L, 1);
-  lua_Integer index = luaL_checkinteger(L, 2);
-  ub_text a = ub_lua_check_text(L, 3), b = ub_lua_check_text(L, 4);
-  luaL_argcheck(L, index >= 0 && index < tables->type_count && ub_utf8_is_valid(a) && ub_utf8_is_valid(b), 2,
-                "no such type or value");
-  ub_converter converter = {
-      .heap = ub_lua_scratch(L), .find_uri = tables->xml ? ub_xml_tables_find_uri : NULL, .context = (void *)tables};
-  ub_buffer first = {0}, second = {0};
-  lua_pushboolean(L, add_key(&converter, &tables->types[index], a, &first) &&
-                         add_key(&converter, &tables->types[index], b, &second) &&
-                         ub_text_equal(ub_buffer_text(&first), ub_buffer_text(&second)));
+// The table of bindings keeps the string alive.
+static bool find_uri(void *L, ub_text prefix, ub_text *uri) {
+  ub_lua_push_text(L, prefix);
+  bool is_bound = lua_rawget(L, BINDINGS) == LUA_TSTRING;
+  if (is_bound) *uri = ub_lua_check_text(L, -1);
+  lua_pop(L, 1);
+  return is_bound;
+}
+
+static void push_value(lua_State *L, const ub_converter *converter) {
+  ub_heap *heap = converter->heap;
+  ub_array *array = ub_lua_new_array(L, TABLES, 0);
+  ub_array_add_value(array, UB_OUTERMOST_SLOT, UB_NONE, converter);
+  ub_output json = {.heap = heap};
+  ub_write_json(&json, array, array->cells.items + 1);
+  ub_buffer key = {0};
+  ub_convert_key(converter, &key);
+  lua_newtable(L);
+  ub_lua_set_text(L, "key", ub_buffer_text(&key));
+  ub_lua_set_text(L, "json", ub_buffer_text(&json.buffer));
+}
+
+// tables:read_value(type, text [, bindings]): its value or nil, and why it does not fit the type if it does not.
+// A bound lies outside its own type if it is exclusive, so a text that fails only a facet still has a value.
+static int read_value(lua_State *L) {
+  const ub_type *type = check_type(L);
+  ub_text text = ub_lua_check_text(L, TEXT);
+  luaL_argcheck(L, ub_utf8_is_valid(text), TEXT, "not UTF-8");
+  lua_settop(L, BINDINGS);
+  ub_converter converter = {.find_uri = lua_istable(L, BINDINGS) ? find_uri : NULL, .context = L};
+  converter.heap = ub_lua_scratch(L);
+  bool fits = ub_convert(&converter, type, text);
+  if (fits || (type->builtin && converter.problem.reason < UB_FACET_COUNT))
+    push_value(L, &converter);
+  else
+    lua_pushnil(L);
+  if (fits) return 1;
+  ub_buffer why = {0};
+  ub_convert_explain(&converter, &why);
+  ub_lua_push_text(L, ub_buffer_text(&why));
+  return 2;
+}
+
+// tables:facet_givers(type): for each facet that holds for the type, the numbers of the types that gave it.
+static int facet_givers(lua_State *L) {
+  const ub_type *type = check_type(L);
+  const ub_type *first = ub_lua_check_tables(L, TABLES)->types;
+  lua_newtable(L);
+  for (ub_facet facet = 0; facet < UB_FACET_COUNT; facet++) {
+    const ub_type *giver = ub_type_facet_giver(type, facet);
+    if (!giver) continue;
+    lua_newtable(L);
+    for (; giver; giver = facet == UB_PATTERN ? ub_type_facet_giver(giver->base, facet) : NULL) {
+      lua_pushinteger(L, giver - first);
+      ub_lua_append(L);
+    }
+    lua_setfield(L, -2, ub_facet_name(facet));
+  }
   return 1;
 }
 
 void ub_lua_open_tables(lua_State *L) {
   static const luaL_Reg METAMETHODS[] = {{"__gc", free_tables}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {{"same_value", same_value}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"read_value", read_value}, {"facet_givers", facet_givers}, {NULL, NULL}};
   ub_lua_define(L, UB_TABLES_TYPE, METAMETHODS, METHODS);
   lua_pushcfunction(L, build);
   lua_setfield(L, -2, "build");

@@ -17,7 +17,7 @@ void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options
   run->converter.kernels = ub_kernels_choose(options->portable);
   size_t first_size = size < PIECE_SIZE ? (size_t)size : PIECE_SIZE + PIECE_SIZE / 8;
   ub_intake_open(&run->intake, &run->heap, run->converter.kernels, tables->xml != NULL, options->encoding, first_size);
-  run->driver = tables->xml ? &UB_XML_DRIVER : &UB_TEXT_DRIVER;
+  run->driver = tables->xml ? &UB_XML_DRIVER : &UB_LR_DRIVER;
   run->driver->open(run);
 }
 
@@ -110,14 +110,14 @@ static void advance(ub_run *run) {
   run->retry_at = !run->has_item && end - run->consumed > SHORT_TOKEN ? end + (end - run->consumed) : 0;
 }
 
-// Parses what has been taken in, and deals with a fault of the intake when the driver has come up to it.
+// Parses what has been taken in, and deals with a problem of the intake when the driver has come up to it.
 static void settle(ub_run *run) {
   ub_intake *intake = &run->intake;
   for (advance(run);
        !run->stopped && !run->has_item && (intake->state == UB_INTAKE_PAUSED || intake->state == UB_INTAKE_FAILED);
        advance(run)) {
     ub_problem *problem = ub_run_report(run, UB_SYNTAX, ub_intake_locate(intake, ub_intake_end(intake)), "%t",
-                                        ub_buffer_text(&intake->complaint));
+                                        ub_buffer_text(&intake->problem_text));
     run->stopped |= intake->state == UB_INTAKE_FAILED || !run->options.tolerant;
     if (run->stopped) break;
     if (intake->at_bad_byte) ub_buffer_format(&run->heap, &problem->message, "; such bytes were read as Windows-1252");

@@ -1,10 +1,9 @@
 // One parse of one input, which arrives in chunks that may end anywhere.
-#ifndef UB_RUN_H
-#define UB_RUN_H
+#ifndef UB_PARSE_RUN_H
+#define UB_PARSE_RUN_H
 
 #include "array/array.h"
 #include "parse/trace.h"
-#include "parse/xml/fast/cache.h"
 #include "token/input/intake.h"
 
 typedef struct {
@@ -19,6 +18,7 @@ typedef struct {
 } ub_options;
 
 typedef struct ub_run ub_run;
+typedef struct ub_tag_cache ub_tag_cache;
 
 // What differs between the token sources.
 typedef struct {
@@ -82,6 +82,6 @@ static inline bool ub_run_has_room(const ub_run *run) {
   return run->problems.count < run->options.limits.most[UB_LIMIT_PROBLEMS];
 }
 
-extern const ub_driver UB_XML_DRIVER, UB_TEXT_DRIVER;
+extern const ub_driver UB_XML_DRIVER, UB_LR_DRIVER;
 
 #endif

@@ -78,11 +78,12 @@ static bool add_first_of_siblings(ub_automaton *a, origin from, const ub_node *f
 static void add_first(ub_automaton *a, origin from, const ub_node *node);
 
 // Adds the alternatives that have been put off, the latest first, until `left` remain.
-static void add_late_ways(ub_automaton *a, size_t left) {
+static void add_late_branches(ub_automaton *a, size_t left) {
   while (a->late.count > left) {
-    ub_late_ways ways = a->late.items[--a->late.count];
-    if (ways.first + ways.first->size < ways.end) a->late.items[a->late.count++].first += ways.first->size;
-    add_first(a, ways.from, ways.first);
+    ub_late_branches branches = a->late.items[--a->late.count];
+    if (branches.first + branches.first->size < branches.end)
+      a->late.items[a->late.count++].first += branches.first->size;
+    add_first(a, branches.from, branches.first);
   }
 }
 
@@ -90,7 +91,8 @@ static void add_late_ways(ub_automaton *a, size_t left) {
 static void add_first_of_choice(ub_automaton *a, origin from, const ub_node *choice) {
   ub_each_child (child, choice) {
     bool is_enough = child->nullable && a->body_count > 1 && child + child->size < choice + choice->size;
-    if (is_enough) ub_vec_push(a->scratch, &a->late, (ub_late_ways){from, child + child->size, choice + choice->size});
+    if (is_enough)
+      ub_vec_push(a->scratch, &a->late, (ub_late_branches){from, child + child->size, choice + choice->size});
     add_first(a, from, child);
     if (is_enough) break;
   }
@@ -98,7 +100,7 @@ static void add_first_of_choice(ub_automaton *a, origin from, const ub_node *cho
 
 static void add_first(ub_automaton *a, origin from, const ub_node *node) {
   size_t late = a->late.count;
-  if (!ub_spend(a->budget, node->kind == UB_NODE_LEAF ? a->leaves[node->leaf].count : node->kind != UB_NODE_REPEAT))
+  if (!ub_charge(a->budget, node->kind == UB_NODE_LEAF ? a->leaves[node->leaf].count : node->kind != UB_NODE_REPEAT))
     return;
   if (node->kind == UB_NODE_LEAF) {
     const ub_node_place *to = place_of(a, node);
@@ -122,7 +124,7 @@ static void add_first(ub_automaton *a, origin from, const ub_node *node) {
   } else if (node->kind != UB_NODE_REPEAT || node->max > 0) {
     ub_each_child (child, node) add_first(a, from, child);
   }
-  if (a->late.count > late && (!node->nullable || node->kind > UB_NODE_CHOICE)) add_late_ways(a, late);
+  if (a->late.count > late && (!node->nullable || node->kind > UB_NODE_CHOICE)) add_late_branches(a, late);
 }
 
 // Tells whether all of the siblings from `first` on may be left out.
@@ -158,7 +160,7 @@ const ub_point *ub_automaton_explore(ub_automaton *a, uint32_t point) {
   if (point < a->body_count) add_first(a, (origin){.point = point}, node);
   explored->final = point < a->body_count ? node->nullable : add_follow(a, point, node);
   explored->end_rank = (uint32_t)a->moves.count;
-  add_late_ways(a, 0);
+  add_late_branches(a, 0);
   explored->move_count = (uint32_t)a->moves.count - explored->first_move;
   return explored;
 }

@@ -1,6 +1,6 @@
 // Builds the automata of rule bodies: see machine.h.
-#ifndef UB_AUTOMATON_H
-#define UB_AUTOMATON_H
+#ifndef UB_TABLE_AUTOMATON_H
+#define UB_TABLE_AUTOMATON_H
 
 #include "table/machine.h"
 
@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
   ub_move_origin from;
   const ub_node *first, *end;
-} ub_late_ways;
+} ub_late_branches;
 
 typedef struct {
   ub_heap *heap;    // for the scopes, which the machine keeps
@@ -38,7 +38,7 @@ typedef struct {
   UB_VEC(ub_point) points;      // first the start of each body
   ub_indexes point_nodes;       // for each point, the node that has just been matched, or the body that starts
   UB_VEC(ub_move) moves;        // those of a point are in the order of preference
-  UB_VEC(ub_late_ways) late;
+  UB_VEC(ub_late_branches) late;
   uint32_t width;
 } ub_automaton;
 
@@ -49,7 +49,7 @@ const ub_point *ub_automaton_explore(ub_automaton *automaton, uint32_t point);
 // Whether two moves from one point are never both allowed by the counts, as in a{2} a.
 bool ub_moves_exclude(const ub_automaton *automaton, const ub_move *a, const ub_move *b);
 
-static inline bool ub_spend(uint64_t *budget, uint64_t steps) {
+static inline bool ub_charge(uint64_t *budget, uint64_t steps) {
   *budget -= steps < *budget ? steps : *budget;
   return *budget > 0;
 }

@@ -7,7 +7,7 @@ enum { MOST, FEWEST };
 // The words of an any-order group's counter.
 enum { REQUIRED_SEEN, MEMBER_BITS };
 
-void ub_tallies_start(ub_heap *heap, ub_words *stack, const ub_machine *machine) {
+void ub_counter_states_start(ub_heap *heap, ub_words *stack, const ub_machine *machine) {
   for (uint32_t i = 0; i <= machine->width; i++) ub_vec_push(heap, stack, 0);
 }
 
@@ -16,24 +16,26 @@ static bool is_full(const uint64_t *counter, const ub_scope *scope) {
   return counter[MEMBER_BITS + scope->member / 64] >> scope->member % 64 & 1;
 }
 
-const ub_scope *ub_tally_obstacle(const uint64_t *tally, const ub_machine *machine, const ub_move *move) {
-  const ub_scope *kept = machine->points[tally[0]].scope;
+const ub_scope *ub_counter_state_obstacle(const uint64_t *counter_state, const ub_machine *machine,
+                                          const ub_move *move) {
+  const ub_scope *kept = machine->points[counter_state[0]].scope;
   for (uint32_t left = move ? move->leaves : UB_NONE; kept && left; left--, kept = kept->outer)
-    if (tally[1 + kept->offset] < kept->min) return kept;
+    if (counter_state[1 + kept->offset] < kept->min) return kept;
   if (!move || !move->enters || !kept) return NULL;
   // Only the outermost scope entered can be open already; those inside it start afresh.
   const ub_scope *outermost = move->scope;
   for (uint32_t i = 1; i < move->enters; i++) outermost = outermost->outer;
-  return outermost->depth == kept->depth && is_full(tally + 1 + outermost->offset, outermost) ? outermost : NULL;
+  return outermost->depth == kept->depth && is_full(counter_state + 1 + outermost->offset, outermost) ? outermost
+                                                                                                      : NULL;
 }
 
-void ub_tally_move(uint64_t *tally, const ub_machine *machine, const ub_move *move) {
-  const ub_scope *scope = machine->points[tally[0]].scope;
+void ub_counter_state_move(uint64_t *counter_state, const ub_machine *machine, const ub_move *move) {
+  const ub_scope *scope = machine->points[counter_state[0]].scope;
   for (uint32_t i = 0; i < move->leaves; i++, scope = scope->outer)
-    memset(tally + 1 + scope->offset, 0, scope->words * sizeof *tally);
+    memset(counter_state + 1 + scope->offset, 0, scope->words * sizeof *counter_state);
   scope = move->scope;
   for (uint32_t i = 0; i < move->enters; i++, scope = scope->outer) {
-    uint64_t *counter = tally + 1 + scope->offset;
+    uint64_t *counter = counter_state + 1 + scope->offset;
     if (scope->member == UB_NONE) {
       counter[MOST] += counter[MOST] < scope->min;
       counter[FEWEST] += scope->max != UB_UNBOUNDED;
@@ -42,7 +44,7 @@ void ub_tally_move(uint64_t *tally, const ub_machine *machine, const ub_move *mo
       counter[MEMBER_BITS + scope->member / 64] |= (uint64_t)1 << scope->member % 64;
     }
   }
-  tally[0] = move->to;
+  counter_state[0] = move->to;
 }
 
 // A repeat's counter allows from min - MOST to max - FEWEST further passes.
@@ -52,7 +54,7 @@ static bool leaves_no_gap(const uint64_t *a, const uint64_t *b, const ub_scope *
   return scope->min - a[MOST] <= scope->max - b[FEWEST] + 1 && scope->min - b[MOST] <= scope->max - a[FEWEST] + 1;
 }
 
-// Widens `into` to stand for `other` as well, if one tally can do that exactly.
+// Widens `into` to stand for `other` as well, if one counter state can do that exactly.
 static bool absorb(uint64_t *into, const uint64_t *other, const ub_machine *machine) {
   if (into[0] != other[0]) return false;
   const ub_scope *differing = NULL;
@@ -77,7 +79,7 @@ static bool absorb(uint64_t *into, const uint64_t *other, const ub_machine *mach
   return true;
 }
 
-// Lets the last tally absorb all it can of those from `first` on. That only saves work, so the search is short.
+// Lets the last counter state absorb all it can of those from `first` on. That only saves work, so the search is short.
 static void merge_last(ub_words *stack, size_t first, const ub_machine *machine) {
   size_t size = 1 + machine->width;
   if (stack->count - first > UB_MOST_MERGED * size) first = stack->count - UB_MOST_MERGED * size;
@@ -93,14 +95,15 @@ static void merge_last(ub_words *stack, size_t first, const ub_machine *machine)
   }
 }
 
-bool ub_tallies_move(ub_heap *heap, ub_words *stack, size_t first, size_t end, size_t made, const ub_machine *machine,
-                     const ub_move *move) {
+bool ub_counter_states_move(ub_heap *heap, ub_words *stack, size_t first, size_t end, size_t made,
+                            const ub_machine *machine, const ub_move *move) {
   bool allowed = false;
   size_t size = 1 + machine->width;
   for (size_t at = first; at < end; at += size) {
-    if (stack->items[at] != move->from || ub_tally_obstacle(stack->items + at, machine, move)) continue;
+    if (stack->items[at] != move->from || ub_counter_state_obstacle(stack->items + at, machine, move)) continue;
     ub_vec_reserve(heap, stack, size);
-    ub_tally_move(memcpy(stack->items + stack->count, stack->items + at, size * sizeof *stack->items), machine, move);
+    ub_counter_state_move(memcpy(stack->items + stack->count, stack->items + at, size * sizeof *stack->items), machine,
+                          move);
     stack->count += size;
     merge_last(stack, made, machine);
     allowed = true;
@@ -108,17 +111,18 @@ bool ub_tallies_move(ub_heap *heap, ub_words *stack, size_t first, size_t end, s
   return allowed;
 }
 
-const ub_move *ub_tallies_follow(ub_heap *heap, ub_words *stack, size_t first, size_t end, const ub_machine *machine,
-                                 const ub_edge *edge) {
+const ub_move *ub_counter_states_follow(ub_heap *heap, ub_words *stack, size_t first, size_t end,
+                                        const ub_machine *machine, const ub_edge *edge) {
   const ub_move *allowed = NULL;
   size_t made = stack->count;
   for (const ub_move *move = machine->moves + edge->first_move; move < machine->moves + edge[1].first_move; move++)
-    if (ub_tallies_move(heap, stack, first, end, made, machine, move) && !allowed) allowed = move;
+    if (ub_counter_states_move(heap, stack, first, end, made, machine, move) && !allowed) allowed = move;
   return allowed;
 }
 
-bool ub_tallies_may_end(const ub_words *stack, size_t first, size_t end, const ub_machine *machine) {
+bool ub_counter_states_may_end(const ub_words *stack, size_t first, size_t end, const ub_machine *machine) {
   for (size_t at = first; at < end; at += 1 + machine->width)
-    if (machine->points[stack->items[at]].final && !ub_tally_obstacle(stack->items + at, machine, NULL)) return true;
+    if (machine->points[stack->items[at]].final && !ub_counter_state_obstacle(stack->items + at, machine, NULL))
+      return true;
   return false;
 }

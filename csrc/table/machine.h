@@ -3,14 +3,14 @@
 // A body's automaton has a point for each distinct place after a leaf, and moves between points. A counted repeat or an
 // any-order group is a scope with a counter, and a move leaves and enters scopes. States are sets of points; they do
 // not know the counts, which live on the parse stack (see counters.h).
-#ifndef UB_MACHINE_H
-#define UB_MACHINE_H
+#ifndef UB_TABLE_MACHINE_H
+#define UB_TABLE_MACHINE_H
 
 #include "base/expression.h"
 
 typedef struct ub_scope {
   const struct ub_scope *outer;
-  uint32_t offset, words; // of its counter, among the words of a tally
+  uint32_t offset, words; // of its counter, among the words of a counter state
   uint32_t depth;         // the scopes around it, itself included
   uint32_t member;        // UB_NONE for a repeat; else which member of an any-order group it is
   bool required;          // of a member
@@ -54,7 +54,7 @@ struct ub_state {
 typedef struct {
   const ub_state *states; // the first is the start
   uint32_t state_count;
-  uint32_t width; // words in the counters of a tally; if 0, a machine of one body lacks the next two
+  uint32_t width; // words in the counters of a counter state; if 0, a machine of one body lacks the next two
   const ub_point *points;
   const ub_move *moves; // by state, then by symbol
 } ub_machine;

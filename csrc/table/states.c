@@ -6,7 +6,7 @@ static void add_closure(ub_state_builder *b, size_t first) {
   uint32_t state = (uint32_t)b->kernel_ends.count + 1;
   for (size_t i = first; i < b->kernel_points.count; i++) {
     const ub_point *point = ub_automaton_explore(a, b->kernel_points.items[i]);
-    if (!ub_spend(a->budget, point->move_count / 8 + (i % 8 == 0))) return;
+    if (!ub_charge(a->budget, point->move_count / 8 + (i % 8 == 0))) return;
     for (uint32_t j = 0; j < point->move_count; j++) {
       uint32_t rule = a->moves.items[point->first_move + j].symbol - b->first_rule;
       if (rule >= a->body_count || b->predicted_in.items[rule] == state) continue;
@@ -42,7 +42,7 @@ static uint32_t find_state(ub_state_builder *b) {
 }
 
 static void note_overlaps(ub_state_builder *b, const ub_move *moves, size_t count) {
-  for (size_t i = 1; i < count && ub_spend(b->automaton.budget, 1); i++) {
+  for (size_t i = 1; i < count && ub_charge(b->automaton.budget, 1); i++) {
     const ub_move *move = &moves[i];
     if (b->conflict.symbol == UB_NONE && b->leaf_classes[moves->leaf] != b->leaf_classes[move->leaf])
       b->conflict = (ub_overlap){move->symbol, {moves->leaf, move->leaf}};
@@ -134,11 +134,11 @@ static void build_state(ub_state_builder *b, size_t number) {
   ub_draft_state state = survey(b, first, end);
   bool has_rules = b->automaton.body_count > 1;
   if (has_rules) state.symbol_count = number_edges(b, first, end);
-  if (!ub_spend(b->automaton.budget, state.symbol_count / 4 + (has_rules ? 4 : (end - first) * 4))) return;
+  if (!ub_charge(b->automaton.budget, state.symbol_count / 4 + (has_rules ? 4 : (end - first) * 4))) return;
   if (!keeps_moves(&b->automaton)) b->moves.count = 0;
   uint32_t first_move = (uint32_t)b->moves.count;
   sort_moves(b, &state, first, end);
-  if (end - first > 1 || has_rules) ub_spend(b->automaton.budget, b->moves.count - first_move);
+  if (end - first > 1 || has_rules) ub_charge(b->automaton.budget, b->moves.count - first_move);
   for (uint32_t i = 0; i <= state.symbol_count; i++) {
     ub_draft_edge edge = make_edge(b, first_move, b->places.items[i]);
     ub_vec_push(b->automaton.scratch, &b->edges, edge);

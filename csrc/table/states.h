@@ -1,7 +1,7 @@
 // Builds the states of a machine from an automaton. A state is its kernel, the points that a symbol has led to, and its
 // closure, the starts of the rules that can come next. lookaheads.h splits the states of a machine with rules further.
-#ifndef UB_STATES_H
-#define UB_STATES_H
+#ifndef UB_TABLE_STATES_H
+#define UB_TABLE_STATES_H
 
 #include "base/symbols.h"
 #include "table/automaton.h"

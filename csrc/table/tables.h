@@ -1,6 +1,6 @@
 // A compiled grammar. Nothing changes it once it is built, so any number of parses may share it.
-#ifndef UB_TABLES_H
-#define UB_TABLES_H
+#ifndef UB_TABLE_TABLES_H
+#define UB_TABLE_TABLES_H
 
 #include "base/problem.h"
 #include "table/machine.h"
@@ -40,7 +40,7 @@ typedef struct {
   ub_type *types;
   uint32_t type_count;
   const struct ub_xml_tables *xml; // at most one of these two is present
-  const struct ub_text_tables *text;
+  const struct ub_lr_tables *text;
   ub_problems warnings;
 } ub_tables;
 

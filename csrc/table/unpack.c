@@ -2,8 +2,6 @@
 
 // Builders recurse over expressions. lua/ubnf/grammar/packer.lua refuses deeper ones with a clear message.
 enum { DEEPEST_EXPRESSION = 500 };
-enum { TEXT_INPUT, XML_INPUT, NO_INPUT, INPUT_KINDS };
-enum { LAZY_REPEAT = UB_NODE_KINDS, PACKED_KINDS };
 
 _Noreturn void ub_unpack_damaged(ub_unpacker *u) {
   ub_problems_add(u->scratch, u->problems, UB_GRAMMAR, "the packed grammar is damaged");
@@ -17,9 +15,9 @@ _Noreturn void ub_unpack_too_large(ub_unpacker *u) {
   longjmp(u->give_up, 1);
 }
 
-void ub_unpack_complain(ub_unpacker *u) {
-  ub_problems_add(u->scratch, u->problems, UB_GRAMMAR, "%t", ub_buffer_text(&u->complaint))->site = u->site;
-  u->complaint.count = 0;
+void ub_unpack_report(ub_unpacker *u) {
+  ub_problems_add(u->scratch, u->problems, UB_GRAMMAR, "%t", ub_buffer_text(&u->problem_text))->site = u->site;
+  u->problem_text.count = 0;
 }
 
 static ub_text take(ub_unpacker *u, size_t length) {
@@ -44,6 +42,7 @@ uint32_t ub_unpack_optional(ub_unpacker *u, size_t limit) { return ub_unpack_bel
 uint32_t ub_unpack_count(ub_unpacker *u) { return ub_unpack_below(u, u->rest.length / 4); }
 uint32_t ub_unpack_string(ub_unpacker *u) { return ub_unpack_below(u, ub_symbols_count(&u->tables->names)); }
 ub_text ub_unpack_text(ub_unpacker *u) { return ub_tables_name(u->tables, ub_unpack_string(u)); }
+const ub_bindings *ub_unpack_bindings(ub_unpacker *u) { return &u->bindings[ub_unpack_below(u, u->bindings_count)]; }
 const ub_type *ub_unpack_type(ub_unpacker *u) { return &u->tables->types[ub_unpack_below(u, u->tables->type_count)]; }
 
 uint32_t ub_unpack_add_slot(ub_unpacker *u, ub_slot slot) {
@@ -59,8 +58,9 @@ static uint64_t unpack_long(ub_unpacker *u) {
 // Tells whether the node is nullable.
 static bool unpack_node(ub_unpacker *u, uint32_t leaf_limit, int depth) {
   size_t index = u->expression.count;
-  uint32_t kind = ub_unpack_below(u, depth < DEEPEST_EXPRESSION ? PACKED_KINDS : 0);
-  ub_node node = kind == LAZY_REPEAT ? (ub_node){.kind = UB_NODE_REPEAT, .leaf = UB_LAZY} : (ub_node){.kind = kind};
+  uint32_t kind = ub_unpack_below(u, depth < DEEPEST_EXPRESSION ? UB_PACKED_NODE_KINDS : 0);
+  ub_node node =
+      kind == UB_NODE_LAZY_REPEAT ? (ub_node){.kind = UB_NODE_REPEAT, .leaf = UB_LAZY} : (ub_node){.kind = kind};
   ub_vec_push(u->scratch, &u->expression, node);
   if (node.kind == UB_NODE_LEAF) {
     node.leaf = ub_unpack_below(u, leaf_limit);
@@ -106,15 +106,30 @@ static void unpack_sets(ub_unpacker *u) {
   }
 }
 
+static void unpack_all_bindings(ub_unpacker *u) {
+  u->bindings_count = ub_unpack_count(u);
+  u->bindings = ub_new(u->heap, ub_bindings, u->bindings_count);
+  for (ub_bindings *bindings = u->bindings; bindings < u->bindings + u->bindings_count; bindings++) {
+    uint32_t count = ub_unpack_count(u);
+    bindings->names = &u->tables->names;
+    ub_name_index_open(u->heap, &bindings->prefixes, count);
+    for (; count; count--) {
+      ub_text prefix = ub_unpack_text(u);
+      if (ub_name_index_find(&bindings->prefixes, 0, prefix, false) != UB_NONE) ub_unpack_damaged(u);
+      ub_name_index_add(&bindings->prefixes, 0, prefix, ub_unpack_string(u));
+    }
+  }
+}
+
 static void unpack(ub_unpacker *u) {
-  uint32_t input = ub_unpack_below(u, INPUT_KINDS);
+  uint32_t input = ub_unpack_below(u, UB_INPUT_KINDS);
   unpack_strings(u);
   ub_unpack_add_slot(u, (ub_slot){0}); // UB_OUTERMOST_SLOT
   unpack_sets(u);
-  if (input == XML_INPUT) ub_unpack_xml_prefixes(u);
+  unpack_all_bindings(u);
   ub_unpack_types(u);
-  if (input == XML_INPUT) ub_unpack_xml(u);
-  if (input == TEXT_INPUT) ub_unpack_text_grammar(u);
+  if (input == UB_XML_INPUT) ub_unpack_xml(u);
+  if (input == UB_TEXT_INPUT) ub_unpack_text_grammar(u);
   if (u->rest.length) ub_unpack_damaged(u);
 }
 

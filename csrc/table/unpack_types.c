@@ -1,14 +1,12 @@
 // The simple types of a packed grammar. A type refers only to those before it.
 #include "table/unpack.h"
 
-// In the order of VARIETIES in lua/ubnf/grammar/packer.lua.
-enum { BUILTIN, RESTRICTION, LIST, UNION, VARIETIES };
 // A conversion recurses through unions, and may try each member.
 enum { HEAVIEST_TYPE = 1000 };
 
-static void unpack_pattern(ub_unpacker *u, ub_type *type) {
+static void unpack_pattern(ub_unpacker *u, ub_type *type, ub_text source) {
   ub_pattern *pattern = ub_new(u->heap, ub_pattern, 1);
-  pattern->source = ub_unpack_text(u);
+  pattern->source = source;
   if (!ub_regex_build(u->heap, u->work, &pattern->regex, ub_unpack_expression(u, u->set_count), u->sets, &u->budget))
     ub_unpack_too_large(u);
   ub_type_add_pattern(type, pattern);
@@ -20,10 +18,13 @@ static void unpack_restriction(ub_unpacker *u, ub_type *type) {
   for (uint32_t left = ub_unpack_count(u); left; left--) {
     u->site = ub_unpack_word(u);
     ub_facet facet = ub_unpack_below(u, UB_FACET_COUNT);
+    ub_text value = ub_unpack_text(u);
+    u->converter.find_uri = ub_bindings_find_uri;
+    u->converter.context = (void *)ub_unpack_bindings(u);
     if (facet == UB_PATTERN)
-      unpack_pattern(u, type);
-    else if (!ub_type_restrict(&u->converter, type, facet, ub_unpack_text(u), &u->complaint))
-      ub_unpack_complain(u);
+      unpack_pattern(u, type, value);
+    else if (!ub_type_restrict(&u->converter, type, facet, value, &u->problem_text))
+      ub_unpack_report(u);
   }
   u->site = site;
 }
@@ -37,8 +38,8 @@ static bool holds_list(const ub_type *type) {
 static void unpack_list(ub_unpacker *u, ub_type *type) {
   ub_type_list(type, ub_unpack_type(u));
   if (!holds_list(type->item)) return;
-  ub_buffer_format(u->heap, &u->complaint, "the items of a list cannot be lists themselves");
-  ub_unpack_complain(u);
+  ub_buffer_format(u->heap, &u->problem_text, "the items of a list cannot be lists themselves");
+  ub_unpack_report(u);
 }
 
 static void unpack_union(ub_unpacker *u, ub_type *type) {
@@ -51,12 +52,12 @@ static void unpack_union(ub_unpacker *u, ub_type *type) {
 static void unpack_type(ub_unpacker *u, ub_type *type) {
   u->site = ub_unpack_word(u);
   ub_text name = ub_unpack_text(u);
-  switch (ub_unpack_below(u, VARIETIES)) {
-  case BUILTIN:
+  switch (ub_unpack_below(u, UB_VARIETIES)) {
+  case UB_VARIETY_BUILTIN:
     if (!ub_type_builtin(u->heap, type, name)) ub_unpack_damaged(u);
     break;
-  case RESTRICTION: unpack_restriction(u, type); break;
-  case LIST: unpack_list(u, type); break;
+  case UB_VARIETY_RESTRICTION: unpack_restriction(u, type); break;
+  case UB_VARIETY_LIST: unpack_list(u, type); break;
   default: unpack_union(u, type);
   }
   type->name = name;
@@ -67,8 +68,8 @@ static void unpack_type(ub_unpacker *u, ub_type *type) {
     longjmp(u->give_up, 1);
   }
   // A base's contradiction has been reported, so only a type that adds facets can have a new one.
-  if (!ub_type_finish(u->heap, type, &u->complaint) && type->own) ub_unpack_complain(u);
-  u->complaint.count = 0;
+  if (!ub_type_finish(u->heap, type, &u->problem_text) && type->own & ~(1U << UB_PATTERN)) ub_unpack_report(u);
+  u->problem_text.count = 0;
 }
 
 void ub_unpack_types(ub_unpacker *u) {

@@ -1,6 +1,6 @@
 // hexBinary and base64Binary.
-#ifndef UB_BINARY_H
-#define UB_BINARY_H
+#ifndef UB_VALUE_BINARY_H
+#define UB_VALUE_BINARY_H
 
 #include "value/type.h"
 

@@ -12,8 +12,8 @@ static const struct builtin {
   { name, UB_STRING, whitespace, form, role, 0, NULL, NULL }
 #define PRIMITIVE(name, primitive)                                                                                     \
   { name, primitive, UB_COLLAPSE, UB_ANY_FORM, UB_NO_ROLE, 0, NULL, NULL }
-#define MOMENT(name, fields)                                                                                           \
-  { name, UB_MOMENT, UB_COLLAPSE, UB_ANY_FORM, UB_NO_ROLE, fields, NULL, NULL }
+#define DATE_TIME(name, fields)                                                                                        \
+  { name, UB_DATE_TIME, UB_COLLAPSE, UB_ANY_FORM, UB_NO_ROLE, fields, NULL, NULL }
 #define INTEGER(name, least, most)                                                                                     \
   { name, UB_DECIMAL, UB_COLLAPSE, UB_INTEGER, UB_NO_ROLE, 0, least, most }
     {"anySimpleType", UB_ANY_SIMPLE, UB_PRESERVE, UB_ANY_FORM, UB_NO_ROLE, 0, NULL, NULL},
@@ -37,14 +37,14 @@ static const struct builtin {
     PRIMITIVE("float", UB_FLOAT),
     PRIMITIVE("double", UB_DOUBLE),
     PRIMITIVE("duration", UB_DURATION),
-    MOMENT("dateTime", DATE | UB_HAS_TIME),
-    MOMENT("date", DATE),
-    MOMENT("time", UB_HAS_TIME),
-    MOMENT("gYearMonth", UB_HAS_YEAR | UB_HAS_MONTH),
-    MOMENT("gYear", UB_HAS_YEAR),
-    MOMENT("gMonthDay", UB_HAS_MONTH | UB_HAS_DAY),
-    MOMENT("gMonth", UB_HAS_MONTH),
-    MOMENT("gDay", UB_HAS_DAY),
+    DATE_TIME("dateTime", DATE | UB_HAS_TIME),
+    DATE_TIME("date", DATE),
+    DATE_TIME("time", UB_HAS_TIME),
+    DATE_TIME("gYearMonth", UB_HAS_YEAR | UB_HAS_MONTH),
+    DATE_TIME("gYear", UB_HAS_YEAR),
+    DATE_TIME("gMonthDay", UB_HAS_MONTH | UB_HAS_DAY),
+    DATE_TIME("gMonth", UB_HAS_MONTH),
+    DATE_TIME("gDay", UB_HAS_DAY),
     INTEGER("integer", NULL, NULL),
     INTEGER("nonPositiveInteger", NULL, "0"),
     INTEGER("negativeInteger", NULL, "-1"),

@@ -85,47 +85,47 @@ static int read_clock(reader *r, int last_hour) {
   return hour * 3600 + two_digits(r, 0, 59) * 60;
 }
 
-static ub_moment shifted(ub_moment moment, int64_t seconds) {
-  seconds += moment.second;
+static ub_date_time shifted(ub_date_time date_time, int64_t seconds) {
+  seconds += date_time.second;
   int64_t days = floor_divide(seconds, DAY_SECONDS);
-  moment.day += days;
-  moment.second = (int32_t)(seconds - days * DAY_SECONDS);
-  return moment;
+  date_time.day += days;
+  date_time.second = (int32_t)(seconds - days * DAY_SECONDS);
+  return date_time;
 }
 
-bool ub_moment_read(ub_moment *moment, ub_text text, unsigned fields) {
+bool ub_date_time_read(ub_date_time *date_time, ub_text text, unsigned fields) {
   reader r = {text.at, text.at + text.length, true, false};
-  *moment = (ub_moment){.day = fields == UB_HAS_TIME ? 0 : read_date(&r, fields), .fraction = UB_TEXT("")};
+  *date_time = (ub_date_time){.day = fields == UB_HAS_TIME ? 0 : read_date(&r, fields), .fraction = UB_TEXT("")};
   int second = 0;
   if (fields & UB_HAS_TIME) {
     if (fields != UB_HAS_TIME) need(&r, 'T');
     second = read_clock(&r, 24);
     need(&r, ':');
     second += two_digits(&r, 0, 59);
-    moment->fraction = fraction(&r);
-    r.good &= second < DAY_SECONDS || (second == DAY_SECONDS && !moment->fraction.length);
+    date_time->fraction = fraction(&r);
+    r.good &= second < DAY_SECONDS || (second == DAY_SECONDS && !date_time->fraction.length);
     if (fields == UB_HAS_TIME) second %= DAY_SECONDS;
   }
-  moment->zoned = r.at < r.end;
-  if (moment->zoned && !take(&r, 'Z')) {
+  date_time->zoned = r.at < r.end;
+  if (date_time->zoned && !take(&r, 'Z')) {
     bool behind = take(&r, '-');
     if (!behind) need(&r, '+');
     int zone = read_clock(&r, 14);
     r.good &= zone <= WIDEST_ZONE;
     second += behind ? zone : -zone;
   }
-  moment->vast = r.vast;
-  *moment = shifted(*moment, second);
+  date_time->vast = r.vast;
+  *date_time = shifted(*date_time, second);
   return r.good && r.at == r.end;
 }
 
-static ub_order compare_instants(ub_moment a, ub_moment b) {
+static ub_order compare_instants(ub_date_time a, ub_date_time b) {
   if (a.day != b.day) return ub_order_of(a.day, b.day);
   return a.second != b.second ? ub_order_of(a.second, b.second) : ub_fraction_compare(a.fraction, b.fraction);
 }
 
-// A moment without a zone could be in any, so it is ordered only if all of them agree.
-ub_order ub_moment_compare(const ub_moment *a, const ub_moment *b) {
+// A date or time without a zone could be in any, so it is ordered only if all of them agree.
+ub_order ub_date_time_compare(const ub_date_time *a, const ub_date_time *b) {
   if (a->vast && b->vast) return UB_UNORDERED;
   if (a->zoned == b->zoned) return compare_instants(*a, *b);
   ub_order order = compare_instants(shifted(*a, -WIDEST_ZONE), *b);
@@ -162,9 +162,9 @@ bool ub_duration_read(ub_duration *duration, ub_text text) {
 }
 
 // The fraction stays out of it, since that of a negative duration counts backwards.
-static ub_moment after(int year, int month, const ub_duration *duration) {
+static ub_date_time after(int year, int month, const ub_duration *duration) {
   int sign = duration->negative ? -1 : 1;
-  return shifted((ub_moment){.day = day_number(year, month + sign * duration->months, 1)}, sign * duration->seconds);
+  return shifted((ub_date_time){.day = day_number(year, month + sign * duration->months, 1)}, sign * duration->seconds);
 }
 
 // Months differ in length, so XSD compares the results of adding both durations to four chosen dates.

@@ -1,10 +1,10 @@
 // Dates, times and durations, and their partial order.
-#ifndef UB_CALENDAR_H
-#define UB_CALENDAR_H
+#ifndef UB_VALUE_CALENDAR_H
+#define UB_VALUE_CALENDAR_H
 
 #include "value/number.h"
 
-// The fields that a kind of moment has.
+// The fields that a kind of date or time has.
 enum { UB_HAS_YEAR = 1, UB_HAS_MONTH = 2, UB_HAS_DAY = 4, UB_HAS_TIME = 8 };
 
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
   bool zoned;
   bool vast;        // its year has too many digits to count days in, so `day` is only very large
   ub_text fraction; // of the second, without trailing zeros
-} ub_moment;
+} ub_date_time;
 
 typedef struct {
   int64_t months, seconds;
@@ -21,8 +21,8 @@ typedef struct {
   ub_text fraction;
 } ub_duration;
 
-bool ub_moment_read(ub_moment *moment, ub_text text, unsigned fields);
-ub_order ub_moment_compare(const ub_moment *a, const ub_moment *b);
+bool ub_date_time_read(ub_date_time *date_time, ub_text text, unsigned fields);
+ub_order ub_date_time_compare(const ub_date_time *a, const ub_date_time *b);
 bool ub_duration_read(ub_duration *duration, ub_text text);
 ub_order ub_duration_compare(const ub_duration *a, const ub_duration *b);
 

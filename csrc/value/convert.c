@@ -5,9 +5,9 @@
 #include <math.h>
 
 static bool fail(ub_converter *c, const ub_type *type, int reason, ub_text text) {
-  c->fault.reason = reason;
-  c->fault.type = type;
-  c->fault.text = text;
+  c->problem.reason = reason;
+  c->problem.type = type;
+  c->problem.text = text;
   return false;
 }
 
@@ -82,7 +82,7 @@ static bool read_form(const ub_type *type, ub_text text, ub_atom *atom) {
   case UB_FLOAT:
   case UB_DOUBLE: return ub_real_read(&atom->real, text);
   case UB_DURATION: return ub_duration_read(&atom->duration, text);
-  case UB_MOMENT: return ub_moment_read(&atom->moment, text, type->fields);
+  case UB_DATE_TIME: return ub_date_time_read(&atom->date_time, text, type->fields);
   default: return has_form(type->form, text);
   }
 }
@@ -104,7 +104,8 @@ ub_order ub_atom_compare(const ub_atom *a, const ub_atom *b) {
   switch (a->type->primitive) {
   case UB_DECIMAL: return ub_decimal_compare(&a->decimal, &b->decimal);
   case UB_DURATION: return ub_text_equal(a->text, b->text) ? UB_EQUAL : ub_duration_compare(&a->duration, &b->duration);
-  case UB_MOMENT: return ub_text_equal(a->text, b->text) ? UB_EQUAL : ub_moment_compare(&a->moment, &b->moment);
+  case UB_DATE_TIME:
+    return ub_text_equal(a->text, b->text) ? UB_EQUAL : ub_date_time_compare(&a->date_time, &b->date_time);
   default: return !isnan(a->real) != !isnan(b->real) ? UB_UNORDERED : ub_order_of(comparable(a), comparable(b));
   }
 }
@@ -136,8 +137,9 @@ static void add_atom_key(ub_heap *heap, const ub_atom *atom, ub_buffer *key) {
   } else if (type->primitive == UB_DURATION && !atom->duration.vast) {
     add_numbers(heap, key, atom->duration.negative, atom->duration.months, atom->duration.seconds,
                 atom->duration.fraction);
-  } else if (type->primitive == UB_MOMENT && !atom->moment.vast) {
-    add_numbers(heap, key, atom->moment.zoned, atom->moment.day, atom->moment.second, atom->moment.fraction);
+  } else if (type->primitive == UB_DATE_TIME && !atom->date_time.vast) {
+    add_numbers(heap, key, atom->date_time.zoned, atom->date_time.day, atom->date_time.second,
+                atom->date_time.fraction);
   } else {
     ub_buffer_add(heap, key, atom->text);
   }
@@ -156,7 +158,7 @@ static void add_key(const ub_converter *c, size_t first, bool is_list, ub_buffer
 void ub_convert_key(const ub_converter *c, ub_buffer *key) { add_key(c, 0, c->is_list, key); }
 
 static bool check_length(ub_converter *c, const ub_type *type, ub_text text, uint64_t length) {
-  c->fault.measured = length;
+  c->problem.measured = length;
   if (length >= type->shortest && length <= type->longest) return true;
   return fail(c, type,
               type->shortest == type->longest ? UB_LENGTH
@@ -166,7 +168,7 @@ static bool check_length(ub_converter *c, const ub_type *type, ub_text text, uin
 }
 
 static bool check_digits(ub_converter *c, const ub_atom *atom, ub_facet facet, uint64_t digits) {
-  c->fault.measured = digits;
+  c->problem.measured = digits;
   return digits <= atom->type->counts[facet] || fail(c, atom->type, (int)facet, atom->text);
 }
 
@@ -245,8 +247,8 @@ static bool convert(ub_converter *c, const ub_type *type, ub_text *text) {
               : type->item                ? convert_list(c, type, *text)
                                           : convert_atom(c, type, *text);
   if (!read) return false;
-  for (c->fault.pattern = type->pattern; c->fault.pattern; c->fault.pattern = c->fault.pattern->inherited)
-    if (!ub_regex_matches(&c->fault.pattern->regex, *text, c->heap, &c->threads))
+  for (c->problem.pattern = type->pattern; c->problem.pattern; c->problem.pattern = c->problem.pattern->inherited)
+    if (!ub_regex_matches(&c->problem.pattern->regex, *text, c->heap, &c->threads))
       return fail(c, type, UB_PATTERN, *text);
   if (!type->enumeration) return true;
   c->key.count = 0;

@@ -3,7 +3,7 @@
 
 enum { MOST_CHOICES_SHOWN = 10 };
 
-static const char *moment_form(unsigned fields) {
+static const char *date_time_form(unsigned fields) {
   switch (fields) {
   case UB_HAS_TIME: return "hh:mm:ss";
   case UB_HAS_YEAR: return "YYYY";
@@ -23,8 +23,8 @@ static bool fits_form(ub_text text, const char *form) {
   return true;
 }
 
-static void explain_moment(ub_heap *heap, ub_buffer *message, const ub_type *type, ub_text text) {
-  const char *form = moment_form(type->fields);
+static void explain_date_time(ub_heap *heap, ub_buffer *message, const ub_type *type, ub_text text) {
+  const char *form = date_time_form(type->fields);
   bool dated = type->fields & UB_HAS_YEAR && type->fields & UB_HAS_DAY && text.length >= 6;
   if (fits_form(text, form) && text.length == strlen(form))
     ub_buffer_format(heap, message, ": there is no such %s", type->fields & UB_HAS_TIME ? "time" : "date");
@@ -47,7 +47,7 @@ static const char *number_hint(const ub_type *type, ub_text text) {
 static void explain_form(ub_heap *heap, ub_buffer *message, const ub_type *type, ub_text text) {
   ub_buffer_format(heap, message, "is not a valid %s", type->builtin);
   switch (type->primitive) {
-  case UB_MOMENT: explain_moment(heap, message, type, text); break;
+  case UB_DATE_TIME: explain_date_time(heap, message, type, text); break;
   case UB_BOOLEAN: ub_buffer_format(heap, message, "; write true, false, 1 or 0"); break;
   case UB_DURATION: ub_buffer_format(heap, message, "; write one as P1Y2M3DT4H5M6S"); break;
   case UB_DECIMAL:
@@ -87,28 +87,28 @@ void ub_convert_explain(const ub_converter *converter, ub_buffer *message) {
   static const char *const DEMANDS[] = {"exactly",  "at least",  "at most", "at most",  "at most",
                                         "at least", "more than", "at most", "less than"};
   ub_heap *heap = converter->heap;
-  const ub_type *type = converter->fault.type;
-  int reason = converter->fault.reason;
-  ub_buffer_format(heap, message, "\"%v\" ", converter->fault.text);
+  const ub_type *type = converter->problem.type;
+  int reason = converter->problem.reason;
+  ub_buffer_format(heap, message, "\"%v\" ", converter->problem.text);
   if (reason <= UB_MAX_LENGTH) {
-    ub_buffer_format(heap, message, "has %u %s%s, but must have %s %u", converter->fault.measured,
+    ub_buffer_format(heap, message, "has %u %s%s, but must have %s %u", converter->problem.measured,
                      type->item                  ? "item"
                      : type->primitive >= UB_HEX ? "byte"
                                                  : "character",
-                     converter->fault.measured == 1 ? "" : "s", DEMANDS[reason],
+                     converter->problem.measured == 1 ? "" : "s", DEMANDS[reason],
                      reason == UB_MAX_LENGTH ? type->longest : type->shortest);
   } else if (reason <= UB_FRACTION_DIGITS) {
-    ub_buffer_format(heap, message, "has %u digits%s, but may have at most %u", converter->fault.measured,
+    ub_buffer_format(heap, message, "has %u digits%s, but may have at most %u", converter->problem.measured,
                      reason == UB_FRACTION_DIGITS ? " after the point" : "", type->counts[reason]);
   } else if (reason <= UB_MAX_EXCLUSIVE) {
     ub_buffer_format(heap, message, "must be %s %v", DEMANDS[reason],
                      (reason <= UB_MIN_EXCLUSIVE ? type->lower : type->upper)->limit.text);
   } else if (reason == UB_ENUMERATION) {
-    explain_enumeration(heap, message, &type->enumeration->texts, converter->fault.text);
+    explain_enumeration(heap, message, &type->enumeration->texts, converter->problem.text);
   } else if (reason == UB_PATTERN) {
-    ub_buffer_format(heap, message, "does not match the pattern %v", converter->fault.pattern->source);
+    ub_buffer_format(heap, message, "does not match the pattern %v", converter->problem.pattern->source);
   } else if (reason == UB_BAD_FORM) {
-    explain_form(heap, message, type, converter->fault.text);
+    explain_form(heap, message, type, converter->problem.text);
   } else if (reason == UB_BAD_PREFIX) {
     ub_buffer_format(heap, message, "has a namespace prefix that is not declared");
   } else {

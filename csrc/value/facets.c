@@ -10,10 +10,10 @@ const char *ub_facet_name(ub_facet facet) {
   return NAMES[facet];
 }
 
-static bool refuse(ub_heap *heap, ub_buffer *complaint, const char *format, ...) {
+static bool refuse(ub_heap *heap, ub_buffer *problem_text, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  ub_buffer_vformat(heap, complaint, format, arguments);
+  ub_buffer_vformat(heap, problem_text, format, arguments);
   va_end(arguments);
   return false;
 }
@@ -22,68 +22,70 @@ static bool applies(ub_facet facet, ub_primitive primitive) {
   if (primitive == UB_ANY_SIMPLE) return false;
   if (facet <= UB_MAX_LENGTH) return primitive < UB_BOOLEAN || primitive == UB_LIST;
   if (facet <= UB_FRACTION_DIGITS) return primitive == UB_DECIMAL;
-  if (facet <= UB_MAX_EXCLUSIVE) return primitive >= UB_DECIMAL && primitive <= UB_MOMENT;
+  if (facet <= UB_MAX_EXCLUSIVE) return primitive >= UB_DECIMAL && primitive <= UB_DATE_TIME;
   return primitive != (facet == UB_WHITESPACE ? UB_UNION : UB_BOOLEAN);
 }
 
 static bool has(const ub_type *type, ub_facet facet) { return type->own >> facet & 1; }
 
-static bool set_count(ub_heap *heap, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint) {
+static bool set_count(ub_heap *heap, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text) {
   ub_decimal digits;
   int64_t count = INT64_MAX;
   bool is_count = ub_decimal_read(&digits, ub_text_trim(value), true) && !digits.negative;
   if (is_count) ub_decimal_to_integer(&digits, &count);
   if (!is_count || (facet == UB_TOTAL_DIGITS && count == 0))
-    return refuse(heap, complaint, "%s must be a whole number of %s or more, not \"%v\"", ub_facet_name(facet),
+    return refuse(heap, problem_text, "%s must be a whole number of %s or more, not \"%v\"", ub_facet_name(facet),
                   facet == UB_TOTAL_DIGITS ? "1" : "0", value);
   uint64_t old = type->counts[facet], wanted = (uint64_t)count;
   bool widens = facet == UB_MIN_LENGTH ? wanted < old
                 : facet == UB_LENGTH   ? old != UB_UNBOUNDED && wanted != old
                                        : wanted > old;
   if (widens)
-    return refuse(heap, complaint, "%s %u allows what the base type's %u does not", ub_facet_name(facet), wanted, old);
+    return refuse(heap, problem_text, "%s %u allows what the base type's %u does not", ub_facet_name(facet), wanted,
+                  old);
   type->counts[facet] = wanted;
   return true;
 }
 
-static bool set_whitespace(ub_heap *heap, ub_type *type, ub_text value, ub_buffer *complaint) {
+static bool set_whitespace(ub_heap *heap, ub_type *type, ub_text value, ub_buffer *problem_text) {
   static const char *const MODES[] = {"preserve", "replace", "collapse"};
   for (size_t mode = type->whitespace; mode < UB_COUNT(MODES); mode++) {
     if (!ub_text_equal(ub_text_trim(value), ub_text_of(MODES[mode]))) continue;
     type->whitespace = (uint8_t)mode;
     return true;
   }
-  return refuse(heap, complaint,
+  return refuse(heap, problem_text,
                 "whiteSpace must be preserve, replace or collapse, and no weaker than the base type's %s; it is \"%v\"",
                 MODES[type->whitespace], value);
 }
 
-static bool refuse_value(const ub_converter *converter, ub_facet facet, ub_buffer *complaint) {
-  refuse(converter->heap, complaint, "%s must be a value of the base type: ", ub_facet_name(facet));
-  ub_convert_explain(converter, complaint);
+static bool refuse_value(const ub_converter *converter, ub_facet facet, ub_buffer *problem_text) {
+  refuse(converter->heap, problem_text, "%s must be a value of the base type: ", ub_facet_name(facet));
+  ub_convert_explain(converter, problem_text);
   return false;
 }
 
-static bool set_bound(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint) {
+static bool set_bound(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text) {
   const ub_bound **side = facet <= UB_MIN_EXCLUSIVE ? &type->lower : &type->upper, *old = *side;
   if (old && old != (side == &type->lower ? type->base->lower : type->base->upper))
-    return refuse(converter->heap, complaint, "%s and %s cannot both be given", ub_facet_name(old->facet),
+    return refuse(converter->heap, problem_text, "%s and %s cannot both be given", ub_facet_name(old->facet),
                   ub_facet_name(facet));
   ub_bound *bound = ub_new(converter->heap, ub_bound, 1);
   bound->facet = facet;
   value = ub_text_copy(converter->heap, ub_text_trim(value));
-  if (!ub_convert_form(converter, type->base, value, &bound->limit)) return refuse_value(converter, facet, complaint);
+  if (!ub_convert_form(converter, type->base, value, &bound->limit))
+    return refuse_value(converter, facet, problem_text);
   // An exclusive bound is no value of its own type, yet a restriction may repeat it.
   bool repeats = old && old->facet == facet && ub_atom_compare(&old->limit, &bound->limit) == UB_EQUAL;
-  if (!repeats && !ub_convert(converter, type->base, value)) return refuse_value(converter, facet, complaint);
+  if (!repeats && !ub_convert(converter, type->base, value)) return refuse_value(converter, facet, problem_text);
   *side = bound;
   return true;
 }
 
-static bool add_choice(ub_converter *converter, ub_type *type, ub_text value, ub_buffer *complaint) {
+static bool add_choice(ub_converter *converter, ub_type *type, ub_text value, ub_buffer *problem_text) {
   ub_heap *heap = converter->heap;
   if (type->enumeration == type->base->enumeration) type->enumeration = ub_new(heap, ub_enumeration, 1);
-  if (!ub_convert(converter, type->base, value)) return refuse_value(converter, UB_ENUMERATION, complaint);
+  if (!ub_convert(converter, type->base, value)) return refuse_value(converter, UB_ENUMERATION, problem_text);
   converter->key.count = 0;
   ub_convert_key(converter, &converter->key);
   if (!ub_symbols_add_new(heap, &type->enumeration->keys, ub_buffer_text(&converter->key))) return true;
@@ -91,30 +93,39 @@ static bool add_choice(ub_converter *converter, ub_type *type, ub_text value, ub
   return true;
 }
 
-bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint) {
+bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text) {
   ub_heap *heap = converter->heap;
   if (!applies(facet, type->primitive))
-    return refuse(heap, complaint, "%s does not apply to %s", ub_facet_name(facet),
+    return refuse(heap, problem_text, "%s does not apply to %s", ub_facet_name(facet),
                   type->builtin ? type->builtin
                   : type->item  ? "a list"
                                 : "a union");
   if (facet != UB_ENUMERATION && has(type, facet))
-    return refuse(heap, complaint, "%s is given twice", ub_facet_name(facet));
+    return refuse(heap, problem_text, "%s is given twice", ub_facet_name(facet));
   type->own |= (uint16_t)(1U << facet);
   type->facets |= UB_FACET_FEATURE(facet);
-  if (facet <= UB_FRACTION_DIGITS) return set_count(heap, type, facet, value, complaint);
-  if (facet <= UB_MAX_EXCLUSIVE) return set_bound(converter, type, facet, value, complaint);
-  return facet == UB_WHITESPACE ? set_whitespace(heap, type, value, complaint)
-                                : add_choice(converter, type, value, complaint);
+  if (facet <= UB_FRACTION_DIGITS) return set_count(heap, type, facet, value, problem_text);
+  if (facet <= UB_MAX_EXCLUSIVE) return set_bound(converter, type, facet, value, problem_text);
+  return facet == UB_WHITESPACE ? set_whitespace(heap, type, value, problem_text)
+                                : add_choice(converter, type, value, problem_text);
+}
+
+const ub_type *ub_type_facet_giver(const ub_type *type, ub_facet facet) {
+  const ub_bound *bound = facet <= UB_MIN_EXCLUSIVE ? type->lower : type->upper;
+  bool is_bound = facet >= UB_MIN_INCLUSIVE && facet <= UB_MAX_EXCLUSIVE;
+  if (!(type->facets & UB_FACET_FEATURE(facet)) || (is_bound && (!bound || bound->facet != facet))) return NULL;
+  while (type && !has(type, facet)) type = type->base;
+  return type;
 }
 
 void ub_type_add_pattern(ub_type *type, ub_pattern *pattern) {
   pattern->inherited = type->pattern;
   type->pattern = pattern;
+  type->own |= 1U << UB_PATTERN;
   type->facets |= UB_FACET_FEATURE(UB_PATTERN);
 }
 
-static bool check_counts(ub_heap *heap, const ub_type *type, ub_buffer *complaint) {
+static bool check_counts(ub_heap *heap, const ub_type *type, ub_buffer *problem_text) {
   static const ub_facet ORDERED[][2] = {{UB_MIN_LENGTH, UB_MAX_LENGTH},
                                         {UB_MIN_LENGTH, UB_LENGTH},
                                         {UB_LENGTH, UB_MAX_LENGTH},
@@ -122,24 +133,24 @@ static bool check_counts(ub_heap *heap, const ub_type *type, ub_buffer *complain
   for (size_t i = 0; i < UB_COUNT(ORDERED); i++) {
     uint64_t low = type->counts[ORDERED[i][0]], high = type->counts[ORDERED[i][1]];
     if (low != UB_UNBOUNDED && low > high)
-      return refuse(heap, complaint, "%s %u is more than %s %u", ub_facet_name(ORDERED[i][0]), low,
+      return refuse(heap, problem_text, "%s %u is more than %s %u", ub_facet_name(ORDERED[i][0]), low,
                     ub_facet_name(ORDERED[i][1]), high);
   }
   // Beside a length, the other two may only repeat what the base type says.
   for (ub_facet facet = UB_MIN_LENGTH; facet <= UB_MAX_LENGTH; facet++) {
     if (!has(type, facet) || !has(type, UB_LENGTH)) continue;
     if (type->counts[facet] != type->base->counts[facet] || type->counts[facet] == 0)
-      return refuse(heap, complaint, "length and %s cannot both be given", ub_facet_name(facet));
+      return refuse(heap, problem_text, "length and %s cannot both be given", ub_facet_name(facet));
   }
   return true;
 }
 
-static bool check_bounds(ub_heap *heap, const ub_type *type, ub_buffer *complaint) {
+static bool check_bounds(ub_heap *heap, const ub_type *type, ub_buffer *problem_text) {
   if (!type->lower || !type->upper) return true;
   ub_order order = ub_atom_compare(&type->lower->limit, &type->upper->limit);
   bool alike = (type->lower->facet == UB_MIN_INCLUSIVE) == (type->upper->facet == UB_MAX_INCLUSIVE);
   if (order != UB_GREATER && (order != UB_EQUAL || alike)) return true;
-  return refuse(heap, complaint, "%s %v and %s %v allow no value", ub_facet_name(type->lower->facet),
+  return refuse(heap, problem_text, "%s %v and %s %v allow no value", ub_facet_name(type->lower->facet),
                 type->lower->limit.text, ub_facet_name(type->upper->facet), type->upper->limit.text);
 }
 
@@ -186,7 +197,7 @@ static const ub_features CHECKED_FACETS[] = {
     [UB_READ_DECIMAL] = DECIMAL_FACETS,
     [UB_READ_REAL] = LEXICAL_FACETS | BOUND_FACETS,
     [UB_READ_BOOLEAN] = LEXICAL_FACETS,
-    [UB_READ_MOMENT] = LEXICAL_FACETS,
+    [UB_READ_DATE_TIME] = LEXICAL_FACETS,
     [UB_READ_LIST] = FACET(UB_WHITESPACE) | LENGTH_FACETS,
     [UB_READ_FIRST_MEMBER] = 0,
 };
@@ -209,7 +220,7 @@ static ub_reader reader_of_primitive(const ub_type *type) {
   case UB_FLOAT:
   case UB_DOUBLE: return UB_READ_REAL;
   case UB_BOOLEAN: return UB_READ_BOOLEAN;
-  case UB_MOMENT: return UB_READ_MOMENT;
+  case UB_DATE_TIME: return UB_READ_DATE_TIME;
   case UB_LIST: return UB_READ_LIST;
   case UB_UNION: return type->member_count ? UB_READ_FIRST_MEMBER : UB_READ_GENERALLY;
   default: return UB_READ_GENERALLY;
@@ -221,7 +232,7 @@ static ub_reader choose_reader(const ub_type *type) {
   return ub_has_only(type->facets, CHECKED_FACETS[reader]) ? reader : UB_READ_GENERALLY;
 }
 
-bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint) {
+bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *problem_text) {
   uint64_t length = type->counts[UB_LENGTH], digits = type->counts[UB_TOTAL_DIGITS];
   type->shortest = length == UB_UNBOUNDED ? type->counts[UB_MIN_LENGTH] : length;
   type->longest = length == UB_UNBOUNDED ? type->counts[UB_MAX_LENGTH] : length;
@@ -236,5 +247,5 @@ bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint) {
   }
   type->features = features_of(type);
   type->reader = (uint8_t)choose_reader(type);
-  return check_counts(heap, type, complaint) && check_bounds(heap, type, complaint);
+  return check_counts(heap, type, problem_text) && check_bounds(heap, type, problem_text);
 }

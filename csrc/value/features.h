@@ -2,8 +2,8 @@
 //
 // A shortcut, such as the fast path, lists the features that it handles, and leaves alone whatever has another. Most
 // bits follow from an enumeration or a word of flags, so a value that is added to one of those is on no such list.
-#ifndef UB_FEATURES_H
-#define UB_FEATURES_H
+#ifndef UB_VALUE_FEATURES_H
+#define UB_VALUE_FEATURES_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 // Exact decimals and floating point, read and written the same way in every locale.
-#ifndef UB_NUMBER_H
-#define UB_NUMBER_H
+#ifndef UB_VALUE_NUMBER_H
+#define UB_VALUE_NUMBER_H
 
 #include "base/text.h"
 

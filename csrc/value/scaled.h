@@ -1,6 +1,6 @@
 // Decimals that are short enough for the processor's integers.
-#ifndef UB_SCALED_H
-#define UB_SCALED_H
+#ifndef UB_VALUE_SCALED_H
+#define UB_VALUE_SCALED_H
 
 #include "value/number.h"
 

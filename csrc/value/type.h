@@ -1,6 +1,6 @@
 // Simple types. Each holds the facets of its whole derivation, merged.
-#ifndef UB_TYPE_H
-#define UB_TYPE_H
+#ifndef UB_VALUE_TYPE_H
+#define UB_VALUE_TYPE_H
 
 #include "base/symbols.h"
 #include "token/input/kernels.h"
@@ -21,12 +21,11 @@ typedef enum {
   UB_FLOAT,
   UB_DOUBLE,
   UB_DURATION,
-  UB_MOMENT, // the ordered ones
+  UB_DATE_TIME, // the ordered ones
   UB_LIST,
   UB_UNION
 } ub_primitive;
 
-// In the order of FACETS in lua/ubnf/grammar/types/init.lua.
 typedef enum {
   UB_LENGTH,
   UB_MIN_LENGTH,
@@ -60,7 +59,7 @@ typedef enum {
   UB_READ_DECIMAL,
   UB_READ_REAL,
   UB_READ_BOOLEAN,
-  UB_READ_MOMENT,
+  UB_READ_DATE_TIME,
   UB_READ_LIST,
   UB_READ_FIRST_MEMBER
 } ub_reader;
@@ -74,7 +73,7 @@ typedef struct {
     bool truth;
     double real;
     ub_decimal decimal;
-    ub_moment moment;
+    ub_date_time date_time;
     ub_duration duration;
     struct {
       ub_text uri, local;
@@ -104,7 +103,7 @@ typedef struct {
 
 struct ub_type {
   uint8_t reader, primitive, whitespace, form, role;
-  uint8_t fields;                          // of a moment
+  uint8_t fields;                          // of a date or time
   uint16_t own;                            // a bit for each facet that this step of the derivation gives
   uint32_t weight;                         // the types that one conversion may try
   ub_features features;                    // its own, and those of its items and members
@@ -123,7 +122,7 @@ struct ub_type {
   const char *builtin; // the built-in type it comes from, if it is atomic
 };
 
-typedef enum { UB_BAD_FORM = UB_FACET_COUNT, UB_BAD_PREFIX, UB_NO_MEMBER } ub_value_fault;
+typedef enum { UB_BAD_FORM = UB_FACET_COUNT, UB_BAD_PREFIX, UB_NO_MEMBER } ub_value_problem;
 
 // Reads values. The result of a conversion, and its texts, are valid until the next.
 typedef struct {
@@ -136,12 +135,12 @@ typedef struct {
   ub_buffer normalised, key;
   ub_threads threads;
   struct {
-    int reason; // an ub_facet or ub_value_fault
+    int reason; // an ub_facet or ub_value_problem
     const ub_type *type;
     const ub_pattern *pattern;
     ub_text text;
     uint64_t measured;
-  } fault;
+  } problem;
 } ub_converter;
 
 // False if XSD has no atomic type of that name.
@@ -151,10 +150,12 @@ void ub_type_list(ub_type *type, const ub_type *item);
 void ub_type_union(ub_type *type, const ub_type **members, uint32_t count);
 void ub_type_derive(ub_type *type, const ub_type *base);
 // Adds a facet to a derived type, in the converter's heap. If it is not allowed, returns false and says why.
-bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *complaint);
+bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text);
 void ub_type_add_pattern(ub_type *type, ub_pattern *pattern);
 // Ends a type: checks that its facets agree, and works out its features and its reader.
-bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *complaint);
+bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *problem_text);
+// The step of a derivation whose facet of that kind holds for the type, or NULL. Patterns before that hold as well.
+const ub_type *ub_type_facet_giver(const ub_type *type, ub_facet facet);
 const char *ub_facet_name(ub_facet facet);
 
 bool ub_is_uri(ub_text text);

@@ -1,7 +1,7 @@
 // The array of an XML document as DSL text.
-#include "parse/dsl/dsl.h"
-#include "parse/dsl/spelling.h"
 #include "write/dsl_names.h"
+#include "write/dsl_spelling.h"
+#include "write/writers.h"
 
 enum { MOST_ON_ONE_LINE = 4 }; // members of a record
 

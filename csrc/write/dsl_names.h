@@ -1,6 +1,6 @@
 // What the names of a DSL text stand for. The writer and the reader ask the same questions, and so agree.
-#ifndef UB_DSL_NAMES_H
-#define UB_DSL_NAMES_H
+#ifndef UB_WRITE_DSL_NAMES_H
+#define UB_WRITE_DSL_NAMES_H
 
 #include "table/xml/tables.h"
 

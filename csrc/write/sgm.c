@@ -1,6 +1,6 @@
 // An array in the SGM exchange format: a flat list of arrays that refer to each other by address.
 // The address of an array is the number of its cell, so nothing has to be remembered.
-#include "parse/dsl/dsl.h"
+#include "write/writers.h"
 
 #include <float.h>
 #include <math.h>

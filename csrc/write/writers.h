@@ -1,6 +1,6 @@
 // An array as text.
-#ifndef UB_WRITERS_H
-#define UB_WRITERS_H
+#ifndef UB_WRITE_WRITERS_H
+#define UB_WRITE_WRITERS_H
 
 #include "array/array.h"
 
@@ -12,10 +12,19 @@ typedef struct ub_output {
   void *context;
 } ub_output;
 
+static inline void ub_put(ub_output *output, char c) { ub_vec_push(output->heap, &output->buffer, c); }
+static inline void ub_put_text(ub_output *output, ub_text text) { ub_buffer_add(output->heap, &output->buffer, text); }
+
 // The decoded data of a cell as JSON, on one line.
 void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell);
 // The entries of an array cell, one to a line, indented.
 void ub_write_tree(ub_output *output, const ub_array *array, const ub_cell *cell);
+
+void ub_write_sgm(ub_output *output, const ub_array *array, const ub_cell *cell);
+
+// Why a cell cannot be written in the DSL, or NULL if it can.
+const char *ub_dsl_obstacle(const ub_array *array, const ub_cell *cell);
+void ub_write_dsl(ub_output *output, const ub_array *array, const ub_cell *cell);
 
 // The pieces of those, for other writers.
 void ub_write_json_string(ub_output *output, ub_text text);

@@ -1,9 +1,11 @@
 -- Arrays made from Lua, the methods of arrays that are written in Lua, and the values that the core hands out.
+local compilation = require "ubnf.base.compilation"
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
 local limits = require "ubnf.base.limits"
 local options = require "ubnf.base.options"
 local problems = require "ubnf.base.problems"
+local type_table = require "ubnf.grammar.type_table"
 local types = require "ubnf.grammar.types"
 
 local array = {}
@@ -18,23 +20,23 @@ core.set_values(array.null, decimal.read)
 
 local methods = core.array_methods
 
-local tables, type_numbers
+local named_types
 
--- Tables that hold every named type, and no grammar.
-local function type_tables()
-  if not tables then
-    local pack, numbers = require "ubnf.grammar.packer".new(problems.faults()), {}
-    for _, name in ipairs(types.NAMES) do numbers[name] = pack:type(types.named(name)) end
-    type_numbers, tables = numbers, assert(core.build(pack:finish("none", {}, {}), limits.DEFAULTS.packed, true))
-  end
-  return tables
+-- Every type that has a name, and no grammar.
+local function built_types()
+  named_types = named_types or assert(compilation.run(limits.DEFAULTS, nil, function(context)
+    local list = {}
+    for i, name in ipairs(types.NAMES) do list[i] = types.named(name) end
+    return type_table.build(list, context)
+  end))
+  return named_types
 end
 
 ---An empty array. With `unique`, no two of its entries may have one id.
 ---@param given { unique: boolean? }?
 ---@return userdata
 function array.new(given)
-  return core.new_array(type_tables(), options.check(given, { unique = { "a boolean" } }).unique)
+  return core.new_array(built_types().tables, options.check(given, { unique = { "a boolean" } }).unique)
 end
 
 local OWN_TYPES = { string = "String", integer = "Long", float = "Double", boolean = "Bool" }
@@ -65,9 +67,9 @@ end
 function methods:push(id, value, type_name)
   if not core.is_array(self) then problems.misuse "expected an array; call its methods with a colon" end
   if type(id) ~= "string" or not utf8.len(id) then problems.misuse "the id of an entry must be a string of UTF-8" end
-  local own, holder = own_type(value), type_tables()
+  local own, built = own_type(value), built_types()
   type_name = type_name or own
-  local number = (type_name ~= own or own == "decimal") and type_numbers[type_name] or nil
+  local number = (type_name ~= own or own == "decimal") and built.numbers[types.named(type_name) or false] or nil
   if type_name ~= own and (type_name == "Array" or type_name == "Null" or own == "Array" or own == "Null") then
     problems.misuse("a value of the type %s cannot be pushed as %s", own, type_name)
   elseif type_name ~= own and not number then
@@ -75,8 +77,8 @@ function methods:push(id, value, type_name)
   end
   if core.is_unique(self) and has_id(self, id) then problems.misuse('the unique array already has the id "%s"', id) end
   if own == "decimal" then value = tostring(value) end
-  local complaint = core.push(self, id, value, type_name, holder, number)
-  if complaint then problems.misuse('cannot push "%s": %s', id, complaint) end
+  local message = core.push(self, id, value, type_name, built.tables, number)
+  if message then problems.misuse('cannot push "%s": %s', id, message) end
   return self
 end
 

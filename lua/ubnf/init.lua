@@ -4,6 +4,7 @@ local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
 local input = require "ubnf.base.input"
 local load = require "ubnf.load"
+local parser = require "ubnf.parser"
 local problems = require "ubnf.base.problems"
 
 local ubnf = {
@@ -12,9 +13,8 @@ local ubnf = {
   array = array.new,
   file = input.file,
   null = array.null,
+  xml = parser.xml,
 }
-
-ubnf.xml = assert(load.text "(Input) := XML;\n<Document> := any element [Process=skip];\n")
 
 ---An exact decimal number. Text that is no number gives nil and problems.
 ---@param value string|number|ubnf.Decimal

@@ -1,4 +1,5 @@
 -- Parsers: compiled grammars, and the ways to run them.
+local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local export = require "ubnf.export"
 local input = require "ubnf.base.input"
@@ -10,17 +11,7 @@ require "ubnf.array"
 
 local parser = {}
 
----What a parser is made of. The library's own modules reach it through parser.compiled.
----@class ubnf.Compiled
----@field tables userdata
----@field default_options userdata? for the core, made when first needed
----@field packed string the grammar as the core read it
----@field limits ubnf.Limits
----@field warnings ubnf.Problems
----@field about_files table<ubnf.Problem, true>? marks the warnings of schema files that were not found
----@field grammar ubnf.Grammar? the tree; this, `text` or both are present
----@field text string?
-
+---The library's own modules reach what it is made of through parser.compiled.
 ---@class ubnf.Parser
 ---@field warnings ubnf.Problems
 local methods = {}
@@ -30,6 +21,9 @@ local COMPILED = {}
 ---@param compiled ubnf.Compiled
 ---@return ubnf.Parser
 function parser.new(compiled) return setmetatable({ [COMPILED] = compiled, warnings = compiled.warnings }, Parser) end
+
+---ubnf.xml
+parser.xml = parser.new(compile.ANY_XML)
 
 ---@param value any
 ---@return boolean
@@ -94,8 +88,8 @@ local function settings_for(self, given)
     general_only = parser.general_only,
   }
   local xml_feature = given.from and "the DSL" or given.namespaces and "ignoring namespaces"
-  local refusal = xml_feature and export.needs_xml(compiled, xml_feature)
-  if refusal then problems.misuse("%s", refusal[1].message) end
+  local refused = xml_feature and export.needs_xml(compiled, xml_feature)
+  if refused then problems.misuse("%s", refused[1].message) end
   if not given.from then return compiled.tables, settings end
   return require "ubnf.export.dsl".syntax(compiled.tables, settings)
 end
@@ -120,7 +114,7 @@ end
 local function observed(run, observe)
   return { feed = function(_, ...)
     local wants_more = run:feed(...)
-    for _, step in ipairs(run:steps()) do observe(step) end
+    for _, event in ipairs(run:events()) do observe(event) end
     return wants_more
   end }
 end
@@ -162,7 +156,7 @@ function parser.general_tags(self, text, builds)
 end
 
 ---What the driver did: a shift has a token's kind as its symbol, and a reduction a rule's name.
----@class ubnf.Step
+---@class ubnf.TraceEvent
 ---@field action "shift"|"reduce"|"accept"|"error"
 ---@field symbol string?
 ---@field text string the token's, or the error's message
@@ -171,11 +165,11 @@ end
 ---@field line integer?
 ---@field column integer?
 
----Parses as `parse` does, and shows each step to `observe`. Only the workbench uses it.
+---Parses as `parse` does, and shows each event to `observe`. Only the workbench uses it.
 ---@param self ubnf.Parser
 ---@param source ubnf.Input
 ---@param given table?
----@param observe fun(step: ubnf.Step)
+---@param observe fun(event: ubnf.Step)
 ---@return userdata? array, ubnf.Problems?
 function parser.trace(self, source, given, observe) return read_any(self, source, given, true, observe) end
 

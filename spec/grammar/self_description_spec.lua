@@ -8,9 +8,9 @@ local ubnf = require "ubnf"
 local parser = text.example "ubnf"
 
 local function reader_accepts(grammar)
-  local faults = problems.faults()
-  read.grammar(source.read(grammar), faults)
-  return #faults == 0
+  local log = problems.log()
+  read.grammar(source.read(grammar), log)
+  return #log == 0
 end
 
 local function files(pattern)

@@ -56,14 +56,15 @@ describe("the printer", function()
   end
 
   local function tree(text)
-    local faults = problems.faults()
-    local grammar = read.grammar(source.read(text), faults)
-    assert.equal(0, #faults, faults[1])
+    local log = problems.log()
+    local grammar = read.grammar(source.read(text), log)
+    assert.equal(0, #log, log[1])
     return grammar
   end
 
   it("writes what reads back as the same tree", function()
-    for _, text in ipairs { require "ubnf.xsd.files.syntax", [[(Keep Comments) := true; {S} := {%Letter} + [_\-\]é] - [a-c];
+    for _, text in ipairs { require "ubnf.xsd.files.syntax",
+      [[(Keep Comments) := true; {S} := {%Letter} + [_\-\]é] - [a-c];
       <$t> := ("\"\u{1}" | {S})*? "x"{2,}; <R; A="x"; B=1> := ~("a" | <$t>)+ (<R> "b")! | ("c" "d")? & ~"e" | ;]] } do
       assert.same(without_sites(tree(text)), without_sites(tree(printer.grammar(tree(text)))))
     end

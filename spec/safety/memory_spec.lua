@@ -8,7 +8,7 @@ local TEXT = ("x"):rep(1000000)
 local function most_waiting(rounds, make)
   local waiting, most = 0, 0
   local Witness = { __gc = function() waiting = waiting - 1 end }
-  local latest = {}
+  local latest = {} -- luacheck: ignore 241 (it only keeps them alive until they are old)
   for round = 1, rounds do
     latest[round % 3] = setmetatable({ make() }, Witness)
     waiting = waiting + 1

@@ -5,7 +5,7 @@ local ubnf = require "ubnf"
 local function many_copies()
   local attributes, rules = {}, {}
   for i = 1, 1100 do attributes[i] = ("attribute a%d { text }?"):format(i) end
-  for i = 1, 1000 do rules[i] = ("<g%d> := <common> attribute own%d { text };"):format(i, i) end
+  for i = 1, 4000 do rules[i] = ("<g%d> := <common> attribute own%d { text };"):format(i, i) end
   return ("(Input) := XML; <r> := element r { element c { <last> } }; <common> := %s; %s"):format(
     table.concat(attributes, " "), table.concat(rules)) .. "<last> := <common> attribute z { text };"
 end

@@ -10,8 +10,8 @@ everyday.SCHEMA = support.schema(([[
   <xs:element name="r"><xs:complexType><xs:choice minOccurs="0" maxOccurs="unbounded">%s
     <xs:element name="reals"><xs:simpleType><xs:list itemType="xs:double"/></xs:simpleType></xs:element>
     <xs:element name="shares"><xs:simpleType><xs:list><xs:simpleType><xs:restriction base="xs:float">
-      <xs:minInclusive value="0"/><xs:maxExclusive value="1"/></xs:restriction></xs:simpleType></xs:list></xs:simpleType>
-    </xs:element>
+      <xs:minInclusive value="0"/><xs:maxExclusive value="1"/></xs:restriction></xs:simpleType></xs:list>
+    </xs:simpleType></xs:element>
     <xs:element name="either"><xs:simpleType><xs:union memberTypes="xs:byte xs:date xs:NMTOKENS"/></xs:simpleType>
     </xs:element>
     <xs:element name="even"><xs:simpleType><xs:restriction base="xs:int"><xs:pattern value="\d*[02468]"/>

@@ -28,10 +28,10 @@ local function first_use(module, use)
   end }
 end
 
-first_use("ubnf.grammar.pattern", function(pattern)
-  return pattern.read("a{1,2}[b]\\s", pattern.store { spend = function() end }).kind
+first_use("ubnf.grammar.types.pattern", function(pattern)
+  return pattern.read("a{1,2}[b]\\s", pattern.store { charge = function() end }).kind
 end)
-first_use("ubnf.grammar.key_path", function(key_path) return #key_path.read(".//a|b/@c", "field", {}) end)
+first_use("ubnf.grammar.syntax.key_path", function(key_path) return #key_path.read(".//a|b/@c", "field", {}) end)
 job("compile a grammar", function() return support.compile(grammar):save() end)
 job("load a saved parser", function() return support.compile(saved):save() end)
 job("validate", function() return tostring(assert(parser:validate(samples.WHOLE))) end)

@@ -35,7 +35,7 @@ return {
       .. '<xs:simpleType name="u"><xs:union memberTypes="p xs:QName"/></xs:simpleType>'
       .. '<xs:element name="r" type="u" default="a"/>', 'xmlns="urn:t" targetNamespace="urn:t"')
   end },
-  { what = "sets of letters", over = 5000, make = function(n)
+  { what = "sets of letters", over = 10000, make = function(n)
     return "<S> := {A1};" .. symbols(n, "{A%d} := {%%Letter} + [@%d];")
   end },
   { what = "a chain of aliases", over = 8000, make = function(n)

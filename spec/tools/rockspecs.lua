@@ -12,10 +12,11 @@ source = {
 }
 description = {
   summary = "A parser generator: from an XSD or a grammar to a validating parser that gives typed data",
-  detailed = "Checks XML or text and turns it into Lua tables or JSON in one pass. Comes with the command ubnf.",
+  detailed = "Checks XML or text and turns it into Lua tables or JSON in one pass. Needs Lua 5.4.3 or later.",
   license = "MIT",
   labels = { "parser", "xml", "xsd", "validation" },
 }
+-- It needs Lua 5.4.3 or later, for lua_closeslot. LuaRocks knows only the first two numbers of a version of Lua.
 dependencies = { "lua >= 5.4, < 5.5", "lpeg >= 1.0", "argparse >= 0.7" }
 build = {
   type = "builtin",

@@ -81,13 +81,15 @@ describe("a value that may be a QName, in a schema with a default namespace,", f
   it("must match its pattern as it is written", function()
     local element = restriction("any", "xs:QName", "pattern", ".*:.*")
       .. '<xs:element name="r" type="any" default="x"/>'
-    support.contains(support.problem(ubnf.compile(schema(element))).message, 'the value "x" is not valid')
+    support.contains(support.problem(ubnf.compile(schema(element))).message, 'the default value "x"')
   end)
 
-  it("is refused, not misread, where only the default namespace keeps it from being a QName", function()
+  it("is no QName where only the default namespace keeps it from being one", function()
     local plain = restriction("plain", "xs:QName", "enumeration", "x"):gsub("<xs:enumeration", '%0 xmlns=""')
-    local text = schema(plain .. union("u", "plain xs:NCName") .. '<xs:element name="r" type="u" fixed="x"/>')
-    support.contains(support.problem(ubnf.compile(text)).message, "not supported")
+    local parser = root('type="u" fixed="x"', plain .. union("u", "plain xs:NCName"))
+    assert.same({ r = "x" }, parser:decode(document ""))
+    accepts(parser, document "x")
+    refuses(parser, '<t:r xmlns:t="urn:t">x</t:r>')
   end)
 
   it("has the prefixes of its own place", function()
@@ -96,11 +98,39 @@ describe("a value that may be a QName, in a schema with a default namespace,", f
     assert.same({ r = "{urn:one}x" }, parser:decode(document ""))
     assert.same({ s = "{urn:two}x" }, parser:decode '<s xmlns="urn:t"/>')
     support.contains(support.problem(ubnf.compile(schema([[<xs:element name="r" xmlns:p="urn:one"/>
-      <xs:element name="s" type="xs:QName" default="p:x"/>]]))).message, "prefix of p:x is not declared")
+      <xs:element name="s" type="xs:QName" default="p:x"/>]]))).message, "prefix that is not declared")
   end)
 
-  it("is refused, not misread, where patterns need two default namespaces", function()
-    support.contains(support.problem(ubnf.compile(schema [[<xs:element name="r" type="lower" default="x"/>
-      <xs:element name="s" type="a:lowerOrText" default="x" xmlns="urn:other"/>]])).message, "one namespace only")
+  it("may need another default namespace than the next value does", function()
+    local parser = root('type="lower" default="x"',
+      '<xs:element name="s" type="a:lowerOrText" default="x" xmlns="urn:other"/>')
+    for _, each in ipairs { parser, support.compile(parser:grammar()) } do
+      assert.same({ r = "{urn:t}x" }, each:decode(document ""))
+      assert.same({ s = "{urn:other}x" }, each:decode '<s xmlns="urn:t"/>')
+    end
+  end)
+end)
+
+describe("a value in UBNF", function()
+  local function grammar(params)
+    return ('(Input) := XML; (Namespace p) := "urn:grammar"; <r> := element r [%s] { list { QName } };'):format(params)
+  end
+
+  it("has the grammar's prefixes, or else just its own", function()
+    assert.same({ r = { "{urn:grammar}a", "b" } }, support.compile(grammar 'Default="p:a b"'):decode "<r/>")
+    local own = support.compile(grammar 'Default="p:a b" xmlns:p="urn:own" xmlns = "urn:d"')
+    assert.same({ r = { "{urn:own}a", "{urn:d}b" } }, support.compile(own:grammar()):decode "<r/>")
+    support.contains(support.problem(ubnf.compile(grammar 'Default="p:a" xmlns=""')).message, "prefix")
+  end)
+
+  it("is refused with bindings that are wrong or mean nothing", function()
+    for params, words in pairs {
+      ['ArrayId="a" xmlns="u"'] = "takes no xmlns",
+      ['Default="a" xmlns="u" xmlns="v"'] = "given twice",
+      ['Default="a" xmlns:q=""'] = "needs a namespace",
+      ['Default="a" xmlns:q=u'] = "expected a quoted namespace",
+    } do
+      support.contains(support.problem(ubnf.compile(grammar(params))).message, words)
+    end
   end)
 end)

@@ -30,15 +30,15 @@ static int dsl_to_markup(lua_State *L) {
   ub_heap *heap = ub_lua_scratch(L);
   ub_dsl_markup markup = {0};
   ub_dsl_to_markup(&markup, heap, tables, &ub_lua_check_view(L, 1)->store->array);
-  if (!markup.complaint.count) {
+  if (!markup.problem_text.count) {
     ub_lua_push_text(L, ub_buffer_text(&markup.xml));
     ub_lua_push_text(L, ub_bytes_of(markup.marks.items, markup.marks.count));
     return 2;
   }
   ub_problems problems = {0};
   ub_problem *problem =
-      ub_problems_add(heap, &problems, markup.complaint_kind, "%t", ub_buffer_text(&markup.complaint));
-  problem->position = locate(L, markup.complaint_offset);
+      ub_problems_add(heap, &problems, markup.problem_kind, "%t", ub_buffer_text(&markup.problem_text));
+  problem->position = locate(L, markup.problem_offset);
   lua_pushnil(L);
   ub_lua_push_problems(L, &problems);
   return 2;

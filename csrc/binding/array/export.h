@@ -1,6 +1,6 @@
 // export.c: the array methods todsl and tosgm, and the steps of reading the DSL.
-#ifndef UB_BINDING_EXPORT_H
-#define UB_BINDING_EXPORT_H
+#ifndef UB_BINDING_ARRAY_EXPORT_H
+#define UB_BINDING_ARRAY_EXPORT_H
 
 #include "binding/binding.h"
 #include "parse/dsl/dsl.h"

@@ -47,7 +47,7 @@ static ub_cell scalar_cell(lua_State *L) {
 }
 
 // Appends the value's cells to the store. If it does not fit its type, says why instead.
-static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, ub_buffer *complaint) {
+static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, ub_buffer *problem_text) {
   char room[UB_NUMBER_SIZE];
   uint32_t slot = make_slot(L, array, 0);
   bool is_string = lua_type(L, VALUE) == LUA_TSTRING;
@@ -64,11 +64,11 @@ static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, u
   luaL_argcheck(L, number >= 0 && number < types->type_count, TYPE_NUMBER, "no such type");
   ub_text text = is_string ? ub_lua_check_text(L, VALUE) : ub_array_print(array, &cell, room);
   if (!ub_utf8_is_valid(text))
-    ub_buffer_format(converter->heap, complaint, "the value is not UTF-8");
+    ub_buffer_format(converter->heap, problem_text, "the value is not UTF-8");
   else if (ub_convert(converter, &types->types[number], text))
     ub_array_add_value(array, slot, UB_NONE, converter);
   else
-    ub_convert_explain(converter, complaint);
+    ub_convert_explain(converter, problem_text);
 }
 
 static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
@@ -135,13 +135,13 @@ static int push(lua_State *L) {
   ub_array *array = &view->store->array;
   if (view->store->readers || (source && source->store->readers)) ub_lua_refuse(L, "the array is being read");
   array->cells.count = array->cells.items->size; // in case the last push ran out of memory
-  ub_buffer complaint = {0};
+  ub_buffer problem_text = {0};
   if (source)
     add_copy(L, array, source);
   else
-    add_scalar(L, array, &converter, &complaint);
-  if (complaint.count) {
-    ub_lua_push_text(L, ub_buffer_text(&complaint));
+    add_scalar(L, array, &converter, &problem_text);
+  if (problem_text.count) {
+    ub_lua_push_text(L, ub_buffer_text(&problem_text));
     return 1;
   }
   uint32_t cell = insert(view->store, view->cell);

@@ -163,7 +163,7 @@ static int get_text(lua_State *L) {
 }
 
 static const char *form_of_text(const ub_array *array, const ub_cell *cell) {
-  if (ub_cell_kind_of(cell) == UB_CELL_MOMENT) return "moment";
+  if (ub_cell_kind_of(cell) == UB_CELL_DATE_TIME) return "date_time";
   if (ub_cell_kind_of(cell) == UB_CELL_LONG_INTEGER || ub_cell_kind_of(cell) == UB_CELL_LONG_DECIMAL) return "digits";
   return ub_tree_is_untyped(array, cell) ? "untyped" : "string";
 }
@@ -256,17 +256,18 @@ static int exact(lua_State *L) {
   return 1;
 }
 
-// core.read_moment(text): the seconds since 1970 in UTC, the digits of their fraction, and what sort of moment it is.
-static int read_moment(lua_State *L) {
+// core.read_moment(text): the seconds since 1970 in UTC, the digits of their fraction, and what sort of date or time it
+// is.
+static int read_date_time(lua_State *L) {
   enum { DATE = UB_HAS_YEAR | UB_HAS_MONTH | UB_HAS_DAY, DAY_SECONDS = 86400 };
   static const unsigned FIELDS[] = {DATE | UB_HAS_TIME, DATE, UB_HAS_TIME, UB_HAS_YEAR | UB_HAS_MONTH};
   ub_text text = ub_text_trim(ub_lua_check_text(L, 1));
   for (size_t i = 0; i < UB_COUNT(FIELDS); i++) {
-    ub_moment moment;
-    if (!ub_moment_read(&moment, text, FIELDS[i]) || moment.vast) continue;
-    if (moment.day > INT64_MAX / 2 / DAY_SECONDS || moment.day < INT64_MIN / 2 / DAY_SECONDS) return 0;
-    lua_pushinteger(L, moment.day * DAY_SECONDS + moment.second);
-    ub_lua_push_text(L, moment.fraction);
+    ub_date_time date_time;
+    if (!ub_date_time_read(&date_time, text, FIELDS[i]) || date_time.vast) continue;
+    if (date_time.day > INT64_MAX / 2 / DAY_SECONDS || date_time.day < INT64_MIN / 2 / DAY_SECONDS) return 0;
+    lua_pushinteger(L, date_time.day * DAY_SECONDS + date_time.second);
+    ub_lua_push_text(L, date_time.fraction);
     lua_pushstring(L, FIELDS[i] == UB_HAS_TIME ? "time" : "date");
     return 3;
   }
@@ -296,8 +297,8 @@ static int compare_bytes(lua_State *L) {
 
 void ub_lua_open_tree(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {
-      {"tree", get_tree},         {"read_moment", read_moment},     {"read_scaled", read_scaled},
-      {"print_real", print_real}, {"compare_bytes", compare_bytes}, {NULL, NULL}};
+      {"tree", get_tree},         {"read_date_time", read_date_time}, {"read_scaled", read_scaled},
+      {"print_real", print_real}, {"compare_bytes", compare_bytes},   {NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", clear_tree}, {NULL, NULL}};
   static const luaL_Reg METHODS[] = {
       {"search", search}, {"only", only},       {"scaled", get_scaled},     {"sum", sum},

@@ -1,6 +1,6 @@
 // What XPath and rules need of the core.
-#ifndef UB_BINDING_TREE_H
-#define UB_BINDING_TREE_H
+#ifndef UB_BINDING_ARRAY_TREE_H
+#define UB_BINDING_ARRAY_TREE_H
 
 #include "binding/binding.h"
 

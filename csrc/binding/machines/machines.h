@@ -1,6 +1,6 @@
 // The machines in a grammar's tables, as Lua tables for lua/ubnf/graph/ to draw. Its annotations describe them.
-#ifndef UB_MACHINES_H
-#define UB_MACHINES_H
+#ifndef UB_BINDING_MACHINES_MACHINES_H
+#define UB_BINDING_MACHINES_MACHINES_H
 
 #include "binding/fields.h"
 #include "table/text/tables.h"

@@ -6,7 +6,7 @@ static void push_rule_name(lua_State *L, const ub_tables *tables, uint32_t rule)
 }
 
 static void push_edge(lua_State *L, const ub_tables *tables, uint32_t symbol, const ub_action *action) {
-  const ub_text_tables *t = tables->text;
+  const ub_lr_tables *t = tables->text;
   lua_newtable(L);
   ub_lua_set_integer(L, "to", (uint64_t)(action->target - t->states));
   ub_lua_set_count(L, &t->machine.moves[action->first_move]);
@@ -43,7 +43,7 @@ static void push_state(lua_State *L, const ub_tables *tables, const ub_lr_state 
   lua_setfield(L, -2, "reduces");
 }
 
-static void push_tokens(lua_State *L, const ub_text_tables *t, bool terminals) {
+static void push_tokens(lua_State *L, const ub_lr_tables *t, bool terminals) {
   lua_newtable(L);
   for (uint32_t i = 0; i < t->token_count; i++) {
     lua_newtable(L);
@@ -68,7 +68,7 @@ static void push_mode(lua_State *L, const ub_mode *mode) {
 }
 
 void ub_lua_push_text_machines(lua_State *L, const ub_tables *tables, bool terminals) {
-  const ub_text_tables *t = tables->text;
+  const ub_lr_tables *t = tables->text;
   ub_heap *heap = ub_lua_scratch(L);
   ub_symbols modes = {0};
   lua_newtable(L);

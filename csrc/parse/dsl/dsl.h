@@ -1,27 +1,21 @@
-// Arrays in other languages: the JSON-like DSL, both ways, and the SGM exchange format.
-#ifndef UB_EXPORT_H
-#define UB_EXPORT_H
+// Reads the JSON-like DSL, by spelling it as XML for the driver to check.
+#ifndef UB_PARSE_DSL_DSL_H
+#define UB_PARSE_DSL_DSL_H
 
-#include "write/writers.h"
-
-void ub_write_sgm(ub_output *output, const ub_array *array, const ub_cell *cell);
-
-// Why a cell cannot be written in the DSL, or NULL if it can.
-const char *ub_dsl_obstacle(const ub_array *array, const ub_cell *cell);
-void ub_write_dsl(ub_output *output, const ub_array *array, const ub_cell *cell);
+#include "array/array.h"
 
 // The XML from this offset on was made of the DSL token at that one.
 typedef struct {
   uint32_t xml, dsl;
 } ub_dsl_mark;
 
-// A DSL text, spelt as XML for the driver to check. If there is a complaint, the rest is not to be used.
+// A DSL text, spelt as XML for the driver to check. If there is a problem, the rest is not to be used.
 typedef struct {
   ub_buffer xml;
   UB_VEC(ub_dsl_mark) marks;
-  ub_buffer complaint;
-  ub_problem_kind complaint_kind;
-  uint32_t complaint_offset;
+  ub_buffer problem_text;
+  ub_problem_kind problem_kind;
+  uint32_t problem_offset;
 } ub_dsl_markup;
 
 // `tokens` is a result of the grammar in lua/ubnf/export/dsl.lua. `markup` is zero.

@@ -33,16 +33,16 @@ typedef struct {
   bool in_tag; // the last start tag still lacks its ">"
 } reader;
 
-static bool failed(const reader *r) { return r->markup->complaint.count > 0; }
+static bool failed(const reader *r) { return r->markup->problem_text.count > 0; }
 
-static void complain(reader *r, ub_problem_kind kind, const ub_cell *token, const char *format, ...) {
+static void report_problem(reader *r, ub_problem_kind kind, const ub_cell *token, const char *format, ...) {
   if (failed(r)) return;
   va_list arguments;
   va_start(arguments, format);
-  ub_buffer_vformat(r->heap, &r->markup->complaint, format, arguments);
+  ub_buffer_vformat(r->heap, &r->markup->problem_text, format, arguments);
   va_end(arguments);
-  r->markup->complaint_kind = kind;
-  r->markup->complaint_offset = token->offset;
+  r->markup->problem_kind = kind;
+  r->markup->problem_offset = token->offset;
 }
 
 static ub_text text_of(const reader *r, const ub_cell *token) { return ub_array_text(r->tokens, token); }
@@ -125,9 +125,9 @@ static void decode(reader *r, const ub_cell *token, ub_text text, bool has_escap
     if (!escaped) text = ub_text_after(text, (size_t)(after - text.at));
     char bytes[4];
     if (code == UB_NONE)
-      complain(r, UB_SYNTAX, token, "a backslash must start one of \\\" \\\\ \\/ \\n \\r \\t or \\uXXXX");
+      report_problem(r, UB_SYNTAX, token, "a backslash must start one of \\\" \\\\ \\/ \\n \\r \\t or \\uXXXX");
     else if (!ub_is_xml_char(code))
-      complain(r, UB_SYNTAX, token, "a document cannot hold the character %U", (uint64_t)code);
+      report_problem(r, UB_SYNTAX, token, "a document cannot hold the character %U", (uint64_t)code);
     else
       ub_buffer_add(r->heap, &r->value, (ub_text){bytes, ub_utf8_put(bytes, code)});
   }
@@ -172,7 +172,7 @@ static name read_name(reader *r, const ub_cell *token, ub_text text) {
     read.uri = add_uri(r, ub_buffer_text(&r->value));
   }
   if (!ub_is_ncname(read.local))
-    complain(r, UB_SYNTAX, token, "\"%v\" is not a name; write name or {namespace}name", text);
+    report_problem(r, UB_SYNTAX, token, "\"%v\" is not a name; write name or {namespace}name", text);
   return read;
 }
 
@@ -219,12 +219,12 @@ static bool is_list_item(ub_text text) {
 static void put_list(reader *r, const ub_type *type) {
   const ub_cell *start = take(r);
   if (!type || !may_be_list(type))
-    complain(r, UB_INVALID, start, "a list is not expected here; to repeat an element, write its name again");
+    report_problem(r, UB_INVALID, start, "a list is not expected here; to repeat an element, write its name again");
   for (bool first = true; r->kind == STRING || r->kind == WORD; first = false) {
     const ub_cell *item = r->token;
     read_atom(r, false);
     if (!is_list_item(ub_buffer_text(&r->value)))
-      complain(r, UB_INVALID, item, "an item of a list cannot be empty or hold blanks");
+      report_problem(r, UB_INVALID, item, "an item of a list cannot be empty or hold blanks");
     if (!first) put_literal(r, " ");
     put_atom(r, type && type->item ? type->item : type);
   }
@@ -259,7 +259,7 @@ static void start_attribute(reader *r, const ub_cell *token, name written) {
 
 static void put_chosen_type(reader *r, level *element) {
   const ub_cell *token = r->token;
-  if (r->kind == OPEN_LIST) complain(r, UB_SYNTAX, token, "@xsi:type takes the name of a type, not a list");
+  if (r->kind == OPEN_LIST) report_problem(r, UB_SYNTAX, token, "@xsi:type takes the name of a type, not a list");
   read_atom(r, true);
   ub_text local = ub_buffer_text(&r->value), uri;
   const ub_content *chosen = NULL;
@@ -274,7 +274,8 @@ static void put_chosen_type(reader *r, level *element) {
     chosen = ub_dsl_chosen_type(r->tables, element->scope.content, local, &ambiguous);
     if (chosen) number = add_known_uri(r, chosen->name.ns);
   }
-  if (ambiguous) complain(r, UB_INVALID, token, "several types are called %v; write \"{namespace}%v\"", local, local);
+  if (ambiguous)
+    report_problem(r, UB_INVALID, token, "several types are called %v; write \"{namespace}%v\"", local, local);
   if (chosen) element->scope.content = chosen;
   put_name(r, (name){number, UB_TEXT("")});
   put_escaped(r, local);
@@ -290,8 +291,10 @@ static void put_attribute(reader *r, level *element) {
     read.uri = bare ? add_known_uri(r, bare->ns) : NO_URI;
   }
   if (read.uri == NO_URI && ub_text_is(read.local, "xmlns"))
-    complain(r, UB_SYNTAX, token, "the DSL has no @xmlns; write {namespace}name where a name needs its namespace");
-  if (take_null(r)) complain(r, UB_INVALID, token, "an attribute cannot be null; leave it out, or write \"null\"");
+    report_problem(r, UB_SYNTAX, token,
+                   "the DSL has no @xmlns; write {namespace}name where a name needs its namespace");
+  if (take_null(r))
+    report_problem(r, UB_INVALID, token, "an attribute cannot be null; leave it out, or write \"null\"");
   if (failed(r)) return;
   start_attribute(r, token, read);
   if (chooses)
@@ -306,7 +309,7 @@ static void put_text(reader *r, level *element) {
   const ub_type *type = ub_dsl_value_type(element->scope.content);
   bool nil = take_null(r);
   if (element->has_content && (nil || type))
-    complain(r, UB_INVALID, token, "this must be the only content of %v", element->name.local);
+    report_problem(r, UB_INVALID, token, "this must be the only content of %v", element->name.local);
   element->has_content = true;
   if (nil) {
     start_attribute(r, token, (name){XSI_URI, UB_TEXT("nil")});
@@ -383,7 +386,7 @@ static name read_root_name(reader *r) {
   if (document->name_count == 1)
     return (name){add_known_uri(r, document->symbol_names->ns),
                   ub_tables_name(r->tables, document->symbol_names->local)};
-  complain(r, UB_SYNTAX, r->token, "more than one element can be the root, so start with the line // root: NAME");
+  report_problem(r, UB_SYNTAX, r->token, "more than one element can be the root, so start with the line // root: NAME");
   return root;
 }
 
@@ -425,5 +428,6 @@ void ub_dsl_to_markup(ub_dsl_markup *markup, ub_heap *heap, const ub_tables *tab
   put_element_value(&r);
   while (r.levels.count > 1 && !failed(&r)) put_member(&r);
   declare_namespaces(&r, after_root_name);
-  if (markup->xml.count >= UB_NONE) complain(&r, UB_LIMIT, r.token, "the document is too large: as XML it passes 4 GB");
+  if (markup->xml.count >= UB_NONE)
+    report_problem(&r, UB_LIMIT, r.token, "the document is too large: as XML it passes 4 GB");
 }

@@ -1,10 +1,10 @@
 // Makes the entries of tokens and rules.
 #include "parse/text/parser.h"
 
-void ub_text_add_comments(ub_text_parser *x, uint64_t from, uint64_t to) {
+void ub_lr_add_comments(ub_lr_parser *x, uint64_t from, uint64_t to) {
   for (size_t length = 1; from < to; from += length) {
-    if (ub_text_find_comment(x, from, &length) == UB_TOOK)
-      ub_text_add_token(x, x->tables->comment_slot, UB_KEEP_CELLS, from, from + length);
+    if (ub_lr_find_comment(x, from, &length) == UB_TOOK)
+      ub_lr_add_token(x, x->tables->comment_slot, UB_KEEP_CELLS, from, from + length);
     else
       length = 1;
   }
@@ -17,8 +17,7 @@ static uint32_t id_of(const ub_array *array, uint32_t cell) {
 // The last cell of the first entry with an id since a mark, or UB_NONE.
 static uint32_t find_child(const ub_array *array, const ub_mark *start, uint32_t id) {
   uint32_t found = UB_NONE;
-  for (uint32_t end = (uint32_t)array->cells.count; end > start->cell;
-       end -= ub_text_span(&array->cells.items[end - 1]))
+  for (uint32_t end = (uint32_t)array->cells.count; end > start->cell; end -= ub_lr_span(&array->cells.items[end - 1]))
     if (id_of(array, end - 1) == id) found = end - 1;
   return found;
 }
@@ -40,7 +39,7 @@ static uint32_t take_id(ub_array *array, const ub_rule *rule, const ub_mark *sta
   ub_text text = ub_array_print(array, cell, room);
   if (ub_cell_kind_of(cell) >= UB_CELL_HEX) text = UB_TEXT("");
   uint32_t id = ub_array_add_name(array, text);
-  cut(array, child + 1 - ub_text_span(cell), child + 1);
+  cut(array, child + 1 - ub_lr_span(cell), child + 1);
   return id;
 }
 
@@ -52,12 +51,12 @@ static uint32_t slot_of(ub_array *array, const ub_rule *rule, uint32_t id, uint3
       array, (ub_slot){.id = id == UB_NONE ? own->id : id, .type = type, .flags = id == UB_NONE ? 0 : UB_SLOT_NAMED});
 }
 
-static void add_statics(ub_text_parser *x, const ub_rule *rule) {
+static void add_statics(ub_lr_parser *x, const ub_rule *rule) {
   for (const ub_static_entry *entry = rule->statics; entry < rule->statics + rule->static_count; entry++)
     ub_array_add_text(x->array, entry->slot, UB_CELL_STRING, UB_NONE, ub_tables_name(x->run->tables, entry->text));
 }
 
-static ub_text join_cells(ub_text_parser *x, const ub_cell *first, const ub_cell *end) {
+static ub_text join_cells(ub_lr_parser *x, const ub_cell *first, const ub_cell *end) {
   char room[UB_NUMBER_SIZE];
   x->key.count = 0;
   for (const ub_cell *cell = first; cell < end; cell++)
@@ -66,7 +65,7 @@ static ub_text join_cells(ub_text_parser *x, const ub_cell *first, const ub_cell
   return ub_buffer_text(&x->key);
 }
 
-static void give_child(ub_text_parser *x, const ub_rule *rule, uint32_t id, const ub_mark *start) {
+static void give_child(ub_lr_parser *x, const ub_rule *rule, uint32_t id, const ub_mark *start) {
   ub_array *array = x->array;
   uint32_t child = rule->result == UB_GIVES_NULL ? UB_NONE : find_child(array, start, rule->value);
   if (child == UB_NONE) {
@@ -75,10 +74,10 @@ static void give_child(ub_text_parser *x, const ub_rule *rule, uint32_t id, cons
     return;
   }
   const ub_cell *cell = &array->cells.items[child];
-  uint32_t first = child + 1 - ub_text_span(cell);
+  uint32_t first = child + 1 - ub_lr_span(cell);
   if (rule->type || rule->flags & (UB_UNQUOTE | UB_UNESCAPE)) {
-    ub_text_add_value(x, rule, slot_of(array, rule, id, UB_NONE), start,
-                      join_cells(x, array->cells.items + first, cell + 1));
+    ub_lr_add_value(x, rule, slot_of(array, rule, id, UB_NONE), start,
+                    join_cells(x, array->cells.items + first, cell + 1));
     return;
   }
   uint32_t slot = slot_of(array, rule, id, ub_array_slot_of(array, cell)->type);
@@ -88,7 +87,7 @@ static void give_child(ub_text_parser *x, const ub_rule *rule, uint32_t id, cons
   cut(array, start->cell, first);
 }
 
-static void make_entry(ub_text_parser *x, const ub_rule *rule, const ub_mark *start) {
+static void make_entry(ub_lr_parser *x, const ub_rule *rule, const ub_mark *start) {
   ub_array *array = x->array;
   uint32_t id = rule->id_child == UB_NONE ? UB_NONE : take_id(array, rule, start);
   if (rule->result >= UB_GIVES_CHILD) {
@@ -100,16 +99,16 @@ static void make_entry(ub_text_parser *x, const ub_rule *rule, const ub_mark *st
     uint64_t size = (uint64_t)(rule - x->tables->rules) << 32 | (array->cells.count + 1 - start->cell);
     ub_array_add(array, slot, UB_CELL_ARRAY, start->offset)->size = size;
   } else if (rule->result == UB_GIVES_CONSTANT) {
-    ub_text_add_value(x, rule, slot, start, ub_tables_name(x->run->tables, rule->value));
+    ub_lr_add_value(x, rule, slot, start, ub_tables_name(x->run->tables, rule->value));
   } else if (rule->flags & UB_READS_CELLS) {
-    ub_text_add_value(x, rule, slot, start,
-                      join_cells(x, array->cells.items + start->cell, array->cells.items + array->cells.count));
+    ub_lr_add_value(x, rule, slot, start,
+                    join_cells(x, array->cells.items + start->cell, array->cells.items + array->cells.count));
   } else {
-    ub_text_add_value(x, rule, slot, start, ub_text_after(ub_buffer_text(&x->joined), start->joined));
+    ub_lr_add_value(x, rule, slot, start, ub_text_after(ub_buffer_text(&x->joined), start->joined));
   }
 }
 
-void ub_text_reduce(ub_text_parser *x, uint32_t number, const ub_mark *start, unsigned keep) {
+void ub_lr_reduce(ub_lr_parser *x, uint32_t number, const ub_mark *start, unsigned keep) {
   const ub_rule *rule = &x->tables->rules[number];
   if (rule->static_count) add_statics(x, rule);
   if (x->needed) x->has_wanted |= x->wanted[number];
@@ -134,7 +133,7 @@ UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell
 }
 
 // Going backwards, each cell moves up by the number of arrays around it, so this needs no second copy.
-void ub_text_finish(ub_text_parser *x, ub_array *array) {
+void ub_lr_finish(ub_lr_parser *x, ub_array *array) {
   ub_cell *cells = array->cells.items;
   const ub_rule *parent = x->tables->rules;
   size_t written = array->cells.count, first = 0;
@@ -147,12 +146,12 @@ void ub_text_finish(ub_text_parser *x, ub_array *array) {
     } else {
       ub_vec_push(x->heap, &x->open_arrays, (ub_open_array){cell, parent, first});
       parent = ub_cell_kind_of(&cell) == UB_CELL_LIST ? NULL : &x->tables->rules[cell.size >> 32];
-      first = read + 1 - ub_text_span(&cell);
+      first = read + 1 - ub_lr_span(&cell);
     }
     while (read == first) {
       const ub_open_array *open = &x->open_arrays.items[--x->open_arrays.count];
       cells[--written] = open->cell;
-      cells[written].size = ub_text_span(&open->cell);
+      cells[written].size = ub_lr_span(&open->cell);
       parent = open->parent;
       first = open->first;
     }

@@ -6,28 +6,28 @@ enum { LONGEST_PLAN = 48, LONGEST_OVERRUN = 128 };
 
 // A change to the stack. Nothing is built until the token is known to be usable, and until then all can be undone.
 typedef struct {
-  ub_text_frame replaced;
+  ub_lr_frame replaced;
   uint32_t place;
   uint32_t rule, origin; // of a reduction
   uint32_t keep;
 } change;
 
-UB_INLINE const ub_action *action_of(const ub_text_frame *frame, uint32_t symbol) {
-  return UB_LIKELY(frame->tallies == UB_NONE) ? ub_lr_action(frame->state, symbol) : NULL;
+UB_INLINE const ub_action *action_of(const ub_lr_frame *frame, uint32_t symbol) {
+  return UB_LIKELY(frame->counter_states == UB_NONE) ? ub_lr_action(frame->state, symbol) : NULL;
 }
 
 // The two commonest follow from the frame's place. A branch lets the processor go on before the action has been read.
-UB_INLINE uint32_t origin_of(const ub_text_frame *frame, uint32_t place, uint8_t source) {
+UB_INLINE uint32_t origin_of(const ub_lr_frame *frame, uint32_t place, uint8_t source) {
   if (source == 0) return place - 1;
   if (UB_LIKELY(source == UB_SELF)) return place;
   return frame->origins[source];
 }
 
 // Makes the reductions and the shift for a token on the stack. Returns the shift, or NULL with the stack as it was.
-UB_INLINE change *plan(ub_text_parser *x, uint32_t token, change *changes) {
-  ub_text_frame *frames = x->frames.items;
+UB_INLINE change *plan(ub_lr_parser *x, uint32_t token, change *changes) {
+  ub_lr_frame *frames = x->frames.items;
   uint32_t place = (uint32_t)x->frames.count - 1;
-  const ub_text_frame *frame = &frames[place];
+  const ub_lr_frame *frame = &frames[place];
   change *next = changes;
   for (; next < changes + LONGEST_PLAN; next++) {
     const ub_action *action = action_of(frame, token);
@@ -42,10 +42,10 @@ UB_INLINE change *plan(ub_text_parser *x, uint32_t token, change *changes) {
     const uint32_t *origins = frame->origins;
     place = origin_of(frame, place, action->sources[0]) + 1;
     if (UB_UNLIKELY(place > x->run->options.limits.most[UB_LIMIT_DEPTH])) break;
-    ub_text_frame made = {action->target,
-                          {place - 1, origins[action->sources[1]], origins[action->sources[2]], place},
-                          action->first_move,
-                          UB_NONE};
+    ub_lr_frame made = {action->target,
+                        {place - 1, origins[action->sources[1]], origins[action->sources[2]], place},
+                        action->first_move,
+                        UB_NONE};
     next->replaced = frames[place];
     next->place = place;
     next->keep = action->keep;
@@ -57,34 +57,34 @@ UB_INLINE change *plan(ub_text_parser *x, uint32_t token, change *changes) {
   return NULL;
 }
 
-UB_INLINE void build(ub_text_parser *x, const ub_lexeme *lexeme, const change *changes, const change *shift) {
+UB_INLINE void build(ub_lr_parser *x, const ub_lexeme *lexeme, const change *changes, const change *shift) {
   ub_mark *top = &x->marks.items[x->frames.count - 1];
   for (const change *reduction = changes; reduction < shift; reduction++) {
-    if (top == &x->marks.items[reduction->origin]) ub_text_mark(x, top, lexeme->start); // it matches nothing
-    ub_text_reduce(x, reduction->rule, &x->marks.items[reduction->origin], reduction->keep);
+    if (top == &x->marks.items[reduction->origin]) ub_lr_mark(x, top, lexeme->start); // it matches nothing
+    ub_lr_reduce(x, reduction->rule, &x->marks.items[reduction->origin], reduction->keep);
     top = &x->marks.items[reduction->place];
   }
-  if (UB_UNLIKELY(x->tables->keeps_comments)) ub_text_add_comments(x, lexeme->gap, lexeme->start);
-  ub_text_mark(x, top, lexeme->start);
-  ub_text_add_token(x, x->tables->tokens[lexeme->token].slot, shift->keep, lexeme->start, lexeme->end);
+  if (UB_UNLIKELY(x->tables->keeps_comments)) ub_lr_add_comments(x, lexeme->gap, lexeme->start);
+  ub_lr_mark(x, top, lexeme->start);
+  ub_lr_add_token(x, x->tables->tokens[lexeme->token].slot, shift->keep, lexeme->start, lexeme->end);
 }
 
 // Moves `offset` over the whitespace and comments that no token of the mode can start with.
-UB_INLINE const char *skip_layout(ub_text_parser *x, const ub_mode *mode, const char *end) {
+UB_INLINE const char *skip_layout(ub_lr_parser *x, const ub_mode *mode, const char *end) {
   uint8_t skipped = x->tables->skips_blanks ? (uint8_t)~mode->blanks : 0;
   for (size_t length = 0;; x->offset += length) {
-    const char *start = ub_text_at(x, x->offset), *at = start;
+    const char *start = ub_lr_at(x, x->offset), *at = start;
     while ((uint8_t)*at <= ' ' && ub_blank_bit(*at) & skipped && !x->tables->opens_comment[(uint8_t)*at]) at++;
     x->offset += (size_t)(at - start);
     if (UB_LIKELY(!x->tables->opens_comment[(uint8_t)*at]) || at == end) return at;
-    ub_outcome outcome = ub_text_find_comment(x, x->offset, &length);
+    ub_outcome outcome = ub_lr_find_comment(x, x->offset, &length);
     if (outcome == UB_NO_TOKEN) return at;
     if (outcome != UB_TOOK || x->forks.breach != UB_LIMIT_COUNT) return end;
   }
 }
 
 // False unless the mode's machine finds a token that is beyond doubt.
-UB_INLINE bool scan(ub_text_parser *x, const ub_mode *mode, ub_lexeme *lexeme) {
+UB_INLINE bool scan(ub_lr_parser *x, const ub_mode *mode, ub_lexeme *lexeme) {
   const char *end = x->run->intake.window.items + x->run->intake.window.count;
   const char *start = skip_layout(x, mode, end), *at = start, *matched = start;
   const ub_dfa *dfa = &mode->dfa;
@@ -111,24 +111,24 @@ UB_INLINE bool scan(ub_text_parser *x, const ub_mode *mode, ub_lexeme *lexeme) {
 }
 
 // A later change of the plan may have replaced the frame that one made, and then holds it.
-static const ub_lr_state *state_after(const ub_text_parser *x, const change *made, const change *shift) {
+static const ub_lr_state *state_after(const ub_lr_parser *x, const change *made, const change *shift) {
   for (const change *later = made + 1; later <= shift; later++)
     if (later->place == made->place) return later->replaced.state;
   return x->frames.items[made->place].state;
 }
 
-static void trace(ub_text_parser *x, const ub_lexeme *lexeme, const change *changes, const change *shift) {
+static void trace(ub_lr_parser *x, const ub_lexeme *lexeme, const change *changes, const change *shift) {
   for (const change *reduction = changes; reduction < shift; reduction++)
-    ub_text_trace_reduce(x, reduction->rule, state_after(x, reduction, shift));
-  ub_text_trace_shift(x, lexeme, state_after(x, shift, shift));
+    ub_lr_trace_reduce(x, reduction->rule, state_after(x, reduction, shift));
+  ub_lr_trace_shift(x, lexeme, state_after(x, shift, shift));
 }
 
 // Takes tokens for as long as the tables decide everything.
-UB_INLINE void take_plain_tokens(ub_text_parser *x, bool traces) {
+UB_INLINE void take_plain_tokens(ub_lr_parser *x, bool traces) {
   change changes[LONGEST_PLAN];
   ub_lexeme lexeme;
   while (!x->has_wanted && !x->run->stopped && scan(x, ub_vec_last(&x->frames)->state->mode, &lexeme)) {
-    if (UB_UNLIKELY(x->frames.capacity - x->frames.count < LONGEST_PLAN)) ub_text_reserve_frames(x, LONGEST_PLAN);
+    if (UB_UNLIKELY(x->frames.capacity - x->frames.count < LONGEST_PLAN)) ub_lr_reserve_frames(x, LONGEST_PLAN);
     const change *shift = plan(x, lexeme.token, changes);
     if (!shift) return;
     if (traces) trace(x, &lexeme, changes, shift);
@@ -138,7 +138,7 @@ UB_INLINE void take_plain_tokens(ub_text_parser *x, bool traces) {
   }
 }
 
-static void run_plainly(ub_text_parser *x) {
+static void run_plainly(ub_lr_parser *x) {
   if (UB_UNLIKELY(x->run->options.traces))
     take_plain_tokens(x, true);
   else
@@ -146,11 +146,11 @@ static void run_plainly(ub_text_parser *x) {
 }
 
 // False if it must wait for more input.
-static bool explore(ub_text_parser *x) {
+static bool explore(ub_lr_parser *x) {
   ub_forks *f = &x->forks;
   if (!f->is_open) ub_forks_open(x);
   ub_lexeme lexeme = {.gap = x->gap, .start = x->offset};
-  ub_outcome outcome = ub_text_take_token(x, &lexeme);
+  ub_outcome outcome = ub_lr_take_token(x, &lexeme);
   x->offset = lexeme.start;
   if (f->breach != UB_LIMIT_COUNT) {
     ub_forks_exceed(x, ub_intake_locate(&x->run->intake, lexeme.start));
@@ -159,14 +159,14 @@ static bool explore(ub_text_parser *x) {
     ub_forks_commit(x, lexeme.token == UB_END_TOKEN);
     x->is_accepted = lexeme.token == UB_END_TOKEN;
   } else if (outcome != UB_NEEDS_MORE) {
-    ub_text_refuse(x, &lexeme, outcome);
+    ub_lr_refuse(x, &lexeme, outcome);
   }
   if (!f->lexemes.count) f->is_open = false;
   return outcome == UB_TOOK || x->items.count || x->settled.cell;
 }
 
 // Gives the input a last newline if it has none, so that the two are read alike.
-static void meet_end(ub_text_parser *x) {
+static void meet_end(ub_lr_parser *x) {
   ub_buffer *window = &x->run->intake.window;
   x->has_end = true;
   if (window->count && window->items[window->count - 1] != '\n') {
@@ -176,17 +176,17 @@ static void meet_end(ub_text_parser *x) {
   x->last_line_is_blank = window->count < 2 || window->items[window->count - 2] == '\n';
 }
 
-static void tidy(ub_text_parser *x) {
-  bool is_due = x->has_wanted || x->is_accepted || (x->discards && ub_text_bulk(x) > x->tidy_at);
+static void tidy(ub_lr_parser *x) {
+  bool is_due = x->has_wanted || x->is_accepted || (x->discards && ub_lr_bulk(x) > x->tidy_at);
   if (!x->discards || !is_due || x->forks.is_open || x->is_failing || x->run->stopped) return;
   x->has_wanted = false;
-  ub_text_settle(x, x->frames.count);
+  ub_lr_settle(x, x->frames.count);
 }
 
 static void advance(ub_run *run) {
-  ub_text_parser *x = run->state;
+  ub_lr_parser *x = run->state;
   if (run->intake.state == UB_INTAKE_ENDED && !x->has_end) meet_end(x);
-  for (bool goes_on = true; !run->stopped && !ub_text_give_item(x) && (goes_on || x->is_accepted); tidy(x)) {
+  for (bool goes_on = true; !run->stopped && !ub_lr_give_item(x) && (goes_on || x->is_accepted); tidy(x)) {
     if ((run->stopped = x->is_accepted)) break;
     if (!x->forks.is_open && !x->is_failing) run_plainly(x);
     if (!run->stopped && (!x->has_wanted || x->forks.is_open || x->is_failing)) goes_on = explore(x);
@@ -200,7 +200,7 @@ static void advance(ub_run *run) {
 }
 
 static void let_go(ub_run *run) {
-  ub_text_parser *x = run->state;
+  ub_lr_parser *x = run->state;
   if (!x->array) return;
   size_t end = x->frames.count - 1, first = end;
   while (first && x->marks.items[first - 1].offset >= x->pinned) first--;
@@ -210,24 +210,24 @@ static void let_go(ub_run *run) {
 }
 
 static void open_driver(ub_run *run) {
-  ub_text_parser *x = run->state = ub_new(&run->heap, ub_text_parser, 1);
+  ub_lr_parser *x = run->state = ub_new(&run->heap, ub_lr_parser, 1);
   x->run = run;
   x->heap = &run->heap;
   x->tables = run->tables->text;
   x->forks.breach = UB_LIMIT_COUNT;
   x->wanted_slot = UB_NONE;
-  ub_text_reserve_frames(x, (size_t)2 * LONGEST_PLAN);
-  x->frames.items[x->frames.count++] = (ub_text_frame){.state = x->tables->states, .tallies = UB_NONE};
+  ub_lr_reserve_frames(x, (size_t)2 * LONGEST_PLAN);
+  x->frames.items[x->frames.count++] = (ub_lr_frame){.state = x->tables->states, .counter_states = UB_NONE};
   x->discards = run->array ? run->options.item_name.length > 0 : x->tables->checks_values;
   x->array = x->discards ? &run->spare : run->array;
   if (!x->discards) return;
   run->spare.heap.host = run->heap.host;
   ub_array_open(x->array, run->tables, 0);
-  if (run->array) ub_text_find_needed(x);
+  if (run->array) ub_lr_find_needed(x);
 }
 
 // Comments before and after the start rule go into its array, if it has one.
-static void take_in_comments(ub_text_parser *x) {
+static void take_in_comments(ub_lr_parser *x) {
   ub_array *array = x->array;
   ub_cell *last = ub_vec_last(&array->cells), *start = last;
   while (start > array->cells.items && ub_cell_slot(start) == x->tables->comment_slot) start--;
@@ -236,20 +236,20 @@ static void take_in_comments(ub_text_parser *x) {
     return;
   ub_cell own = *start;
   memmove(start, start + 1, (size_t)(last - start) * sizeof *start);
-  own.size += array->cells.count - 1 - ub_text_span(&own);
+  own.size += array->cells.count - 1 - ub_lr_span(&own);
   *last = own;
 }
 
 static void close_driver(ub_run *run) {
-  ub_text_parser *x = run->state;
+  ub_lr_parser *x = run->state;
   if (!x->array || x->discards) return;
   if (!x->is_accepted) {
-    if (run->options.traces) ub_text_trace_undecided(x);
+    if (run->options.traces) ub_lr_trace_undecided(x);
     ub_forks_commit(x, true);
-    ub_text_unwind(x);
+    ub_lr_unwind(x);
   }
   if (x->tables->keeps_comments) take_in_comments(x);
-  ub_text_finish(x, x->array);
+  ub_lr_finish(x, x->array);
 }
 
-const ub_driver UB_TEXT_DRIVER = {open_driver, advance, let_go, ub_text_place, close_driver};
+const ub_driver UB_LR_DRIVER = {open_driver, advance, let_go, ub_lr_place, close_driver};

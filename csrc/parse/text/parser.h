@@ -1,7 +1,7 @@
 // The driver for text. It keeps one stack and builds as it goes while the tables leave no doubt; every other step is
 // taken by forks.h, which hands back to the stack as soon as one reading is left.
-#ifndef UB_PARSE_TEXT_H
-#define UB_PARSE_TEXT_H
+#ifndef UB_PARSE_TEXT_PARSER_H
+#define UB_PARSE_TEXT_PARSER_H
 
 #include "parse/text/glr/forks.h"
 
@@ -9,9 +9,9 @@
 typedef struct {
   const ub_lr_state *state;
   uint32_t origins[UB_ORIGINS + 1];
-  uint32_t entry;   // the first of the moves that led here
-  uint32_t tallies; // UB_NONE, or a place in `counted`: then only the point that `entry` leads to is alive
-} ub_text_frame;
+  uint32_t entry;          // the first of the moves that led here
+  uint32_t counter_states; // UB_NONE, or a place in `counted`: then only the point that `entry` leads to is alive
+} ub_lr_frame;
 
 // How much had been built when a rule began.
 typedef struct {
@@ -34,17 +34,17 @@ typedef struct {
 
 // Cells are built children first, and put in document order at the end. Until then an array's cell has its rule in the
 // upper half of `size`.
-struct ub_text_parser {
+struct ub_lr_parser {
   ub_run *run;
   ub_heap *heap;
-  const ub_text_tables *tables;
+  const ub_lr_tables *tables;
   uint64_t gap;    // where the last token ended
   uint64_t offset; // where the search for the next goes on
   bool has_end, last_line_is_blank, is_accepted;
-  UB_VEC(ub_text_frame) frames;
+  UB_VEC(ub_lr_frame) frames;
   UB_VEC(ub_mark) marks; // for each frame; their count is not kept
   uint64_t pinned;       // marks before this offset have their position
-  ub_words counted;      // for some frames: tallies, their number of words, and the frame's place
+  ub_words counted;      // for some frames: counter states, their number of words, and the frame's place
   ub_forks forks;
   UB_VEC(ub_mark) replayed; // of the rules being replayed
 
@@ -58,7 +58,7 @@ struct ub_text_parser {
   ub_array *array;  // NULL if nothing need be built
   ub_buffer joined; // the kept tokens of the open rules that join them
   ub_buffer value;
-  uint64_t made; // see ub_text_count_made
+  uint64_t made; // see ub_lr_count_made
   UB_VEC(ub_open_array) open_arrays;
 
   bool discards;        // the array is the run's spare, and holds only what open rules or `each` may need
@@ -69,35 +69,35 @@ struct ub_text_parser {
   bool is_failing;      // a syntax error waits for the items before it to be taken
   ub_indexes items;     // the last cell of each entry to hand over, the latest first
   ub_mark settled;      // what comes before it is dropped when those are gone
-  size_t tidy_at;       // see ub_text_bulk
+  size_t tidy_at;       // see ub_lr_bulk
 };
 
-static inline const char *ub_text_at(const ub_text_parser *x, uint64_t offset) {
+static inline const char *ub_lr_at(const ub_lr_parser *x, uint64_t offset) {
   return x->run->intake.window.items + (offset - x->run->intake.base);
 }
 
-static inline ub_text ub_text_rest(const ub_text_parser *x, uint64_t offset) {
-  return (ub_text){ub_text_at(x, offset), (size_t)(ub_intake_end(&x->run->intake) - offset)};
+static inline ub_text ub_lr_rest(const ub_lr_parser *x, uint64_t offset) {
+  return (ub_text){ub_lr_at(x, offset), (size_t)(ub_intake_end(&x->run->intake) - offset)};
 }
 
-static inline void ub_text_reserve_frames(ub_text_parser *x, size_t more) {
+static inline void ub_lr_reserve_frames(ub_lr_parser *x, size_t more) {
   ub_vec_reserve(x->heap, &x->frames, more);
   ub_vec_reserve(x->heap, &x->marks, x->frames.capacity);
 }
 
-UB_INLINE void ub_text_mark(const ub_text_parser *x, ub_mark *mark, uint64_t offset) {
+UB_INLINE void ub_lr_mark(const ub_lr_parser *x, ub_mark *mark, uint64_t offset) {
   mark->cell = (uint32_t)x->array->cells.count;
   mark->pool = (uint32_t)x->array->pool.count;
   mark->joined = x->joined.count;
   mark->offset = offset;
 }
 
-static inline size_t ub_text_bulk(const ub_text_parser *x) {
+static inline size_t ub_lr_bulk(const ub_lr_parser *x) {
   return x->array->cells.count + x->array->pool.count / sizeof(ub_cell);
 }
 
 // The window is padded, so short texts are copied in one piece.
-UB_INLINE void ub_text_append(ub_heap *heap, ub_buffer *buffer, const char *from, size_t length) {
+UB_INLINE void ub_lr_append(ub_heap *heap, ub_buffer *buffer, const char *from, size_t length) {
   enum { PIECE = 32 };
   ub_vec_reserve(heap, buffer, length + UB_PADDING);
   if (UB_LIKELY(length <= PIECE))
@@ -107,14 +107,14 @@ UB_INLINE void ub_text_append(ub_heap *heap, ub_buffer *buffer, const char *from
   buffer->count += length;
 }
 
-UB_INLINE void ub_text_add_token(ub_text_parser *x, uint32_t slot, unsigned keep, uint64_t start, uint64_t end) {
+UB_INLINE void ub_lr_add_token(ub_lr_parser *x, uint32_t slot, unsigned keep, uint64_t start, uint64_t end) {
   size_t length = (size_t)(end - start);
-  if (keep & UB_KEEP_TEXT) ub_text_append(x->heap, &x->joined, ub_text_at(x, start), length);
+  if (keep & UB_KEEP_TEXT) ub_lr_append(x->heap, &x->joined, ub_lr_at(x, start), length);
   if (!(keep & UB_KEEP_CELLS)) return;
   ub_array *array = x->array;
   ub_cell cell = {ub_cell_head(slot, UB_CELL_STRING), (uint32_t)start,
                   .text = {(uint32_t)array->pool.count, (uint32_t)length}};
-  ub_text_append(&array->heap, &array->pool, ub_text_at(x, start), length);
+  ub_lr_append(&array->heap, &array->pool, ub_lr_at(x, start), length);
   if (UB_UNLIKELY(array->pool.count > UINT32_MAX || array->cells.count >= UINT32_MAX / 2)) ub_heap_fail(&array->heap);
   ub_vec_push(&array->heap, &array->cells, cell);
   x->has_wanted |= slot == x->wanted_slot;
@@ -123,47 +123,47 @@ UB_INLINE void ub_text_add_token(ub_text_parser *x, uint32_t slot, unsigned keep
 // text_tokens.c
 typedef enum { UB_TOOK, UB_NEEDS_MORE, UB_NO_TOKEN, UB_OPEN_COMMENT } ub_outcome;
 // Finds the next token from `lexeme->start` on, and advances the forks by it.
-ub_outcome ub_text_take_token(ub_text_parser *x, ub_lexeme *lexeme);
+ub_outcome ub_lr_take_token(ub_lr_parser *x, ub_lexeme *lexeme);
 // UB_TOOK with the length of the comment at an offset, or UB_NO_TOKEN if none starts there.
-ub_outcome ub_text_find_comment(ub_text_parser *x, uint64_t offset, size_t *length);
+ub_outcome ub_lr_find_comment(ub_lr_parser *x, uint64_t offset, size_t *length);
 
 // text_build.c
-void ub_text_add_comments(ub_text_parser *x, uint64_t from, uint64_t to);
+void ub_lr_add_comments(ub_lr_parser *x, uint64_t from, uint64_t to);
 // Makes a rule's entry of what has been built since a mark.
-void ub_text_reduce(ub_text_parser *x, uint32_t rule, const ub_mark *start, unsigned keep);
+void ub_lr_reduce(ub_lr_parser *x, uint32_t rule, const ub_mark *start, unsigned keep);
 // Puts an array's cells in document order.
-void ub_text_finish(ub_text_parser *x, ub_array *array);
+void ub_lr_finish(ub_lr_parser *x, ub_array *array);
 
 // The number of cells in the entry that a cell ends.
-static inline uint32_t ub_text_span(const ub_cell *cell) {
+static inline uint32_t ub_lr_span(const ub_cell *cell) {
   return ub_cell_kind_of(cell) <= UB_CELL_LIST ? (uint32_t)cell->size : 1;
 }
 
 // text_values.c
 // Replaces what has been built since a mark by one entry, whose value comes from a text.
-void ub_text_add_value(ub_text_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text);
+void ub_lr_add_value(ub_lr_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text);
 // Counts bytes that need not grow in step with the input: those of empty rules, which may each hold two more, and
 // those of a value that is checked again inside another. Stops the run at too many.
-void ub_text_count_made(ub_text_parser *x, uint64_t bytes, const ub_mark *start);
+void ub_lr_count_made(ub_lr_parser *x, uint64_t bytes, const ub_mark *start);
 
 // text_items.c
-void ub_text_find_needed(ub_text_parser *x);
+void ub_lr_find_needed(ub_lr_parser *x);
 // Finds what none of the lowest `frames` frames can need, and in that the items for `each`.
-void ub_text_settle(ub_text_parser *x, size_t frames);
+void ub_lr_settle(ub_lr_parser *x, size_t frames);
 // Hands over the next item. If there is none, drops what is settled and returns false.
-bool ub_text_give_item(ub_text_parser *x);
+bool ub_lr_give_item(ub_lr_parser *x);
 
-// text_trace.c. The state is where the step leads; NULL for a step that was made among several readings.
-void ub_text_trace_shift(ub_text_parser *x, const ub_lexeme *lexeme, const ub_lr_state *state);
-void ub_text_trace_reduce(ub_text_parser *x, uint32_t rule, const ub_lr_state *state);
+// text_trace.c. The state is where the record leads; NULL for a record that was made among several readings.
+void ub_lr_trace_shift(ub_lr_parser *x, const ub_lexeme *lexeme, const ub_lr_state *state);
+void ub_lr_trace_reduce(ub_lr_parser *x, uint32_t rule, const ub_lr_state *state);
 // Adds the tokens that the forks had taken when the run stopped.
-void ub_text_trace_undecided(ub_text_parser *x);
+void ub_lr_trace_undecided(ub_lr_parser *x);
 
 // text_problems.c
 // Reports that nothing usable is at the lexeme, and stops; unless more input is needed to say what is there.
-void ub_text_refuse(ub_text_parser *x, const ub_lexeme *lexeme, ub_outcome outcome);
-void ub_text_place(ub_run *run, ub_problem *problem);
+void ub_lr_refuse(ub_lr_parser *x, const ub_lexeme *lexeme, ub_outcome outcome);
+void ub_lr_place(ub_run *run, ub_problem *problem);
 // Ends every open rule where the parser is.
-void ub_text_unwind(ub_text_parser *x);
+void ub_lr_unwind(ub_lr_parser *x);
 
 #endif

@@ -8,25 +8,25 @@ typedef struct {
   uint32_t point, origin;
 } open_rule;
 
-static open_rule rule_at(const ub_text_frame *frame, uint32_t from, uint32_t to) {
+static open_rule rule_at(const ub_lr_frame *frame, uint32_t from, uint32_t to) {
   uint32_t origin = frame->origins[UB_SELF];
   for (uint32_t i = 0; i < frame->state->kernel_count; i++)
     if (frame->state->kernel[i] == from) origin = frame->origins[frame->state->origins[i]];
   return (open_rule){to, origin};
 }
 
-static open_rule entered_rule(const ub_text_parser *x, const ub_text_frame *frame) {
+static open_rule entered_rule(const ub_lr_parser *x, const ub_lr_frame *frame) {
   uint32_t point = frame > x->frames.items ? x->tables->machine.moves[frame->entry].to : 0;
   return rule_at(frame, point, point);
 }
 
-static open_rule innermost(const ub_text_parser *x) { return entered_rule(x, ub_vec_last(&x->frames)); }
+static open_rule innermost(const ub_lr_parser *x) { return entered_rule(x, ub_vec_last(&x->frames)); }
 
 // Where a frame has one point alive, a way out leads to that point, and is no way round a left recursion.
-static bool leads_out(const ub_text_parser *x, const ub_text_frame *frame, const ub_move *way) {
-  const ub_text_tables *t = x->tables;
+static bool leads_out(const ub_lr_parser *x, const ub_lr_frame *frame, const ub_move *way) {
+  const ub_lr_tables *t = x->tables;
   uint32_t alive = entered_rule(x, frame).point;
-  if (frame->tallies == UB_NONE || way->from == alive) return true;
+  if (frame->counter_states == UB_NONE || way->from == alive) return true;
   if (way->from >= t->rule_count || ub_rule_starts_with(t, way->symbol - t->token_count, way->from)) return false;
   for (const ub_move *move = ub_first_move(t, alive); move < ub_end_move(t, alive); move++)
     if (move->symbol >= t->token_count && ub_rule_starts_with(t, move->symbol - t->token_count, way->from)) return true;
@@ -35,9 +35,9 @@ static bool leads_out(const ub_text_parser *x, const ub_text_frame *frame, const
 
 // Goes to the rule around an open one, and tells what that keeps of it. The first move on a rule is from the point
 // that brought it into the closure, so this always comes to the root.
-static unsigned go_out(const ub_text_parser *x, open_rule *open) {
-  const ub_text_tables *t = x->tables;
-  const ub_text_frame *frame = &x->frames.items[open->origin];
+static unsigned go_out(const ub_lr_parser *x, open_rule *open) {
+  const ub_lr_tables *t = x->tables;
+  const ub_lr_frame *frame = &x->frames.items[open->origin];
   const ub_action *action = ub_lr_action(frame->state, t->token_count + t->point_rules[open->point]);
   for (uint32_t i = action ? action->first_move : 0; action && i < action->end_move; i++) {
     const ub_move *move = &t->machine.moves[i];
@@ -49,20 +49,20 @@ static unsigned go_out(const ub_text_parser *x, open_rule *open) {
   return UB_KEEP;
 }
 
-static bool is_root(const ub_text_parser *x, open_rule open) { return x->tables->point_rules[open.point] == 0; }
+static bool is_root(const ub_lr_parser *x, open_rule open) { return x->tables->point_rules[open.point] == 0; }
 
-static bool is_complete(const ub_text_parser *x, open_rule open) {
+static bool is_complete(const ub_lr_parser *x, open_rule open) {
   return !is_root(x, open) && !x->tables->machine.points[open.point].move_count;
 }
 
-static void end_rule(ub_text_parser *x, open_rule *open) {
+static void end_rule(ub_lr_parser *x, open_rule *open) {
   const ub_mark *start = &x->marks.items[open->origin];
   uint32_t rule = x->tables->point_rules[open->point];
-  ub_text_reduce(x, rule, start, go_out(x, open));
+  ub_lr_reduce(x, rule, start, go_out(x, open));
 }
 
-void ub_text_place(ub_run *run, ub_problem *problem) {
-  const ub_text_parser *x = run->state;
+void ub_lr_place(ub_run *run, ub_problem *problem) {
+  const ub_lr_parser *x = run->state;
   if (problem->kind == UB_INVALID) return;
   open_rule open = innermost(x);
   while (is_complete(x, open)) go_out(x, &open);
@@ -70,7 +70,7 @@ void ub_text_place(ub_run *run, ub_problem *problem) {
 }
 
 // A rule that is cut short may have half a value, which is no second mistake.
-void ub_text_unwind(ub_text_parser *x) {
+void ub_lr_unwind(ub_lr_parser *x) {
   open_rule open = innermost(x);
   size_t problems = x->run->problems.count;
   while (!is_root(x, open)) end_rule(x, &open);
@@ -78,7 +78,7 @@ void ub_text_unwind(ub_text_parser *x) {
 }
 
 // Lets `each` have the items that were complete before the error. Tells whether there are any.
-static bool flush_items(ub_text_parser *x) {
+static bool flush_items(ub_lr_parser *x) {
   if (x->is_failing || !x->run->options.item_name.length) return false;
   x->is_failing = true;
   ub_forks_commit(x, true);
@@ -89,14 +89,14 @@ static bool flush_items(ub_text_parser *x) {
     frames = open.origin + 1;
     end_rule(x, &open);
   }
-  ub_text_settle(x, frames);
+  ub_lr_settle(x, frames);
   return true;
 }
 
 static bool is_word_byte(char c) { return ub_is_letter(c) || ub_is_digit(c) || c == '_' || c & 0x80; }
 
 // A word, or else the longest literal there, or else one character.
-static ub_text find_culprit(const ub_text_parser *x, ub_text rest) {
+static ub_text find_culprit(const ub_lr_parser *x, ub_text rest) {
   size_t length = 0;
   while (length < rest.length && is_word_byte(rest.at[length]) &&
          (length < LONGEST_FOUND || (rest.at[length] & 0xC0) == 0x80))
@@ -108,7 +108,7 @@ static ub_text find_culprit(const ub_text_parser *x, ub_text rest) {
   return (ub_text){rest.at, length ? length : 1};
 }
 
-static void find_expected(ub_text_parser *x, ub_indexes *tokens) {
+static void find_expected(ub_lr_parser *x, ub_indexes *tokens) {
   ub_forks *f = &x->forks;
   ub_fork_point before = ub_forks_save(f);
   for (uint32_t i = 1; i <= x->tables->token_count; i++) {
@@ -124,7 +124,7 @@ static void find_expected(ub_text_parser *x, ub_indexes *tokens) {
 }
 
 // The message shows tokens as the grammar writes them, and the list has their ids.
-static void list_expected(ub_text_parser *x, ub_problem *problem, const ub_indexes *tokens) {
+static void list_expected(ub_lr_parser *x, ub_problem *problem, const ub_indexes *tokens) {
   const ub_tables *tables = x->run->tables;
   for (size_t i = 0; i < tokens->count; i++)
     ub_vec_push(x->heap, &problem->expected, x->tables->tokens[tokens->items[i]].shown);
@@ -135,14 +135,14 @@ static void list_expected(ub_text_parser *x, ub_problem *problem, const ub_index
           ub_tables_name(tables, tables->slots.items[x->tables->tokens[tokens->items[i]].slot].id);
 }
 
-static void report_unexpected(ub_text_parser *x, uint64_t offset) {
+static void report_unexpected(ub_lr_parser *x, uint64_t offset) {
   ub_run *run = x->run;
   ub_indexes tokens = {0};
   find_expected(x, &tokens);
   ub_forks_commit(x, true);
   bool at_end = offset >= ub_intake_end(&run->intake);
   ub_text found =
-      at_end ? x->tables->tokens[UB_END_TOKEN].shown : ub_text_copy(x->heap, find_culprit(x, ub_text_rest(x, offset)));
+      at_end ? x->tables->tokens[UB_END_TOKEN].shown : ub_text_copy(x->heap, find_culprit(x, ub_lr_rest(x, offset)));
   ub_position position = ub_intake_locate(&run->intake, offset - (at_end && offset));
   ub_problem *problem =
       ub_run_report(run, UB_SYNTAX, position, at_end ? "the input ends too early" : "unexpected \"%v\"", found);
@@ -151,9 +151,9 @@ static void report_unexpected(ub_text_parser *x, uint64_t offset) {
   list_expected(x, problem, &tokens);
 }
 
-void ub_text_refuse(ub_text_parser *x, const ub_lexeme *lexeme, ub_outcome outcome) {
+void ub_lr_refuse(ub_lr_parser *x, const ub_lexeme *lexeme, ub_outcome outcome) {
   ub_run *run = x->run;
-  if (run->intake.state == UB_INTAKE_OPEN && ub_text_rest(x, lexeme->start).length < LONGEST_FOUND + 4) return;
+  if (run->intake.state == UB_INTAKE_OPEN && ub_lr_rest(x, lexeme->start).length < LONGEST_FOUND + 4) return;
   if (flush_items(x)) return;
   if (outcome == UB_OPEN_COMMENT)
     ub_run_report(run, UB_SYNTAX, ub_intake_locate(&run->intake, lexeme->start),

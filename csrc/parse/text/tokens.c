@@ -6,9 +6,9 @@
 // repeats the journey. Without that, tokens such as "a" and "a"* "b" would take quadratic time.
 enum { NOTE_SPACING = 64 };
 
-static uint64_t longest_value(const ub_text_parser *x) { return x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH]; }
+static uint64_t longest_value(const ub_lr_parser *x) { return x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH]; }
 
-static ub_outcome match_literal(const ub_text_parser *x, ub_text literal, ub_text rest) {
+static ub_outcome match_literal(const ub_lr_parser *x, ub_text literal, ub_text rest) {
   size_t shared = literal.length < rest.length ? literal.length : rest.length;
   if (!shared || rest.at[0] != literal.at[0] || memcmp(rest.at, literal.at, shared) != 0) return UB_NO_TOKEN;
   if (rest.length <= literal.length && !x->has_end) return UB_NEEDS_MORE;
@@ -22,7 +22,7 @@ typedef struct {
   size_t notes_from; // after so many bytes it leaves notes
 } scan;
 
-static ub_text note_of(ub_text_parser *x, const scan *s) {
+static ub_text note_of(ub_lr_parser *x, const scan *s) {
   const uint64_t words[] = {s->start + s->scanned, (uint64_t)s->token << 32 | s->state};
   x->key.count = 0;
   ub_buffer_add(x->heap, &x->key, ub_bytes_of(words, 2));
@@ -31,16 +31,16 @@ static ub_text note_of(ub_text_parser *x, const scan *s) {
   return ub_buffer_text(&x->key);
 }
 
-static bool is_dead_end(ub_text_parser *x, const scan *s) {
+static bool is_dead_end(ub_lr_parser *x, const scan *s) {
   if (s->scanned > s->notes_from) return !ub_symbols_add_new(x->heap, &x->dead_ends, note_of(x, s));
   return s->start < x->dead_until && ub_symbols_find(&x->dead_ends, note_of(x, s)) != UB_NONE;
 }
 
 // Tells whether the terminal could still go on at the end of the window. The input's last newline is part of a match
 // only if there is none just before it.
-static bool run_terminal(ub_text_parser *x, scan *s) {
+static bool run_terminal(ub_lr_parser *x, scan *s) {
   const ub_regex *regex = &x->tables->tokens[s->token].regex;
-  ub_text rest = ub_text_rest(x, s->start);
+  ub_text rest = ub_lr_rest(x, s->start);
   s->state = regex->dfa.start;
   s->matched = s->scanned = 0;
   if (!regex->dfa.rows) {
@@ -64,7 +64,7 @@ static bool run_terminal(ub_text_parser *x, scan *s) {
   return true;
 }
 
-static void drop_passed_notes(ub_text_parser *x) {
+static void drop_passed_notes(ub_lr_parser *x) {
   enum { WORTH_DROPPING = 1024 };
   if (x->offset < x->dead_until && ub_symbols_count(&x->dead_ends) < 2 * x->dead_ends_kept + WORTH_DROPPING) return;
   ub_symbols all = x->dead_ends;
@@ -76,7 +76,7 @@ static void drop_passed_notes(ub_text_parser *x) {
   x->dead_ends_kept = ub_symbols_count(&x->dead_ends);
 }
 
-static ub_outcome match_terminal(ub_text_parser *x, ub_candidate *candidate, uint64_t start) {
+static ub_outcome match_terminal(ub_lr_parser *x, ub_candidate *candidate, uint64_t start) {
   scan s = {.token = candidate->token, .start = start, .notes_from = SIZE_MAX};
   bool is_alive = run_terminal(x, &s);
   if (s.scanned > longest_value(x) + (is_alive && x->has_end)) x->forks.breach = UB_LIMIT_VALUE_LENGTH;
@@ -99,7 +99,7 @@ static bool is_listed_earlier(const ub_forks *f, uint32_t node, uint32_t token) 
 }
 
 // Keeps the candidates from `first` on in order, with the best last.
-static void add_candidate(ub_text_parser *x, size_t first, ub_candidate candidate) {
+static void add_candidate(ub_lr_parser *x, size_t first, ub_candidate candidate) {
   ub_vec_push(x->heap, &x->candidates, candidate);
   for (ub_candidate *at = ub_vec_last(&x->candidates); at > x->candidates.items + first; at--) {
     if (at[-1].length < candidate.length || (at[-1].length == candidate.length && at[-1].token > candidate.token))
@@ -110,9 +110,9 @@ static void add_candidate(ub_text_parser *x, size_t first, ub_candidate candidat
 }
 
 // False if more input is needed. Where whitespace would be skipped, `blank` is its bit.
-static bool find_candidates(ub_text_parser *x, uint64_t start, uint8_t blank) {
+static bool find_candidates(ub_lr_parser *x, uint64_t start, uint8_t blank) {
   const ub_forks *f = &x->forks;
-  ub_text rest = ub_text_rest(x, start);
+  ub_text rest = ub_lr_rest(x, start);
   size_t first = x->candidates.count;
   for (uint32_t node = f->first_head; node < f->end_head; node++) {
     const ub_mode *mode = f->nodes.items[node].state->mode;
@@ -129,16 +129,16 @@ static bool find_candidates(ub_text_parser *x, uint64_t start, uint8_t blank) {
   return true;
 }
 
-static bool offer(ub_text_parser *x, ub_lexeme *lexeme, ub_candidate candidate) {
+static bool offer(ub_lr_parser *x, ub_lexeme *lexeme, ub_candidate candidate) {
   lexeme->token = candidate.token;
   lexeme->end = lexeme->start + candidate.length;
   return x->forks.breach == UB_LIMIT_COUNT && ub_forks_take(x, lexeme);
 }
 
-static ub_outcome take(ub_text_parser *x, ub_lexeme *lexeme, bool is_trial);
+static ub_outcome take(ub_lr_parser *x, ub_lexeme *lexeme, bool is_tentative);
 
 // Takes the longest of some literals after which a token can be used.
-static ub_outcome offer_with_trial(ub_text_parser *x, ub_lexeme *lexeme, size_t first, size_t end) {
+static ub_outcome offer_tentatively(ub_lr_parser *x, ub_lexeme *lexeme, size_t first, size_t end) {
   ub_fork_point before = ub_forks_save(&x->forks);
   while (end-- > first) {
     ub_candidate candidate = x->candidates.items[end];
@@ -151,29 +151,29 @@ static ub_outcome offer_with_trial(ub_text_parser *x, ub_lexeme *lexeme, size_t 
   return UB_NO_TOKEN;
 }
 
-static bool has_literal(const ub_text_parser *x, size_t first, size_t end) {
+static bool has_literal(const ub_lr_parser *x, size_t first, size_t end) {
   while (first < end && !x->tables->tokens[x->candidates.items[first].token].is_literal) first++;
   return first < end;
 }
 
-static ub_outcome offer_candidates(ub_text_parser *x, ub_lexeme *lexeme, size_t first, bool is_trial) {
+static ub_outcome offer_candidates(ub_lr_parser *x, ub_lexeme *lexeme, size_t first, bool is_tentative) {
   ub_fork_point before = ub_forks_save(&x->forks);
   for (size_t end = x->candidates.count; end > first; end--) {
     ub_candidate best = x->candidates.items[end - 1];
     if (!offer(x, lexeme, best)) continue;
-    if (is_trial || !x->tables->tokens[best.token].is_literal || !has_literal(x, first, end - 1)) return UB_TOOK;
+    if (is_tentative || !x->tables->tokens[best.token].is_literal || !has_literal(x, first, end - 1)) return UB_TOOK;
     ub_forks_restore(&x->forks, &before);
-    ub_outcome outcome = offer_with_trial(x, lexeme, first, end);
+    ub_outcome outcome = offer_tentatively(x, lexeme, first, end);
     return outcome == UB_NO_TOKEN && offer(x, lexeme, best) ? UB_TOOK : outcome;
   }
   return UB_NO_TOKEN;
 }
 
-static ub_outcome take_here(ub_text_parser *x, ub_lexeme *lexeme, uint8_t blank, bool is_trial) {
+static ub_outcome take_here(ub_lr_parser *x, ub_lexeme *lexeme, uint8_t blank, bool is_tentative) {
   size_t first = x->candidates.count;
   uint64_t work = x->forks.work;
   ub_outcome outcome =
-      find_candidates(x, lexeme->start, blank) ? offer_candidates(x, lexeme, first, is_trial) : UB_NEEDS_MORE;
+      find_candidates(x, lexeme->start, blank) ? offer_candidates(x, lexeme, first, is_tentative) : UB_NEEDS_MORE;
   x->candidates.count = first;
   if (outcome == UB_NEEDS_MORE && x->forks.breach == UB_LIMIT_COUNT) x->forks.work = work; // it will be done again
   return outcome;
@@ -189,9 +189,9 @@ static const char *find_text(ub_text within, ub_text wanted) {
   return NULL;
 }
 
-ub_outcome ub_text_find_comment(ub_text_parser *x, uint64_t offset, size_t *length) {
-  const ub_text_tables *t = x->tables;
-  ub_text rest = ub_text_rest(x, offset);
+ub_outcome ub_lr_find_comment(ub_lr_parser *x, uint64_t offset, size_t *length) {
+  const ub_lr_tables *t = x->tables;
+  ub_text rest = ub_lr_rest(x, offset);
   if (!t->opens_comment[(uint8_t)rest.at[0]]) return UB_NO_TOKEN;
   for (const ub_comment *comment = t->comments; comment < t->comments + t->comment_count; comment++) {
     ub_outcome outcome = match_literal(x, comment->opener, rest);
@@ -207,7 +207,7 @@ ub_outcome ub_text_find_comment(ub_text_parser *x, uint64_t offset, size_t *leng
 }
 
 // The input always ends with a newline, which counts only where the grammar cannot do without it.
-static ub_outcome take(ub_text_parser *x, ub_lexeme *lexeme, bool is_trial) {
+static ub_outcome take(ub_lr_parser *x, ub_lexeme *lexeme, bool is_tentative) {
   for (uint64_t end = ub_intake_end(&x->run->intake); x->forks.breach == UB_LIMIT_COUNT;) {
     if (lexeme->start >= end && !x->has_end) return UB_NEEDS_MORE;
     bool at_last_newline = x->has_end && lexeme->start + 1 == end;
@@ -216,10 +216,10 @@ static ub_outcome take(ub_text_parser *x, ub_lexeme *lexeme, bool is_trial) {
       if (!at_last_newline) break;
     }
     size_t skipped = 1;
-    ub_outcome outcome = ub_text_find_comment(x, lexeme->start, &skipped);
+    ub_outcome outcome = ub_lr_find_comment(x, lexeme->start, &skipped);
     if (outcome == UB_NO_TOKEN) {
-      uint8_t blank = x->tables->skips_blanks ? ub_blank_bit(*ub_text_at(x, lexeme->start)) : 0;
-      outcome = take_here(x, lexeme, blank, is_trial);
+      uint8_t blank = x->tables->skips_blanks ? ub_blank_bit(*ub_lr_at(x, lexeme->start)) : 0;
+      outcome = take_here(x, lexeme, blank, is_tentative);
       if (outcome != UB_NO_TOKEN || !(blank || at_last_newline)) return outcome;
     } else if (outcome != UB_TOOK) {
       return outcome;
@@ -229,4 +229,4 @@ static ub_outcome take(ub_text_parser *x, ub_lexeme *lexeme, bool is_trial) {
   return UB_NO_TOKEN;
 }
 
-ub_outcome ub_text_take_token(ub_text_parser *x, ub_lexeme *lexeme) { return take(x, lexeme, false); }
+ub_outcome ub_lr_take_token(ub_lr_parser *x, ub_lexeme *lexeme) { return take(x, lexeme, false); }

@@ -52,7 +52,7 @@ static uint32_t take_escape(ub_text *text) {
 }
 
 // False, with the text as it was, if an escape names no character.
-static bool unescape(ub_text_parser *x, ub_text *text) {
+static bool unescape(ub_lr_parser *x, ub_text *text) {
   ub_text rest = *text;
   const char *backslash = memchr(rest.at, '\\', rest.length);
   if (!backslash) return true;
@@ -69,14 +69,14 @@ static bool unescape(ub_text_parser *x, ub_text *text) {
   return true;
 }
 
-static ub_position position_of(ub_text_parser *x, const ub_mark *mark) {
+static ub_position position_of(ub_lr_parser *x, const ub_mark *mark) {
   if (mark->offset < x->run->intake.base) return mark->position;
   return x->run->problems.count > x->run->options.limits.most[UB_LIMIT_PROBLEMS]
              ? (ub_position){0, 0}
              : ub_intake_locate(&x->run->intake, mark->offset);
 }
 
-static ub_problem *report(ub_text_parser *x, const ub_rule *rule, const ub_mark *start, ub_text text) {
+static ub_problem *report(ub_lr_parser *x, const ub_rule *rule, const ub_mark *start, ub_text text) {
   ub_text name = ub_tables_name(x->run->tables, rule->name);
   ub_problem *problem = ub_run_report(x->run, UB_INVALID, position_of(x, start), "%v: ", name);
   problem->rule = name;
@@ -86,14 +86,14 @@ static ub_problem *report(ub_text_parser *x, const ub_rule *rule, const ub_mark 
   return problem;
 }
 
-static void add_converted(ub_text_parser *x, uint32_t slot, uint64_t offset) {
+static void add_converted(ub_lr_parser *x, uint32_t slot, uint64_t offset) {
   const ub_converter *converter = &x->run->converter;
   for (size_t i = 0; i < converter->atoms.count; i++)
     ub_array_set_atom(x->array, ub_array_add(x->array, slot, UB_CELL_NULL, offset), &converter->atoms.items[i]);
   if (converter->is_list) ub_array_add(x->array, slot, UB_CELL_LIST, offset)->size = converter->atoms.count + 1;
 }
 
-void ub_text_count_made(ub_text_parser *x, uint64_t bytes, const ub_mark *start) {
+void ub_lr_count_made(ub_lr_parser *x, uint64_t bytes, const ub_mark *start) {
   enum { BYTES_PER_BYTE_READ = 1000 };
   uint64_t most = x->run->options.limits.most[UB_LIMIT_AUTOMATON_SIZE], earned = x->offset * BYTES_PER_BYTE_READ;
   x->made += bytes;
@@ -106,14 +106,14 @@ void ub_text_count_made(ub_text_parser *x, uint64_t bytes, const ub_mark *start)
 }
 
 // A value that is not valid is kept as text.
-void ub_text_add_value(ub_text_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text) {
+void ub_lr_add_value(ub_lr_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text) {
   ub_converter *converter = &x->run->converter;
   x->array->cells.count = start->cell;
   x->array->pool.count = start->pool;
   if (text.length > x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH])
     ub_run_exceed(x->run, UB_LIMIT_VALUE_LENGTH, position_of(x, start));
   if (UB_UNLIKELY(text.length > LONG_VALUE) && rule->result != UB_GIVES_CONSTANT && ub_rule_checks(rule))
-    ub_text_count_made(x, text.length, start);
+    ub_lr_count_made(x, text.length, start);
   if (rule->flags & UB_UNQUOTE) text = without_enclosures(text);
   if (rule->flags & UB_UNESCAPE && !unescape(x, &text)) {
     ub_buffer_format(x->heap, &report(x, rule, start, text)->message,

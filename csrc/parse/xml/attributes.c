@@ -12,9 +12,9 @@ bool ub_xml_is_instruction(const ub_xml *x, const ub_xml_name *name) {
 
 static void take_declared(ub_xml *x, const ub_attribute *declared, const ub_xml_attribute *given, uint32_t slot) {
   ub_xml_value value = {declared->type,
-                        given ? given->value : declared->preset,
+                        given ? given->value : declared->value_constraint.text,
                         declared->flags,
-                        declared->preset,
+                        declared->value_constraint,
                         !given,
                         slot,
                         given ? given->offset : ub_xml_top(x)->offset,

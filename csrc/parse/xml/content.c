@@ -92,8 +92,8 @@ static void end_simple(ub_xml *x, const ub_frame *frame) {
   if (x->building) value.slot = content->is_table ? content->text_slot : frame->slot;
   if (frame->element) {
     value.flags = frame->element->flags;
-    value.preset = frame->element->preset;
-    value.is_preset = value.flags & UB_HAS_DEFAULT && !value.text.length;
+    value.value_constraint = frame->element->value_constraint;
+    value.is_default = value.flags & UB_HAS_DEFAULT && !value.text.length;
   }
   if (frame->flags & UB_FRAME_SPOILED) {
     ub_buffer_add(x->heap, &x->interrupted, value.text);
@@ -121,24 +121,26 @@ static void end_nil(ub_xml *x, ub_frame *frame) {
 }
 
 static void refuse_unfixed(ub_xml *x, const ub_frame *frame) {
-  ub_xml_invalid(x, "element %v must hold just its fixed value \"%v\"", ub_frame_local(frame), frame->element->preset);
+  ub_xml_invalid(x, "element %v must hold just its fixed value \"%v\"", ub_frame_local(frame),
+                 frame->element->value_constraint.text);
 }
 
 // Mixed content has its default or fixed value as plain text.
-static void apply_mixed_preset(ub_xml *x, const ub_frame *frame) {
+static void apply_mixed_default(ub_xml *x, const ub_frame *frame) {
   const ub_element *element = frame->element;
   bool has_child = frame->flags & UB_FRAME_HAS_CHILD;
   if (!has_child && !x->text_length) {
-    ub_buffer_add(x->heap, &x->text, element->preset);
+    ub_buffer_add(x->heap, &x->text, element->value_constraint.text);
     x->text_offset = frame->offset;
-  } else if (element->flags & UB_FIXED && (has_child || !ub_text_equal(ub_buffer_text(&x->text), element->preset))) {
+  } else if (element->flags & UB_FIXED &&
+             (has_child || !ub_text_equal(ub_buffer_text(&x->text), element->value_constraint.text))) {
     refuse_unfixed(x, frame);
   }
 }
 
 static void end_complex(ub_xml *x, ub_frame *frame, uint64_t offset) {
   if (frame->element && frame->element->flags & UB_HAS_DEFAULT && frame->content->kind >= UB_MIXED)
-    apply_mixed_preset(x, frame);
+    apply_mixed_default(x, frame);
   else if (frame->element && frame->element->flags & UB_FIXED) // xsi:type has chosen a type without text
     refuse_unfixed(x, frame);
   flush(x, frame);
@@ -182,6 +184,6 @@ void ub_xml_close(ub_xml *x) {
   if (frame->flags & (UB_FRAME_MUTES | UB_FRAME_ITEM)) x->building = frame->flags & UB_FRAME_MUTES;
   if (frame->flags & UB_FRAME_ITEM) x->in_item = false;
   x->ordinals.count = frame->ordinals;
-  x->tallies.count = frame->tallies;
+  x->counter_states.count = frame->counter_states;
   if (x->pinned > x->frames.count) x->pinned = x->frames.count;
 }

@@ -28,7 +28,7 @@ static void open_driver(ub_run *run) {
   ub_fast_open(x);
   ub_vec_reserve(x->heap, &x->ordinals, FIRST_ORDINALS);
   ub_vec_zero(x->heap, &x->ordinals, document->ordinal_count);
-  if (document->is_counted) ub_tallies_start(x->heap, &x->tallies, &document->machine);
+  if (document->is_counted) ub_counter_states_start(x->heap, &x->counter_states, &document->machine);
   x->pinned = 1;
 }
 
@@ -94,8 +94,8 @@ static void take_token(ub_xml *x, const ub_xml_token *token) {
   case UB_XML_OTHER: break;
   case UB_XML_DONE: end_document(x, token->offset); break;
   default:
-    fail(x, scanner->fault_kind, scanner->fault_offset, "%t", ub_buffer_text(&scanner->complaint));
-    x->run->stopped = token->kind == UB_XML_FAULT || !x->run->options.tolerant;
+    fail(x, scanner->problem_kind, scanner->problem_offset, "%t", ub_buffer_text(&scanner->problem_text));
+    x->run->stopped = token->kind == UB_XML_PROBLEM || !x->run->options.tolerant;
   }
 }
 

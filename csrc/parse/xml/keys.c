@@ -120,8 +120,8 @@ void ub_keys_start_element(ub_xml *x) {
     if (i == 0 || selecting->items[i] != selecting->items[i - 1]) select_element(x, selecting->items[i]);
 }
 
-static const char *field_fault(const ub_xml *x, const ub_constraint *constraint, const ub_field *field, bool of_element,
-                               ub_field_state state) {
+static const char *field_problem(const ub_xml *x, const ub_constraint *constraint, const ub_field *field,
+                                 bool of_element, ub_field_state state) {
   const ub_element *element = ub_xml_top(x)->element;
   if (field->state == UB_FIELD_BAD || state == UB_FIELD_BAD) return NULL;
   if (field->state != UB_FIELD_ABSENT) return "finds more than one value";
@@ -156,11 +156,11 @@ void ub_keys_take_field(ub_xml *x, const ub_name *attribute, ub_field_state stat
     for (uint32_t j = 0; j < constraint->field_count; j++) {
       if (!selects(x, &constraint->fields[j], selection->depth, attribute)) continue;
       ub_field *field = &keys->fields.items[selection->first_field + j];
-      const char *fault = field_fault(x, constraint, field, !attribute, state);
-      if (fault)
+      const char *problem = field_problem(x, constraint, field, !attribute, state);
+      if (problem)
         ub_xml_invalid(x, "the field %v of %v %s", ub_xml_string(x, constraint->fields[j].source),
-                       ub_xml_string(x, constraint->name), fault);
-      set_field(x, field, fault ? UB_FIELD_BAD : state, text);
+                       ub_xml_string(x, constraint->name), problem);
+      set_field(x, field, problem ? UB_FIELD_BAD : state, text);
     }
   }
 }

@@ -1,6 +1,6 @@
 // Identity constraints, and ID with IDREF.
-#ifndef UB_KEYS_H
-#define UB_KEYS_H
+#ifndef UB_PARSE_XML_KEYS_H
+#define UB_PARSE_XML_KEYS_H
 
 #include "parse/xml/references.h"
 #include "table/xml/tables.h"

@@ -3,15 +3,16 @@
 
 const ub_move *ub_xml_count(ub_xml *x, const ub_frame *frame, const ub_edge *edge) {
   const ub_machine *machine = &frame->content->machine;
-  ub_words *stack = &x->tallies;
-  size_t first = frame->tallies, end = stack->count;
+  ub_words *stack = &x->counter_states;
+  size_t first = frame->counter_states, end = stack->count;
   if (end - first == 1 + machine->width && edge[1].first_move - edge->first_move == 1) {
     const ub_move *only = &machine->moves[edge->first_move];
-    if (stack->items[first] != only->from || ub_tally_obstacle(stack->items + first, machine, only)) return NULL;
-    ub_tally_move(stack->items + first, machine, only);
+    if (stack->items[first] != only->from || ub_counter_state_obstacle(stack->items + first, machine, only))
+      return NULL;
+    ub_counter_state_move(stack->items + first, machine, only);
     return only;
   }
-  const ub_move *move = ub_tallies_follow(x->heap, stack, first, end, machine, edge);
+  const ub_move *move = ub_counter_states_follow(x->heap, stack, first, end, machine, edge);
   if (!move) return NULL;
   memmove(stack->items + first, stack->items + end, (stack->count - end) * sizeof *stack->items);
   stack->count -= end - first;
@@ -34,7 +35,8 @@ const ub_child *ub_xml_shift(ub_xml *x, ub_frame *frame, uint32_t symbol) {
 
 bool ub_xml_may_end(const ub_xml *x, const ub_frame *frame) {
   if (!ub_frame_is_counted(frame)) return frame->state->final;
-  return ub_tallies_may_end(&x->tallies, frame->tallies, x->tallies.count, &frame->content->machine);
+  return ub_counter_states_may_end(&x->counter_states, frame->counter_states, x->counter_states.count,
+                                   &frame->content->machine);
 }
 
 // The shortest way to a state that takes a symbol or, for UB_NONE, may end. Counts are not considered.
@@ -72,9 +74,10 @@ static route find_route(ub_xml *x, const ub_machine *machine, const ub_state *fr
 }
 
 static const ub_move *allowed_move(ub_xml *x, const ub_frame *frame, const ub_edge *edge) {
-  size_t end = x->tallies.count;
-  const ub_move *move = ub_tallies_follow(x->heap, &x->tallies, frame->tallies, end, &frame->content->machine, edge);
-  x->tallies.count = end;
+  size_t end = x->counter_states.count;
+  const ub_move *move =
+      ub_counter_states_follow(x->heap, &x->counter_states, frame->counter_states, end, &frame->content->machine, edge);
+  x->counter_states.count = end;
   return move;
 }
 
@@ -127,16 +130,18 @@ static void list_expected(ub_xml *x, ub_problem *problem, uint32_t likeliest, bo
 static const ub_scope *find_obstacle(const ub_xml *x, const ub_frame *frame, const ub_edge *edge) {
   if (!ub_frame_is_counted(frame)) return NULL;
   const ub_machine *machine = &frame->content->machine;
-  const uint64_t *tally = x->tallies.items + frame->tallies;
-  if (!edge) return machine->points[tally[0]].final ? ub_tally_obstacle(tally, machine, NULL) : NULL;
+  const uint64_t *counter_state = x->counter_states.items + frame->counter_states;
+  if (!edge)
+    return machine->points[counter_state[0]].final ? ub_counter_state_obstacle(counter_state, machine, NULL) : NULL;
   for (uint32_t i = edge->first_move; i < edge[1].first_move; i++)
-    if (machine->moves[i].from == tally[0]) return ub_tally_obstacle(tally, machine, &machine->moves[i]);
+    if (machine->moves[i].from == counter_state[0])
+      return ub_counter_state_obstacle(counter_state, machine, &machine->moves[i]);
   return NULL;
 }
 
 static void explain_count(ub_xml *x, ub_problem *problem, const ub_scope *scope) {
   if (!scope) return;
-  bool too_few = x->tallies.items[ub_xml_top(x)->tallies + 1 + scope->offset] < scope->min;
+  bool too_few = x->counter_states.items[ub_xml_top(x)->counter_states + 1 + scope->offset] < scope->min;
   if (scope->member != UB_NONE) return;
   ub_buffer_format(x->heap, &problem->message, too_few ? ": at least %u are needed" : ": at most %u may come",
                    too_few ? scope->min : scope->max);

@@ -1,8 +1,8 @@
 // References to keys and IDs that have not come yet, with all that a problem about one would say.
 //
 // They lie end to end in one buffer. Of its path, each keeps only the steps that the one before it did not have.
-#ifndef UB_REFERENCES_H
-#define UB_REFERENCES_H
+#ifndef UB_PARSE_XML_REFERENCES_H
+#define UB_PARSE_XML_REFERENCES_H
 
 #include "base/problem.h"
 

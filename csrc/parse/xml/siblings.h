@@ -1,6 +1,6 @@
 // Numbers the undeclared children of an element that share a name, for paths.
-#ifndef UB_XML_SIBLINGS_H
-#define UB_XML_SIBLINGS_H
+#ifndef UB_PARSE_XML_SIBLINGS_H
+#define UB_PARSE_XML_SIBLINGS_H
 
 #include "parse/xml/xml.h"
 

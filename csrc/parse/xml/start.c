@@ -71,15 +71,15 @@ static bool is_member(const ub_type *type, const ub_type *of) {
   return false;
 }
 
-// The ways of derivation between two types, or UB_NONE if the one does not come from the other.
+// The derivation methods between two types, or UB_NONE if the one does not come from the other.
 static uint32_t derivation(const ub_content *type, const ub_content *from) {
-  uint32_t ways = 0;
-  for (; type; ways |= type->derivation, type = type->base) {
-    if (type == from) return ways;
+  uint32_t methods = 0;
+  for (; type; methods |= type->derivation, type = type->base) {
+    if (type == from) return methods;
     if (type->is_simple_type && from->is_simple_type && is_member(type->value, from->value))
-      return ways | UB_BY_RESTRICTION;
+      return methods | UB_BY_RESTRICTION;
   }
-  return from->kind == UB_ANY_CONTENT && !from->base ? ways | UB_BY_RESTRICTION : UB_NONE;
+  return from->kind == UB_ANY_CONTENT && !from->base ? methods | UB_BY_RESTRICTION : UB_NONE;
 }
 
 // The type that a value of xsi:type names, or NULL. `name` is left empty if the value is no name.
@@ -99,9 +99,9 @@ const ub_content *ub_xml_find_substitute(ub_xml *x, const ub_element *element, c
                                          ub_text value) {
   ub_xml_name name;
   const ub_content *chosen = find_type(x, ub_text_trim(value), &name);
-  uint32_t ways = chosen ? derivation(chosen, declared) : UB_NONE;
+  uint32_t methods = chosen ? derivation(chosen, declared) : UB_NONE;
   uint32_t blocked = declared->blocked | (element ? element->blocked : 0);
-  return ways == UB_NONE || ways & blocked ? NULL : chosen;
+  return methods == UB_NONE || methods & blocked ? NULL : chosen;
 }
 
 // Reads the content as the type that xsi:type names, if that is allowed.
@@ -113,13 +113,13 @@ static void choose_type(ub_xml *x, ub_frame *frame, const ub_xml_attribute *attr
   ub_text name = ub_text_trim(attribute->value);
   const ub_content *chosen = find_type(x, name, &written);
   bool resolved = written.local.length;
-  uint32_t ways = chosen ? derivation(chosen, declared) : UB_NONE;
+  uint32_t methods = chosen ? derivation(chosen, declared) : UB_NONE;
   // Which type was meant is unknown, so the content of one that is refused is not checked.
-  if (ways != UB_NONE) frame->content = chosen;
-  const char *reason = !resolved         ? "is not a name with a declared prefix"
-                       : !chosen         ? "names no type of the schema"
-                       : ways == UB_NONE ? "does not derive from the element's type"
-                                         : "is blocked as a substitute for the element's type";
+  if (methods != UB_NONE) frame->content = chosen;
+  const char *reason = !resolved            ? "is not a name with a declared prefix"
+                       : !chosen            ? "names no type of the schema"
+                       : methods == UB_NONE ? "does not derive from the element's type"
+                                            : "is blocked as a substitute for the element's type";
   ub_problem *problem = ub_xml_invalid_at(x, attribute->offset, "xsi:type \"%v\" %s", name, reason);
   if (chosen) ub_buffer_format(x->heap, &problem->message, " %v", ub_xml_string(x, declared->type_name));
   uint32_t index =
@@ -236,7 +236,7 @@ static void open_machine(ub_xml *x, ub_frame *frame) {
   const ub_content *content = frame->content;
   frame->state = content->machine.states;
   for (uint32_t i = 0; i < content->ordinal_count; i++) ub_vec_push(x->heap, &x->ordinals, 0);
-  if (content->is_counted) ub_tallies_start(x->heap, &x->tallies, &content->machine);
+  if (content->is_counted) ub_counter_states_start(x->heap, &x->counter_states, &content->machine);
 }
 
 static void decide_building(ub_xml *x, ub_frame *frame, const ub_xml_name *name, bool placed) {
@@ -264,7 +264,7 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   }
   opened.prediction = &x->cache->spare_prediction;
   opened.ordinals = (uint32_t)x->ordinals.count;
-  opened.tallies = (uint32_t)x->tallies.count;
+  opened.counter_states = (uint32_t)x->counter_states.count;
   ub_vec_push(x->heap, &x->frames, opened);
   ub_frame *frame = ub_xml_top(x);
   bool chosen = placed && process != UB_SKIP && assess(x, frame, name, process);

@@ -27,17 +27,6 @@ uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, u
   return ub_array_add_slot(array, slot);
 }
 
-// The prefixes in a default are those of the grammar, not of the document.
-bool ub_xml_convert_preset(ub_xml *x, const ub_type *type, ub_text preset) {
-  ub_converter *converter = &x->run->converter;
-  converter->find_uri = ub_xml_tables_find_uri;
-  converter->context = (void *)x->run->tables;
-  bool good = ub_convert(converter, type, preset);
-  converter->find_uri = ub_xml_find_uri;
-  converter->context = x;
-  return good;
-}
-
 static ub_position position_of(ub_xml *x, const ub_xml_value *value) {
   return value->attribute ? ub_intake_locate(&x->run->intake, value->offset) : ub_xml_frame_position(x, ub_xml_top(x));
 }
@@ -54,12 +43,12 @@ static ub_problem *report(ub_xml *x, const ub_xml_value *value) {
 // Leaves the converter with the document's value.
 static bool convert(ub_xml *x, const ub_xml_value *value) {
   ub_converter *converter = &x->run->converter;
-  bool compared = value->flags & UB_FIXED && !value->is_preset;
+  bool compared = value->flags & UB_FIXED && !value->is_default;
   x->scratch.count = 0;
-  bool has_key = compared && ub_xml_convert_preset(x, value->type, value->preset);
+  bool has_key = compared && ub_convert_constraint(&x->run->converter, value->type, &value->value_constraint);
   if (has_key) ub_convert_key(converter, &x->scratch);
-  if (!(value->is_preset ? ub_xml_convert_preset(x, value->type, value->preset)
-                         : ub_convert(converter, value->type, value->text))) {
+  if (!(value->is_default ? ub_convert_constraint(&x->run->converter, value->type, &value->value_constraint)
+                          : ub_convert(converter, value->type, value->text))) {
     ub_problem *problem = report(x, value);
     if (problem != &x->run->overflow) ub_convert_explain(converter, &problem->message);
     return false;
@@ -69,7 +58,7 @@ static bool convert(ub_xml *x, const ub_xml_value *value) {
   ub_convert_key(converter, &converter->key);
   if (has_key && ub_text_equal(ub_buffer_text(&x->scratch), ub_buffer_text(&converter->key))) return true;
   ub_buffer_format(x->heap, &report(x, value)->message, "\"%v\" is not the fixed value \"%v\"", value->text,
-                   value->preset);
+                   value->value_constraint.text);
   return false;
 }
 
@@ -100,5 +89,5 @@ void ub_xml_take_value(ub_xml *x, const ub_xml_value *value) {
   else if (value->slot != UB_NONE)
     ub_array_add_text(x->run->array, value->slot, UB_CELL_STRING, value->offset, value->text);
   ub_keys_take_field(x, value->attribute, good ? UB_FIELD_TYPED : UB_FIELD_BAD,
-                     value->is_preset ? value->preset : value->text);
+                     value->is_default ? value->value_constraint.text : value->text);
 }

@@ -3,10 +3,11 @@
 // There are two ways through a document. The fast path (xml/fast/) takes valid, everyday markup straight from the
 // window. At anything else it returns having changed nothing, and one token goes through the scanner and the general
 // code. Both step the same machines on the same stack.
-#ifndef UB_XML_H
-#define UB_XML_H
+#ifndef UB_PARSE_XML_XML_H
+#define UB_PARSE_XML_XML_H
 
 #include "parse/run.h"
+#include "parse/xml/fast/cache.h"
 #include "parse/xml/keys.h"
 #include "table/counters.h"
 #include "token/xml/scanner.h"
@@ -41,8 +42,8 @@ typedef struct {
   const ub_element *element; // NULL if undeclared
   ub_text tag;               // its name as written
   uint64_t offset;
-  uint32_t cell;              // UB_NONE if it has none
-  uint32_t ordinals, tallies; // where its own start on those stacks
+  uint32_t cell;                     // UB_NONE if it has none
+  uint32_t ordinals, counter_states; // where its own start on those stacks
   uint32_t flags;
   ub_prediction *prediction; // of its next child
   // The fast path sets the next two only where they are used, and never the rest.
@@ -67,7 +68,7 @@ typedef struct ub_xml {
   size_t pinned;       // frames that do not point into the window
   ub_buffer tags;      // their names
   ub_indexes ordinals; // how often each repeating child of each open element has come
-  ub_words tallies;
+  ub_words counter_states;
   ub_symbols sibling_names; // the same for undeclared elements: a depth and a name
   UB_VEC(ub_sibling_count) sibling_counts;
   ub_buffer text;                    // of the innermost element, since its last child
@@ -119,7 +120,7 @@ uint32_t ub_xml_name_distance(const ub_xml *x, const ub_xml_name *written, ub_na
 // xml_order.c: stepping the machine of the innermost element
 // The child that a symbol matches, or NULL with nothing changed.
 const ub_child *ub_xml_shift(ub_xml *x, ub_frame *frame, uint32_t symbol);
-// Steps the tallies, which are on top of their stack. NULL, with nothing changed, if the counts forbid the edge.
+// Steps the counter states, which are on top of their stack. NULL, with nothing changed, if the counts forbid the edge.
 const ub_move *ub_xml_count(ub_xml *x, const ub_frame *frame, const ub_edge *edge);
 bool ub_xml_may_end(const ub_xml *x, const ub_frame *frame);
 // These report a child or an end that cannot come, unless it follows from a mistake already reported.
@@ -172,9 +173,9 @@ typedef struct {
   const ub_type *type;
   ub_text text;
   uint32_t flags; // of the declaration
-  ub_text preset;
-  bool is_preset; // `text` is the declaration's default
-  uint32_t slot;  // UB_NONE to build nothing
+  ub_value_constraint value_constraint;
+  bool is_default; // `text` is the declaration's default
+  uint32_t slot;   // UB_NONE to build nothing
   uint64_t offset;
   const ub_name *attribute; // NULL for an element's value
   ub_text local;
@@ -184,7 +185,6 @@ typedef struct {
 void ub_xml_take_value(ub_xml *x, const ub_xml_value *value);
 // The same for a good value that the converter holds, and that has been built already.
 void ub_xml_apply_value(ub_xml *x, const ub_xml_value *value);
-bool ub_xml_convert_preset(ub_xml *x, const ub_type *type, ub_text preset);
 bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri);
 // The id of something undeclared: the first of these that no other entry of its element has.
 typedef enum { UB_ID_LOCAL, UB_ID_QUALIFIED, UB_ID_STARRED } ub_id_form;

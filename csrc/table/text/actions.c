@@ -41,7 +41,7 @@ static bool check_convergence(filler *f, const ub_move *x, const ub_move *y) {
 }
 
 static bool is_plain(filler *f, const ub_move *first, const ub_move *end) {
-  const ub_text_tables *t = f->b->tables;
+  const ub_lr_tables *t = f->b->tables;
   bool plain = true,
        may_be_empty = first->symbol >= t->token_count && t->rules[first->symbol - t->token_count].nullable;
   for (const ub_move *move = first; move < end; move++) {
@@ -60,7 +60,7 @@ static bool is_plain(filler *f, const ub_move *first, const ub_move *end) {
 
 static void add_edges(filler *f, const ub_split *split) {
   ub_lr_builder *b = f->b;
-  const ub_text_tables *t = b->tables;
+  const ub_lr_tables *t = b->tables;
   const ub_state *core = &t->machine.states[split->core];
   for (uint32_t i = 0; i < core->symbol_count; i++) {
     const ub_edge *edge = &core->edges[i];
@@ -89,7 +89,7 @@ static bool is_settled_by_counts(ub_lr_builder *b, ub_members members, uint32_t 
   if (!scope) return false;
   ub_move ending = {.from = point, .leaves = (uint16_t)scope->depth};
   for (uint32_t i = 0; i < members.kernel_count; i++) {
-    ub_lr_spend(b, b->tables->machine.points[members.points[i]].move_count / 16);
+    ub_lr_charge(b, b->tables->machine.points[members.points[i]].move_count / 16);
     for (const ub_move *move = ub_first_move(b->tables, members.points[i]);
          move < ub_end_move(b->tables, members.points[i]); move++)
       if (can_start(b, move, token) && !(move->from == point && ub_moves_exclude(&b->states.automaton, move, &ending)))
@@ -102,7 +102,7 @@ static bool is_settled_by_counts(ub_lr_builder *b, ub_members members, uint32_t 
 static void add_clash(filler *f, ub_members members, uint32_t token) {
   ub_lr_builder *b = f->b;
   uint32_t point = ub_vec_last(&f->reductions)->point;
-  ub_lr_spend(b, 1 + f->reductions.count / 16);
+  ub_lr_charge(b, 1 + f->reductions.count / 16);
   ub_action *action = ub_heap_copy(b->u->heap, f->row[token], 1, sizeof *action);
   action->kind = UB_EXPLORE;
   f->row[token] = action;
@@ -119,7 +119,7 @@ static void add_clash(filler *f, ub_members members, uint32_t token) {
 static void add_reduction(filler *f, ub_members members, uint32_t point) {
   ub_lr_builder *b = f->b;
   const uint64_t *tokens = ub_heap_copy(b->u->heap, ub_focus_reduces_on(b, point), b->words, sizeof *tokens);
-  ub_lr_spend(b, 1 + b->words / 4);
+  ub_lr_charge(b, 1 + b->words / 4);
   ub_vec_push(b->u->scratch, &f->reductions, (ub_reduction){point, tokens});
   ub_action *action = ub_new(b->u->heap, ub_action, 1);
   *action = (ub_action){.kind = b->tables->machine.points[point].scope ? UB_EXPLORE : UB_REDUCE,
@@ -153,7 +153,7 @@ static void keep_actions(filler *f, ub_lr_state *state) {
     state->listed = ub_heap_copy(heap, symbols, count, sizeof *symbols);
     state->listed_count = count;
   }
-  ub_lr_spend(f->b, (state->symbol_count + count) / 16);
+  ub_lr_charge(f->b, (state->symbol_count + count) / 16);
 }
 
 static void keep_row(filler *f, ub_lr_state *state) {
@@ -191,9 +191,9 @@ static void fill_state(filler *f, ub_lr_state *state) {
 // A frame forgets by which moves its readings came, and the choice between two that both succeed depends on that. So
 // where a conflict may follow, readings part on the forks.
 static void part_rivals(filler *f) {
-  const ub_text_tables *t = f->b->tables;
+  const ub_lr_tables *t = f->b->tables;
   for (bool grew = true, backwards = true; grew; backwards = !backwards) {
-    ub_lr_spend(f->b, t->leaf_count / 64);
+    ub_lr_charge(f->b, t->leaf_count / 64);
     grew = false;
     for (uint32_t i = 0; i < t->leaf_count; i++) {
       const ub_leaf *leaf = &t->leaves[backwards ? t->leaf_count - 1 - i : i];
@@ -209,7 +209,7 @@ static void part_rivals(filler *f) {
 }
 
 void ub_actions_build(ub_lr_builder *b) {
-  ub_text_tables *t = b->tables;
+  ub_lr_tables *t = b->tables;
   filler f = {.b = b,
               .row = ub_new(b->u->scratch, const ub_action *, (size_t)t->token_count + t->rule_count),
               .in_doubt = ub_new(b->u->scratch, bool, t->rule_count),

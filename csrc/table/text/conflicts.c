@@ -39,7 +39,7 @@ static void find_shortest(explainer *e) {
   e->lengths = ub_new(a->scratch, uint64_t, a->points.count);
   e->shortest = ub_new(a->scratch, const ub_move *, a->points.count);
   for (size_t i = 0; i < a->points.count; i++) e->lengths[i] = a->points.items[i].final ? 0 : UB_NONE;
-  for (bool changed = true; changed && ub_spend(&e->steps, a->moves.count / 16 + 1);) {
+  for (bool changed = true; changed && ub_charge(&e->steps, a->moves.count / 16 + 1);) {
     changed = false;
     for (size_t i = a->moves.count; i--;) changed |= shorten(e, &a->moves.items[i]);
   }
@@ -63,7 +63,7 @@ static void expand(explainer *e, uint32_t number, uint32_t token) {
   place at = e->visits.items[number].at;
   const ub_split *split = &b->splits.items[at.split];
   for (const ub_move *move = ub_first_move(b->tables, at.point); move < ub_end_move(b->tables, at.point); move++) {
-    ub_spend(&e->steps, 1);
+    ub_charge(&e->steps, 1);
     uint32_t target = split->targets[edge_of(&b->tables->machine, split->core, move->symbol)];
     add_visit(e, (visit){{target, move->to, at.follows}, number, move->symbol});
     if (move->symbol < b->tables->token_count) continue;
@@ -95,12 +95,12 @@ static void say(explainer *e, const char *format, ...) {
 }
 
 static void say_symbol(explainer *e, uint32_t symbol, int depth) {
-  const ub_text_tables *t = e->b->tables;
+  const ub_lr_tables *t = e->b->tables;
   if (!e->room) return;
   if (symbol < t->token_count) {
     say(e, --e->room ? " %v" : " ...", t->tokens[symbol].text);
   } else if (depth < DEEPEST_EXAMPLE && e->lengths[symbol - t->token_count]) {
-    for (const ub_move *move = e->shortest[symbol - t->token_count]; move && ub_spend(&e->steps, 1);
+    for (const ub_move *move = e->shortest[symbol - t->token_count]; move && ub_charge(&e->steps, 1);
          move = e->shortest[move->to])
       say_symbol(e, move->symbol, depth + 1);
   }
@@ -116,12 +116,12 @@ static void say_path(explainer *e, uint32_t last, bool whole) {
 }
 
 static ub_text rule_name(const explainer *e, uint32_t point) {
-  const ub_text_tables *t = e->b->tables;
+  const ub_lr_tables *t = e->b->tables;
   return ub_tables_name(e->b->u->tables, t->rules[t->point_rules[point]].name);
 }
 
 static void say_readings(explainer *e, const ub_conflict *conflict, uint32_t found) {
-  const ub_text_tables *t = e->b->tables;
+  const ub_lr_tables *t = e->b->tables;
   if (conflict->converges) {
     say(e, "what follows the mark may belong to either of two places in <%v>, or to two nested uses of it",
         rule_name(e, conflict->points[0]));
@@ -141,7 +141,7 @@ static void say_readings(explainer *e, const ub_conflict *conflict, uint32_t fou
 // A leaf of the rule that the conflict's first point is in: the one just read, if there is one.
 static uint32_t site_of(const explainer *e, const ub_conflict *conflict) {
   const ub_automaton *a = &e->b->states.automaton;
-  const ub_text_tables *t = e->b->tables;
+  const ub_lr_tables *t = e->b->tables;
   if (conflict->converges) return t->leaves[conflict->move->leaf].site;
   uint32_t point = conflict->points[0], symbol = point < t->rule_count ? t->token_count + point : UB_NONE;
   const ub_node *node = a->nodes + a->point_nodes.items[point];

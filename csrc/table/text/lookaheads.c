@@ -13,10 +13,10 @@ static bool add_all(const ub_lr_builder *b, uint64_t *to, const uint64_t *from) 
 }
 
 static uint64_t *set_at(const ub_lr_builder *b, uint64_t *sets, size_t index) { return sets + index * b->words; }
-static void spend_on_sets(ub_lr_builder *b, uint64_t count) { ub_lr_spend(b, 1 + count * (b->words + 4) / 128); }
+static void charge_on_sets(ub_lr_builder *b, uint64_t count) { ub_lr_charge(b, 1 + count * (b->words + 4) / 128); }
 
 static bool extend_first(ub_lr_builder *b, uint32_t point) {
-  const ub_text_tables *t = b->tables;
+  const ub_lr_tables *t = b->tables;
   uint64_t *first = set_at(b, b->firsts, point);
   bool grew = false, ends = t->machine.points[point].final;
   for (const ub_move *move = ub_first_move(t, point); move < ub_end_move(t, point); move++) {
@@ -40,11 +40,11 @@ static bool extend_first(ub_lr_builder *b, uint32_t point) {
 static void find_firsts(ub_lr_builder *b) {
   const ub_automaton *a = &b->states.automaton;
   uint32_t count = (uint32_t)a->points.count;
-  spend_on_sets(b, (uint64_t)count * 16);
+  charge_on_sets(b, (uint64_t)count * 16);
   b->firsts = ub_new(b->u->scratch, uint64_t, count * b->words);
   b->may_end = ub_new(b->u->scratch, bool, count);
   for (bool grew = true, backwards = true; grew; backwards = !backwards) {
-    spend_on_sets(b, a->moves.count + count);
+    charge_on_sets(b, a->moves.count + count);
     grew = false;
     for (uint32_t i = 0; i < count; i++) grew |= extend_first(b, backwards ? count - 1 - i : i);
   }
@@ -84,7 +84,7 @@ static bool predict(ub_lr_builder *b, const ub_move *move, bool if_empty) {
 }
 
 void ub_split_focus(ub_lr_builder *b, const ub_split *split) {
-  const ub_text_tables *t = b->tables;
+  const ub_lr_tables *t = b->tables;
   ub_members members = ub_core_members(b, split->core);
   b->focus = split;
   for (uint32_t i = 0; i < members.kernel_count; i++) b->places[members.points[i]] = i;
@@ -102,7 +102,7 @@ void ub_split_focus(ub_lr_builder *b, const ub_split *split) {
         if (!(t->leaves[move->leaf].flags & UB_SKIPPABLE)) grew |= predict(b, move, true);
       }
     }
-    spend_on_sets(b, moves);
+    charge_on_sets(b, moves);
   }
 }
 
@@ -128,10 +128,10 @@ static bool is_within(const uint64_t *part, const uint64_t *whole, size_t words)
 
 // A merge is safe unless it makes two points share a token that they share in neither state.
 static bool may_merge(ub_lr_builder *b, const ub_split *x, const ub_split *y, uint32_t count) {
-  spend_on_sets(b, count);
+  charge_on_sets(b, count);
   if (memcmp(x->origins, y->origins, count) != 0) return false;
   if (is_within(y->follows, x->follows, count * b->words)) return true;
-  spend_on_sets(b, (uint64_t)count * count);
+  charge_on_sets(b, (uint64_t)count * count);
   for (uint32_t i = 0; i < count; i++) {
     const uint64_t *xi = set_at(b, x->follows, i), *yi = set_at(b, y->follows, i);
     for (uint32_t j = 0; j < i; j++) {
@@ -157,7 +157,7 @@ static void enqueue(ub_lr_builder *b, worklist *w, uint32_t split) {
 static uint32_t add_split(ub_lr_builder *b, worklist *w, uint32_t count) {
   ub_heap *heap = b->u->scratch;
   uint32_t core = w->draft.core, edges = b->tables->machine.states[core].symbol_count;
-  ub_lr_spend(b, 4 + edges / 4 + count * b->words / 4);
+  ub_lr_charge(b, 4 + edges / 4 + count * b->words / 4);
   ub_split split = {.core = core, .next_of_core = w->first_of_core[core], .number = UB_NONE};
   split.origins = ub_heap_copy(heap, w->draft.origins, count, 1);
   split.follows = ub_heap_copy(heap, w->draft.follows, count * b->words, sizeof(uint64_t));
@@ -201,7 +201,7 @@ static void follow_edges(ub_lr_builder *b, worklist *w, uint32_t number) {
   ub_split split = b->splits.items[number];
   const ub_state *core = &b->tables->machine.states[split.core];
   ub_split_focus(b, &split);
-  ub_lr_spend(b, core->symbol_count / 16);
+  ub_lr_charge(b, core->symbol_count / 16);
   for (uint32_t i = 0; i < core->symbol_count; i++) {
     draft_target(b, &w->draft, &core->edges[i]);
     split.targets[i] = settle_draft(b, w, split.targets[i]);

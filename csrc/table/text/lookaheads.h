@@ -1,6 +1,6 @@
 // The passes that turn the states of a machine with rules into a parser's: lookaheads, actions, modes and conflicts.
-#ifndef UB_LOOKAHEADS_H
-#define UB_LOOKAHEADS_H
+#ifndef UB_TABLE_TEXT_LOOKAHEADS_H
+#define UB_TABLE_TEXT_LOOKAHEADS_H
 
 #include "table/states.h"
 #include "table/text/tables.h"
@@ -33,7 +33,7 @@ typedef struct {
 
 typedef struct {
   ub_unpacker *u;
-  ub_text_tables *tables;
+  ub_lr_tables *tables;
   ub_state_builder states;
   const ub_node **expressions; // of each token
   size_t words;                // in a set of tokens
@@ -50,8 +50,8 @@ typedef struct {
   uint64_t mode_effort;
 } ub_lr_builder;
 
-static inline void ub_lr_spend(ub_lr_builder *b, uint64_t steps) {
-  if (!ub_spend(&b->u->budget, steps)) ub_unpack_too_large(b->u);
+static inline void ub_lr_charge(ub_lr_builder *b, uint64_t steps) {
+  if (!ub_charge(&b->u->budget, steps)) ub_unpack_too_large(b->u);
 }
 
 static inline bool ub_sets_meet(const ub_lr_builder *b, const uint64_t *x, const uint64_t *y) {

@@ -4,14 +4,14 @@
 // A DFA only saves time: without one, the parser tries the mode's tokens one by one.
 enum { MODE_EFFORT = 1 << 21 };
 
-static bool has_shorter_literal(const ub_text_tables *t, const uint64_t *usable, uint32_t token) {
+static bool has_shorter_literal(const ub_lr_tables *t, const uint64_t *usable, uint32_t token) {
   while ((token = t->tokens[token].prefix) != UB_NONE)
     if (ub_bits_has(usable, token)) return true;
   return false;
 }
 
 static void build_dfa(ub_lr_builder *b, ub_mode *mode, uint64_t *effort) {
-  const ub_text_tables *t = b->tables;
+  const ub_lr_tables *t = b->tables;
   ub_heap *work = b->u->work;
   uint64_t *usable = ub_new(work, uint64_t, b->words);
   for (uint32_t i = 0; i < mode->token_count; i++) ub_bits_add(usable, mode->tokens[i]);

@@ -1,7 +1,7 @@
 // The tables of a grammar for text. Symbols are the tokens and then the rules; token 0 is the end of the input, and
 // rule 0 is the start rule followed by it.
-#ifndef UB_TEXT_TABLES_H
-#define UB_TEXT_TABLES_H
+#ifndef UB_TABLE_TEXT_TABLES_H
+#define UB_TABLE_TEXT_TABLES_H
 
 #include "base/sorted.h"
 #include "table/tables.h"
@@ -22,7 +22,6 @@ typedef struct {
   ub_regex regex; // of a terminal
 } ub_token;
 
-// In the order of RESULTS in lua/ubnf/grammar/text/pack.lua.
 typedef enum {
   UB_GIVES_ENTRIES,
   UB_GIVES_ARRAY,
@@ -115,7 +114,7 @@ typedef struct {
   ub_text opener, closer;
 } ub_comment;
 
-typedef struct ub_text_tables {
+typedef struct ub_lr_tables {
   ub_token *tokens;
   ub_rule *rules;
   ub_leaf *leaves;
@@ -130,7 +129,7 @@ typedef struct ub_text_tables {
   bool skips_blanks, keeps_comments;
   bool checks_values;
   bool opens_comment[256];
-} ub_text_tables;
+} ub_lr_tables;
 
 static inline size_t ub_bits_size(size_t bits) { return (bits + 63) / 64; }
 static inline bool ub_bits_has(const uint64_t *bits, uint32_t bit) { return bits[bit / 64] >> bit % 64 & 1; }
@@ -149,15 +148,15 @@ UB_INLINE const ub_action *ub_lr_action(const ub_lr_state *state, uint32_t symbo
 
 static inline bool ub_rule_checks(const ub_rule *rule) { return rule->type || rule->flags & UB_UNESCAPE; }
 
-static inline bool ub_rule_starts_with(const ub_text_tables *tables, uint32_t rule, uint32_t first) {
+static inline bool ub_rule_starts_with(const ub_lr_tables *tables, uint32_t rule, uint32_t first) {
   return ub_bits_has(tables->corners + rule * ub_bits_size(tables->rule_count), first);
 }
 
-static inline const ub_move *ub_first_move(const ub_text_tables *tables, uint32_t point) {
+static inline const ub_move *ub_first_move(const ub_lr_tables *tables, uint32_t point) {
   return tables->point_moves + tables->machine.points[point].first_move;
 }
 
-static inline const ub_move *ub_end_move(const ub_text_tables *tables, uint32_t point) {
+static inline const ub_move *ub_end_move(const ub_lr_tables *tables, uint32_t point) {
   return ub_first_move(tables, point) + tables->machine.points[point].move_count;
 }
 

@@ -19,7 +19,7 @@ static ub_text unpack_some_text(ub_unpacker *u) {
   return text;
 }
 
-static void unpack_layout(ub_unpacker *u, ub_text_tables *t) {
+static void unpack_layout(ub_unpacker *u, ub_lr_tables *t) {
   t->skips_blanks = ub_unpack_below(u, 2);
   t->keeps_comments = ub_unpack_below(u, 2);
   t->comment_slot = unpack_slot(u) + UB_LISTED_TWIN;
@@ -32,7 +32,7 @@ static void unpack_layout(ub_unpacker *u, ub_text_tables *t) {
   }
 }
 
-static const ub_node *unpack_token(ub_unpacker *u, const ub_text_tables *t, ub_token *token) {
+static const ub_node *unpack_token(ub_unpacker *u, const ub_lr_tables *t, ub_token *token) {
   u->site = ub_unpack_word(u);
   token->shown = ub_unpack_text(u);
   token->text = unpack_some_text(u);
@@ -48,7 +48,7 @@ static const ub_node *unpack_token(ub_unpacker *u, const ub_text_tables *t, ub_t
 
 static void unpack_tokens(ub_lr_builder *b) {
   ub_unpacker *u = b->u;
-  ub_text_tables *t = b->tables;
+  ub_lr_tables *t = b->tables;
   t->token_count = ub_unpack_count(u) + 1;
   t->tokens = ub_new(u->heap, ub_token, t->token_count);
   b->expressions = ub_new(u->scratch, const ub_node *, t->token_count);
@@ -82,7 +82,7 @@ static void unpack_result(ub_unpacker *u, ub_rule *rule) {
 }
 
 // Rule 0 is the start rule and the end of the input. Neither it nor the end is used anywhere else.
-static void unpack_leaves(ub_unpacker *u, ub_text_tables *t, uint32_t rule) {
+static void unpack_leaves(ub_unpacker *u, ub_lr_tables *t, uint32_t rule) {
   t->rules[rule].first_leaf = rule ? t->rules[rule - 1].first_leaf + t->rules[rule - 1].leaf_count : 0;
   uint32_t first = t->rules[rule].first_leaf;
   t->rules[rule].leaf_count = ub_unpack_below(u, (size_t)t->leaf_count - first + 1);
@@ -103,7 +103,7 @@ static void unpack_body(ub_unpacker *u, const ub_rule *rule, ub_expression *bodi
   }
 }
 
-static const ub_node *unpack_rules(ub_unpacker *u, ub_text_tables *t) {
+static const ub_node *unpack_rules(ub_unpacker *u, ub_lr_tables *t) {
   static const ub_node ROOT[] = {{.kind = UB_NODE_SEQUENCE, .size = 3},
                                  {.kind = UB_NODE_LEAF, .size = 1},
                                  {.kind = UB_NODE_LEAF, .size = 1, .leaf = 1}};
@@ -127,7 +127,7 @@ static const ub_node *unpack_rules(ub_unpacker *u, ub_text_tables *t) {
 
 static void build_machine(ub_lr_builder *b, const ub_node *bodies) {
   ub_unpacker *u = b->u;
-  ub_text_tables *t = b->tables;
+  ub_lr_tables *t = b->tables;
   ub_leaf_symbols *leaves = ub_new(u->scratch, ub_leaf_symbols, t->leaf_count);
   for (uint32_t i = 0; i < t->leaf_count; i++) leaves[i] = (ub_leaf_symbols){&t->leaves[i].symbol, 1};
   ub_automaton *a = &b->states.automaton;
@@ -143,9 +143,9 @@ static void build_machine(ub_lr_builder *b, const ub_node *bodies) {
 }
 
 static void find_corners(ub_lr_builder *b) {
-  ub_text_tables *t = b->tables;
+  ub_lr_tables *t = b->tables;
   size_t words = ub_bits_size(t->rule_count);
-  ub_lr_spend(b, words * t->rule_count / 4);
+  ub_lr_charge(b, words * t->rule_count / 4);
   t->corners = ub_new(b->u->heap, uint64_t, words * t->rule_count);
   ub_indexes pending = {0};
   for (uint32_t rule = 0; rule < t->rule_count; rule++) {
@@ -158,13 +158,12 @@ static void find_corners(ub_lr_builder *b) {
       for (const ub_move *move = ub_first_move(t, first); move < ub_end_move(t, first); move++)
         if (move->symbol >= t->token_count) ub_vec_push(b->u->scratch, &pending, move->symbol - t->token_count);
     }
-    ub_lr_spend(b, steps / 32);
+    ub_lr_charge(b, steps / 32);
   }
 }
 
 void ub_unpack_text_grammar(ub_unpacker *u) {
-  ub_lr_builder b = {
-      .u = u, .tables = ub_new(u->heap, ub_text_tables, 1), .mode_effort = u->budget * MODE_EFFORT_FACTOR};
+  ub_lr_builder b = {.u = u, .tables = ub_new(u->heap, ub_lr_tables, 1), .mode_effort = u->budget * MODE_EFFORT_FACTOR};
   u->tables->text = b.tables;
   unpack_layout(u, b.tables);
   unpack_tokens(&b);

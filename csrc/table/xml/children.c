@@ -33,7 +33,7 @@ static void unpack_child(ub_xml_unpacker *x, draft *d, ub_child *child, uint32_t
 static void number_symbols(ub_unpacker *u, draft *d, ub_content *content) {
   content->name_count = ub_symbols_count(&d->names);
   for (const ub_child *child = content->children; child < content->children + content->child_count; child++) {
-    if (child->wildcard && !ub_spend(&u->budget, child->wildcard->count)) ub_unpack_too_large(u);
+    if (child->wildcard && !ub_charge(&u->budget, child->wildcard->count)) ub_unpack_too_large(u);
     for (uint32_t i = 0; child->wildcard && i < child->wildcard->count; i++)
       symbol_of(u, d, (ub_name){child->wildcard->namespaces[i], UB_NONE});
   }
@@ -46,7 +46,7 @@ static void number_symbols(ub_unpacker *u, draft *d, ub_content *content) {
 }
 
 static ub_leaf_symbols admitted_symbols(ub_unpacker *u, const ub_content *content, const ub_wildcard *wildcard) {
-  if (!ub_spend(&u->budget, content->symbol_count)) ub_unpack_too_large(u);
+  if (!ub_charge(&u->budget, content->symbol_count)) ub_unpack_too_large(u);
   uint32_t *symbols = ub_new(u->work, uint32_t, content->symbol_count), count = 0;
   for (uint32_t i = 0; i < content->symbol_count; i++)
     if (ub_wildcard_admits(wildcard, content->symbol_names[i].ns)) symbols[count++] = i;
@@ -71,7 +71,7 @@ static void report_overlap(ub_xml_unpacker *x, const draft *d, const ub_content 
   ub_unpacker *u = x->u;
   uint32_t local = content->symbol_names[overlap->symbol].local;
   bool wild = content->children[overlap->leaves[0]].wildcard || content->children[overlap->leaves[1]].wildcard;
-  ub_buffer_format(u->heap, &u->complaint, "the content of %v is ambiguous: %s%v could match %s%s",
+  ub_buffer_format(u->heap, &u->problem_text, "the content of %v is ambiguous: %s%v could match %s%s",
                    ub_tables_name(u->tables, content->rule), local == UB_NONE ? "an element" : "the element ",
                    local == UB_NONE ? UB_TEXT("") : ub_tables_name(u->tables, local),
                    local == UB_NONE ? "two wildcards"
@@ -79,7 +79,7 @@ static void report_overlap(ub_xml_unpacker *x, const draft *d, const ub_content 
                                     : "two declarations",
                    x->strict ? ", which XSD 1.0 forbids (unique particle attribution)" : "; give it one rule");
   u->site = d->sites[overlap->leaves[overlap->leaves[1] > overlap->leaves[0]]];
-  ub_unpack_complain(u);
+  ub_unpack_report(u);
 }
 
 void ub_unpack_children(ub_xml_unpacker *x, ub_content *content) {

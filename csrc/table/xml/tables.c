@@ -1,27 +1,5 @@
 #include "table/xml/tables.h"
 
-void ub_name_index_open(ub_heap *heap, ub_name_index *index, size_t most) {
-  size_t size = 1;
-  while (size <= most * 2) size *= 2;
-  *index = (ub_name_index){ub_new(heap, ub_name_entry, size), (uint32_t)size - 1, heap->host.seed};
-}
-
-void ub_name_index_add(ub_name_index *index, uint32_t ns, ub_text local, uint32_t value) {
-  uint32_t place = ub_name_index_start(index, local);
-  while (index->entries[place & index->mask].local.at) place++;
-  index->entries[place & index->mask] = (ub_name_entry){local, ns, value};
-}
-
-uint32_t ub_name_index_find(const ub_name_index *index, uint32_t ns, ub_text local, bool any_ns) {
-  if (!index->entries) return UB_NONE;
-  uint32_t place = ub_name_index_start(index, local), found = UB_NONE;
-  for (const ub_name_entry *entry; (entry = ub_name_index_next(index, local, &place));) {
-    if (entry->ns == ns) return entry->index;
-    if (any_ns && found == UB_NONE) found = entry->index;
-  }
-  return found;
-}
-
 bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns) {
   uint32_t low = 0, high = wildcard->count;
   while (low < high) {
@@ -61,12 +39,13 @@ ub_features ub_attribute_name_features(const ub_xml_tables *xml, uint32_t local)
   return is_named || xml->any_in_paths.ends_attribute_path ? UB_FEATURE_KEY_FIELD : 0;
 }
 
-bool ub_xml_tables_find_uri(void *context, ub_text prefix, ub_text *uri) {
-  const ub_tables *tables = context;
-  for (uint32_t i = 0; i < tables->xml->prefix_count; i++) {
-    if (!ub_text_equal(ub_tables_name(tables, tables->xml->prefixes[i].local), prefix)) continue;
-    *uri = ub_tables_name(tables, tables->xml->prefixes[i].ns);
-    return true;
-  }
-  return false;
+bool ub_convert_constraint(ub_converter *converter, const ub_type *type, const ub_value_constraint *constraint) {
+  bool (*find_uri)(void *, ub_text, ub_text *) = converter->find_uri;
+  void *context = converter->context;
+  converter->find_uri = ub_bindings_find_uri;
+  converter->context = (void *)constraint->bindings;
+  bool good = ub_convert(converter, type, constraint->text);
+  converter->find_uri = find_uri;
+  converter->context = context;
+  return good;
 }

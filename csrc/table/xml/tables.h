@@ -3,13 +3,12 @@
 // Tags bracket an element, so the parser always knows where a rule's match started. The content of each type is
 // therefore a machine of its own: a start tag shifts in the parent's machine and pushes the child's, and the end tag
 // reduces.
-#ifndef UB_XML_TABLES_H
-#define UB_XML_TABLES_H
+#ifndef UB_TABLE_XML_TABLES_H
+#define UB_TABLE_XML_TABLES_H
 
-#include "base/hash.h"
+#include "table/name_index.h"
 #include "table/tables.h"
 
-// The enumerations of this file are in the order of those in lua/ubnf/grammar/xml/pack.lua.
 typedef enum { UB_EMPTY, UB_SIMPLE, UB_ELEMENTS, UB_MIXED, UB_ANY_CONTENT, UB_CONTENT_KINDS } ub_content_kind;
 typedef enum { UB_SKIP, UB_LAX, UB_STRICT, UB_PROCESS_KINDS } ub_process;
 typedef enum { UB_UNIQUE, UB_KEY, UB_KEYREF, UB_CONSTRAINT_KINDS } ub_constraint_kind;
@@ -18,18 +17,6 @@ enum { UB_NILLABLE = 1, UB_ABSTRACT = 2, UB_GLOBAL = 4, UB_HAS_DEFAULT = 8, UB_F
 enum { UB_USE_REQUIRED = 1, UB_USE_DROPPED = 2, UB_USE_REPEATS = 4 };
 
 enum { UB_MASKED_ATTRIBUTES = 64 };
-
-typedef struct {
-  ub_text local; // `at` is NULL in a free entry
-  uint32_t ns, index;
-} ub_name_entry;
-
-// Finds things by name. It hashes the local name alone, so that namespaces can be ignored.
-typedef struct {
-  ub_name_entry *entries;
-  uint32_t mask;
-  uint64_t seed;
-} ub_name_index;
 
 typedef struct {
   bool excludes; // it admits all but the namespaces listed
@@ -79,11 +66,17 @@ typedef struct {
   bool ends_attribute_path;
 } ub_name_in_paths;
 
+// A default or fixed value.
+typedef struct {
+  ub_text text;
+  const ub_bindings *bindings; // for the QNames in it
+} ub_value_constraint;
+
 typedef struct {
   ub_name name;
   const ub_type *type;
   uint32_t type_name, rule, flags;
-  ub_text preset; // the default or fixed value
+  ub_value_constraint value_constraint;
   ub_features features;
 } ub_attribute;
 
@@ -100,7 +93,7 @@ typedef struct {
   ub_name name;
   const ub_content *content;
   uint32_t rule, flags, blocked;
-  ub_text preset;
+  ub_value_constraint value_constraint;
   const ub_constraint **constraints;
   uint32_t constraint_count;
   ub_features features; // without those of its content
@@ -148,8 +141,6 @@ typedef struct ub_xml_tables {
   ub_element *elements;
   ub_attribute *attributes;
   ub_name_index global_elements, global_attributes, named_types;
-  ub_name *prefixes; // the grammar's own bindings, for the QNames in it: `local` is the prefix
-  uint32_t prefix_count;
   uint32_t constraint_count;
   ub_name_in_paths *in_paths;    // for each string; NULL if there are no constraints
   ub_name_in_paths any_in_paths; // the same for paths that end in no one name
@@ -157,26 +148,11 @@ typedef struct ub_xml_tables {
   uint32_t text_slot, chosen_type_slot;
 } ub_xml_tables;
 
-// The first entry with that local name from `*place` on, or NULL. Start with `*place` at ub_name_index_start.
-UB_INLINE const ub_name_entry *ub_name_index_next(const ub_name_index *index, ub_text local, uint32_t *place) {
-  for (;;) {
-    const ub_name_entry *entry = &index->entries[(*place)++ & index->mask];
-    if (!entry->local.at) return NULL;
-    if (ub_text_equal(entry->local, local)) return entry;
-  }
-}
-
-UB_INLINE uint32_t ub_name_index_start(const ub_name_index *index, ub_text local) {
-  return (uint32_t)ub_hash(index->seed, local);
-}
-
-// What has that name, or UB_NONE. With `any_ns`, the first in another namespace will do instead.
-uint32_t ub_name_index_find(const ub_name_index *index, uint32_t ns, ub_text local, bool any_ns);
-void ub_name_index_open(ub_heap *heap, ub_name_index *index, size_t most);
-void ub_name_index_add(ub_name_index *index, uint32_t ns, ub_text local, uint32_t value);
 bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns);
 // The symbol of a content's machine for an element in `ns` whose name it does not list.
 uint32_t ub_content_other_symbol(const ub_content *content, uint32_t ns);
+// Converts a default or fixed value, whose prefixes are its own and not those that the converter finds.
+bool ub_convert_constraint(ub_converter *converter, const ub_type *type, const ub_value_constraint *constraint);
 // The features of an element with that local name, which may be UB_NONE. It may lack a declaration or a content.
 ub_features ub_element_features(const ub_xml_tables *xml, uint32_t local, const ub_element *element,
                                 const ub_content *content);
@@ -184,7 +160,5 @@ ub_features ub_element_features(const ub_xml_tables *xml, uint32_t local, const 
 ub_features ub_attribute_name_features(const ub_xml_tables *xml, uint32_t local);
 // The features that a default or fixed value adds to a declaration with those flags.
 ub_features ub_default_features(uint32_t flags, const ub_type *type);
-// An ub_converter's find_uri for the grammar's own prefixes; the context is the ub_tables.
-bool ub_xml_tables_find_uri(void *tables, ub_text prefix, ub_text *uri);
 
 #endif

@@ -19,17 +19,9 @@ static void index_name(const ub_unpacker *u, ub_name_index *index, ub_name name,
   ub_name_index_add(index, name.ns, ub_tables_name(u->tables, name.local), value);
 }
 
-void ub_unpack_xml_prefixes(ub_unpacker *u) {
-  ub_xml_tables *xml = ub_new(u->heap, ub_xml_tables, 1);
-  xml->prefix_count = ub_unpack_count(u);
-  xml->prefixes = ub_new(u->heap, ub_name, xml->prefix_count);
-  for (uint32_t i = 0; i < xml->prefix_count; i++) {
-    xml->prefixes[i].ns = ub_unpack_string(u);
-    xml->prefixes[i].local = ub_unpack_string(u);
-  }
-  u->tables->xml = xml;
-  u->converter.find_uri = ub_xml_tables_find_uri;
-  u->converter.context = u->tables;
+static ub_value_constraint unpack_value_constraint(ub_unpacker *u) {
+  ub_text text = ub_unpack_text(u);
+  return (ub_value_constraint){text, ub_unpack_bindings(u)};
 }
 
 static void unpack_wildcard(ub_unpacker *u, ub_wildcard *wildcard) {
@@ -42,16 +34,17 @@ static void unpack_wildcard(ub_unpacker *u, ub_wildcard *wildcard) {
   ub_sort_indexes(wildcard->namespaces, wildcard->count);
 }
 
-static void check_preset(ub_unpacker *u, uint32_t flags, const ub_type *type, ub_text preset) {
-  if (!(flags & UB_HAS_DEFAULT) || (type->role != UB_ID && ub_convert(&u->converter, type, preset))) return;
+static void check_default(ub_unpacker *u, uint32_t flags, const ub_type *type, ub_value_constraint constraint) {
+  if (!(flags & UB_HAS_DEFAULT) || (type->role != UB_ID && ub_convert_constraint(&u->converter, type, &constraint)))
+    return;
   const char *kind = flags & UB_FIXED ? "fixed" : "default";
   if (type->role == UB_ID) {
-    ub_buffer_format(u->heap, &u->complaint, "an ID cannot have a %s value", kind);
+    ub_buffer_format(u->heap, &u->problem_text, "an ID cannot have a %s value", kind);
   } else {
-    ub_buffer_format(u->heap, &u->complaint, "the %s value ", kind);
-    ub_convert_explain(&u->converter, &u->complaint);
+    ub_buffer_format(u->heap, &u->problem_text, "the %s value ", kind);
+    ub_convert_explain(&u->converter, &u->problem_text);
   }
-  ub_unpack_complain(u);
+  ub_unpack_report(u);
 }
 
 static uint32_t name_of_type(const ub_unpacker *u, const ub_type *type) {
@@ -65,13 +58,13 @@ static void unpack_attribute(ub_xml_unpacker *x, uint32_t index) {
   attribute->name = unpack_declared_name(x);
   attribute->rule = ub_unpack_string(u);
   attribute->flags = ub_unpack_word(u);
-  attribute->preset = ub_unpack_text(u);
+  attribute->value_constraint = unpack_value_constraint(u);
   attribute->type = ub_unpack_type(u);
   attribute->type_name = name_of_type(u, attribute->type);
   attribute->features = attribute->type->features | UB_DECLARATION_FEATURES(attribute->flags) |
                         ub_default_features(attribute->flags, attribute->type) |
                         ub_attribute_name_features(x->xml, attribute->name.local);
-  check_preset(u, attribute->flags, attribute->type, attribute->preset);
+  check_default(u, attribute->flags, attribute->type, attribute->value_constraint);
   if (attribute->flags & UB_GLOBAL) index_name(u, &x->xml->global_attributes, attribute->name, index);
 }
 
@@ -82,7 +75,7 @@ static void unpack_element(ub_xml_unpacker *x, uint32_t index) {
   element->name = unpack_declared_name(x);
   element->rule = ub_unpack_string(u);
   element->flags = ub_unpack_word(u);
-  element->preset = ub_unpack_text(u);
+  element->value_constraint = unpack_value_constraint(u);
   element->blocked = ub_unpack_word(u);
   element->content = &x->xml->contents[ub_unpack_below(u, x->content_count)];
   element->constraint_count = ub_unpack_count(u);
@@ -155,15 +148,15 @@ static void unpack_content(ub_xml_unpacker *x, uint32_t index) {
   if (!content->type_name) content->type_name = text.type;
 }
 
-static void check_element_preset(ub_unpacker *u, const ub_element *element) {
+static void check_element_default(ub_unpacker *u, const ub_element *element) {
   const ub_content *content = element->content;
   if (content->kind == UB_SIMPLE) {
-    check_preset(u, element->flags, content->value, element->preset);
+    check_default(u, element->flags, content->value, element->value_constraint);
   } else if (element->flags & UB_HAS_DEFAULT && content->kind != UB_ANY_CONTENT &&
              (content->kind != UB_MIXED || !content->machine.states->final)) {
-    ub_buffer_format(u->heap, &u->complaint,
+    ub_buffer_format(u->heap, &u->problem_text,
                      "a default or fixed value needs simple content, or mixed content that may be empty");
-    ub_unpack_complain(u);
+    ub_unpack_report(u);
   }
 }
 
@@ -204,7 +197,8 @@ static void allocate(ub_xml_unpacker *x) {
 }
 
 void ub_unpack_xml(ub_unpacker *u) {
-  ub_xml_tables *xml = (ub_xml_tables *)u->tables->xml;
+  ub_xml_tables *xml = ub_new(u->heap, ub_xml_tables, 1);
+  u->tables->xml = xml;
   ub_xml_unpacker x = {.u = u,
                        .xml = xml,
                        .strict = ub_unpack_word(u),
@@ -220,7 +214,7 @@ void ub_unpack_xml(ub_unpacker *u) {
   if (xml->document->kind != UB_ELEMENTS || xml->any_type->kind != UB_ANY_CONTENT) ub_unpack_damaged(u);
   for (uint32_t i = 0; i < x.element_count; i++) {
     u->site = x.element_sites[i];
-    check_element_preset(u, &xml->elements[i]);
+    check_element_default(u, &xml->elements[i]);
   }
   for (ub_content *content = xml->contents; content < xml->contents + x.content_count; content++)
     for (uint32_t i = 0; i < content->child_count; i++) finish_child(&x, &content->children[i]);

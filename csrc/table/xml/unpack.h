@@ -1,6 +1,6 @@
 // What the readers of the XML part of a packed grammar share.
-#ifndef UB_UNPACK_XML_H
-#define UB_UNPACK_XML_H
+#ifndef UB_TABLE_XML_UNPACK_H
+#define UB_TABLE_XML_UNPACK_H
 
 #include "table/states.h"
 #include "table/unpack.h"

@@ -123,7 +123,7 @@ static void name_unicode(ub_encoding *encoding) {
 }
 
 ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool xml, ub_text named, ub_heap *heap,
-                           ub_buffer *complaint) {
+                           ub_buffer *problem_text) {
   if (head.length < 4 && !whole) return UB_SNIFF_MORE;
   ub_encoding found = from_signature(head, xml);
   char line[UB_LONGEST_DECLARATION + 1];
@@ -137,21 +137,21 @@ ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool
   *encoding = found;
   name_unicode(encoding);
   if (xml && !named.length && head.length >= 4 && memcmp(head.at, "\x4C\x6F\xA7\x94", 4) == 0) {
-    ub_buffer_format(heap, complaint, "the document is in EBCDIC; name its code page with the encoding option");
+    ub_buffer_format(heap, problem_text, "the document is in EBCDIC; name its code page with the encoding option");
     return UB_SNIFF_UNKNOWN;
   }
   if (!label.length || unit_of(label) == found.unit) return UB_SNIFF_FOUND;
   if (unit_of(label) || found.mark_size || found.unit > 1) {
-    ub_buffer_format(heap, complaint, "the encoding label says %v, but the bytes are %s; correct the label", label,
+    ub_buffer_format(heap, problem_text, "the encoding label says %v, but the bytes are %s; correct the label", label,
                      found.unit == 1 && !found.mark_size ? "those of UTF-8 or another 8-bit encoding" : encoding->name);
     return UB_SNIFF_MISLABELLED;
   }
   if (!named.length && is_risky(label)) {
-    ub_buffer_format(heap, complaint, "the encoding %v is read only if the encoding option names it", label);
+    ub_buffer_format(heap, problem_text, "the encoding %v is read only if the encoding option names it", label);
     return UB_SNIFF_UNKNOWN;
   }
   if (open_legacy(encoding, label)) return UB_SNIFF_FOUND;
-  ub_buffer_format(heap, complaint, "the encoding %v is not supported by this system's iconv", label);
+  ub_buffer_format(heap, problem_text, "the encoding %v is not supported by this system's iconv", label);
   return UB_SNIFF_UNKNOWN;
 }
 

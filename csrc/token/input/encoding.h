@@ -1,6 +1,6 @@
 // Finds the encoding of input from its first bytes, and turns other encodings into UTF-8.
-#ifndef UB_ENCODING_H
-#define UB_ENCODING_H
+#ifndef UB_TOKEN_INPUT_ENCODING_H
+#define UB_TOKEN_INPUT_ENCODING_H
 
 #include "base/text.h"
 
@@ -29,9 +29,9 @@ typedef enum {
 } ub_sniff;
 
 // A byte-order mark comes first, then `named` if it is not empty, then an XML declaration if `xml`, then UTF-8.
-// With the last two results, `complaint` gets the reason.
+// With the last two results, `problem_text` gets the reason.
 ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool xml, ub_text named, ub_heap *heap,
-                           ub_buffer *complaint);
+                           ub_buffer *problem_text);
 // Appends the UTF-8 of all whole characters, and takes them off `bytes`. False at bytes that are no character.
 bool ub_encoding_convert(ub_encoding *encoding, ub_text *bytes, bool last, ub_heap *heap, ub_buffer *utf8);
 void ub_encoding_close(ub_encoding *encoding);

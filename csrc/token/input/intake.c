@@ -13,7 +13,7 @@ void ub_intake_open(ub_intake *intake, ub_heap *heap, const ub_kernels *kernels,
 static void refuse_byte(ub_intake *intake, uint8_t byte) {
   intake->state = UB_INTAKE_PAUSED;
   intake->at_bad_byte = true;
-  ub_buffer_format(intake->heap, &intake->complaint, "the byte 0x%x is not valid in UTF-8; %s", (uint64_t)byte,
+  ub_buffer_format(intake->heap, &intake->problem_text, "the byte 0x%x is not valid in UTF-8; %s", (uint64_t)byte,
                    intake->xml
                        ? "if the document is in another encoding, such as Windows-1252, its encoding label must say so"
                        : "name the input's encoding with the encoding option");
@@ -37,7 +37,7 @@ static size_t take_special(ub_intake *intake, ub_text bytes, bool last) {
   }
   if (intake->xml && !ub_is_xml_char(code)) {
     intake->state = UB_INTAKE_FAILED;
-    ub_buffer_format(intake->heap, &intake->complaint, "the character %U is not allowed in XML", (uint64_t)code);
+    ub_buffer_format(intake->heap, &intake->problem_text, "the character %U is not allowed in XML", (uint64_t)code);
     return 0;
   }
   window->count += ub_utf8_put(window->items + window->count, code);
@@ -67,7 +67,7 @@ static ub_text take_converted(ub_intake *intake, ub_text bytes, bool last) {
     intake->state = UB_INTAKE_FAILED;
   } else if (!good || (last && bytes.length)) {
     intake->state = UB_INTAKE_FAILED;
-    ub_buffer_format(intake->heap, &intake->complaint, "the bytes here are not valid in the encoding %s",
+    ub_buffer_format(intake->heap, &intake->problem_text, "the bytes here are not valid in the encoding %s",
                      intake->encoding.name);
   }
   return bytes;
@@ -76,8 +76,8 @@ static ub_text take_converted(ub_intake *intake, ub_text bytes, bool last) {
 static ub_text take(ub_intake *intake, ub_text bytes, bool last) {
   ub_encoding *encoding = &intake->encoding;
   if (!encoding->unit) {
-    ub_sniff result =
-        ub_encoding_sniff(encoding, bytes, last, intake->xml, intake->named_encoding, intake->heap, &intake->complaint);
+    ub_sniff result = ub_encoding_sniff(encoding, bytes, last, intake->xml, intake->named_encoding, intake->heap,
+                                        &intake->problem_text);
     if (result == UB_SNIFF_MORE) return bytes;
     bytes = ub_text_after(bytes, encoding->mark_size);
     if (result != UB_SNIFF_FOUND) {
@@ -106,7 +106,7 @@ void ub_intake_add(ub_intake *intake, ub_text bytes, bool last) {
 
 void ub_intake_resume(ub_intake *intake) {
   intake->lenient = intake->at_bad_byte;
-  intake->complaint.count = 0;
+  intake->problem_text.count = 0;
   intake->state = UB_INTAKE_OPEN;
 }
 

@@ -1,7 +1,7 @@
 // The intake turns chunks of bytes into a window of clean text for both scanners: valid UTF-8, newlines for all line
 // ends, zero bytes after the end and, for XML, no forbidden character. Offsets count the bytes of that text.
-#ifndef UB_INTAKE_H
-#define UB_INTAKE_H
+#ifndef UB_TOKEN_INPUT_INTAKE_H
+#define UB_TOKEN_INPUT_INTAKE_H
 
 #include "base/problem.h"
 #include "token/input/encoding.h"
@@ -9,7 +9,7 @@
 
 typedef enum {
   UB_INTAKE_OPEN,
-  UB_INTAKE_PAUSED, // at a fault that ub_intake_resume can read past
+  UB_INTAKE_PAUSED, // at a problem that ub_intake_resume can read past
   UB_INTAKE_FAILED,
   UB_INTAKE_ENDED // the window holds the end of the input
 } ub_intake_state;
@@ -20,7 +20,7 @@ typedef struct {
   bool xml;
   ub_text named_encoding; // the caller's choice, or empty
   ub_intake_state state;
-  ub_buffer complaint; // why it paused or failed; the place is the end of the window
+  ub_buffer problem_text; // why it paused or failed; the place is the end of the window
   ub_encoding encoding;
   bool after_return;   // the last character was a carriage return
   bool lenient;        // bytes that are not UTF-8 are read as Windows-1252

@@ -1,6 +1,6 @@
 // The passes that touch every byte of the input, in a vector and a portable form.
-#ifndef UB_KERNELS_H
-#define UB_KERNELS_H
+#ifndef UB_TOKEN_INPUT_KERNELS_H
+#define UB_TOKEN_INPUT_KERNELS_H
 
 #include "base/problem.h"
 

@@ -1,6 +1,6 @@
 // Which vector instructions this build can hold. Whether the processor has them is asked at run time.
-#ifndef UB_VECTOR_H
-#define UB_VECTOR_H
+#ifndef UB_TOKEN_INPUT_VECTOR_H
+#define UB_TOKEN_INPUT_VECTOR_H
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define UB_HAS_AVX2 1

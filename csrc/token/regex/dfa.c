@@ -18,7 +18,7 @@ typedef struct {
   ub_threads threads;
 } builder;
 
-static bool spend(builder *b, uint64_t steps) {
+static bool charge(builder *b, uint64_t steps) {
   b->effort -= steps < b->effort ? steps : b->effort;
   return b->effort > 0;
 }
@@ -37,7 +37,7 @@ static bool cut_stretches(builder *b) {
   ub_vec_push(b->scratch, &b->firsts, 0);
   for (uint32_t i = 0; i < ub_symbols_count(&b->sets); i++) {
     const ub_charset *set = set_in_use(b, i);
-    if (!spend(b, set->count)) return false;
+    if (!charge(b, set->count)) return false;
     for (uint32_t j = 0; j < set->count; j++) ub_vec_push(b->scratch, &b->firsts, set->bounds[j] + j % 2);
   }
   ub_sort_indexes(b->firsts.items, b->firsts.count);
@@ -55,7 +55,7 @@ static bool split_classes(builder *b, const ub_charset *set, ub_indexes *success
     size_t i = ub_find_sorted(b->firsts.items, (uint32_t)b->firsts.count, set->bounds[j]);
     for (; i < b->firsts.count && b->firsts.items[i] <= set->bounds[j + 1]; i++) {
       uint32_t old = b->classes.items[i];
-      if (!spend(b, 1)) return false;
+      if (!charge(b, 1)) return false;
       if (successors->items[old] < first_new) {
         successors->items[old] = (uint32_t)successors->count;
         ub_vec_push(b->scratch, successors, 0);
@@ -105,7 +105,7 @@ static bool fill_rows(builder *b) {
       load_threads(b, state);
       b->threads.visited = 0;
       ub_threads_step(b->scratch, &b->threads, b->nfa, b->samples.items[i]);
-      if (!spend(b, 1 + b->threads.before.count + b->threads.visited)) return false;
+      if (!charge(b, 1 + b->threads.before.count + b->threads.visited)) return false;
       if ((ub_symbols_count(&b->states) + 1) * (uint64_t)(b->samples.count + 1) >= UINT32_MAX) return false;
       ub_vec_push(b->scratch, &b->rows, state_of_threads(b));
     }

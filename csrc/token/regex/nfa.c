@@ -34,7 +34,7 @@ static uint32_t build_choice(builder *b, const ub_node *node, uint32_t next) {
 }
 
 // Makes a split lead to another pass or out of the repeat, with the preferred way first.
-static uint32_t join_ways(builder *b, const ub_node *repeat, uint32_t split, uint32_t again, uint32_t out) {
+static uint32_t join_branches(builder *b, const ub_node *repeat, uint32_t split, uint32_t again, uint32_t out) {
   bool lazy = repeat->leaf == UB_LAZY;
   b->nfa->nodes.items[split].next = lazy ? out : again;
   b->nfa->nodes.items[split].other = lazy ? again : out;
@@ -50,13 +50,13 @@ static uint32_t build_repeat(builder *b, const ub_node *node, uint32_t next) {
   if (body->kind == UB_NODE_SEQUENCE && body->size == 1) return next;
   if (node->max == UB_UNBOUNDED) {
     uint32_t loop = add_node(b, UB_NFA_SPLIT, 0, 0), again = build(b, body, loop);
-    join_ways(b, node, loop, again, next);
+    join_branches(b, node, loop, again, next);
     start = min ? again : loop;
     min -= min > 0;
   } else {
     for (uint64_t i = min; i < node->max && b->budget; i++) {
       uint32_t again = build(b, body, start);
-      start = join_ways(b, node, add_node(b, UB_NFA_SPLIT, 0, 0), again, next);
+      start = join_branches(b, node, add_node(b, UB_NFA_SPLIT, 0, 0), again, next);
     }
   }
   for (; min && b->budget; min--) start = build(b, body, start);

@@ -1,6 +1,6 @@
 // The terminal machine: regular expressions over sets of characters, matched in linear time.
-#ifndef UB_REGEX_H
-#define UB_REGEX_H
+#ifndef UB_TOKEN_REGEX_REGEX_H
+#define UB_TOKEN_REGEX_REGEX_H
 
 #include "base/expression.h"
 #include "base/utf8.h"

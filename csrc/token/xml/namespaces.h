@@ -1,6 +1,6 @@
 // The namespace bindings in scope: a stack, with a hash table over it.
-#ifndef UB_NAMESPACES_H
-#define UB_NAMESPACES_H
+#ifndef UB_TOKEN_XML_NAMESPACES_H
+#define UB_TOKEN_XML_NAMESPACES_H
 
 #include "base/text.h"
 

@@ -1,8 +1,8 @@
 // The XML scanner: the tokens of XML 1.0 with namespaces, from the intake's window.
 // A token that the window cuts short leaves no trace, and is scanned again when more has come.
 // The driver holds the open elements, so it is the driver that checks the name in an end tag.
-#ifndef UB_XML_SCANNER_H
-#define UB_XML_SCANNER_H
+#ifndef UB_TOKEN_XML_SCANNER_H
+#define UB_TOKEN_XML_SCANNER_H
 
 #include "base/symbols.h"
 #include "token/input/intake.h"
@@ -15,8 +15,8 @@ typedef enum {
   UB_XML_OTHER, // markup that holds nothing for the driver, such as a comment
   UB_XML_MORE,  // the window is used up
   UB_XML_DONE,
-  UB_XML_SLIP, // a fault that can be read past
-  UB_XML_FAULT
+  UB_XML_SLIP, // a problem that can be read past
+  UB_XML_PROBLEM
 } ub_xml_token_kind;
 
 typedef struct {
@@ -97,9 +97,9 @@ typedef struct {
   const char *token_start; // of that token
   const char *token_name;  // what it is, for messages
   ub_xml_token_kind failure;
-  ub_problem_kind fault_kind;
-  uint64_t fault_offset;
-  ub_buffer complaint;
+  ub_problem_kind problem_kind;
+  uint64_t problem_offset;
+  ub_buffer problem_text;
 } ub_xml_scanner;
 
 void ub_xml_scanner_open(ub_xml_scanner *scanner, ub_intake *intake, const ub_limits *limits, const ub_symbols *known,

@@ -6,24 +6,24 @@ uint64_t ub_xml_offset(const ub_xml_scanner *s, const char *at) {
   return s->expansions.count ? s->reference_offset : s->intake->base + (uint64_t)(at - s->intake->window.items);
 }
 
-static void begin_fault(ub_xml_scanner *s, ub_problem_kind kind, const char *at) {
-  s->failure = UB_XML_FAULT;
-  s->fault_kind = kind;
-  s->fault_offset = ub_xml_offset(s, at);
-  s->complaint.count = 0;
+static void begin_problem(ub_xml_scanner *s, ub_problem_kind kind, const char *at) {
+  s->failure = UB_XML_PROBLEM;
+  s->problem_kind = kind;
+  s->problem_offset = ub_xml_offset(s, at);
+  s->problem_text.count = 0;
 }
 
 const char *ub_xml_fail(ub_xml_scanner *s, const char *at, const char *format, ...) {
   if (!at) return NULL;
   if (!s->starved && *at) {
-    begin_fault(s, UB_SYNTAX, at);
+    begin_problem(s, UB_SYNTAX, at);
     va_list arguments;
     va_start(arguments, format);
-    ub_buffer_vformat(s->heap, &s->complaint, format, arguments);
+    ub_buffer_vformat(s->heap, &s->problem_text, format, arguments);
     va_end(arguments);
   } else if (s->expansions.count || s->intake->state == UB_INTAKE_ENDED) {
-    begin_fault(s, UB_SYNTAX, s->token_start);
-    ub_buffer_format(s->heap, &s->complaint, "the %s ends inside %s that starts here",
+    begin_problem(s, UB_SYNTAX, s->token_start);
+    ub_buffer_format(s->heap, &s->problem_text, "the %s ends inside %s that starts here",
                      s->expansions.count ? "entity" : "document", s->token_name);
   } else {
     s->failure = UB_XML_MORE;
@@ -32,8 +32,8 @@ const char *ub_xml_fail(ub_xml_scanner *s, const char *at, const char *format, .
 }
 
 const char *ub_xml_fail_limit(ub_xml_scanner *s, const char *at, ub_limit limit) {
-  begin_fault(s, UB_LIMIT, at);
-  ub_limit_describe(s->heap, &s->complaint, s->limits, limit);
+  begin_problem(s, UB_LIMIT, at);
+  ub_limit_describe(s->heap, &s->problem_text, s->limits, limit);
   return NULL;
 }
 

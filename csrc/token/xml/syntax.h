@@ -1,8 +1,8 @@
 // The parts of the XML scanner, and the small pieces of syntax that they share.
 // A function that takes a place in the text returns the place after what it read. After a failure it returns NULL,
 // and given NULL it does nothing, so that steps can be chained.
-#ifndef UB_XML_SYNTAX_H
-#define UB_XML_SYNTAX_H
+#ifndef UB_TOKEN_XML_SYNTAX_H
+#define UB_TOKEN_XML_SYNTAX_H
 
 #include "token/xml/scanner.h"
 

@@ -29,11 +29,11 @@ static const char *read_attributes(ub_xml_scanner *s, const char *at, ub_xml_tok
 
 static bool fail_attribute(ub_xml_scanner *s, const ub_xml_attribute *attribute, const char *format, ub_text name) {
   ub_xml_fail(s, s->token_start, format, name);
-  s->fault_offset = attribute->offset;
+  s->problem_offset = attribute->offset;
   return false;
 }
 
-// A namespace is part of every name that uses it, so a long one would be paid for many times.
+// A namespace is part of every name that uses it, so a long one would be charged for many times.
 static uint64_t longest_uri(const ub_xml_scanner *s) {
   uint64_t share = s->limits->most[UB_LIMIT_NAME_LENGTH] / URI_SHARE;
   return share < SHORT_URI ? SHORT_URI : share;
@@ -42,8 +42,9 @@ static uint64_t longest_uri(const ub_xml_scanner *s) {
 static bool check_uri_length(ub_xml_scanner *s, ub_text uri) {
   if (uri.length <= longest_uri(s)) return true;
   ub_xml_fail_limit(s, s->token_start, UB_LIMIT_NAME_LENGTH);
-  s->complaint.count = 0;
-  ub_buffer_format(s->heap, &s->complaint, "a namespace is longer than %u bytes (limits.name_length)", longest_uri(s));
+  s->problem_text.count = 0;
+  ub_buffer_format(s->heap, &s->problem_text, "a namespace is longer than %u bytes (limits.name_length)",
+                   longest_uri(s));
   return false;
 }
 

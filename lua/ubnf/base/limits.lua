@@ -1,15 +1,14 @@
 -- The limits on what an input may ask of the host.
+local core = require "ubnf.core"
 local problems = require "ubnf.base.problems"
 
 local limits = {}
 
--- Those that the core applies come first, in the order of ub_limit in csrc/base/problem.h.
-local NAMES = {
-  "depth", "attributes", "namespaces", "name_length", "value_length", "entity_bytes", "entity_ratio", "keys",
-  "problems", "forks", "automaton_size",
-  "schema_files", "import_depth", "rule_steps",
-}
-local CORE_COUNT = 11
+-- Those that the core applies come first, in its order.
+local NAMES = {}
+for name, number in pairs(core.enums.limits) do NAMES[number + 1] = name end
+local CORE_COUNT = #NAMES
+table.move({ "schema_files", "import_depth", "rule_steps" }, 1, 3, CORE_COUNT + 1, NAMES)
 
 local DEFAULTS = {
   depth = 10000,
@@ -40,7 +39,7 @@ end
 
 limits.DEFAULTS = with_packed(DEFAULTS)
 
----The complaint about a name that is no limit's.
+---The problem about a name that is no limit's.
 ---@param name any
 ---@return string?
 function limits.unknown(name)
@@ -64,20 +63,6 @@ function limits.merge(given, base)
     merged[name] = count
   end
   return with_packed(merged)
-end
-
----The steps that one pass over a schema or grammar may take in Lua, where each costs more than one in the core.
----@param bounds ubnf.Limits
----@return integer
-function limits.lua_budget(bounds) return bounds.automaton_size // 4 + 100 end
-
----The problem of a grammar that is found, before the core sees it, to be past `automaton_size`.
----@param at ubnf.Site?
----@param bounds ubnf.Limits
----@return ubnf.Problem
-function limits.too_large(at, bounds)
-  return problems.new("limit", at, "the grammar's automata need more than %d transitions (limits.automaton_size)",
-    bounds.automaton_size)
 end
 
 return limits

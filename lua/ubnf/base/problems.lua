@@ -89,17 +89,21 @@ end
 ---@return ubnf.Problems
 function problems.one(kind, at, format, ...) return problems.list { problems.new(kind, at, format, ...) } end
 
----Collects the faults of a grammar, a schema or a program.
----@class ubnf.Faults: { [integer]: ubnf.Problem }
-local Faults = {}
-Faults.__index = Faults
+---Collects the problems of a grammar, a schema or a program.
+---@class ubnf.ProblemLog: { [integer]: ubnf.Problem }
+local Log = {}
+Log.__index = Log
+problems.Log = Log
 
----@return ubnf.Faults
-function problems.faults() return setmetatable({ seen = {} }, Faults) end
+---@return ubnf.ProblemLog
+function problems.log() return setmetatable({ seen = {} }, Log) end
+
+---@return boolean
+function Log:has_problems() return self[1] ~= nil end
 
 ---Adds a problem, unless the same has been added at the same place.
 ---@param problem ubnf.Problem
-function Faults:put(problem)
+function Log:put(problem)
   local key = tostring(problem)
   if self.seen[key] then return end
   self.seen[key], self[#self + 1] = true, problem
@@ -107,12 +111,12 @@ end
 
 ---@param at ubnf.Site?
 ---@param format string
-function Faults:add(at, format, ...) self:put(problems.new("grammar", at, format, ...)) end
+function Log:add(at, format, ...) self:put(problems.new("grammar", at, format, ...)) end
 
----The faults in the order of their files and lines, or nil if there are none.
+---The problems in the order of their files and lines, or nil if there are none.
 ---@param limits ubnf.Limits
 ---@return ubnf.Problems?
-function Faults:list(limits)
+function Log:list(limits)
   if #self == 0 then return nil end
   local sorted, rank, first = table.move(self, 1, #self, 1, {}), {}, {}
   for i, problem in ipairs(self) do

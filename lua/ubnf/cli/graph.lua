@@ -26,12 +26,12 @@ function graph.run(args)
   local found <close> = report.new(args)
   local parser, failed = shared.load_parser(args.grammar, args, found)
   if not parser then return failed end
-  local text, complaint = require "ubnf.export.graph".draw(parsers.compiled(parser), args.machine, args.rule)
+  local text, message = require "ubnf.export.graph".draw(parsers.compiled(parser), args.machine, args.rule)
   if text then
     output.write(text)
     return status.GOOD
   end
-  found:add(problems.one("grammar", { file = args.grammar }, "%s", complaint))
+  found:add(problems.one("grammar", { file = args.grammar }, "%s", message))
   return status.USAGE
 end
 

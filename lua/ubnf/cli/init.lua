@@ -48,7 +48,7 @@ local function run(arguments)
   return status.USAGE
 end
 
--- The errors that are no fault of the program, by how their messages end.
+-- The errors that are no problem of the program, by how their messages end.
 local MISHAPS = { ["not enough memory"] = status.USAGE, ["interrupted!"] = status.INTERRUPTED }
 
 local function explain(reason)

@@ -20,8 +20,8 @@ local function read_limit(text)
   local name, digits = text:match "^(.-)=([0-9]+)$"
   local count = name and math.tointeger(tonumber(digits))
   if not count then return nil, "--limit takes a name and a whole number, as in keys=5000000" end
-  local complaint = limits.unknown(name)
-  return not complaint and { name = name, count = count } or nil, complaint
+  local message = limits.unknown(name)
+  return not message and { name = name, count = count } or nil, message
 end
 
 ---The `limits` option that the arguments give, if any.
@@ -83,9 +83,9 @@ end
 function shared.load_parser(grammar, args, report)
   local parser, found = load(grammar, args)
   local xml_feature = (args.from or args.to == "dsl") and "the DSL" or args.ignore_namespaces and "ignoring namespaces"
-  local refusal = parser and xml_feature and export.needs_xml(parsers.compiled(parser), xml_feature)
-  report:add(refusal or found)
-  if refusal then return nil, status.USAGE end
+  local refused = parser and xml_feature and export.needs_xml(parsers.compiled(parser), xml_feature)
+  report:add(refused or found)
+  if refused then return nil, status.USAGE end
   if parser then report:add(select(2, parsers.split_warnings(parser)), "warning") end
   return parser, status.of(found, status.BAD_GRAMMAR)
 end

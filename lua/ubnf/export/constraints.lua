@@ -6,7 +6,6 @@ local xml_shape = require "ubnf.grammar.xml.shape"
 
 local constraints = {}
 
-local COST_OF_LINE, COST_OF_TYPE, BYTES_A_STEP = 6, 20, 16
 
 local FIELDS = { "kind", "name", "namespace", "global", "parent", "min", "max", "type", "content", "base", "facets",
   "item", "members", "default", "fixed", "nillable", "abstract", "keys" }
@@ -59,7 +58,7 @@ List.__index = List
 -- Many lines repeat a type, so its parts are put into JSON once.
 function List:type_parts(simple)
   if self.parts[simple] then return self.parts[simple] end
-  local facts, facets = type_facts.of(simple, self.work), {}
+  local facts, facets = type_facts.of(simple, self.types, self.context), {}
   for name, value in pairs(facts.facets) do facets[types.TAG_OF_FACET[name]] = value end
   local parts = { base = facts.builtin, facets = next(facets) and json.object(facets, FACET_FIELDS),
     item = facts.item and json.object(self:describe_type({}, facts.item), FIELDS), members = facts.members and {} }
@@ -67,14 +66,14 @@ function List:type_parts(simple)
     parts.members[i] = json.object(self:describe_type({}, member), FIELDS)
   end
   parts.size = #json.record(parts, FIELDS)
-  self.work:spend(COST_OF_TYPE + parts.size // 4)
+  self.context:charge("link", parts.size)
   self.parts[simple] = parts
   return parts
 end
 
 function List:describe_type(record, simple)
   local parts = self:type_parts(simple)
-  self.work:spend(parts.size // BYTES_A_STEP)
+  self.context:charge("byte", parts.size)
   record.type, record.base = record.type or simple.name, parts.base
   record.facets, record.item, record.members = parts.facets, parts.item, parts.members
   return record
@@ -98,14 +97,15 @@ function List:describe_element(record, element)
   record.keys = element.constraints[1] and {}
   for i, key in ipairs(element.constraints) do
     record.keys[i] = describe_key(key)
-    self.work:spend(COST_OF_TYPE + #record.keys[i].text // 4)
+    self.context:charge("link", #record.keys[i].text)
   end
 end
 
 function List:add(declared, parent, count)
+  local value = declared.value_constraint and declared.value_constraint.value
   local record = { kind = declared.type and "attribute" or "element", name = declared.name, parent = parent,
     namespace = declared.ns ~= "" and declared.ns or nil, global = not parent or nil }
-  record[declared.fixed and "fixed" or "default"] = declared.preset
+  record[declared.fixed and "fixed" or "default"] = value
   if count then
     record.min = math.tointeger(count.min) or math.maxinteger
     record.max = math.tointeger(count.max) or "unbounded"
@@ -113,8 +113,8 @@ function List:add(declared, parent, count)
   if declared.content then self:describe_element(record, declared) end
   local simple = declared.type or declared.content.value
   if simple then self:describe_type(record, simple) end
-  self.work:spend(COST_OF_LINE + (#declared.name + #declared.ns + #(parent or "") + #(record.type or "")
-    + #(declared.preset or "")) // BYTES_A_STEP)
+  self.context:charge("node", 3)
+  self.context:charge("byte", #declared.name + #declared.ns + #(parent or "") + #(record.type or "") + #(value or ""))
   self.lines[#self.lines + 1] = record
 end
 
@@ -138,10 +138,11 @@ function List:add_members(content)
 end
 
 ---@param model ubnf.XmlModel
----@param work ubnf.Budget
+---@param context ubnf.Context
 ---@return string
-function constraints.write(model, work)
-  local list = setmetatable({ work = work, lines = {}, labels = {}, taken = {}, contents = {}, parts = {} }, List)
+function constraints.write(model, context)
+  local list = setmetatable({ context = context, lines = {}, labels = {}, taken = {}, contents = {}, parts = {},
+    types = type_facts.build(model, context) }, List)
   list:add_children(model.document)
   for _, declarations in ipairs { model.elements, model.attributes } do
     for _, declared in ipairs(declarations) do

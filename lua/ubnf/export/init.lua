@@ -1,4 +1,6 @@
 -- The back ends: a grammar in other notations, and the methods that write an array in other languages.
+local compilation = require "ubnf.base.compilation"
+local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local problems = require "ubnf.base.problems"
 
@@ -35,16 +37,14 @@ function export.grammar(compiled, notation)
   end
   local found = export.needs_xml(compiled, NOTATIONS[notation])
   if found then return nil, found end
-  local compile = require "ubnf.grammar.compile"
-  local grammar
-  grammar, found = compile.tree_of(compiled)
-  if not grammar then return nil, found end
-  local budget = require "ubnf.base.context"
-  return compile.guarded(grammar.at, budget.run, compiled.limits, function(faults)
-    local model = require "ubnf.grammar.xml.model".build(grammar, faults, compiled.limits)
-    local work = budget.new(compiled.limits, faults, NOTATIONS[notation])
-    work.at = grammar.at
-    return #faults == 0 and require("ubnf.export." .. notation).write(model, work, grammar.at.file)
+  local model
+  model, found = compile.model_of(compiled)
+  if not model then return nil, found end
+  local at = compiled.grammar.at
+  return compilation.run(compiled.limits, at, function(context)
+    context:begin(NOTATIONS[notation])
+    local writer = notation == "antlr" and require "ubnf.export.antlr" or require "ubnf.export.constraints"
+    return writer.write(model, context, at.file)
   end)
 end
 

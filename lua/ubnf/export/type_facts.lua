@@ -1,4 +1,5 @@
--- What a simple type comes to, with the facets of its whole derivation merged.
+-- What the simple types of a model come to.
+local type_table = require "ubnf.grammar.type_table"
 local types = require "ubnf.grammar.types"
 
 local type_facts = {}
@@ -9,38 +10,40 @@ local type_facts = {}
 ---@field ancestors table<string, boolean> the names of the built-in types that it derives from
 ---@field item ubnf.Type?
 ---@field members ubnf.Type[]?
----@field facets table<string, any> a text; a list for Enumeration, and for Pattern, with one for each step
+---@field facets table<string, string|string[]> a text; a list for Enumeration, and for Pattern, with one for each step
+---@field enumeration ubnf.Facet[]?
 
-local RIVALS = { MinInclusive = "MinExclusive", MinExclusive = "MinInclusive", MaxInclusive = "MaxExclusive",
-  MaxExclusive = "MaxInclusive" }
+---Has the core build all the simple types of a model.
+---@param model ubnf.XmlModel
+---@param context ubnf.Context
+---@return ubnf.TypeTable
+function type_facts.build(model, context)
+  local list = {}
+  for _, content in ipairs(model.contents) do list[#list + 1] = content.value end
+  for _, attribute in ipairs(model.attributes) do list[#list + 1] = attribute.type end
+  return type_table.build(list, context, model.namespaces) or context:stop(table.remove(context))
+end
 
--- What a more derived step has said stands.
-local function add_step(facets, step)
-  local values = {}
-  for _, facet in ipairs(step) do
-    if facet.name == "Enumeration" then
-      values[#values + 1] = facet.value
-    elseif facet.name == "Pattern" then
-      facets.Pattern = facets.Pattern or {}
-      table.insert(facets.Pattern, table.concat(facet.sources or { facet.value }, "|"))
-    elseif not facets[facet.name] and not facets[RIVALS[facet.name] or facet.name] then
-      facets[facet.name] = facet.value
-    end
-  end
-  facets.Enumeration = facets.Enumeration or values[1] and values
+local function texts_of(name, given)
+  if not types.FACET_PARAMS[name].repeats then return given[1].value end
+  local texts = {}
+  for i, facet in ipairs(given) do texts[i] = facet.sources and table.concat(facet.sources, "|") or facet.value end
+  return texts
 end
 
 ---@param simple ubnf.Type
----@param budget ubnf.Budget
+---@param built ubnf.TypeTable
+---@param context ubnf.Context
 ---@return ubnf.TypeFacts
-function type_facts.of(simple, budget)
-  local facets = {}
+function type_facts.of(simple, built, context)
+  local in_force = built:facets(simple)
   while simple.variety == "restriction" do
-    budget:spend(2 + #simple.facets)
-    add_step(facets, simple.facets)
+    context:charge("item", 4 + 2 * #simple.facets)
     simple = simple.base
   end
-  local facts = { facets = facets, item = simple.item, members = simple.members, ancestors = {} }
+  local facts = { facets = {}, enumeration = in_force.Enumeration, item = simple.item, members = simple.members,
+    ancestors = {} }
+  for name, given in pairs(in_force) do facts.facets[name] = texts_of(name, given) end
   if simple.variety ~= "builtin" then return facts end
   facts.builtin, facts.primitive = simple.name, simple.name
   while simple and simple ~= types.BUILTINS.anySimpleType do

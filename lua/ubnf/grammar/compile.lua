@@ -1,22 +1,42 @@
 -- From a grammar to the core's tables. Every parser is made here.
-local budget = require "ubnf.base.context"
+local compilation = require "ubnf.base.compilation"
 local core = require "ubnf.core"
+local limits = require "ubnf.base.limits"
 local names = require "ubnf.grammar.syntax.names"
 local packer = require "ubnf.grammar.packer"
 local problems = require "ubnf.base.problems"
 local read = require "ubnf.grammar.syntax.read"
 local source = require "ubnf.base.source"
+local type_table = require "ubnf.grammar.type_table"
 local xml_model = require "ubnf.grammar.xml.model"
 local xml_pack = require "ubnf.grammar.xml.pack"
 local xml_parts = require "ubnf.grammar.xml.parts"
 
 local compile = {}
 
-local function input_of(grammar, faults)
-  local directive = names.index(grammar.directives, "(%s)", faults).defined.Input
+---What a parser is made of.
+---@class ubnf.Compiled
+---@field tables userdata
+---@field packed string the grammar as the core read it
+---@field limits ubnf.Limits
+---@field warnings ubnf.Problems
+---@field about_files table<ubnf.Problem, true>? marks the warnings of schema files that were not found
+---@field grammar ubnf.Grammar? the tree; this, `text` or both are present
+---@field text string?
+---@field model ubnf.XmlModel? this and the next are made when they are first needed
+---@field default_options userdata? for the core
+
+---Two texts of a schema that must be one value of a type.
+---@class ubnf.ValueCheck: { [integer]: ubnf.Param }
+---@field node ubnf.Node the type
+---@field at ubnf.Site
+---@field message string for the problem, if they are not
+
+local function input_of(grammar, context)
+  local directive = names.index(grammar.directives, "(%s)", context).defined.Input
   if not directive then return "text" end
   local value = #directive.values == 1 and directive.values[1].kind == "word" and directive.values[1].name
-  if value ~= "XML" and value ~= "Text" then faults:add(directive.at, "the input is XML or Text") end
+  if value ~= "XML" and value ~= "Text" then context:add(directive.at, "the input is XML or Text") end
   return value == "Text" and "text" or "xml"
 end
 
@@ -24,89 +44,94 @@ local function located(problem, pack)
   return problems.new(problem.kind, pack.sites[problem.site], "%s", problem.message)
 end
 
--- For each kind of input: checks the grammar and packs it. Gives the packed grammar and the rules never used.
+-- For each kind of input: checks the grammar and packs it. Unless there are problems, it gives the packer, the packed
+-- grammar and the rules that are never used.
 local PACK = {}
 
-function PACK.xml(grammar, pack, faults, limits)
-  local model = xml_model.build(grammar, faults, limits)
-  for _, probe in ipairs(grammar.probes or {}) do
-    probe.type = pack:type(xml_parts.node(model, probe.node, "").value)
+function PACK.xml(grammar, context)
+  local model = xml_model.build(grammar, context)
+  local pack = packer.new(context, model.namespaces)
+  for _, check in ipairs(grammar.value_checks or {}) do
+    check.type = xml_parts.node(model, check.node, "").value
+    pack:type(check.type)
   end
-  return #faults == 0 and xml_pack.pack(model, pack, grammar.from_schema, limits), model.unused
+  if context:has_problems() then return nil end
+  context:begin "writing out the content models"
+  return pack, xml_pack.pack(model, pack, grammar.from_schema), model.unused
 end
 
-function PACK.text(grammar, pack, faults, limits)
-  local model = require "ubnf.grammar.text.model".build(grammar, faults, limits)
+function PACK.text(grammar, context)
+  local model = require "ubnf.grammar.text.model".build(grammar, context)
   require "ubnf.grammar.text.shape".apply(model)
-  if #faults == 0 then return require "ubnf.grammar.text.pack".pack(model, pack), model.unused end
-  -- Only the core can judge facets, and its faults should come with the others.
-  local probe = packer.new(faults)
-  for _, rule in ipairs(model.rules) do
-    if rule.type then probe:type(rule.type) end
+  if not context:has_problems() then
+    local pack = packer.new(context)
+    context:begin "writing out the terminals"
+    return pack, require "ubnf.grammar.text.pack".pack(model, pack), model.unused
   end
-  for _, problem in ipairs(select(2, core.build(probe:finish("none", {}, {}), limits.packed, true)) or {}) do
-    faults:put(located(problem, probe))
-  end
+  -- Only the core can judge facets, and its problems should come with the others.
+  local used = {}
+  for _, rule in ipairs(model.rules) do used[#used + 1] = rule.type or nil end
+  type_table.build(used, context)
 end
 
----Runs a step of compiling. Definitions that build on each other so deeply that Lua's stack runs out give a problem.
----@param at ubnf.Site
----@param step function
----@return any, ubnf.Problems?
-function compile.guarded(at, step, ...)
-  local good, result, found = pcall(step, ...)
-  if good then return result, found end
-  if type(result) ~= "string" or not result:find("stack overflow", 1, true) then error(result, 0) end
-  return nil, problems.one("limit", at, "definitions build on each other too deeply for Lua's stack")
-end
-
-local function warnings_of(unused, conflicts, pack, limits)
+local function warnings_of(unused, conflicts, pack, most)
   local warnings = {}
   for i = 1, #unused + #conflicts do
     local rule = unused[i]
     warnings[i] = rule and problems.new("grammar", rule.at, "the rule <%s> is never used", rule.name)
       or located(conflicts[i - #unused], pack)
-    if i > limits.problems then
+    if i > most then
       warnings[i] = problems.new("limit", warnings[i],
-        "there are more than %d warnings, and the rest are not shown (limits.problems)", limits.problems)
+        "there are more than %d warnings, and the rest are not shown (limits.problems)", most)
       break
     end
   end
   return problems.list(warnings)
 end
 
-local function build(faults, grammar, limits)
-  local pack = packer.new(faults)
-  local packed, unused = PACK[input_of(grammar, faults)](grammar, pack, faults, limits)
-  if #faults > 0 then return nil end
-  local tables, found, conflicts = core.build(packed, limits.packed)
-  for _, problem in ipairs(found or {}) do faults:put(located(problem, pack)) end
-  for _, probe in ipairs(tables and grammar.probes or {}) do
-    if not tables:same_value(probe.type, probe[1], probe[2]) then faults:add(probe.at, "%s", probe.complaint) end
+local function check_values(checks, built, context)
+  for _, check in ipairs(checks) do
+    local first = built:read(check.type, check[1].value, check[1].bindings)
+    local second = built:read(check.type, check[2].value, check[2].bindings)
+    if not (first and second and first.key == second.key) then context:add(check.at, "%s", check.message) end
   end
-  return { tables = tables, packed = packed, grammar = grammar, limits = limits,
-    warnings = warnings_of(unused, conflicts or {}, pack, limits) }
 end
 
----A grammar from a schema has `from_schema`, and `probes`: pairs of texts that must be one value of a type.
 ---@param grammar ubnf.Grammar
----@param limits ubnf.Limits
----@return ubnf.Compiled?, ubnf.Problems?
-function compile.grammar(grammar, limits) return budget.run(limits, build, grammar, limits) end
+---@param context ubnf.Context
+---@return ubnf.Compiled? compiled nil after a problem
+function compile.grammar(grammar, context)
+  context:begin("checking the grammar", grammar.at)
+  local pack, packed, unused = PACK[input_of(grammar, context)](grammar, context)
+  if context:has_problems() then return nil end
+  local tables, found, conflicts = core.build(packed, context.limits.packed)
+  for _, problem in ipairs(found or {}) do context:put(located(problem, pack)) end
+  if not tables then return nil end
+  if grammar.value_checks then check_values(grammar.value_checks, type_table.of(tables, pack), context) end
+  return { tables = tables, packed = packed, grammar = grammar, limits = context.limits,
+    warnings = warnings_of(unused, conflicts, pack, context.limits.problems) }
+end
+
+-- Reads UBNF, and runs a job on its tree in the same context.
+local function with_tree(bytes, file, bounds, job)
+  local text, found = source.read(bytes, file)
+  if not text then return nil, found end
+  return compilation.run(bounds, text:site(1), function(context)
+    local grammar = read.grammar(text, context)
+    if not context:has_problems() then return job(grammar, context, text.text) end
+  end)
+end
 
 ---@param bytes string UBNF
 ---@param file string?
----@param limits ubnf.Limits
+---@param bounds ubnf.Limits
 ---@return ubnf.Compiled?, ubnf.Problems?
-function compile.text(bytes, file, limits)
-  local text, found = source.read(bytes, file)
-  if not text then return nil, found end
-  local grammar, compiled
-  grammar, found = budget.run(limits, function(faults) return read.grammar(text, faults) end)
-  if not grammar then return nil, found end
-  compiled, found = compile.guarded(grammar.at, compile.grammar, grammar, limits)
-  if compiled then compiled.text = text.text end
-  return compiled, found
+function compile.text(bytes, file, bounds)
+  return with_tree(bytes, file, bounds, function(grammar, context, text)
+    local compiled = compile.grammar(grammar, context)
+    if compiled then compiled.text = text end
+    return compiled
+  end)
 end
 
 ---The tree of a compiled grammar, which one that was loaded from a saved parser has to read first.
@@ -114,9 +139,28 @@ end
 ---@return ubnf.Grammar?, ubnf.Problems?
 function compile.tree_of(compiled)
   if compiled.grammar then return compiled.grammar end
-  local again, found = compile.text(compiled.text, nil, compiled.limits)
-  compiled.grammar = again and again.grammar
+  local found
+  compiled.grammar, found = with_tree(compiled.text, nil, compiled.limits, function(grammar) return grammar end)
   return compiled.grammar, found
 end
+
+---The model of a compiled XML grammar. Most parsers are never asked for it, so it is not kept from the compiling.
+---@param compiled ubnf.Compiled
+---@return ubnf.XmlModel?, ubnf.Problems?
+function compile.model_of(compiled)
+  if compiled.model then return compiled.model end
+  local grammar, found = compile.tree_of(compiled)
+  if not grammar then return nil, found end
+  compiled.model, found = compilation.run(compiled.limits, grammar.at, function(context)
+    context:begin "checking the grammar"
+    return xml_model.build(grammar, context)
+  end)
+  return compiled.model, found
+end
+
+---The grammar that takes any well-formed XML.
+---@type ubnf.Compiled
+compile.ANY_XML =
+  assert(compile.text("(Input) := XML;\n<Document> := any element [Process=skip];\n", nil, limits.DEFAULTS))
 
 return compile

@@ -1,4 +1,6 @@
 -- Writes the packed form of a grammar, which csrc/table/unpack.c reads: the parts that all grammars have.
+local ascii = require "ubnf.base.ascii"
+local core = require "ubnf.core"
 local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
 
@@ -6,26 +8,10 @@ local packer = {}
 
 -- Raise this whenever a released version would pack some grammar differently, or read a packed one differently.
 -- A saved parser with another number is rebuilt from its text.
-packer.VERSION = 2
+packer.VERSION = 3
 
----A tree of sequence, choice, all and some (lists of items), repeat (item, min, max, lazy) and leaf (a `leaf` number
----from 0, or a `set` of characters).
----@alias ubnf.Expression table
-
-local function numbered(names)
-  local numbers = {}
-  for i, name in ipairs(names) do numbers[name] = i - 1 end
-  return numbers
-end
-
----Numbers names from 0, as C numbers an enumeration.
----@type fun(names: string[]): table<string, integer>
-packer.numbered = numbered
-
-local INPUTS = numbered { "text", "xml", "none" }
-local KINDS = numbered { "leaf", "sequence", "choice", "repeat", "all", "some", "lazy" }
-local VARIETIES = numbered { "builtin", "restriction", "list", "union" }
-local FACETS = numbered(types.FACETS)
+local INPUTS, KINDS = core.enums.inputs, core.enums.node_kinds
+local VARIETIES, FACETS = core.enums.varieties, core.enums.facets
 local DEEPEST_EXPRESSION = 500
 local BATCH = 200
 local BATCH_FORMAT = "<" .. ("I4"):rep(BATCH)
@@ -59,19 +45,25 @@ local function add_bytes(parts, words)
 end
 
 ---@class ubnf.Packer
+---@field context ubnf.Context
+---@field type_numbers table<ubnf.Type, integer>
 ---@field sites ubnf.Site[] by the numbers that the core's problems have
 local Packer = {}
 Packer.__index = Packer
 
----@param faults ubnf.Faults
+---@param context ubnf.Context
+---@param namespaces ubnf.Bindings? the grammar's, which a value has unless it has its own
 ---@return ubnf.Packer
-function packer.new(faults)
-  return setmetatable({
-    faults = faults, sites = {},
+function packer.new(context, namespaces)
+  local pack = setmetatable({
+    context = context, sites = {},
     strings = {}, string_numbers = { [""] = 0 },
     sets = {}, set_numbers = {},
+    binding_words = packer.words(), binding_count = 0, binding_numbers = {},
     types = packer.words(), type_count = 0, type_numbers = {},
   }, Packer)
+  pack:bindings(namespaces or {})
+  return pack
 end
 
 ---@param text string
@@ -109,6 +101,23 @@ function Packer:set(set)
   return numbers[set]
 end
 
+---The number of some namespace bindings. The grammar's own are number 0.
+---@param bindings ubnf.Bindings?
+---@return integer
+function Packer:bindings(bindings)
+  if not bindings then return 0 end
+  if not self.binding_numbers[bindings] then
+    local prefixes = ascii.sorted_keys(bindings)
+    local lacks_xml = self.binding_count > 0 and not bindings.xml
+    self.binding_words:put(#prefixes + (lacks_xml and 1 or 0))
+    if lacks_xml then self.binding_words:put(self:string "xml", self:string(types.XML)) end
+    for _, prefix in ipairs(prefixes) do self.binding_words:put(self:string(prefix), self:string(bindings[prefix])) end
+    self.binding_numbers[bindings] = self.binding_count
+    self.binding_count = self.binding_count + 1
+  end
+  return self.binding_numbers[bindings]
+end
+
 local function put_node(self, words, node, depth)
   local kind = node.kind
   if depth >= DEEPEST_EXPRESSION then return false end
@@ -130,16 +139,18 @@ end
 
 ---@param words ubnf.Words
 ---@param expression ubnf.Expression
----@param at ubnf.Site? for the fault, if it is too deep
+---@param at ubnf.Site? for the problem, if it is too deep
 function Packer:expression(words, expression, at)
   if put_node(self, words, expression, 0) then return end
-  self.faults:put(problems.new("limit", at, "groups that nest more than %d deep are not supported", DEEPEST_EXPRESSION))
+  self.context:put(problems.new("limit", at, "groups that nest more than %d deep are not supported",
+    DEEPEST_EXPRESSION))
 end
 
 local function put_facets(self, facets)
   self.types:put(#facets)
   for _, facet in ipairs(facets) do
-    self.types:put(self:site(facet.at), FACETS[facet.name], self:string(facet.value))
+    self.types:put(self:site(facet.at), FACETS[types.TAG_OF_FACET[facet.name]], self:string(facet.value),
+      self:bindings(facet.bindings))
     if facet.expression then self:expression(self.types, facet.expression, facet.at) end
   end
 end
@@ -161,16 +172,16 @@ function Packer:type(simple)
 end
 
 ---@param input "text"|"xml"|"none" the last for types alone
----@param before_types ubnf.Words[]
----@param after_types ubnf.Words[]
+---@param rest ubnf.Words[] what only that kind of grammar has
 ---@return string
-function Packer:finish(input, before_types, after_types)
+function Packer:finish(input, rest)
   local parts = { ("<I4I4"):pack(INPUTS[input], #self.strings), table.concat(self.strings),
     ("<I4"):pack(#self.sets), table.concat(self.sets) }
-  for _, words in ipairs(before_types) do add_bytes(parts, words) end
+  parts[#parts + 1] = ("<I4"):pack(self.binding_count)
+  add_bytes(parts, self.binding_words)
   parts[#parts + 1] = ("<I4"):pack(self.type_count)
   add_bytes(parts, self.types)
-  for _, words in ipairs(after_types) do add_bytes(parts, words) end
+  for _, words in ipairs(rest) do add_bytes(parts, words) end
   return table.concat(parts)
 end
 

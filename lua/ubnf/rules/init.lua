@@ -25,9 +25,9 @@ function Rules:__tostring()
   return ("ubnf.rules %s, on %s"):format(made.origin, made.parser or "any well-formed XML")
 end
 
-local function checker_for(made, faults)
-  if not made.parser or made.parser == require "ubnf".xml then return nil end
-  return require "ubnf.xpath.schema".checker(parsers.compiled(made.parser), made.limits, faults)
+local function checker_for(made, log)
+  if not made.parser or made.parser == parsers.xml then return nil end
+  return require "ubnf.xpath.schema".checker(parsers.compiled(made.parser), made.limits, log)
 end
 
 local function host_functions(given)
@@ -40,24 +40,24 @@ local function host_functions(given)
 end
 
 -- Sets the parser, if the program has a schema of its own, and gives where its rules start.
-local function take_schema(made, source, faults)
+local function take_schema(made, source, log)
   local schema, rest = read.schema(source.text)
   if schema and made.parser then
-    faults:add(source:site(1), "these rules have a schema of their own, so no other can be given")
+    log:add(source:site(1), "these rules have a schema of their own, so no other can be given")
   elseif schema then
     local compiled, found = require "ubnf.xsd".compile({ { bytes = schema, file = source.file } }, {}, made.limits)
     made.parser = compiled and parsers.new(compiled)
-    for _, problem in ipairs(found or {}) do faults:put(problem) end
+    for _, problem in ipairs(found or {}) do log:put(problem) end
   end
   return rest
 end
 
-local function compile_program(made, bytes, file, hosts, faults)
+local function compile_program(made, bytes, file, hosts, log)
   local source, found = sources.read(bytes, file)
-  if not source then return faults:put(found[1]) end
-  local tree, at, complaint = read.program(source.text, take_schema(made, source, faults))
-  if not tree then return faults:add(source:site(at), "%s", complaint) end
-  return program.compile(tree, { source = source, faults = faults, checker = checker_for(made, faults) }, hosts)
+  if not source then return log:put(found[1]) end
+  local tree, at, message = read.program(source.text, take_schema(made, source, log))
+  if not tree then return log:add(source:site(at), "%s", message) end
+  return program.compile(tree, { source = source, log = log, checker = checker_for(made, log) }, hosts)
 end
 
 -- The text of a program, and the name of its file.
@@ -81,19 +81,19 @@ end
 function rules.new(source, given)
   given = options.check(given, OPTIONS)
   local base = given.parser and parsers.compiled(given.parser).limits
-  local made, faults = { parser = given.parser, limits = limits.merge(given.limits, base) }, problems.faults()
+  local made, log = { parser = given.parser, limits = limits.merge(given.limits, base) }, problems.log()
   made.given_limits = given.limits
   local hosts = host_functions(given.functions)
   if type(source) == "table" and not getmetatable(source) then
     made.origin = ("in Lua (%d)"):format(#source)
-    made.code = lua_rules.compile(source, checker_for(made, faults), faults)
+    made.code = lua_rules.compile(source, checker_for(made, log), log)
   else
     local bytes, file = whole_text(source)
     if not bytes then return nil, file end
     made.origin = file and "from " .. problems.printable(file) or "in CheckXML"
-    made.code = compile_program(made, bytes, file, hosts, faults)
+    made.code = compile_program(made, bytes, file, hosts, log)
   end
-  if #faults > 0 then return nil, faults:list(made.limits) end
+  if #log > 0 then return nil, log:list(made.limits) end
   return setmetatable({ [INSIDE] = made }, Rules)
 end
 
@@ -130,10 +130,10 @@ function methods:check(source, given)
     options.check(given, { limits = OPTIONS.limits })
     run_over(made, source, run_limits, found)
   else
-    local array, faults = (made.parser or require "ubnf".xml):parse(source, parse_options(made, given or {}))
-    if not array then return nil, faults end
+    local array, log = (made.parser or parsers.xml):parse(source, parse_options(made, given or {}))
+    if not array then return nil, log end
     -- A host's function may keep a part of the array, so only the collector closes it.
-    found = run_over(made, array, run_limits, faults or found)
+    found = run_over(made, array, run_limits, log or found)
   end
   if #found == 0 then return true end
   return nil, problems.list(found, type(source) == "table" and source.path or nil)

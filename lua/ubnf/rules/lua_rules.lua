@@ -13,15 +13,15 @@ local function site_of(check)
   return info and info.linedefined > 0 and { file = info.short_src, line = info.linedefined } or {}
 end
 
-local function compile_rule(rule, number, namespaces, checker, faults)
+local function compile_rule(rule, number, namespaces, checker, log)
   if type(rule) ~= "table" or not options.check(rule, FIELDS).check then
     problems.misuse("rule %d must be a table with a function `check`", number)
   end
   local site, context = site_of(rule.check), rule.context or "/"
-  local function fault(_, format, ...) faults:add(site, "the context of rule %d: %s", number, format:format(...)) end
-  local compiled, read = xpath.compile(context, { namespaces = namespaces, fault = fault })
-  if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then fault(1, "%s finds no nodes", context) end
-  if compiled and checker then checker:check(read, checker.root, fault) end
+  local function report(_, format, ...) log:add(site, "the context of rule %d: %s", number, format:format(...)) end
+  local compiled, read = xpath.compile(context, { namespaces = namespaces, report = report })
+  if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then report(1, "%s finds no nodes", context) end
+  if compiled and checker then checker:check(read, checker.root, report) end
   return { site = site, check = rule.check, number = number, context = context, find = compiled and compiled.evaluate }
 end
 
@@ -46,12 +46,12 @@ end
 
 ---@param list table[] may have `namespaces`, by prefix
 ---@param checker ubnf.PathChecker?
----@param faults ubnf.Faults
----@return fun(run: ubnf.Run) code not to be run if there are faults
-function lua_rules.compile(list, checker, faults)
+---@param log ubnf.ProblemLog
+---@return fun(run: ubnf.Run) code not to be run if there are log
+function lua_rules.compile(list, checker, log)
   local rules, namespaces = {}, list.namespaces or {}
   local prefixes = xpath.prefixes(namespaces)
-  for i, rule in ipairs(list) do rules[i] = compile_rule(rule, i, namespaces, checker, faults) end
+  for i, rule in ipairs(list) do rules[i] = compile_rule(rule, i, namespaces, checker, log) end
   for key in pairs(list) do
     if not rules[key] and key ~= "namespaces" then
       problems.misuse("rules must be a list, but it has the key %s", key)

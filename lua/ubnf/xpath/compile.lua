@@ -18,13 +18,13 @@ local values = require "ubnf.xpath.values"
 
 ---@class ubnf.XPathScope
 ---@field namespaces table<string, string>
----@field fault fun(at: integer, format: string, ...)
+---@field report fun(at: integer, format: string, ...)
 ---@field variable (fun(name: string, at: integer): function?)? gives a function from the run to the value
 
 local MOST_ARGUMENTS = 200
 local CONTEXT = { kind = "path", steps = {} }
 
--- For one evaluation, and for each operand. What depends on the values is paid for where they are used.
+-- For one evaluation, and for each operand. What depends on the values is charged for where they are used.
 local STEPS = { literal = 1, variable = 5, negation = 4, arithmetic = 0, comparison = 0, ["or"] = 1, ["and"] = 1,
   union = 8, call = 3, path = 3 }
 local OPERAND_STEPS = { arithmetic = 4, comparison = 5, ["or"] = 2, ["and"] = 2, call = 3 }
@@ -40,7 +40,7 @@ local function operand(made, node, scope, wanted)
   local evaluate, convert = compiled.evaluate, values[wanted]
   if wanted == "any" or wanted == compiled.type and wanted ~= "string" then return evaluate end
   if convert then return function(run, ...) return convert(run, evaluate(run, ...)) end end
-  if compiled.type ~= "any" then scope.fault(node.at, "nodes are needed here, but this is a %s", compiled.type) end
+  if compiled.type ~= "any" then scope.report(node.at, "nodes are needed here, but this is a %s", compiled.type) end
   return function(run, ...)
     local value = evaluate(run, ...)
     return values.is_nodes(value) and value or run:fail("$%s is no node", node.name)
@@ -62,7 +62,7 @@ end
 function KINDS.variable(made, node, scope)
   made.needs.variable = true
   if scope.variable then return "any", scope.variable(node.name, node.at) end
-  scope.fault(node.at, "$%s is not defined; only paths in rules have variables", node.name)
+  scope.report(node.at, "$%s is not defined; only paths in rules have variables", node.name)
   return "any"
 end
 
@@ -122,11 +122,11 @@ end
 
 function KINDS.call(made, node, scope)
   local name, defined, list = node.name, functions[node.name], {}
-  local fault = not defined and ("XPath has no function %s%s"):format(name,
+  local report = not defined and ("XPath has no function %s%s"):format(name,
     problems.suggest(name, ascii.sorted_keys(functions)))
-    or cursor.count_fault(name, #node, defined.least, defined.most)
+    or cursor.count_problem(name, #node, defined.least, defined.most)
     or #node > MOST_ARGUMENTS and ("a call may have at most %d arguments"):format(MOST_ARGUMENTS)
-  if fault then return "any", scope.fault(node.at, "%s", fault) end
+  if report then return "any", scope.report(node.at, "%s", report) end
   for i, argument in ipairs(not node[1] and defined.takes_context and { CONTEXT } or node) do
     list[i] = operand(made, argument, scope, defined[math.min(i, #defined)])
   end
@@ -155,7 +155,7 @@ end
 local function resolve_prefix(step, scope)
   step.uri = step.prefix and (scope.namespaces[step.prefix] or step.prefix == "xml" and tree.XML_NAMESPACE) or nil
   if step.prefix and not step.uri then
-    scope.fault(step.at, 'the prefix %s is not declared; in rules, add NAMESPACE %s = "..."', step.prefix, step.prefix)
+    scope.report(step.at, 'the prefix %s is not declared; in rules, add NAMESPACE %s = "..."', step.prefix, step.prefix)
   end
 end
 
@@ -206,7 +206,7 @@ local function once(evaluate, size)
   return function(run)
     local known = run.known[evaluate]
     if known == nil then
-      run:spend(size)
+      run:charge(size)
       known = evaluate(run)
       run.known[evaluate] = known
     end
@@ -216,7 +216,7 @@ end
 
 ---@param node table
 ---@param scope ubnf.XPathScope
----@return ubnf.XPath compiled not to be run if the scope was given a fault
+---@return ubnf.XPath compiled not to be run if the scope was given a report
 function compile(node, scope)
   local made = { needs = {}, size = STEPS[node.kind] + #node * (OPERAND_STEPS[node.kind] or 0) }
   made.type, made.evaluate = KINDS[node.kind](made, node, scope)

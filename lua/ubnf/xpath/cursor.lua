@@ -1,6 +1,6 @@
 -- What the readers of rules and of XPath share: a cursor over the tokens that an LPeg pattern finds.
 local lpeg = require "lpeg"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 
 local cursor = {}
 
@@ -18,11 +18,11 @@ local TYPOGRAPHIC = { ["“"] = true, ["”"] = true, ["„"] = true, ["‘"] = 
 local Cursor = {}
 Cursor.__index = Cursor
 
-local Complaint = {}
+local Raised = {}
 
 cursor.TYPOGRAPHIC = lpeg.P(false)
 for quote in pairs(TYPOGRAPHIC) do cursor.TYPOGRAPHIC = cursor.TYPOGRAPHIC + quote end
-local BEFORE_TYPOGRAPHIC = ready((1 - cursor.TYPOGRAPHIC - "\n") ^ 0 * cursor.TYPOGRAPHIC)
+local BEFORE_TYPOGRAPHIC = precompile((1 - cursor.TYPOGRAPHIC - "\n") ^ 0 * cursor.TYPOGRAPHIC)
 
 ---A pattern for tokens of one kind.
 ---@param kind string
@@ -36,13 +36,13 @@ function cursor.token(kind, pattern) return lpeg.Cc(kind) * lpeg.C(pattern) end
 ---@return userdata
 function cursor.lexer(blank, tokens)
   local stray = cursor.token("stray", lpeg.P(1) * lpeg.R "\128\191" ^ 0)
-  return ready(blank ^ 0 * lpeg.Cp() * (tokens + cursor.token("end", -lpeg.P(1)) + stray) * lpeg.Cp())
+  return precompile(blank ^ 0 * lpeg.Cp() * (tokens + cursor.token("end", -lpeg.P(1)) + stray) * lpeg.Cp())
 end
 
 ---Ends the reading.
 ---@param at integer
 ---@param format string
-function cursor.complain(at, format, ...) error(setmetatable({ at = at, message = format:format(...) }, Complaint)) end
+function cursor.raise(at, format, ...) error(setmetatable({ at = at, message = format:format(...) }, Raised)) end
 
 ---Moves on, and gives the text of the token that it leaves.
 ---@return string
@@ -51,10 +51,10 @@ function Cursor:next()
   self.used = self.after
   self.at, self.kind, self.text, self.after = self.lexer:match(self.source, self.after)
   if self.kind == "stray" and TYPOGRAPHIC[self.text] then
-    cursor.complain(self.at, '%s is a typographic quote, as word processors write; use a plain " instead', self.text)
+    cursor.raise(self.at, '%s is a typographic quote, as word processors write; use a plain " instead', self.text)
   elseif self.kind == "stray" and self.text:find "^[\"'#]" then
     local typographic = BEFORE_TYPOGRAPHIC:match(self.source, self.at) and self.text ~= "#"
-    cursor.complain(self.at, "this %s is never closed%s", self.text,
+    cursor.raise(self.at, "this %s is never closed%s", self.text,
       typographic and "; a typographic quote does not close it" or "")
   end
   return text
@@ -74,7 +74,7 @@ function Cursor:refuse(wanted)
   if self.kind == "stray" and #found > 1 and utf8.len(found) then
     found = ("%s (U+%04X)"):format(found, utf8.codepoint(found))
   end
-  cursor.complain(self.at, "expected %s, but found %s", wanted, found)
+  cursor.raise(self.at, "expected %s, but found %s", wanted, found)
 end
 
 ---@param text string
@@ -85,7 +85,7 @@ function Cursor:need(text) return self:take(text) or self:refuse(text) end
 ---@return any
 function Cursor:nested(read)
   self.depth = self.depth + 1
-  if self.depth > DEEPEST then cursor.complain(self.at, "this is nested more than %d levels deep", DEEPEST) end
+  if self.depth > DEEPEST then cursor.raise(self.at, "this is nested more than %d levels deep", DEEPEST) end
   local result = read(self)
   self.depth = self.depth - 1
   return result
@@ -133,17 +133,17 @@ function cursor.read(lexer, source, from, read)
     return read(self)
   end)
   if good then return result end
-  if getmetatable(result) ~= Complaint then error(result, 0) end
+  if getmetatable(result) ~= Raised then error(result, 0) end
   return nil, result.at, result.message
 end
 
----The fault in a call's number of arguments, if there is one.
+---The problem in a call's number of arguments, if there is one.
 ---@param name string
 ---@param given integer
 ---@param least integer
 ---@param most number
 ---@return string?
-function cursor.count_fault(name, given, least, most)
+function cursor.count_problem(name, given, least, most)
   if given >= least and given <= most then return nil end
   local wanted = least == most and least or most == math.huge and "at least " .. least or least .. " or " .. most
   return ("%s takes %s argument%s, not %d"):format(name, wanted, wanted == 1 and "" or "s", given)

@@ -3,19 +3,19 @@ local core = require "ubnf.core"
 local number = require "ubnf.xpath.number"
 local tree = require "ubnf.xpath.tree"
 
-local moment = {}
+local date_time = {}
 
 local TRY_STEPS, NEW_STEPS = 5, 10
 
----@class ubnf.Moment
+---@class ubnf.DateTime
 ---@field text string
 ---@field seconds ubnf.Number since 1970, or since midnight
 ---@field sort "date"|"time"
-local Moment = {}
+local DateTime = {}
 
 ---@param value any
 ---@return boolean
-function moment.is(value) return getmetatable(value) == Moment end
+function date_time.is(value) return getmetatable(value) == DateTime end
 
 local function with_fraction(run, seconds, fraction)
   -- Joining the digits is quicker than a long sum.
@@ -25,14 +25,14 @@ end
 
 ---@param run ubnf.Run
 ---@param value any
----@return ubnf.Moment? moment nil unless the value is one, or its text
-function moment.from(run, value)
-  if type(value) ~= "string" then return moment.is(value) and value or nil end
-  local seconds, fraction, sort = core.read_moment(value)
-  run:spend((seconds and TRY_STEPS + NEW_STEPS or TRY_STEPS) + #value // tree.BYTES_A_STEP)
+---@return ubnf.DateTime? date_time nil unless the value is one, or its text
+function date_time.from(run, value)
+  if type(value) ~= "string" then return date_time.is(value) and value or nil end
+  local seconds, fraction, sort = core.read_date_time(value)
+  run:charge((seconds and TRY_STEPS + NEW_STEPS or TRY_STEPS) + #value // tree.BYTES_A_STEP)
   if not seconds then return nil end
   if fraction ~= "" then seconds = with_fraction(run, seconds, fraction) end
-  return setmetatable({ text = value, seconds = seconds, sort = sort }, Moment)
+  return setmetatable({ text = value, seconds = seconds, sort = sort }, DateTime)
 end
 
-return moment
+return date_time

@@ -1,9 +1,9 @@
 -- XPath's functions. Each lists the types of its parameters; `call` gets the run and the converted arguments.
--- The conversion pays for one quick pass over a string, and a function that does more pays for the rest.
+-- The conversion charges for one quick pass over a string, and a function that does more charges for the rest.
 local ascii = require "ubnf.base.ascii"
 local lpeg = require "lpeg"
 local number = require "ubnf.xpath.number"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 local tree = require "ubnf.xpath.tree"
 local values = require "ubnf.xpath.values"
 
@@ -44,7 +44,7 @@ define("lang", "boolean", "string", function(run, wanted, node)
     local found = tree.find(run, element, "attribute", "attribute", "lang", tree.XML_NAMESPACE)[1]
     if found then
       local start = values.text_of(run, found):sub(1, #wanted + 1)
-      run:spend(20 + 4 * #wanted)
+      run:charge(20 + 4 * #wanted)
       return ascii.lower(start .. "-"):sub(1, #wanted + 1) == ascii.lower(wanted .. "-")
     end
   end
@@ -54,7 +54,7 @@ end)
 local function name_of(run, node)
   if not node then return "", "" end
   local name, uri = run.tree:name(node)
-  run:spend(6 + (#name + #uri) // tree.BYTES_A_STEP)
+  run:charge(6 + (#name + #uri) // tree.BYTES_A_STEP)
   return name, uri
 end
 
@@ -63,13 +63,13 @@ define("namespace-uri", "string", "nodes.", function(run, nodes) return (select(
 define("name", "string", "nodes.", function(run, nodes)
   local name, uri = name_of(run, nodes[1])
   local prefix = uri == tree.XML_NAMESPACE and "xml" or run.prefixes and run.prefixes[uri]
-  return prefix and run:paid(prefix .. ":" .. name) or name
+  return prefix and run:charged(prefix .. ":" .. name) or name
 end)
 
 local function is_id(run, attribute)
   local name, uri = name_of(run, attribute)
   local is_typed_so, visits = run.tree:is_id(attribute)
-  run:spend(4 + visits // tree.VISITS_A_STEP)
+  run:charge(4 + visits // tree.VISITS_A_STEP)
   return is_typed_so or name == "id" and uri == tree.XML_NAMESPACE
 end
 
@@ -90,20 +90,20 @@ define("id", "nodes", "any", function(run, wanted)
   run.ids = run.ids or elements_by_id(run)
   local ids, elements = run.ids, {}
   local function look_up(text)
-    run:spend(10 + #text)
+    run:charge(10 + #text)
     for id in text:gmatch(WORD) do elements[#elements + 1] = ids[id] end
   end
   if not values.is_nodes(wanted) then look_up(values.string(run, wanted)) end
   for _, node in ipairs(values.is_nodes(wanted) and wanted or {}) do look_up(values.text_of(run, node)) end
   local found = {}
-  run:spend(15)
+  run:charge(15)
   values.merge(run, found, {}, elements)
   return values.in_order(run, found)
 end)
 
 define("concat", "string", "string string string*", function(run, ...)
   local parts, length = { ... }, 0
-  run:spend(6 + 2 * #parts)
+  run:charge(6 + 2 * #parts)
   for _, part in ipairs(parts) do length = length + #part end
   if length > run.limits.value_length then
     run:exceed("a string is longer than %d bytes (limits.value_length)", run.limits.value_length)
@@ -113,7 +113,7 @@ end)
 
 -- A search may compare the whole part at every place.
 local function find(run, text, part)
-  run:spend(4 + #text * #part // 1024)
+  run:charge(4 + #text * #part // 1024)
   return text:find(part, 1, true)
 end
 
@@ -145,7 +145,7 @@ define("substring", "string", "string number number?", function(run, text, start
   local first = number.to_float(run, round(run, start))
   local after = length and first + number.to_float(run, round(run, length)) or math.huge
   if first ~= first or after ~= after then return "" end
-  run:spend(15)
+  run:charge(15)
   local characters = utf8.len(text)
   first, after = math.max(first, 1), math.min(after, (characters or #text) + 1)
   if first >= after then return "" end
@@ -156,15 +156,15 @@ end)
 define("string-length", "number", "string.", function(_, text) return length_of(text) end)
 
 local BLANKS = lpeg.S " \t\r\n" ^ 1
-local NORMALIZED = ready(lpeg.Cs((BLANKS / "") ^ -1 * (BLANKS * -1 / "" + BLANKS / " " + 1) ^ 0))
+local NORMALIZED = precompile(lpeg.Cs((BLANKS / "") ^ -1 * (BLANKS * -1 / "" + BLANKS / " " + 1) ^ 0))
 
 define("normalize-space", "string", "string.", function(run, text)
-  run:spend(4 + #text)
+  run:charge(4 + #text)
   return NORMALIZED:match(text)
 end)
 
 define("translate", "string", "string string string", function(run, text, from, to)
-  run:spend(15 + #text + 3 * #from)
+  run:charge(15 + #text + 3 * #from)
   local replacements, next_one = {}, to:gmatch(CHARACTER)
   for character in from:gmatch(CHARACTER) do
     local replacement = next_one() or ""
@@ -174,11 +174,11 @@ define("translate", "string", "string string string", function(run, text, from, 
 end)
 
 local function sum(run, nodes)
-  run:spend(20 + 3 * #nodes)
+  run:charge(20 + 3 * #nodes)
   local units, scale = run.tree:sum(nil, nodes)
   if units then return number.scaled(run, units, scale) end
   local total = 0
-  run:spend(4 * #nodes)
+  run:charge(4 * #nodes)
   for _, node in ipairs(nodes) do total = add(run, total, values.number_of(run, node)) end
   return total
 end

@@ -17,8 +17,8 @@ local NO_NAMESPACES = {}
 ---@param scope ubnf.XPathScope
 ---@return ubnf.XPath? compiled, table? tree
 function xpath.compile(text, scope)
-  local node, at, complaint = read(text)
-  if not node then return nil, scope.fault(at, "%s", complaint) end
+  local node, at, message = read(text)
+  if not node then return nil, scope.report(at, "%s", message) end
   return compile(node, scope), node
 end
 
@@ -40,10 +40,10 @@ end
 local function compile_text(text, namespaces)
   local read_text, found = source.read(text)
   if not read_text then return nil, found end
-  local faults = problems.faults()
+  local log = problems.log()
   local compiled = xpath.compile(read_text.text, { namespaces = namespaces,
-    fault = function(at, ...) faults:add(read_text:site(at), ...) end })
-  if #faults > 0 then return nil, faults:list(limits.DEFAULTS) end
+    report = function(at, ...) log:add(read_text:site(at), ...) end })
+  if #log > 0 then return nil, log:list(limits.DEFAULTS) end
   return compiled
 end
 

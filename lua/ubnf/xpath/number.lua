@@ -1,5 +1,5 @@
 -- The numbers of rules and XPath. Lua integers and decimals are exact; a float is a double, and makes its result one.
--- The price of an expression covers integers and floats. Work on decimals is paid for here.
+-- The cost of an expression covers integers and floats. Work on decimals is charged for here.
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
 local scaled = require "ubnf.base.scaled"
@@ -11,7 +11,7 @@ local math_type, is_decimal, from = math.type, decimal.is, decimal.from
 local read_scaled, decimal_of = core.read_scaled, decimal.scaled
 
 local MOST_DIGITS = 2000
-local QUICK = 1 << 31 -- sums and products of integers below this cannot overflow
+local SMALL = 1 << 31 -- sums and products of integers below this cannot overflow
 local SHORT_BOUND, SHORT_SCALE = scaled.BOUND, 2 * scaled.DIGITS
 
 local NEW_STEPS = 7 -- for making a decimal
@@ -56,7 +56,7 @@ end
 ---@return ubnf.Number
 function number.scaled(run, units, scale)
   if scale == 0 then return units end
-  run:spend(NEW_STEPS)
+  run:charge(NEW_STEPS)
   return of_scaled(units, scale)
 end
 
@@ -66,12 +66,12 @@ end
 local function to_float(run, value)
   if type(value) == "number" then return value + 0.0 end
   local float = math_type(value.units) and scaled.to_float(value.units, value.scale)
-  run:spend(float and GLANCE_STEPS or CONVERSION_STEPS + length_of(value) // BYTES_A_STEP)
+  run:charge(float and GLANCE_STEPS or CONVERSION_STEPS + length_of(value) // BYTES_A_STEP)
   return float or value:tonumber()
 end
 number.to_float = to_float
 
----For the text of a program, which no run pays for.
+---For the text of a program, which no run charges for.
 ---@param text string
 ---@return ubnf.Number? value exact; nil if the text is no number
 function number.literal(text)
@@ -80,9 +80,9 @@ function number.literal(text)
 end
 
 local function read_long(run, text)
-  run:spend(2 * CONVERSION_STEPS + #text // BYTES_A_STEP)
+  run:charge(2 * CONVERSION_STEPS + #text // BYTES_A_STEP)
   local value = decimal.read(text)
-  if value then run:spend(length_of(value) // BYTES_A_STEP) end
+  if value then run:charge(length_of(value) // BYTES_A_STEP) end
   return value
 end
 
@@ -92,11 +92,11 @@ end
 function number.read(run, text)
   local units, scale = read_scaled(text)
   if units then
-    run:spend(scale == 0 and GLANCE_STEPS or GLANCE_STEPS + NEW_STEPS)
+    run:charge(scale == 0 and GLANCE_STEPS or GLANCE_STEPS + NEW_STEPS)
     return scale == 0 and units or decimal_of(units, scale)
   end
   local after = text:match "^[0-9. \t\r\n+eE-]*()"
-  run:spend(GLANCE_STEPS + after // BYTES_A_STEP)
+  run:charge(GLANCE_STEPS + after // BYTES_A_STEP)
   local value = after > #text and after > 1 and read_long(run, text)
   return value and narrowed(value) or nil
 end
@@ -109,10 +109,10 @@ function number.typed_value(run, node)
   local value, form, visits = run.tree:value(node)
   local steps = GLANCE_STEPS + visits // VISITS_A_STEP
   if math_type(form) then
-    run:spend(steps + NEW_STEPS)
+    run:charge(steps + NEW_STEPS)
     return form == 0 and value or decimal_of(value, form)
   end
-  run:spend(type(value) == "string" and steps + #value // BYTES_A_STEP or steps)
+  run:charge(type(value) == "string" and steps + #value // BYTES_A_STEP or steps)
   if form == "digits" then return read_long(run, value) end
   return value, form
 end
@@ -127,7 +127,7 @@ function number.is_zero(value) return value == 0 or type(value) == "table" and v
 
 local function as_decimal(run, value)
   if type(value) == "table" then return value end
-  run:spend(math_type(value) == "float" and FLOAT_DIGITS_STEPS or NEW_STEPS)
+  run:charge(math_type(value) == "float" and FLOAT_DIGITS_STEPS or NEW_STEPS)
   return from(value)
 end
 
@@ -139,7 +139,7 @@ function number.text(run, value)
   if value ~= value then return "NaN" end
   if not number.is_finite(value) then return value > 0 and "Infinity" or "-Infinity" end
   local text = tostring(math_type(value) == "integer" and value or as_decimal(run, value))
-  run:spend((math_type(value) == "integer" and NEW_STEPS or CONVERSION_STEPS) + #text // BYTES_A_STEP)
+  run:charge((math_type(value) == "integer" and NEW_STEPS or CONVERSION_STEPS) + #text // BYTES_A_STEP)
   return text
 end
 
@@ -177,20 +177,20 @@ local function operation(name, on_floats, on_integers, short_steps, long_steps)
     if first == "float" or second == "float" then
       return on_floats(first and a + 0.0 or to_float(run, a), second and b + 0.0 or to_float(run, b), run)
     end
-    if on_integers and first and second and a < QUICK and a > -QUICK and b < QUICK and b > -QUICK then
+    if on_integers and first and second and a < SMALL and a > -SMALL and b < SMALL and b > -SMALL then
       return on_integers(a, b)
     end
     local x, x_scale = short(a)
     local y, y_scale = short(b)
     if x and y then
       local units, scale = on_short(x, x_scale, y, y_scale)
-      run:spend(type(units) == "string" and FULL_QUOTIENT_STEPS or short_steps)
-      if name == "divide" and (y >= WIDE_DIVISOR or y <= -WIDE_DIVISOR) then run:spend(FULL_QUOTIENT_STEPS) end
+      run:charge(type(units) == "string" and FULL_QUOTIENT_STEPS or short_steps)
+      if name == "divide" and (y >= WIDE_DIVISOR or y <= -WIDE_DIVISOR) then run:charge(FULL_QUOTIENT_STEPS) end
       if units then return of_scaled(units, scale) end
     end
     a, first = long(run, a)
     b, second = long(run, b)
-    run:spend(long_steps(first, second))
+    run:charge(long_steps(first, second))
     return narrowed(on_long(a, b))
   end
 end
@@ -203,7 +203,7 @@ local function divide(a, b) return a / b end
 -- The C library takes a turn for each bit of the quotient.
 local function float_remainder(a, b, run)
   local bits = math.log(math.abs(a), 2) - math.log(math.abs(b), 2)
-  run:spend(SHORT_STEPS + (bits > 0 and bits < math.huge and math.floor(bits) // 4 or 0))
+  run:charge(SHORT_STEPS + (bits > 0 and bits < math.huge and math.floor(bits) // 4 or 0))
   return math.fmod(a, b)
 end
 
@@ -223,7 +223,7 @@ number.OPERATIONS = {
 -- The operand of work that only copies digits.
 local function copied(run, value)
   local operand, digits = long(run, value)
-  run:spend(CONVERSION_STEPS + digits // BYTES_A_STEP)
+  run:charge(CONVERSION_STEPS + digits // BYTES_A_STEP)
   return operand
 end
 
@@ -235,7 +235,7 @@ function number.negate(run, value)
   local units, scale = short(value)
   if not units then return narrowed(-copied(run, value)) end
   if scale == 0 then return -units end
-  run:spend(SHORT_STEPS)
+  run:charge(SHORT_STEPS)
   return decimal_of(-units, scale)
 end
 
@@ -251,11 +251,11 @@ function number.compare(run, a, b)
     local x, x_scale = short(a)
     local y, y_scale = short(b)
     if x and y then
-      run:spend(GLANCE_STEPS + 2)
+      run:charge(GLANCE_STEPS + 2)
       return scaled.compare(x, x_scale, y, y_scale)
     end
     a, b = as_decimal(run, a), as_decimal(run, b)
-    run:spend(LONG_COMPARISON_STEPS + (length_of(a) + length_of(b)) // COMPARED_DIGITS_A_STEP)
+    run:charge(LONG_COMPARISON_STEPS + (length_of(a) + length_of(b)) // COMPARED_DIGITS_A_STEP)
     return decimal.compare(a, b)
   end
   return a < b and -1 or a > b and 1 or a == b and 0 or number.NAN
@@ -290,7 +290,7 @@ function number.ceil(run, value)
 end
 
 local function round_float(run, value, places)
-  run:spend(GLANCE_STEPS)
+  run:charge(GLANCE_STEPS)
   return scaled.round_float(value, places) or to_float(run, copied(run, value):round(places))
 end
 
@@ -304,7 +304,7 @@ function number.round(run, value, places)
   local units, scale = short(value)
   if units then units, scale = scaled.round(units, scale, places) end
   if not units then return narrowed(copied(run, value):round(places)) end
-  run:spend(NEW_STEPS)
+  run:charge(NEW_STEPS)
   return of_scaled(units, scale)
 end
 

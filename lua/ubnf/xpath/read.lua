@@ -33,8 +33,8 @@ end
 local function axis_of(c)
   if c:take "@" then return "attribute" end
   if c.kind ~= "name" or c:peek() ~= "::" then return "child" end
-  if c.text == "namespace" then cursor.complain(c.at, "the namespace axis is not supported") end
-  if not tree.AXES[c.text] then cursor.complain(c.at, "there is no axis %s", c.text) end
+  if c.text == "namespace" then cursor.raise(c.at, "the namespace axis is not supported") end
+  if not tree.AXES[c.text] then cursor.raise(c.at, "there is no axis %s", c.text) end
   local axis = c:next()
   c:next()
   return axis
@@ -50,7 +50,7 @@ local function step(c)
   if c.kind ~= "name" then c:refuse "the name of an element or attribute" end
   local name = c:next()
   if NODE_TYPES[name] and c:take "(" then
-    if not tree.KINDS[name] then cursor.complain(at, "%s() is not supported: arrays do not keep those", name) end
+    if not tree.KINDS[name] then cursor.raise(at, "%s() is not supported: arrays do not keep those", name) end
     read.test = name
     c:need ")"
   else
@@ -121,5 +121,5 @@ local function whole(c)
 end
 
 ---@param text string
----@return table? tree, integer? at, string? complaint
+---@return table? tree, integer? at, string? message
 return function(text) return cursor.read(LEXER, text, 1, whole) end

@@ -4,7 +4,7 @@ local place = require "ubnf.xpath.place"
 local problems = require "ubnf.base.problems"
 local tree = require "ubnf.xpath.tree"
 
--- Prices are set by measurement, so that any step takes about as long as any other: spec/support/runaways.lua has the
+-- Costs are set by measurement, so that any step takes about as long as any other: spec/support/runaways.lua has the
 -- slowest kinds. A step also stands for at most a few dozen bytes of memory.
 local run = {}
 
@@ -66,17 +66,17 @@ function Run:exceed(format, ...)
 end
 
 ---@param steps integer
-function Run:spend(steps)
+function Run:charge(steps)
   local left = self.steps - steps
   self.steps = left
   if left < 0 then self:exceed("the rules take more than %d steps (limits.rule_steps)", self.budget) end
 end
 
----Pays for one pass over a string, and gives it back.
+---Charges for one pass over a string, and gives it back.
 ---@param text string
 ---@return string
-function Run:paid(text)
-  self:spend(2 + #text // BYTES_A_STEP)
+function Run:charged(text)
+  self:charge(2 + #text // BYTES_A_STEP)
   return text
 end
 
@@ -87,7 +87,7 @@ function Run:iteration()
   while pass and #words < MOST_LOOPS_NAMED do
     words[#words + 1], pass = (" %s iteration %d"):format(words[1] and "of" or "on", pass.number), pass.outer
   end
-  self:spend(8 * #words)
+  self:charge(8 * #words)
   return table.concat(words) .. (pass and " of ..." or "")
 end
 
@@ -96,7 +96,7 @@ function Run:report(message)
   if #self.problems >= self.limits.problems then
     self:exceed("there are more than %d problems, and the rest are not shown (limits.problems)", self.limits.problems)
   end
-  self:spend(0) -- the last problem may have used up the budget
+  self:charge(0) -- the last problem may have used up the budget
   add(self, "rule", message)
 end
 

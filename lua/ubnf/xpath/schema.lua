@@ -4,11 +4,9 @@
 -- "anything": under a wildcard, say. A set may be too large but never too small, so no good path is refused.
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
-local limits = require "ubnf.base.limits"
 local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
 local wildcard = require "ubnf.grammar.xml.wildcard"
-local xml_model = require "ubnf.grammar.xml.model"
 local xml_shape = require "ubnf.grammar.xml.shape"
 
 local schema = {}
@@ -23,7 +21,7 @@ local CONTENT_WORK, LEAF_WORK, MATCH_WORK, SUGGESTION_WORK = 2, 12, 4, 10
 ---@class ubnf.PathChecker
 ---@field root table[] the places of the document node
 ---@field work_left integer
----@field faults ubnf.Faults the program's
+---@field log ubnf.ProblemLog the program's
 local Checker = {}
 Checker.__index = Checker
 
@@ -42,19 +40,18 @@ end
 
 ---@param compiled ubnf.Compiled
 ---@param bounds ubnf.Limits
----@param faults ubnf.Faults
----@return ubnf.PathChecker? checker nil for a grammar of text, or after a fault
-function schema.checker(compiled, bounds, faults)
+---@param log ubnf.ProblemLog
+---@return ubnf.PathChecker? checker nil for a grammar of text, or after a report
+function schema.checker(compiled, bounds, log)
   if not core.reads_xml(compiled.tables) then return nil end
-  local grammar, found = compile.tree_of(compiled)
-  if not grammar then return faults:put(found[#found]) end
-  local model = xml_model.build(grammar, problems.faults(), compiled.limits)
+  local model, found = compile.model_of(compiled)
+  if not model then return log:put(found[#found]) end
   return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
     derived = derived_with_members(model), members = {}, reached = setmetatable({}, { __mode = "k" }),
-    work_left = limits.lua_budget(bounds), faults = faults }, Checker)
+    work_left = bounds.automaton_size // 4 + 100, log = log }, Checker)
 end
 
-function Checker:affords(work)
+function Checker:has_budget_for(work)
   self.work_left = self.work_left - work
   return self.work_left >= 0
 end
@@ -67,7 +64,7 @@ function Checker:add_members(members, content)
   end
   for _, use in ipairs(content.uses or {}) do table.insert(members.attribute, use.attribute) end
   if content.any_attribute then table.insert(members.attribute.open, content.any_attribute) end
-  return self:affords(CONTENT_WORK + LEAF_WORK * #leaves + #(content.uses or {}))
+  return self:has_budget_for(CONTENT_WORK + LEAF_WORK * #leaves + #(content.uses or {}))
 end
 
 -- The declarations and wildcards of a content, and of each that xsi:type can put in its place.
@@ -95,9 +92,9 @@ local function put(set, place)
 end
 
 function Checker:add_inside(set, place, kind)
-  if not place.element or not self:affords(1) then return end
+  if not place.element or not self:has_budget_for(1) then return end
   local members = self:members_of(place.element.content)[kind]
-  if not self:affords(#members + #members.open) then return end
+  if not self:has_budget_for(#members + #members.open) then return end
   for _, declared in ipairs(members) do put(set, { [kind] = declared, parent = place }) end
   for _, open in ipairs(members.open) do set.open[open] = true end
 end
@@ -124,7 +121,7 @@ function AXES.parent(_, set, place)
 end
 
 function AXES:ancestor(set, place)
-  while place and self:affords(1) do
+  while place and self:has_budget_for(1) do
     AXES.parent(self, set, place)
     place = place.parent
   end
@@ -140,12 +137,12 @@ AXES["preceding-sibling"] = AXES["following-sibling"]
 
 function Checker:may_be_undeclared(set, step)
   for open in pairs(set.open) do
-    if not step.uri or not self:affords(1) or wildcard.admits(open, step.uri) then return true end
+    if not step.uri or not self:has_budget_for(1) or wildcard.admits(open, step.uri) then return true end
   end
   return step.test == "attribute" and (step.uri == XSI or not step.uri and XSI_NAMES[step.name])
 end
 
-local function complaint(step, set)
+local function message(step, set)
   local names = {}
   for _, place in ipairs(set) do
     local declared = place[step.test]
@@ -161,7 +158,7 @@ end
 function Checker:along(places, written_axis)
   local known = self.reached[places] or {}
   self.reached[places] = known
-  if not known[written_axis] and self:affords(2 * #places) then
+  if not known[written_axis] and self:has_budget_for(2 * #places) then
     local set = { index = {}, open = {}, entered = {}, matches = {}, done = 0 }
     local axis, or_self = written_axis:gsub("%-or%-self$", "")
     for _, place in ipairs(places) do AXES[axis](self, set, place) end
@@ -196,10 +193,10 @@ function Checker:matching(set, step)
   return found
 end
 
-function Checker:step(places, step, fault)
+function Checker:step(places, step, report)
   if not places or step.test == "text" or step.prefix and not step.uri then return nil end
   local set, axis = self:along(places, step.axis), step.axis:gsub("%-or%-self$", "")
-  if not set or not self:affords(1) or self:may_be_undeclared(set, step) then return nil end
+  if not set or not self:has_budget_for(1) or self:may_be_undeclared(set, step) then return nil end
   if step.test == "node" then
     -- Text is no place, so a set that may hold some is good only for going down.
     set.has_text = places.has_text or axis ~= "self" and axis ~= "parent" and axis ~= "ancestor" and axis ~= "attribute"
@@ -208,27 +205,27 @@ function Checker:step(places, step, fault)
   local found = self:matching(set, step)
   if found[1] then return found end
   self.work_left = self.work_left - SUGGESTION_WORK * #set
-  fault(step.at, "this path can never match: %s", complaint(step, set))
+  report(step.at, "this path can never match: %s", message(step, set))
 end
 
 local DOWNWARD = { self = true, child = true, attribute = true, descendant = true, ["descendant-or-self"] = true }
 
 -- Once the budget is used up every path finds "anything", so that is reported, at the first.
-function Checker:refuse(step, fault)
-  local last = self.faults[#self.faults]
-  fault(step.at, "checking the paths against the schema takes too many steps (limits.automaton_size)")
-  if self.faults[#self.faults] ~= last then self.faults[#self.faults].kind = "limit" end
+function Checker:refuse(step, report)
+  local last = self.log[#self.log]
+  report(step.at, "checking the paths against the schema takes too many steps (limits.automaton_size)")
+  if self.log[#self.log] ~= last then self.log[#self.log].kind = "limit" end
   self.has_refused = true
 end
 
-function Checker:path(node, context, fault)
+function Checker:path(node, context, report)
   local places = node.absolute and self.root or context
-  if node[1] then places = self:check(node[1], context, fault) end
-  for _, predicate in ipairs(node.predicates or {}) do self:check(predicate, places, fault) end
+  if node[1] then places = self:check(node[1], context, report) end
+  for _, predicate in ipairs(node.predicates or {}) do self:check(predicate, places, report) end
   for _, step in ipairs(node.steps) do
-    places = self:step((DOWNWARD[step.axis] or places and not places.has_text) and places or nil, step, fault)
-    if self.work_left < 0 and not self.has_refused then self:refuse(step, fault) end
-    for _, predicate in ipairs(step.predicates) do self:check(predicate, places, fault) end
+    places = self:step((DOWNWARD[step.axis] or places and not places.has_text) and places or nil, step, report)
+    if self.work_left < 0 and not self.has_refused then self:refuse(step, report) end
+    for _, predicate in ipairs(step.predicates) do self:check(predicate, places, report) end
   end
   return places
 end
@@ -236,14 +233,14 @@ end
 ---Reports the steps that cannot match, and gives the places that the expression can find.
 ---@param node table an expression that has been compiled
 ---@param context table[]?
----@param fault fun(at: integer, format: string, ...)
+---@param report fun(at: integer, format: string, ...)
 ---@return table[]?
-function Checker:check(node, context, fault)
-  if node.kind == "path" then return self:path(node, context, fault) end
+function Checker:check(node, context, report)
+  if node.kind == "path" then return self:path(node, context, report) end
   local union = node.kind == "union" and {} or nil
   for _, operand in ipairs(node) do
-    local places = self:check(operand, context, fault)
-    union = union and places and not places.has_text and self:affords(#places)
+    local places = self:check(operand, context, report)
+    union = union and places and not places.has_text and self:has_budget_for(#places)
       and table.move(places, 1, #places, #union + 1, union) or nil
   end
   return union

@@ -21,10 +21,10 @@ function steps.filter(run, nodes, predicates)
     local kept, size, evaluate = {}, #nodes, predicate.evaluate
     if size == 0 then break end
     if math.type(predicate.constant) == "integer" then
-      run:spend(FILTER_STEPS)
+      run:charge(FILTER_STEPS)
       kept[1] = nodes[predicate.constant]
     else
-      run:spend(FILTER_STEPS + size * (CANDIDATE_STEPS + predicate.size))
+      run:charge(FILTER_STEPS + size * (CANDIDATE_STEPS + predicate.size))
       for position = 1, size do
         local value = evaluate(run, nodes[position], position, size)
         if number.is(value) then value = number.compare(run, value, position) == 0 end
@@ -52,7 +52,7 @@ local function searcher(step, context_steps)
   local own_steps = tree.name_steps { name or false, uri } + context_steps
   return function(run, node, most, into)
     local found, visited = run.tree:search(node, axis, kind, name, uri, most, into)
-    run:spend(own_steps + tree.search_steps(found, visited))
+    run:charge(own_steps + tree.search_steps(found, visited))
     return into, found
   end
 end
@@ -94,7 +94,7 @@ end
 
 local function are_same(run, a, b)
   if a == b or #a ~= #b then return a == b end
-  run:spend(#a // 2)
+  run:charge(#a // 2)
   for i = 1, #a do
     if a[i] ~= b[i] then return false end
   end

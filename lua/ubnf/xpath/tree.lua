@@ -1,4 +1,4 @@
--- The nodes of an array: their kinds and axes, and the price of reaching them. csrc/array/tree.h says what a node is.
+-- The nodes of an array: their kinds and axes, and the cost of reaching them. csrc/array/tree.h says what a node is.
 local types = require "ubnf.grammar.types"
 
 local tree = {}
@@ -16,13 +16,13 @@ tree.XML_NAMESPACE = types.XML
 local VISITS_A_STEP, SEARCH_STEPS = 4, 5
 tree.VISITS_A_STEP, tree.BYTES_A_STEP = VISITS_A_STEP, 8
 
----The price of a search, from what it gave. A node found takes memory, which the run may keep.
+---The cost of a search, from what it gave. A node found takes memory, which the run may keep.
 ---@param found integer
 ---@param visited integer
 ---@return integer
 function tree.search_steps(found, visited) return SEARCH_STEPS + 2 * found + visited // VISITS_A_STEP end
 
----The price of looking up names in an array, which hashes them.
+---The cost of looking up names in an array, which hashes them.
 ---@param names (string|false)[]
 ---@return integer
 function tree.name_steps(names)
@@ -31,7 +31,7 @@ function tree.name_steps(names)
   return bytes // 32
 end
 
----The price of the core's `only` or `scaled`.
+---The cost of the core's `only` or `scaled`.
 ---@param names (string|false)[] a local name and a namespace for each child step
 ---@return integer
 function tree.descent_steps(names) return 4 + 2 * #names + tree.name_steps(names) end
@@ -46,7 +46,7 @@ function tree.descent_steps(names) return 4 + 2 * #names + tree.name_steps(names
 ---@return integer[] found the nearest first
 function tree.find(run, node, axis, kind, name, uri, most)
   local found = {}
-  run:spend(4 + tree.search_steps(run.tree:search(node, AXES[axis], KINDS[kind], name, uri, most, found)))
+  run:charge(4 + tree.search_steps(run.tree:search(node, AXES[axis], KINDS[kind], name, uri, most, found)))
   return found
 end
 

@@ -1,6 +1,6 @@
 -- XPath's four types, their conversions and comparisons. A node-set is a plain list in document order, whose nodes
 -- never change, so what has been worked out from them is kept in its named fields.
-local moment = require "ubnf.xpath.date_time"
+local date_time = require "ubnf.xpath.date_time"
 local number = require "ubnf.xpath.number"
 local tree = require "ubnf.xpath.tree"
 
@@ -22,14 +22,14 @@ values.is_nodes = is_nodes
 ---@return string
 function values.text_of(run, node)
   local text, visits = run.tree:text(node)
-  run:spend(TEXT_STEPS + visits // VISITS_A_STEP + #text // BYTES_A_STEP)
+  run:charge(TEXT_STEPS + visits // VISITS_A_STEP + #text // BYTES_A_STEP)
   return text
 end
 
 local function read_number(run, text)
   local value = number.read(run, text)
   if not value then return NAN end
-  run:spend(4)
+  run:charge(4)
   return text:byte(text:match "^[ \t\r\n]*()") ~= PLUS and value or NAN
 end
 
@@ -47,7 +47,7 @@ end
 ---@param value any
 ---@return string
 function values.string(run, value)
-  if type(value) == "string" then return run:paid(value) end
+  if type(value) == "string" then return run:charged(value) end
   if type(value) == "boolean" then return tostring(value) end
   if is_nodes(value) then return value[1] and values.text_of(run, value[1]) or "" end
   return number.text(run, value)
@@ -80,7 +80,7 @@ local function compare_atoms(run, operator, a, b)
       return (values.boolean(run, a) == values.boolean(run, b)) == (operator == "==")
     end
     if type(a) == "string" and type(b) == "string" then
-      if #a == #b then run:paid(a) end
+      if #a == #b then run:charged(a) end
       return (a == b) == (operator == "==")
     end
   end
@@ -91,8 +91,8 @@ end
 local function compare_node(run, operator, node, atom)
   if type(atom) ~= "string" then return HOLDS[operator](number.compare(run, values.number_of(run, node), atom)) end
   local value, form = number.typed_value(run, node)
-  if form == "moment" then
-    local a, b = moment.from(run, value), moment.from(run, atom)
+  if form == "date_time" then
+    local a, b = date_time.from(run, value), date_time.from(run, atom)
     if a and b and a.sort == b.sort then return HOLDS[operator](number.compare(run, a.seconds, b.seconds)) end
   end
   if type(value) == "string" then return compare_atoms(run, operator, value, atom) end
@@ -104,7 +104,7 @@ end
 local function texts_in(run, nodes)
   if not nodes.texts then
     local texts, count = {}, 0
-    run:spend(SET_STEPS + 3 * #nodes)
+    run:charge(SET_STEPS + 3 * #nodes)
     for _, node in ipairs(nodes) do
       local text = values.text_of(run, node)
       if not texts[text] then texts[text], count = true, count + 1 end
@@ -117,7 +117,7 @@ end
 local function magnitude_of(run, node)
   local value, form = number.typed_value(run, node)
   if number.is(value) then return value end
-  local date = form == "moment" and moment.from(run, value)
+  local date = form == "date_time" and date_time.from(run, value)
   return date and date.seconds or values.number_of(run, node)
 end
 
@@ -128,7 +128,7 @@ local function extreme(run, nodes, which)
       local value = magnitude_of(run, node)
       if best ~= best or beats(number.compare(run, value, best)) then best = value end
     end
-    run:spend(SET_STEPS + COMPARISON_STEPS * #nodes)
+    run:charge(SET_STEPS + COMPARISON_STEPS * #nodes)
     nodes[which] = best
   end
   return nodes[which]
@@ -161,7 +161,7 @@ function values.compare(run, operator, a, b)
   if is_nodes(b) then return compare_sets(run, operator, a, b) end
   if type(b) == "boolean" then return compare_atoms(run, operator, a[1] ~= nil, b) end
   for _, node in ipairs(a) do
-    run:spend(COMPARISON_STEPS)
+    run:charge(COMPARISON_STEPS)
     if compare_node(run, operator, node, b) then return true end
   end
   return false
@@ -181,13 +181,13 @@ end
 function values.in_order(run, nodes)
   local count = #nodes
   if count < 2 then return nodes end
-  run:spend(2 + count // 2)
+  run:charge(2 + count // 2)
   if runs_one_way(nodes, 1) then return nodes end
   if runs_one_way(nodes, -1) then
-    run:spend(count)
+    run:charge(count)
     for i = 1, count // 2 do nodes[i], nodes[count + 1 - i] = nodes[count + 1 - i], nodes[i] end
   else
-    run:spend(4 + count * math.ceil(math.log(count, 2)))
+    run:charge(4 + count * math.ceil(math.log(count, 2)))
     table.sort(nodes)
   end
   return nodes
@@ -205,7 +205,7 @@ function values.merge(run, into, seen, nodes)
     local node = nodes[i]
     if not seen[node] then seen[node], into[count + 1], count = true, node, count + 1 end
   end
-  run:spend(3 + #nodes + 3 * (count - before))
+  run:charge(3 + #nodes + 3 * (count - before))
 end
 
 return values

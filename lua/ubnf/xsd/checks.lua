@@ -1,6 +1,5 @@
 -- Stage two, fourth step: the rules that a schema must keep and a grammar need not. Those that both must keep, such as
 -- facets that agree, are checked when the grammar is compiled.
-local budget = require "ubnf.base.context"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
@@ -11,50 +10,53 @@ local wildcard = require "ubnf.grammar.xml.wildcard"
 local checks = {}
 
 local NONE = {}
-local COST_OF_PROBE, LONGEST_SHOWN_VALUE = 20, 200
+local LONGEST_SHOWN_VALUE = 200
 
 ---Two texts that must be one value of a type. Only the core can tell, so they wait until the grammar is compiled.
----@alias ubnf.xsd.Probe { type: ubnf.xsd.Component, at: ubnf.Site, complaint: string, [integer]: { text: string, node:
----ubnf.xsd.Node } }
+---@class ubnf.xsd.ValueCheck: { [integer]: ubnf.xsd.ValueConstraint }
+---@field type ubnf.xsd.Component
+---@field at ubnf.Site
+---@field message string for the problem, if they are not
 
 local Checker = {}
 Checker.__index = Checker
 
-function Checker:fault(node, format, ...) self.faults:add(node, format, ...) end
+function Checker:report(node, format, ...) self.context:add(node, format, ...) end
 
--- The complaint is a format for the text of `b`.
-function Checker:same_value(simple, a, b, complaint)
-  self.work:spend((#a.text + #b.text) // 8)
+-- The problem is a format for the text of `b`.
+function Checker:same_value(simple, a, b, message)
+  self.context:charge("byte", #a.text + #b.text)
   if simple.kind == "complexType" and not simple.value then return a.text == b.text end
   if a.text ~= b.text or a.text:find(":", 1, true) then
-    self.work:spend(COST_OF_PROBE)
-    table.insert(self.probes, { a, b, type = simple.value or simple, at = a.node,
-      complaint = complaint:format(problems.shortened(b.text, LONGEST_SHOWN_VALUE)) })
+    self.context:charge("definition", 1)
+    table.insert(self.value_checks, { a, b, type = simple.value or simple, at = a.node,
+      message = message:format(problems.shortened(b.text, LONGEST_SHOWN_VALUE)) })
   end
   return true
 end
 
-function Checker:keeps_fixed(preset, base_preset, simple)
-  if not (base_preset and base_preset.fixed) then return true end
-  return preset and preset.fixed and self:same_value(simple, preset, base_preset, 'the fixed value must stay "%s"')
+function Checker:keeps_fixed(value_constraint, base_constraint, simple)
+  if not (base_constraint and base_constraint.fixed) then return true end
+  if not (value_constraint and value_constraint.fixed) then return false end
+  return self:same_value(simple, value_constraint, base_constraint, 'the fixed value must stay "%s"')
 end
 
-local function preset_of(use) return use.preset or use.attribute.preset end
+local function constraint_of(use) return use.value_constraint or use.attribute.value_constraint end
 
 local BOUNDS = { minInclusive = true, minExclusive = true, maxInclusive = true, maxExclusive = true }
 
 function Checker:fixed_facet(simple, facet, fixed)
-  local complaint = "the base type fixes " .. facet.tag .. " at %s"
+  local message = "the base type fixes " .. facet.tag .. " at %s"
   local measure = BOUNDS[facet.tag] and simple.base or facet.tag == "whiteSpace" and builtins.token or builtins.integer
   self:same_value(measure, { text = facet["@value"], node = facet }, { text = fixed["@value"], node = fixed },
-    complaint)
+    message)
 end
 
 function Checker:notation_value(facet)
   local written = facet["@value"]:match "[^ \t\r\n]+" or ""
   local prefix, name = written:match "^([^:]+):(.+)$"
   local key = components.key(facet.scope[prefix or ""] or "", name or written)
-  if not self.schema.spaces.notation[key] then self:fault(facet, "there is no notation %s", facet["@value"]) end
+  if not self.schema.spaces.notation[key] then self:report(facet, "there is no notation %s", facet["@value"]) end
 end
 
 function Checker:facets(simple)
@@ -68,15 +70,16 @@ end
 function Checker:declared_type(declaration)
   local simple = declaration.type
   if declaration.kind == "attribute" and simple.kind ~= "simpleType" then
-    self:fault(declaration.node, "an attribute needs a simple type, but %s is complex", simple.name)
+    self:report(declaration.node, "an attribute needs a simple type, but %s is complex", simple.name)
   elseif simple.primitive == "NOTATION" and not simple.enumerated then
-    self:fault(declaration.node, "NOTATION can be used only through a type that enumerates notations")
+    self:report(declaration.node, "NOTATION can be used only through a type that enumerates notations")
   end
 end
 
 function Checker:use(use)
-  if use.preset and not self:keeps_fixed(use.preset, use.node["@ref"] and use.attribute.preset, use.attribute.type) then
-    self:fault(use.node, "the attribute %s is declared with a fixed value, which cannot become a default",
+  local referred = use.node["@ref"] and use.attribute.value_constraint
+  if use.value_constraint and not self:keeps_fixed(use.value_constraint, referred, use.attribute.type) then
+    self:report(use.node, "the attribute %s is declared with a fixed value, which cannot become a default",
       use.attribute.name)
   end
 end
@@ -85,7 +88,7 @@ function Checker:one_id(owner)
   local first
   for _, use in ipairs(owner.uses) do
     if use.attribute.type.is_id and first then
-      return self:fault(owner.node, "%s has two ID attributes, %s and %s", derive.name_of(owner), first.name,
+      return self:report(owner.node, "%s has two ID attributes, %s and %s", derive.name_of(owner), first.name,
         use.attribute.name)
     end
     first = first or use.attribute.type.is_id and use.attribute
@@ -96,13 +99,14 @@ function Checker:restricted_use(owner, use, inherited, base)
   local name = use.attribute.name
   if not inherited then
     if base.wildcard and wildcard.admits(base.wildcard, use.attribute.ns) then return end
-    self:fault(use.node, "a restriction cannot add the attribute %s, which its base %s does not allow", name, base.name)
+    self:report(use.node, "a restriction cannot add the attribute %s, which its base %s does not allow", name,
+      base.name)
   elseif inherited.required and not use.required then
-    self:fault(use.node, "the attribute %s must stay required in %s", name, derive.name_of(owner))
-  elseif not derive.comes_from(use.attribute.type, inherited.attribute.type, NONE, self.work) then
-    self:fault(use.node, "the type of the attribute %s is no restriction of its type in %s", name, base.name)
-  elseif not self:keeps_fixed(preset_of(use), preset_of(inherited), inherited.attribute.type) then
-    self:fault(use.node, "the attribute %s must keep the fixed value that it has in %s", name, base.name)
+    self:report(use.node, "the attribute %s must stay required in %s", name, derive.name_of(owner))
+  elseif not derive.comes_from(use.attribute.type, inherited.attribute.type, NONE, self.context) then
+    self:report(use.node, "the type of the attribute %s is no restriction of its type in %s", name, base.name)
+  elseif not self:keeps_fixed(constraint_of(use), constraint_of(inherited), inherited.attribute.type) then
+    self:report(use.node, "the attribute %s must keep the fixed value that it has in %s", name, base.name)
   end
 end
 
@@ -116,31 +120,33 @@ function Checker:restricted_attributes(owner, base)
   end
   for _, use in ipairs(base.uses) do
     if use.required and inherited[derive.key_of(use.attribute)] then
-      self:fault(owner.node, "a restriction cannot drop the attribute %s, which its base %s requires",
+      self:report(owner.node, "a restriction cannot drop the attribute %s, which its base %s requires",
         use.attribute.name, base.name)
     end
   end
   local own = owner.wildcard
-  if own and not (base.wildcard and derive.is_narrower(own, base.wildcard, self.work)) then
-    self:fault(owner.node, "the attribute wildcard admits more than that of the base %s", base.name)
+  if own and not (base.wildcard and derive.is_narrower(own, base.wildcard, self.context)) then
+    self:report(owner.node, "the attribute wildcard admits more than that of the base %s", base.name)
   elseif own and base ~= builtins.anyType
     and particles.STRENGTH[own.process] < particles.STRENGTH[base.wildcard.process] then
-    self:fault(owner.node, "the attribute wildcard is processed less strictly than that of the base %s", base.name)
+    self:report(owner.node, "the attribute wildcard is processed less strictly than that of the base %s", base.name)
   end
 end
 
 function Checker:restricted_particle(node, particle, base_particle, base_name)
   local fits, why = particles.restricts(particle, base_particle, {
-    work = self.work,
-    keeps_fixed = function(element, base, simple) return self:keeps_fixed(element.preset, base.preset, simple) end,
+    context = self.context,
+    keeps_fixed = function(element, base, simple)
+      return self:keeps_fixed(element.value_constraint, base.value_constraint, simple)
+    end,
   })
-  if not fits then self:fault(node, "this is not a valid restriction of %s: %s", base_name, why) end
+  if not fits then self:report(node, "this is not a valid restriction of %s: %s", base_name, why) end
 end
 
 function Checker:restricted_content(complex, base)
   local content, why = complex.content, nil
   if content == "simple" then
-    why = base.value and not derive.comes_from(complex.value, base.value, NONE, self.work)
+    why = base.value and not derive.comes_from(complex.value, base.value, NONE, self.context)
       and "its simple type does not derive from that of the base"
   elseif content == "empty" then
     why = (base.content == "simple" or base.particle and not derive.is_emptiable(base.particle))
@@ -152,7 +158,7 @@ function Checker:restricted_content(complex, base)
   else
     self:restricted_particle(complex.body, complex.particle, base.particle, base.name)
   end
-  if why then self:fault(complex.body, "this is not a valid restriction of %s: %s", base.name, why) end
+  if why then self:report(complex.body, "this is not a valid restriction of %s: %s", base.name, why) end
 end
 
 function Checker:same_type(element, particle, seen)
@@ -160,7 +166,7 @@ function Checker:same_type(element, particle, seen)
   local first = seen[key] or element
   seen[key] = first
   if first ~= element and first.type ~= element.type then
-    self:fault(particle.node,
+    self:report(particle.node,
       "the element %s has two different types in one content model (element declarations consistent)", element.name)
   end
 end
@@ -169,11 +175,11 @@ end
 function Checker:model(particle, is_whole, seen)
   local term = derive.term_of(particle)
   if term.kind == "all" and (not is_whole or particle.max ~= 1) then
-    self:fault(particle.node, "an all group must be the whole of its content model, and come at most once")
+    self:report(particle.node, "an all group must be the whole of its content model, and come at most once")
   end
   if seen[term] then return end
   seen[term] = true
-  if term[1] or term.substitutes then self.work:spend(#(term.substitutes or term)) end
+  if term[1] or term.substitutes then self.context:charge("item", #(term.substitutes or term)) end
   if term.kind == "element" then self:same_type(term, particle, seen) end
   for _, member in ipairs(term.substitutes or NONE) do self:same_type(member, particle, seen) end
   for _, inner in ipairs(term) do self:model(inner, false, seen) end
@@ -194,9 +200,9 @@ local function whole(group) return { min = 1, max = 1, term = group, node = grou
 function Checker:redefinition(component)
   local references, kind = component.self_references, component.kind
   if (kind == "simpleType" or kind == "complexType") and not references[1] then
-    self:fault(component.node, "a redefined type must have the original %s as its base", component.name)
+    self:report(component.node, "a redefined type must have the original %s as its base", component.name)
   elseif references[2] or references[1] and kind == "group" and (references[1].min ~= 1 or references[1].max ~= 1) then
-    self:fault(component.node, "a redefined group may hold the original %s just once", component.name)
+    self:report(component.node, "a redefined group may hold the original %s just once", component.name)
   elseif kind == "group" and not references[1] then
     self:restricted_particle(component.node, whole(component), whole(component.original),
       "the original " .. component.name)
@@ -208,7 +214,7 @@ end
 function Checker:run(all)
   local function each(list, check)
     for _, component in ipairs(list) do
-      self.work.at = component.node
+      self.context.at = component.node
       check(self, component)
     end
   end
@@ -223,14 +229,12 @@ function Checker:run(all)
 end
 
 ---@param schema ubnf.xsd.Schema
----@param bounds ubnf.Limits
----@param faults ubnf.Faults
----@return ubnf.xsd.Probe[]
-function checks.all(schema, bounds, faults)
-  local checker = setmetatable({ schema = schema, faults = faults, probes = {},
-    work = budget.new(bounds, faults) }, Checker)
+---@param context ubnf.Context
+---@return ubnf.xsd.ValueCheck[]
+function checks.all(schema, context)
+  local checker = setmetatable({ schema = schema, context = context, value_checks = {} }, Checker)
   checker:run(schema.all)
-  return checker.probes
+  return checker.value_checks
 end
 
 return checks

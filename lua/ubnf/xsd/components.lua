@@ -5,15 +5,73 @@ local types = require "ubnf.grammar.types"
 
 local components = {}
 
----A declaration or a definition. Its `kind` is the tag of its node. See the builders below for the other fields, and
----derive.lua for those that follow from them.
+---A declaration or a definition. Its `kind` is the tag of its node. Those below say what each kind has.
 ---@class ubnf.xsd.Component
 ---@field kind string
 ---@field node ubnf.xsd.Node
 ---@field ns string?
 ---@field name string?
+---@field global boolean?
 
----@alias ubnf.xsd.Particle { min: integer, max: number, term: ubnf.xsd.Component, node: ubnf.xsd.Node }
+---A set of derivation methods, such as `extension`.
+---@alias ubnf.xsd.Methods table<string, boolean>
+
+---A default or fixed value.
+---@class ubnf.xsd.ValueConstraint
+---@field text string
+---@field fixed boolean?
+---@field node ubnf.xsd.Node whose prefixes a QName in it has
+
+---@class ubnf.xsd.Element: ubnf.xsd.Component
+---@field type ubnf.xsd.SimpleType|ubnf.xsd.ComplexType
+---@field value_constraint ubnf.xsd.ValueConstraint?
+---@field nillable boolean?
+---@field abstract boolean?
+---@field block ubnf.xsd.Methods
+---@field final ubnf.xsd.Methods
+---@field constraints ubnf.xsd.Component[]?
+---@field head ubnf.xsd.Element? of its substitution group
+---@field substitutes ubnf.xsd.Element[]? from derive.lua
+
+---@class ubnf.xsd.Attribute: ubnf.xsd.Component
+---@field type ubnf.xsd.SimpleType
+---@field value_constraint ubnf.xsd.ValueConstraint?
+
+---@class ubnf.xsd.AttributeUse: ubnf.xsd.Component
+---@field attribute ubnf.xsd.Attribute
+---@field required boolean
+---@field prohibited boolean
+---@field value_constraint ubnf.xsd.ValueConstraint?
+
+---@class ubnf.xsd.SimpleType: ubnf.xsd.Component
+---@field builtin boolean?
+---@field form "restriction"|"list"|"union"
+---@field base ubnf.xsd.SimpleType
+---@field facets ubnf.xsd.Node[]
+---@field item ubnf.xsd.SimpleType?
+---@field members ubnf.xsd.SimpleType[]?
+---@field final ubnf.xsd.Methods
+---@field primitive string? from derive.lua
+
+---@class ubnf.xsd.ComplexType: ubnf.xsd.Component
+---@field base ubnf.xsd.SimpleType|ubnf.xsd.ComplexType
+---@field method "extension"|"restriction"
+---@field abstract boolean?
+---@field mixed boolean?
+---@field block ubnf.xsd.Methods
+---@field final ubnf.xsd.Methods
+---@field own_particle ubnf.xsd.Particle?
+---@field attributes (ubnf.xsd.AttributeUse|{ group: ubnf.xsd.Component })[] as it lists them
+---@field own_wildcard ubnf.Wildcard?
+---@field uses ubnf.xsd.AttributeUse[] with what it inherits; from derive.lua, like the rest
+---@field wildcard ubnf.Wildcard?
+---@field value ubnf.xsd.SimpleType? of simple content
+
+---@class ubnf.xsd.Particle
+---@field min integer
+---@field max number math.huge for no bound
+---@field term ubnf.xsd.Component an element, a wildcard, a group, or a model group with its particles as its list
+---@field node ubnf.xsd.Node
 
 ---@class ubnf.xsd.Request the component named `key` in `space` is to become `owner[field]`
 ---@field redefining ubnf.xsd.Component? the redefinition that it stands in
@@ -26,7 +84,7 @@ local components = {}
 
 local XSI = types.XSI
 local NONE = {}
-local EVERY_WAY = { extension = true, restriction = true, substitution = true, list = true, union = true }
+local EVERY_METHOD = { extension = true, restriction = true, substitution = true, list = true, union = true }
 
 components.SPACES = {
   element = "element", attribute = "attribute", simpleType = "type", complexType = "type", group = "group",
@@ -42,7 +100,7 @@ local Builder = {}
 Builder.__index = Builder
 local BUILD = {}
 
-function Builder:fault(node, format, ...) self.faults:add(node, format, ...) end
+function Builder:report(node, format, ...) self.context:add(node, format, ...) end
 
 function Builder:request(owner, field, space, key, node)
   local requests, document = self.schema.requests, self.document
@@ -57,15 +115,15 @@ function Builder:list(component)
   return component
 end
 
-function Builder:ways(node, attribute)
+function Builder:methods(node, attribute)
   local written = node[attribute] or self.document.root[attribute .. "Default"]
-  if written == "#all" then return EVERY_WAY end
+  if written == "#all" then return EVERY_METHOD end
   if not written then return NONE end
-  if not self.way_sets[written] then
-    self.way_sets[written] = {}
-    for _, way in ipairs(written) do self.way_sets[written][way] = true end
+  if not self.method_sets[written] then
+    self.method_sets[written] = {}
+    for _, method in ipairs(written) do self.method_sets[written][method] = true end
   end
-  return self.way_sets[written]
+  return self.method_sets[written]
 end
 
 function Builder:namespace_of(node, global)
@@ -77,7 +135,7 @@ function Builder:define(component)
   local space, key = components.SPACES[component.kind], components.key(component.ns, component.name)
   local first = self.schema.spaces[space][key]
   if first then
-    self:fault(component.node, "the %s %s is already defined, at %s:%d", space, component.name,
+    self:report(component.node, "the %s %s is already defined, at %s:%d", space, component.name,
       first.node.file or "input", first.node.line)
   else
     self.schema.spaces[space][key] = component
@@ -88,7 +146,7 @@ end
 function Builder:type_of(owner, field, node, attribute)
   local inline = node[1] and (node[1].tag == "simpleType" or node[1].tag == "complexType") and node[1]
   if inline and node[attribute] then
-    self:fault(node, "%s cannot have both the attribute %s and a type of its own", node.tag, attribute:sub(2))
+    self:report(node, "%s cannot have both the attribute %s and a type of its own", node.tag, attribute:sub(2))
   end
   if inline then
     owner[field] = BUILD[inline.tag](self, inline)
@@ -98,22 +156,22 @@ function Builder:type_of(owner, field, node, attribute)
   return inline or node[attribute]
 end
 
-function Builder:preset(owner, node)
+function Builder:value_constraint(owner, node)
   if node["@default"] and node["@fixed"] then
-    self:fault(node, "an %s cannot have both a default and a fixed value", node.tag)
+    self:report(node, "an %s cannot have both a default and a fixed value", node.tag)
   end
   local text = node["@fixed"] or node["@default"]
-  owner.preset = text and { text = text, fixed = node["@fixed"] ~= nil, node = node }
+  owner.value_constraint = text and { text = text, fixed = node["@fixed"] ~= nil, node = node }
 end
 
 function Builder:check_reference(node, forbidden)
   if (node["@ref"] == nil) == (node["@name"] == nil) then
-    return self:fault(node, "a local %s needs either a name or a ref", node.tag)
+    return self:report(node, "a local %s needs either a name or a ref", node.tag)
   end
   if node["@name"] then return end
-  if node[1] then self:fault(node[1], "an %s with a ref cannot hold %s", node.tag, node[1].tag) end
+  if node[1] then self:report(node[1], "an %s with a ref cannot hold %s", node.tag, node[1].tag) end
   for _, attribute in ipairs(forbidden) do
-    if node[attribute] ~= nil then self:fault(node, "an %s with a ref cannot have %s", node.tag, attribute:sub(2)) end
+    if node[attribute] ~= nil then self:report(node, "an %s with a ref cannot have %s", node.tag, attribute:sub(2)) end
   end
 end
 
@@ -127,9 +185,9 @@ end
 function BUILD.element(self, node, global)
   local element = self:list { kind = "element", node = node, global = global, name = node["@name"],
     ns = self:namespace_of(node, global),
-    nillable = node["@nillable"], abstract = node["@abstract"], block = self:ways(node, "@block"),
-    final = self:ways(node, "@final") }
-  self:preset(element, node)
+    nillable = node["@nillable"], abstract = node["@abstract"], block = self:methods(node, "@block"),
+    final = self:methods(node, "@final") }
+  self:value_constraint(element, node)
   self:type_of(element, "type", node, "@type")
   if node["@substitutionGroup"] then self:request(element, "head", "element", node["@substitutionGroup"], node) end
   for _, child in ipairs(node) do
@@ -145,9 +203,9 @@ function BUILD.attribute(self, node, global)
   local attribute = self:list { kind = "attribute", node = node, global = global, name = node["@name"],
     ns = self:namespace_of(node, global) }
   if attribute.name == "xmlns" or attribute.ns == XSI then
-    self:fault(node, "the attribute %s has a name that XML reserves", attribute.name)
+    self:report(node, "the attribute %s has a name that XML reserves", attribute.name)
   end
-  self:preset(attribute, node)
+  self:value_constraint(attribute, node)
   if not self:type_of(attribute, "type", node, "@type") then attribute.type = builtins.anySimpleType end
   return attribute
 end
@@ -159,9 +217,9 @@ function Builder:use(node)
     prohibited = node["@use"] == "prohibited" }
   self:check_reference(node, NOT_WITH_ATTRIBUTE_REF)
   if node["@default"] and (use.required or use.prohibited) then
-    self:fault(node, "an attribute with a default must be optional")
+    self:report(node, "an attribute with a default must be optional")
   end
-  self:preset(use, node)
+  self:value_constraint(use, node)
   if node["@ref"] then
     self:request(use, "attribute", "attribute", node["@ref"], node)
   else
@@ -204,7 +262,7 @@ function Builder:model_group(node)
   for _, child in ipairs(node) do
     local particle = self:particle(child)
     if node.tag == "all" and particle.max > 1 then
-      self:fault(child,
+      self:report(child,
         "an element of an all group may occur at most once; more needs XSD 1.1, which is not supported")
     end
     if particle.max > 0 then group[#group + 1] = particle end
@@ -220,8 +278,8 @@ local function clamped(count) return type(count) == "table" and math.maxinteger 
 function Builder:particle(node)
   local min, max = node["@minOccurs"] or 1, node["@maxOccurs"] or 1
   if max == "unbounded" then max = math.huge end
-  if min > max then self:fault(node, "minOccurs %s is more than maxOccurs %s", min, max) end
-  if node.tag == "all" and max ~= 1 then self:fault(node, "an all group must have maxOccurs 1") end
+  if min > max then self:report(node, "minOccurs %s is more than maxOccurs %s", min, max) end
+  if node.tag == "all" and max ~= 1 then self:report(node, "an all group must have maxOccurs 1") end
   local particle = { node = node, min = clamped(min), max = clamped(max) }
   if node.tag == "element" then self:check_reference(node, NOT_WITH_ELEMENT_REF) end
   if node["@ref"] then
@@ -240,7 +298,7 @@ end
 
 function BUILD.notation(self, node)
   if not node["@public"] and not node["@system"] then
-    self:fault(node, "a notation needs a public or a system identifier")
+    self:report(node, "a notation needs a public or a system identifier")
   end
   return { kind = "notation", node = node }
 end
@@ -267,7 +325,7 @@ function BUILD.simpleType(self, node)
   local how = node[1]
   local simple = self:list { kind = "simpleType", node = node, form = how.tag, method = "restriction",
     base = builtins.anySimpleType,
-    final = node["@name"] and self:ways(node, "@final") or NONE, block = NONE, facets = facets_of(how) }
+    final = node["@name"] and self:methods(node, "@final") or NONE, block = NONE, facets = facets_of(how) }
   local complete
   if how.tag == "union" then
     complete = self:union(simple, how)
@@ -275,7 +333,7 @@ function BUILD.simpleType(self, node)
     complete = self:type_of(simple, how.tag == "list" and "item" or "base", how,
       how.tag == "list" and "@itemType" or "@base")
   end
-  if not complete then self:fault(how, "this %s needs a type to build on, named or of its own", how.tag) end
+  if not complete then self:report(how, "this %s needs a type to build on, named or of its own", how.tag) end
   return simple
 end
 
@@ -284,7 +342,7 @@ local PARTICLE_TAGS = { group = true, all = true, choice = true, sequence = true
 function BUILD.complexType(self, node)
   local complex = self:list { kind = "complexType", node = node, method = "restriction", base = builtins.anyType,
     mixed = node["@mixed"],
-    abstract = node["@abstract"], final = self:ways(node, "@final"), block = self:ways(node, "@block") }
+    abstract = node["@abstract"], final = self:methods(node, "@final"), block = self:methods(node, "@block") }
   local wrapper, body = node[1], node
   if wrapper and (wrapper.tag == "simpleContent" or wrapper.tag == "complexContent") then
     body = wrapper[1]
@@ -316,7 +374,7 @@ function Builder:redefine(node)
   local space, key = self.schema.spaces[components.SPACES[node.tag]], components.key(component.ns, component.name)
   local original = space[key]
   if not original or original.kind ~= component.kind or original.document == self.document then
-    return self:fault(node, "the redefined schema has no %s %s, or it is redefined twice", node.tag, component.name)
+    return self:report(node, "the redefined schema has no %s %s, or it is redefined twice", node.tag, component.name)
   end
   redefining.component, redefining.key = component, key
   component.original, component.self_references, original.redefined, space[key] = original, redefining.references, true,
@@ -326,13 +384,13 @@ end
 local KINDS = { "element", "attribute", "use", "simpleType", "complexType", "group", "attributeGroup" }
 
 ---@param loaded ubnf.xsd.Documents
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@return ubnf.xsd.Schema
-function components.build(loaded, faults)
+function components.build(loaded, context)
   local schema = { spaces = {}, globals = {}, all = {}, requests = {} }
   for _, space in pairs(components.SPACES) do schema.spaces[space] = {} end
   for _, kind in ipairs(KINDS) do schema.all[kind] = {} end
-  local builder = setmetatable({ schema = schema, faults = faults, way_sets = {} }, Builder)
+  local builder = setmetatable({ schema = schema, context = context, method_sets = {} }, Builder)
   for _, document in ipairs(loaded.in_order) do
     builder.document = document
     for _, node in ipairs(document.copy and NONE or document.root) do

@@ -1,11 +1,9 @@
 -- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
-local budget = require "ubnf.base.context"
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local key_path = require "ubnf.grammar.syntax.key_path"
 local naming = require "ubnf.xsd.naming"
 local problems = require "ubnf.base.problems"
-local qnames = require "ubnf.xsd.qnames"
 local types = require "ubnf.grammar.types"
 
 local convert = {}
@@ -15,7 +13,6 @@ local ANONYMOUS = { name = "anonymous" }
 
 -- Inherited attributes read best spelled out, but each copy becomes a declaration. Past this many they get rules.
 local SPELLED_COPIES = 5000
-local COST_OF_COPY = 4
 
 local Converter = {}
 Converter.__index = Converter
@@ -35,7 +32,7 @@ function Converter:add_rule(name, at)
 end
 
 function Converter:rule_reference(name, at)
-  if #name >= budget.LONG_NAME then self.work:spend(budget.cost_of_name(name)) end
+  self.context:charge_name(name)
   return { kind = "rule", name = name, at = at }
 end
 
@@ -57,17 +54,50 @@ function Converter:name_of(component)
   return not component.redefined and component.name and self.naming:qualify(component.ns, component.name) or nil
 end
 
+function Converter:may_hold_names(defined)
+  local simple = defined.value or defined
+  if self.holds_names[simple] == nil then
+    local holds = simple.primitive == "QName" or simple.primitive == "NOTATION"
+    local is_derived = simple.kind == "simpleType" and not simple.builtin
+    for _, part in ipairs(is_derived and (simple.members or { simple.item or simple.base }) or NONE) do
+      holds = holds or self:may_hold_names(part)
+    end
+    self.holds_names[simple] = holds
+  end
+  return self.holds_names[simple]
+end
+
+-- A QName in a value means what the prefixes at its own place in the schema say, so the value takes those along.
+function Converter:bindings(text, node, defined)
+  if not self:may_hold_names(defined) then return nil end
+  local bindings = {}
+  for written in text:gmatch "[^ \t\r\n]+" do
+    local prefix = written:match "^([^:]+):" or ""
+    local namespace = node.scope[prefix]
+    if namespace and not bindings[prefix] then self.context:charge_name(namespace) end
+    bindings[prefix] = namespace
+  end
+  if next(bindings) then return bindings end
+  -- A prefix that is not declared there must not find one of the grammar's.
+  return text:find(":", 1, true) and { [""] = "" } or nil
+end
+
+function Converter:value_param(name, value_constraint, defined)
+  local made = param(name, value_constraint.text, "literal", value_constraint.node)
+  made.bindings = self:bindings(value_constraint.text, value_constraint.node, defined)
+  return made
+end
+
 local QUOTED_FACETS = { enumeration = true, pattern = true }
 
 function Converter:facet_params(simple)
   local params = {}
   for i, facet in ipairs(simple.facets) do
     local value = facet["@value"]
-    if facet.tag == "enumeration" then value = self.speller:spell(value, facet, simple.base) end
     local is_word = not QUOTED_FACETS[facet.tag] and value:find "^%-?[0-9a-z][0-9.a-z]*$"
     params[i] = param(types.FACET_OF_TAG[facet.tag], value, is_word and "word" or "literal", facet)
+    if facet.tag == "enumeration" then params[i].bindings = self:bindings(value, facet, simple.base) end
   end
-  self.facet_lists[simple] = params
   return params
 end
 
@@ -100,27 +130,29 @@ local function add_blocks(params, component)
   return params
 end
 
-function Converter:preset_params(preset, simple)
-  return { preset and param(preset.fixed and "Fixed" or "Default",
-    self.speller:spell(preset.text, preset.node, simple), "literal", preset.node) }
+function Converter:default_params(value_constraint, defined)
+  if not value_constraint then return {} end
+  return { self:value_param(value_constraint.fixed and "Fixed" or "Default", value_constraint, defined) }
 end
 
-function Converter:attribute(attribute, preset, at)
-  return { kind = "attribute", name = self:name_of(attribute), params = self:preset_params(preset, attribute.type),
+function Converter:attribute(attribute, value_constraint, at)
+  return { kind = "attribute", name = self:name_of(attribute),
+    params = self:default_params(value_constraint, attribute.type),
     body = self:type(attribute.type, at, attribute), at = at }
 end
 
 function Converter:spelled_use(use)
   local attribute = use.attribute
-  local node = attribute.global and not use.preset and self:reference(attribute, use.node)
-    or self:attribute(attribute, use.preset, use.node)
+  local node = attribute.global and not use.value_constraint and self:reference(attribute, use.node)
+    or self:attribute(attribute, use.value_constraint, use.node)
   return repeated(node, use.required and 1 or 0, 1, use.node)
 end
 
 function Converter:use(use)
   if self.spelled[use] then
-    self.work:spend(COST_OF_COPY)
-    self.copies_left = self.copies_left - 1 - (#use.attribute.name + #(use.preset and use.preset.text or "")) // 32
+    self.context:charge("node", 1)
+    local text = use.value_constraint and use.value_constraint.text or ""
+    self.copies_left = self.copies_left - 1 - (#use.attribute.name + #text) // 32
   end
   if not self.spelled[use] or self.copies_left >= 0 then
     self.spelled[use] = self:spelled_use(use)
@@ -160,8 +192,8 @@ end
 function Converter:constraint(constraint)
   local paths = {}
   for i, node in ipairs(constraint.node) do
-    local read, complaint = key_path.read(node["@xpath"], node.tag, node.scope)
-    if not read then self.faults:add(node, "%s", complaint) end
+    local read, message = key_path.read(node["@xpath"], node.tag, node.scope)
+    if not read then self.context:add(node, "%s", message) end
     paths[i] = read and key_path.print(read, function(ns, name) return self.naming:qualify(ns, name) end) or "."
   end
   return { kind = constraint.kind, name = self:constraint_name(constraint), selector = table.remove(paths, 1),
@@ -176,7 +208,7 @@ end
 
 function Converter:element(element)
   local at = element.node
-  local params = add_blocks(self:preset_params(element.preset, element.type), element)
+  local params = add_blocks(self:default_params(element.value_constraint, element.type), element)
   if element.nillable then params[#params + 1] = param("Nillable", "true", "word", at) end
   local node = { kind = "element", name = self:name_of(element), global = element.global, params = params,
     constraints = NONE, at = at }
@@ -188,7 +220,7 @@ end
 
 function Converter:substitution_group(head, at)
   if not self.group_names[head] then
-    self.work:spend(COST_OF_COPY * #head.substitutes)
+    self.context:charge("node", #head.substitutes)
     local rule = self:add_rule(self.naming:rule({ name = self.rule_names[head] .. "_group" }, "rule"), head.node)
     rule.body, self.group_names[head] = { kind = "choice", at = head.node, self:reference(head, head.node) }, rule.name
     for i, member in ipairs(head.substitutes) do rule.body[i + 1] = self:reference(member, member.node) end
@@ -246,7 +278,7 @@ function Converter:definition(defined)
 end
 
 -- An anonymous type needs no `type` around it, unless it would then read as the named type that is all its body.
--- One that is wanted a second time, by a copy of its attribute or by a probe, is moved into a rule.
+-- One that is wanted a second time, by a copy of its attribute or by a value check, is moved into a rule.
 function Converter:type(defined, at, owner)
   if self.spelled[defined] and not self.rule_names[defined] then
     self.rule_names[defined] = self:share(self.spelled[defined], self.naming:rule(owner or ANONYMOUS, "type"))
@@ -269,7 +301,7 @@ local BODIES = {
     return single_or(self:add_attributes({ kind = "sequence", at = group.node }, group, {}))
   end,
   attribute = function(self, attribute)
-    local node = self:attribute(attribute, attribute.preset, attribute.node)
+    local node = self:attribute(attribute, attribute.value_constraint, attribute.node)
     node.global = true
     return node
   end,
@@ -313,53 +345,39 @@ function Converter:roots(schema, wanted, at)
   end
   for _, name in ipairs(wanted or NONE) do
     if not found[name] then
-      self.faults:add(at, "the root %s is not a global element of the schema%s", name, problems.suggest(name, names))
+      self.context:add(at, "the root %s is not a global element of the schema%s", name, problems.suggest(name, names))
     end
   end
   return choice[1] and single_or(choice) or word("nothing", at)
 end
 
-function Converter:probe(probe)
-  return { self.speller:spell(probe[1].text, probe[1].node, probe.type),
-    self.speller:spell(probe[2].text, probe[2].node, probe.type),
-    node = self:type(probe.type, probe.at), at = probe.at, complaint = probe.complaint }
-end
-
-function Converter:add_patterns()
-  for simple, patterns in pairs(self.speller.added_patterns) do
-    local params, added = self.facet_lists[simple], {}
-    for _, pattern in ipairs(patterns) do
-      if not added[pattern] then params[#params + 1] = param("Pattern", pattern, "literal", simple.node) end
-      added[pattern] = true
-    end
-  end
+function Converter:value_check(check)
+  return { self:value_param("Fixed", check[1], check.type), self:value_param("Fixed", check[2], check.type),
+    node = self:type(check.type, check.at), at = check.at, message = check.message }
 end
 
 ---@param schema ubnf.xsd.Schema
 ---@param loaded ubnf.xsd.Documents
----@param probes ubnf.xsd.Probe[]
+---@param value_checks ubnf.xsd.ValueCheck[]
 ---@param roots string[]?
----@param bounds ubnf.Limits
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@return ubnf.Grammar
-function convert.grammar(schema, loaded, probes, roots, bounds, faults)
-  local self = setmetatable({ naming = naming.new(loaded), faults = faults, rules = {}, rule_names = {},
+function convert.grammar(schema, loaded, value_checks, roots, context)
+  local self = setmetatable({ naming = naming.new(loaded), context = context, rules = {}, rule_names = {},
     group_names = {}, spelled = {}, use_references = {}, copies_left = SPELLED_COPIES,
-    facet_lists = {}, work = budget.new(bounds, faults) }, Converter)
-  self.speller = qnames.speller(schema, self.naming, self.work)
+    holds_names = {} }, Converter)
   local at = loaded.in_order[1].root
   local named = self:name_rules(schema)
-  self.work.at = at
+  self.context.at = at
   self:add_rule(self.naming:rule({ name = "Document" }, "root"), at).body = self:roots(schema, roots, at)
   for _, component in ipairs(named) do
     local rule = self:add_rule(self.rule_names[component], component.node)
-    self.work.at = component.node
+    self.context.at = component.node
     rule.body = BODIES[component.kind](self, component)
   end
-  local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, probes = {}, at = at,
+  local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, value_checks = {}, at = at,
     directives = { { name = "Input", values = { word("XML", at) }, at = at } } }
-  for i, probe in ipairs(probes) do grammar.probes[i] = self:probe(probe) end
-  self:add_patterns()
+  for i, value_check in ipairs(value_checks) do grammar.value_checks[i] = self:value_check(value_check) end
   for _, prefix in ipairs(self.naming.declared) do
     table.insert(grammar.directives, { name = "Namespace " .. prefix,
       values = { { kind = "literal", text = self.naming.namespaces[prefix] } }, at = at })

@@ -3,14 +3,12 @@
 --   a complex type gets    content ("empty", "simple", "elements" or "mixed"), value or particle, uses, wildcard
 --   an attribute group     uses, wildcard
 --   an element             type, and as a head its substitutes
-local budget = require "ubnf.base.context"
 local builtins = require "ubnf.xsd.builtins"
 local wildcard = require "ubnf.grammar.xml.wildcard"
 
 local derive = {}
 
 local NONE = {}
-local COST_OF_LINK, COST_OF_USE, COST_OF_NAMESPACE = 0.25, 2, 3
 
 ---@param component ubnf.xsd.Component
 ---@return string
@@ -25,39 +23,39 @@ function derive.key_of(declaration)
 end
 
 -- `met` has true for the types that are sought, and gets false for those tried, since unions can share members.
-local function has_member(union, met, work)
-  work:spend(COST_OF_LINK * #union.members)
+local function has_member(union, met, context)
+  context:charge("link", #union.members)
   for _, member in ipairs(union.members) do
-    if met[member] or met[member] == nil and member.members and has_member(member, met, work) then return true end
+    if met[member] or met[member] == nil and member.members and has_member(member, met, context) then return true end
     met[member] = false
   end
   return false
 end
 
----Whether a type is another, or comes from it by none of the `excluded` ways.
+---Whether a type is another, or comes from it by none of the `excluded` derivation methods.
 ---@param derived ubnf.xsd.Component
 ---@param ancestor ubnf.xsd.Component
 ---@param excluded table<string, boolean>
----@param work ubnf.Budget
+---@param context ubnf.Context
 ---@return boolean
-function derive.comes_from(derived, ancestor, excluded, work)
+function derive.comes_from(derived, ancestor, excluded, context)
   local step, links, bases = derived, 0, ancestor.members and not excluded.restriction and {}
   while step and step ~= ancestor do
     if bases then bases[step] = true end
     step, links = not excluded[step.method] and step.base, links + 1
   end
-  work:spend(COST_OF_LINK * links)
-  return step == ancestor or bases and has_member(ancestor, bases, work) or false
+  context:charge("link", links)
+  return step == ancestor or bases and has_member(ancestor, bases, context) or false
 end
 
 ---Whether one wildcard admits nothing that another does not. The size of `outer` costs nothing.
 ---@param inner ubnf.Wildcard
 ---@param outer ubnf.Wildcard
----@param work ubnf.Budget
+---@param context ubnf.Context
 ---@return boolean
-function derive.is_narrower(inner, outer, work)
+function derive.is_narrower(inner, outer, context)
   -- XSD can exclude no more than two namespaces.
-  if not inner.excludes then work:spend(#inner.namespaces) end
+  if not inner.excludes then context:charge("item", #inner.namespaces) end
   return wildcard.is_subset(inner, outer)
 end
 
@@ -81,8 +79,10 @@ end
 
 local DERIVE = {}
 
-local function check_final(component, base, way, faults)
-  if base.final[way] then faults:add(component.node, "%s is final, and allows no %s", derive.name_of(base), way) end
+local function check_final(component, base, method, context)
+  if base.final[method] then
+    context:add(component.node, "%s is final, and allows no %s", derive.name_of(base), method)
+  end
 end
 
 local function inherit_value(simple, base)
@@ -98,15 +98,15 @@ local function inherit_value(simple, base)
   end
 end
 
-function DERIVE.simpleType(simple, faults)
+function DERIVE.simpleType(simple, context)
   simple.fixed_facets = NONE
   for _, part in ipairs(simple.members or { simple.item or simple.base }) do
     if part.kind ~= "simpleType" then
-      return faults:add(simple.node, "a simple type cannot be made from the complex type %s", part.name)
+      return context:add(simple.node, "a simple type cannot be made from the complex type %s", part.name)
     elseif part == builtins.anySimpleType and simple.form ~= "union" then
-      faults:add(simple.node, "a %s cannot be made of anySimpleType; use string", simple.form)
+      context:add(simple.node, "a %s cannot be made of anySimpleType; use string", simple.form)
     end
-    check_final(simple, part, simple.form, faults)
+    check_final(simple, part, simple.form, context)
   end
   if simple.form == "restriction" then inherit_value(simple, simple.base) end
 end
@@ -115,80 +115,75 @@ local function is_expressible(set)
   return not set.excludes or #set.namespaces == 0 or not wildcard.admits(set, "") and #set.namespaces <= 2
 end
 
-local function combined_wildcard(combine, a, b, owner, faults, work)
+local function combined_wildcard(combine, a, b, owner, context)
   if not (a and b) then return a or b end
-  work:spend(COST_OF_NAMESPACE * (#a.namespaces + #b.namespaces))
+  context:charge("node", #a.namespaces + #b.namespaces)
   local set = combine(a, b)
   if not is_expressible(set) then
-    faults:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
+    context:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
   end
   return set
 end
 
-local function add_use(uses, by_key, use, owner, faults)
+local function add_use(uses, by_key, use, owner, context)
   local key = derive.key_of(use.attribute)
   local first = by_key[key]
   if not first then
     by_key[key], uses[#uses + 1] = use, use
   elseif first ~= use then
-    faults:add(use.node.file == owner.node.file and use.node or owner.node, "the attribute %s is declared twice in %s",
+    context:add(use.node.file == owner.node.file and use.node or owner.node, "the attribute %s is declared twice in %s",
       use.attribute.name, derive.name_of(owner))
   end
 end
 
 -- Every later pass goes through all the attributes of each type, even those that it shares with its base.
-local function cost_of(owner)
-  if not owner.cost_of_attributes then
-    local cost = 0
-    for _, use in ipairs(owner.uses) do
-      cost = cost + COST_OF_USE + budget.cost_of_name(derive.key_of(use.attribute))
-    end
-    owner.cost_of_attributes = cost
-  end
-  return owner.cost_of_attributes
+local function charge_for_attributes(owner, context)
+  context:charge("node", #owner.uses)
+  for _, use in ipairs(owner.uses) do context:charge_name(derive.key_of(use.attribute)) end
 end
 
 -- Gives the uses that a type or group lists itself, and its wildcard. Prohibitions count only where they are written.
-local function own_attributes(owner, uses, by_key, faults, work)
+local function own_attributes(owner, uses, by_key, context)
   local set, prohibited = owner.own_wildcard, {}
   for _, item in ipairs(owner.attributes) do
     if item.group then
-      work:spend(cost_of(item.group) + COST_OF_NAMESPACE * #(item.group.wildcard or wildcard.ANY).namespaces)
-      for _, use in ipairs(item.group.uses) do add_use(uses, by_key, use, owner, faults) end
-      set = combined_wildcard(wildcard.intersection, set, item.group.wildcard, owner, faults, work)
+      charge_for_attributes(item.group, context)
+      context:charge("node", #(item.group.wildcard or wildcard.ANY).namespaces)
+      for _, use in ipairs(item.group.uses) do add_use(uses, by_key, use, owner, context) end
+      set = combined_wildcard(wildcard.intersection, set, item.group.wildcard, owner, context)
     elseif item.prohibited then
       prohibited[derive.key_of(item.attribute)] = true
     else
-      add_use(uses, by_key, item, owner, faults)
+      add_use(uses, by_key, item, owner, context)
     end
   end
   return set, prohibited
 end
 
-function DERIVE.attributeGroup(group, faults, work)
+function DERIVE.attributeGroup(group, context)
   group.uses = {}
-  group.wildcard = own_attributes(group, group.uses, {}, faults, work)
+  group.wildcard = own_attributes(group, group.uses, {}, context)
 end
 
-local function derive_attributes(complex, faults, work)
+local function derive_attributes(complex, context)
   local base, extends = complex.base, complex.method == "extension"
-  if base.uses and base.uses[1] then work:spend(cost_of(base)) end
+  if base.uses and base.uses[1] then charge_for_attributes(base, context) end
   if not complex.attributes[1] and not complex.own_wildcard then
     complex.uses, complex.wildcard = base.uses or NONE, extends and base.wildcard or nil
     return
   end
   local uses, by_key = {}, {}
-  for _, use in ipairs(extends and base.uses or NONE) do add_use(uses, by_key, use, complex, faults) end
-  local set, prohibited = own_attributes(complex, uses, by_key, faults, work)
+  for _, use in ipairs(extends and base.uses or NONE) do add_use(uses, by_key, use, complex, context) end
+  local set, prohibited = own_attributes(complex, uses, by_key, context)
   for _, use in ipairs(not extends and base.uses or NONE) do
     local key = derive.key_of(use.attribute)
     if not by_key[key] and not prohibited[key] then uses[#uses + 1] = use end
   end
   complex.uses, complex.added_wildcard = uses, set
-  complex.wildcard = combined_wildcard(wildcard.union, extends and base.wildcard, set, complex, faults, work)
+  complex.wildcard = combined_wildcard(wildcard.union, extends and base.wildcard, set, complex, context)
 end
 
-local function derive_simple_content(complex, faults)
+local function derive_simple_content(complex, context)
   local base = complex.base
   complex.content, complex.value = "simple", builtins.anySimpleType
   if complex.method == "extension" and (base.kind == "simpleType" or base.content == "simple") then
@@ -202,7 +197,7 @@ local function derive_simple_content(complex, faults)
       facets = complex.facets, final = NONE, block = NONE }
     inherit_value(complex.value, complex.value.base)
   else
-    faults:add(complex.body, "simple content cannot be made by %s of %s", complex.method,
+    context:add(complex.body, "simple content cannot be made by %s of %s", complex.method,
       base.kind == "simpleType" and "the simple type " .. base.name .. "; use extension"
         or base.name .. ", which has none")
   end
@@ -213,7 +208,7 @@ local function is_empty(particle)
   return particle.node.tag ~= "group" and not particle.node[1] and (particle.node.tag ~= "choice" or particle.min == 0)
 end
 
-local function derive_complex_content(complex, faults)
+local function derive_complex_content(complex, context)
   local base, own = complex.base, complex.own_particle
   if is_empty(own) then
     own = complex.mixed and { min = 1, max = 1, term = { kind = "sequence" }, node = complex.node } or nil
@@ -221,52 +216,53 @@ local function derive_complex_content(complex, faults)
   complex.own_particle, complex.particle = own, own
   complex.content = not own and "empty" or complex.mixed and "mixed" or "elements"
   if base.kind == "simpleType" then
-    return faults:add(complex.body, "complex content cannot be made from the simple type %s; use simpleContent",
+    return context:add(complex.body, "complex content cannot be made from the simple type %s; use simpleContent",
       base.name)
   end
   if complex.method == "restriction" or base.content == "empty" then return end
   if not own then
     complex.content, complex.particle, complex.value = base.content, base.particle, base.value
   elseif base.content ~= complex.content then
-    faults:add(complex.body, base.content == "simple" and "%s has simple content, so elements cannot be added to it"
+    context:add(complex.body, base.content == "simple" and "%s has simple content, so elements cannot be added to it"
       or "an extension must be mixed if, and only if, its base %s is", base.name)
   elseif derive.term_of(base.particle).kind == "all" or derive.term_of(own).kind == "all" then
-    faults:add(complex.body,
+    context:add(complex.body,
       "an all group cannot be extended, or extend other elements; that is part of XSD 1.1, which is not supported")
   else
     complex.particle = { min = 1, max = 1, term = { kind = "sequence", base.particle, own }, node = complex.body }
   end
 end
 
-function DERIVE.complexType(complex, faults, work)
-  check_final(complex, complex.base, complex.method, faults)
-  if complex.simple_content then derive_simple_content(complex, faults) else derive_complex_content(complex, faults) end
-  derive_attributes(complex, faults, work)
+function DERIVE.complexType(complex, context)
+  check_final(complex, complex.base, complex.method, context)
+  local derive_content = complex.simple_content and derive_simple_content or derive_complex_content
+  derive_content(complex, context)
+  derive_attributes(complex, context)
 end
 
 -- The types on the way down from the head's have a say too.
-local function may_substitute(element, head, work)
-  work:spend(1)
+local function may_substitute(element, head, context)
+  context:charge("item", 1)
   if head.block.substitution then return false end
   local blocked, step = { extension = head.block.extension, restriction = head.block.restriction }, element.type
   while step and step ~= head.type do
-    work:spend(2 * COST_OF_LINK)
+    context:charge("item", 1)
     step = step.base
-    for way in pairs(step and step.block or NONE) do blocked[way] = true end
+    for method in pairs(step and step.block or NONE) do blocked[method] = true end
   end
-  return derive.comes_from(element.type, head.type, blocked, work)
+  return derive.comes_from(element.type, head.type, blocked, context)
 end
 
-function DERIVE.element(element, faults, work)
+function DERIVE.element(element, context)
   local head = element.head
   element.type = element.type or head and head.type or builtins.anyType
-  if head and not derive.comes_from(element.type, head.type, head.final, work) then
-    faults:add(element.node, derive.comes_from(element.type, head.type, NONE, work)
+  if head and not derive.comes_from(element.type, head.type, head.final, context) then
+    context:add(element.node, derive.comes_from(element.type, head.type, NONE, context)
       and "%s cannot substitute for %s, which is final for the way its type derives"
       or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
   end
   while head do
-    if may_substitute(element, head, work) then
+    if may_substitute(element, head, context) then
       head.substitutes = head.substitutes or {}
       table.insert(head.substitutes, element)
     end
@@ -276,13 +272,11 @@ end
 
 ---Each link of a chain repeats what it inherits, so the work is counted.
 ---@param order ubnf.xsd.Component[] each after those that it is made from
----@param bounds ubnf.Limits
----@param faults ubnf.Faults
-function derive.all(order, bounds, faults)
-  local work = budget.new(bounds, faults)
+---@param context ubnf.Context
+function derive.all(order, context)
   for _, component in ipairs(order) do
-    work.at = component.node
-    if DERIVE[component.kind] then DERIVE[component.kind](component, faults, work) end
+    context.at = component.node
+    if DERIVE[component.kind] then DERIVE[component.kind](component, context) end
   end
 end
 

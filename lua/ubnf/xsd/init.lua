@@ -1,6 +1,6 @@
 -- From XSD to a compiled grammar, step by step.
-local budget = require "ubnf.base.context"
 local checks = require "ubnf.xsd.checks"
+local compilation = require "ubnf.base.compilation"
 local compile = require "ubnf.grammar.compile"
 local components = require "ubnf.xsd.components"
 local convert = require "ubnf.xsd.convert"
@@ -19,30 +19,27 @@ local function roots_of(options)
   return roots
 end
 
--- Each step builds on the last, so the first that finds faults ends the work.
-local function to_grammar(loaded, roots, limits, faults)
-  local schema = components.build(loaded, faults)
-  local order = requests.resolve(schema, loaded, faults)
-  if #faults == 0 then derive.all(order, limits, faults) end
-  local probes = #faults == 0 and checks.all(schema, limits, faults)
-  return #faults == 0 and convert.grammar(schema, loaded, probes, roots, limits, faults)
+-- Each stage builds on the last, so the first that finds problems ends the work.
+local function to_grammar(loaded, roots, context)
+  local schema = components.build(loaded, context)
+  local order = requests.resolve(schema, loaded, context)
+  if context:has_problems() then return nil end
+  context:begin "working out what types inherit"
+  derive.all(order, context)
+  if context:has_problems() then return nil end
+  context:begin "checking the schema"
+  local value_checks = checks.all(schema, context)
+  if context:has_problems() then return nil end
+  context:begin "converting the schema to UBNF"
+  return convert.grammar(schema, loaded, value_checks, roots, context)
 end
 
-local function compile_sources(sources, options, limits)
-  local roots, loaded = roots_of(options), nil
-  local grammar, refusal = budget.run(limits, function(faults)
-    loaded = documents.load(sources, options, limits, faults)
-    return #faults == 0 and to_grammar(loaded, roots, limits, faults)
-  end)
-  if not grammar then return nil, refusal end
-  local compiled, found = compile.grammar(grammar, limits)
-  if not compiled then return nil, found end
+local function add_missing_files(compiled, loaded)
   compiled.about_files = {}
   for _, missing in ipairs(loaded.missing) do
     if missing.located then table.insert(compiled.warnings, missing.problem) end
     compiled.about_files[missing.problem] = true
   end
-  return compiled
 end
 
 ---@param sources { bytes: string, file: string? }[]
@@ -50,7 +47,15 @@ end
 ---@param limits ubnf.Limits
 ---@return ubnf.Compiled?, ubnf.Problems?
 function xsd.compile(sources, options, limits)
-  return compile.guarded(sources[1], compile_sources, sources, options, limits)
+  local roots = roots_of(options)
+  return compilation.run(limits, sources[1], function(context)
+    context:begin "reading the schema's files"
+    local loaded = documents.load(sources, options, context)
+    local grammar = not context:has_problems() and to_grammar(loaded, roots, context)
+    local compiled = not context:has_problems() and compile.grammar(grammar, context)
+    if compiled then add_missing_files(compiled, loaded) end
+    return compiled
+  end)
 end
 
 return xsd

@@ -57,19 +57,6 @@ local function telling_word(namespace)
   return ascii.lower(#word > 10 and word:gsub("(.)[a-z]*", "%1") or word)
 end
 
----Makes a prefix stand for a namespace in values, unless it already stands for another.
----@param prefix string
----@param namespace string
----@return boolean
-function Naming:bind(prefix, namespace)
-  if not self.namespaces[prefix] then
-    self.namespaces[prefix], self.taken.prefix[prefix] = namespace, self.taken.prefix[prefix] or 1
-    table.insert(self.declared, prefix)
-    if prefix == self.liked[namespace] then self.prefixes[namespace] = self.prefixes[namespace] or prefix end
-  end
-  return self.namespaces[prefix] == namespace
-end
-
 ---@param namespace string
 ---@param name string
 ---@return string
@@ -79,7 +66,8 @@ function Naming:qualify(namespace, name)
     local liked = self.liked[namespace] or telling_word(namespace)
     local prefix = numbered(self.taken.prefix, #liked <= LONGEST_PREFIX and core.is_ncname(liked) and liked or "ns")
     self.prefixes[namespace] = prefix
-    self:bind(prefix, namespace)
+    self.namespaces[prefix] = namespace
+    table.insert(self.declared, prefix)
   end
   return self.prefixes[namespace] .. ":" .. name
 end

@@ -13,10 +13,10 @@ local STRENGTH = { skip = 1, lax = 2, strict = 3 }
 particles.STRENGTH = STRENGTH
 
 -- A normal form has `min`, `max` and `kind`, and is an `element`, a `wildcard` or a list of normal forms.
-local function normal_element(particle, element, context)
+local function normal_element(particle, element, checker)
   local single = { kind = "element", element = element, min = particle.min, max = particle.max }
   if not element.substitutes then return single end
-  context.work:spend(2 * #element.substitutes)
+  checker.context:charge("node", #element.substitutes)
   local choice = { kind = "choice", min = particle.min, max = particle.max, single }
   single.min, single.max = 1, 1
   for _, member in ipairs(element.substitutes) do
@@ -31,15 +31,15 @@ local function is_pointless(form)
   return form.kind ~= "element" and form.kind ~= "any" and #form == 0 and (form.kind ~= "choice" or form.min == 0)
 end
 
-local function normal(particle, context)
-  context.work:spend(2)
+local function normal(particle, checker)
+  checker.context:charge("node", 1)
   local term = derive.term_of(particle)
-  if term.kind == "element" then return normal_element(particle, term, context) end
+  if term.kind == "element" then return normal_element(particle, term, checker) end
   local form = { kind = term.kind, wildcard = term.kind == "any" and term, min = particle.min, max = particle.max }
   for _, inner in ipairs(term) do
-    local child = normal(inner, context)
+    local child = normal(inner, checker)
     if child.kind == form.kind and is_once(child) then
-      context.work:spend(#child // 8)
+      checker.context:charge("link", #child / 2)
       table.move(child, 1, #child, #form + 1, form)
     elseif not is_pointless(child) then
       form[#form + 1] = child
@@ -84,12 +84,12 @@ end
 
 local restricts
 
-local function element_fits(element, base, context)
+local function element_fits(element, base, checker)
   if element.nillable and not base.nillable then
     return refuse("the element %s is nillable, but not in the base", name_of(element))
   end
-  for way in pairs(base.block) do
-    if not element.block[way] and way ~= "list" and way ~= "union" then
+  for method in pairs(base.block) do
+    if not element.block[method] and method ~= "list" and method ~= "union" then
       return refuse("the element %s blocks less than it does in the base", name_of(element))
     end
   end
@@ -97,21 +97,21 @@ local function element_fits(element, base, context)
   if element.constraints then
     return refuse("the element %s has identity constraints that the base lacks", name_of(element))
   end
-  if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION, context.work) then
+  if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION, checker.context) then
     return refuse("the type of the element %s is no restriction of its type in the base", name_of(element))
   end
-  if not context.keeps_fixed(element, base, base.type) then
+  if not checker.keeps_fixed(element, base, base.type) then
     return refuse("the element %s must keep the fixed value of the base", name_of(element))
   end
   return true
 end
 
-local function element_for_element(form, base, context)
+local function element_for_element(form, base, checker)
   local element, other = form.element, base.element
   if element.name ~= other.name or element.ns ~= other.ns then return nil end
   local fits, why = range_fits(form, form.min, form.max, base)
   if not fits or element == other then return fits, why end
-  return element_fits(element, other, context)
+  return element_fits(element, other, checker)
 end
 
 local function element_for_wildcard(form, base)
@@ -119,8 +119,8 @@ local function element_for_wildcard(form, base)
   return range_fits(form, form.min, form.max, base)
 end
 
-local function wildcard_for_wildcard(form, base, context)
-  if not derive.is_narrower(form.wildcard, base.wildcard, context.work) then
+local function wildcard_for_wildcard(form, base, checker)
+  if not derive.is_narrower(form.wildcard, base.wildcard, checker.context) then
     return refuse "a wildcard admits more namespaces than that of the base"
   end
   if base.wildcard.node and STRENGTH[form.wildcard.process] < STRENGTH[base.wildcard.process] then
@@ -129,10 +129,10 @@ local function wildcard_for_wildcard(form, base, context)
   return range_fits(form, form.min, form.max, base)
 end
 
-local function group_for_wildcard(form, base, context)
+local function group_for_wildcard(form, base, checker)
   local any_number = { kind = "any", wildcard = base.wildcard, min = 0, max = math.huge }
   for _, child in ipairs(form) do
-    local fits, why = restricts(child, any_number, context)
+    local fits, why = restricts(child, any_number, checker)
     if not fits then return false, why or describe(child) .. " is not admitted by the wildcard of the base" end
   end
   local min, max = total_range(form)
@@ -143,16 +143,16 @@ local function unmatched(child, why)
   return false, why or ("%s has no counterpart at that place in the base"):format(describe(child))
 end
 
-local function rest_is_optional(base, taken, first, context)
+local function rest_is_optional(base, taken, first, checker)
   for i = first, #base do
-    context.work:spend(0.25)
+    checker.context:charge("link", 1)
     if not taken[i] and total_range(base[i]) > 0 then return refuse("%s is required by the base", describe(base[i])) end
   end
   return true
 end
 
 -- Maps the children in order. Those of a sequence that are passed over must be optional.
-local function in_order(form, base, context)
+local function in_order(form, base, checker)
   local fits, why = range_fits(form, form.min, form.max, base)
   if not fits then return false, why end
   local at = 1
@@ -161,23 +161,23 @@ local function in_order(form, base, context)
     while not fits do
       if at > #base then return unmatched(child, why) end
       local reason
-      fits, reason = restricts(child, base[at], context)
+      fits, reason = restricts(child, base[at], checker)
       why = why or reason
       if not fits and base.kind ~= "choice" and total_range(base[at]) > 0 then return unmatched(child, why) end
       at = at + 1
     end
   end
   if base.kind == "choice" then return true end
-  return rest_is_optional(base, NONE, at, context)
+  return rest_is_optional(base, NONE, at, checker)
 end
 
-local function first_fit(child, base, taken, context)
+local function first_fit(child, base, taken, checker)
   local why
   for i, candidate in ipairs(base) do
     if taken[i] then
-      context.work:spend(0.25)
+      checker.context:charge("link", 1)
     else
-      local fits, reason = restricts(child, candidate, context)
+      local fits, reason = restricts(child, candidate, checker)
       if fits then return i end
       why = why or reason
     end
@@ -185,21 +185,21 @@ local function first_fit(child, base, taken, context)
   return unmatched(child, why)
 end
 
-local function sequence_for_all(form, base, context)
+local function sequence_for_all(form, base, checker)
   local taken = {}
   for _, child in ipairs(form) do
-    local index, why = first_fit(child, base, taken, context)
+    local index, why = first_fit(child, base, taken, checker)
     if not index then return false, why end
     taken[index] = true
   end
-  local fits, why = rest_is_optional(base, taken, 1, context)
+  local fits, why = rest_is_optional(base, taken, 1, checker)
   if not fits then return false, why end
   return range_fits(form, form.min, form.max, base)
 end
 
-local function sequence_for_choice(form, base, context)
+local function sequence_for_choice(form, base, checker)
   for _, child in ipairs(form) do
-    local index, why = first_fit(child, base, NONE, context)
+    local index, why = first_fit(child, base, NONE, checker)
     if not index then return false, why end
   end
   return range_fits(form, times(form.min, #form), times(form.max, #form), base)
@@ -207,11 +207,11 @@ end
 
 -- The specification wraps the element in a group that comes once. Giving the group the element's counts instead
 -- describes the same documents, and real schemas rely on it to narrow a repeated choice to one of its elements.
-local function element_for_group(form, base, context)
-  local fits, why = in_order({ kind = base.kind, min = 1, max = 1, form }, base, context)
+local function element_for_group(form, base, checker)
+  local fits, why = in_order({ kind = base.kind, min = 1, max = 1, form }, base, checker)
   if fits or base.kind ~= "choice" or base.max ~= math.huge then return fits, why end
   local once = { kind = "element", element = form.element, min = 1, max = 1 }
-  return in_order({ kind = base.kind, min = form.min, max = form.max, once }, base, context), why
+  return in_order({ kind = base.kind, min = form.min, max = form.max, once }, base, checker), why
 end
 
 -- By the kind of the restriction, and then of the base.
@@ -225,22 +225,22 @@ local RULES = {
 }
 
 -- Gives no reason where the two have nothing to do with each other.
-function restricts(form, base, context)
-  context.work:spend(1)
+function restricts(form, base, checker)
+  checker.context:charge("item", 1)
   local rule = RULES[form.kind][base.kind]
-  if rule then return rule(form, base, context) end
+  if rule then return rule(form, base, checker) end
   return nil
 end
 
 ---`context.keeps_fixed(declaration, base, type)` tells whether a fixed value of the base is kept.
 ---@param particle ubnf.xsd.Particle
 ---@param base ubnf.xsd.Particle
----@param context { work: ubnf.Budget, keeps_fixed: function }
+---@param checker { work: ubnf.Budget, keeps_fixed: function }
 ---@return boolean?, string? why not
-function particles.restricts(particle, base, context)
-  local form, base_form = normal(particle, context), normal(base, context)
-  if is_pointless(form) then return rest_is_optional({ base_form }, NONE, 1, context) end
-  local fits, why = restricts(form, base_form, context)
+function particles.restricts(particle, base, checker)
+  local form, base_form = normal(particle, checker), normal(base, checker)
+  if is_pointless(form) then return rest_is_optional({ base_form }, NONE, 1, checker) end
+  local fits, why = restricts(form, base_form, checker)
   return fits, why or ("%s cannot restrict %s"):format(describe(form), describe(base_form))
 end
 

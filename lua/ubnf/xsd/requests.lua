@@ -55,19 +55,19 @@ local function causes_by_namespace(loaded)
   return causes
 end
 
-local function report_undefined(schema, undefined, request, faults)
+local function report_undefined(schema, undefined, request, context)
   local namespace, name = split(request.key)
   local cause = undefined.causes[namespace]
   if cause then
-    if not undefined.reported[cause] then faults:put(cause) end
+    if not undefined.reported[cause] then context:put(cause) end
     undefined.reported[cause] = true
     return
   end
   if namespace == types.XS and XSD_1_1_TYPES[name] then
-    return faults:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
+    return context:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
   end
   undefined.hints_left = undefined.hints_left - 1
-  faults:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
+  context:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
     undefined.hints_left >= 0 and hint_for(schema, request, namespace, name) or "")
 end
 
@@ -112,14 +112,14 @@ local NEEDS = {
   end,
 }
 
-local function visit(component, visiting, order, faults)
+local function visit(component, visiting, order, context)
   if visiting[component] then
-    faults:add(component.node, component.kind == "element" and "the element %s substitutes for itself"
+    context:add(component.node, component.kind == "element" and "the element %s substitutes for itself"
       or "%s is defined in terms of itself",
       component.name or "this type")
   elseif visiting[component] == nil and not component.builtin then
     visiting[component] = true
-    for _, needed in ipairs(NEEDS[component.kind](component)) do visit(needed, visiting, order, faults) end
+    for _, needed in ipairs(NEEDS[component.kind](component)) do visit(needed, visiting, order, context) end
     visiting[component], order[#order + 1] = false, component
   end
 end
@@ -127,24 +127,25 @@ end
 ---Returns the elements, types and groups, each after those that it is made from.
 ---@param schema ubnf.xsd.Schema
 ---@param loaded ubnf.xsd.Documents
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@return ubnf.xsd.Component[]
-function requests.resolve(schema, loaded, faults)
+function requests.resolve(schema, loaded, context)
   local undefined = { causes = causes_by_namespace(loaded), reported = {},
     hints_left = math.min(MOST_HINTS, 1 + MOST_NAMES_FOR_HINTS // (#schema.globals + #schema.requests + 1)) }
   for _, request in ipairs(schema.requests) do
     local found = find(schema, request)
     if not found then
-      report_undefined(schema, undefined, request, faults)
+      report_undefined(schema, undefined, request, context)
     elseif not request.document.imported[found.ns] then
-      faults:add(request.node, "%s is %s, which this file must import to refer to it", found.name,
+      context:add(request.node, "%s is %s, which this file must import to refer to it", found.name,
         in_namespace(found.ns))
     end
     request.owner[request.field] = found
   end
   local order, visiting = {}, {}
-  for _, kind in ipairs(#faults == 0 and { "simpleType", "attributeGroup", "group", "complexType", "element" } or {}) do
-    for _, component in ipairs(schema.all[kind]) do visit(component, visiting, order, faults) end
+  if context:has_problems() then return order end
+  for _, kind in ipairs { "simpleType", "attributeGroup", "group", "complexType", "element" } do
+    for _, component in ipairs(schema.all[kind]) do visit(component, visiting, order, context) end
   end
   return order
 end

@@ -204,9 +204,9 @@ describe("the limits on text", function()
   it("bound the readings", function() at_limit('<S> := <S> <S> | "a";', "forks", 10, "aaaaa", ("a"):rep(20)) end)
 
   it("bound the work of following readings, in proportion to the input", function()
-    local parser, sum = support.compile '<E> := <E> "+" <E> | "x";', ("x+"):rep(540) .. "x"
-    says("the input is too ambiguous", parser, sum)
-    assert.truthy(parser:validate(sum, { limits = { forks = 1300 } }))
+    local parser = support.compile '<E> := <E> "+" <E> | "x";'
+    assert.truthy(parser:validate(("x+"):rep(480) .. "x"))
+    says("(limits.forks)", parser, ("x+"):rep(520) .. "x")
     local lasting = support.compile '<S> := <A>*; <A> := "a" ("a" | "b")*;'
     assert.is_true(lasting:validate(("a"):rep(30) .. ("b"):rep(60000)))
   end)

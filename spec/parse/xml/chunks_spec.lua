@@ -85,7 +85,8 @@ describe("a document cut into chunks", function()
           local function source()
             return most > #text and text or support.chunks(text, function() return random(most) end)
           end
-          assert.equal(wanted, (routes.outcome(parser, source)), ("round %d, chunks of up to %s bytes"):format(round, most))
+          assert.equal(wanted, (routes.outcome(parser, source)),
+            ("round %d, chunks of up to %s bytes"):format(round, most))
         end
       end
       assert.is_true(valid_count > 40 and valid_count < 140, valid_count)

@@ -10,8 +10,8 @@ local FEATURES = {}
 for feature in pairs(everyday.PIECES) do FEATURES[#FEATURES + 1] = feature end
 table.sort(FEATURES)
 
-local DAMAGE = { "", "<", "&", '"', ":", "#", "%", "9", "0", " ", "=", ".", "-", "e", "a", "é", "\n", "&#9;", " e:k='1'",
-  ' xmlns=""', ' xmlns:e="urn:o"', ' xsi:nil="true"', ' xsi:type="Ints"', ' id="a"', "<p/>", "<!---->" }
+local DAMAGE = { "", "<", "&", '"', ":", "#", "%", "9", "0", " ", "=", ".", "-", "e", "a", "é", "\n", "&#9;",
+  " e:k='1'", ' xmlns=""', ' xmlns:e="urn:o"', ' xsi:nil="true"', ' xsi:type="Ints"', ' id="a"', "<p/>", "<!---->" }
 
 local function damaged(random, text)
   local at = random(#text)

@@ -15,7 +15,7 @@ void ub_agenda_grow(ub_heap *heap, ub_agenda *agenda) {
   ub_vec_zero(heap, &agenda->buckets, count ? count * 2 : 64);
   agenda->seed = heap->host.seed;
   for (size_t i = 0; i < count; i++)
-    if (old[i].round == agenda->round) *ub_agenda_probe(agenda, old[i].key[0], old[i].key[1], old[i].key[2]) = old[i];
+    if (old[i].round == agenda->round) *ub_agenda_slot(agenda, old[i].key[0], old[i].key[1], old[i].key[2]) = old[i];
   ub_heap_free(heap, old);
 }
 

@@ -1,13 +1,13 @@
 // What the forks have made for the token at hand, and which completion is next. A round is the reductions before a
 // token, or its shift.
-#ifndef UB_FORK_AGENDA_H
-#define UB_FORK_AGENDA_H
+#ifndef UB_PARSE_TEXT_GLR_AGENDA_H
+#define UB_PARSE_TEXT_GLR_AGENDA_H
 
 #include "base/hash.h"
 
 // A rule that ends before the token at hand.
 typedef struct {
-  uint32_t rule, origin, level, step;
+  uint32_t rule, origin, level, record;
   bool is_done;
 } ub_completion;
 
@@ -26,7 +26,7 @@ typedef struct {
 void ub_agenda_start_round(ub_agenda *agenda);
 void ub_agenda_grow(ub_heap *heap, ub_agenda *agenda);
 
-UB_INLINE ub_agenda_bucket *ub_agenda_probe(const ub_agenda *agenda, uint32_t a, uint32_t b, uint32_t c) {
+UB_INLINE ub_agenda_bucket *ub_agenda_slot(const ub_agenda *agenda, uint32_t a, uint32_t b, uint32_t c) {
   uint64_t hash = ((((uint64_t)a << 32 | b) ^ agenda->seed) * 0x9E3779B97F4A7C15U + c) * 0xD6E8FEB86659FD93U;
   for (size_t place = (size_t)(hash >> 36);; place++) {
     ub_agenda_bucket *bucket = &agenda->buckets.items[place & (agenda->buckets.count - 1)];
@@ -38,7 +38,7 @@ UB_INLINE ub_agenda_bucket *ub_agenda_probe(const ub_agenda *agenda, uint32_t a,
 // What this round has stored under a key, or UB_NONE. It may be set until the next look-up.
 UB_INLINE uint32_t *ub_agenda_look_up(ub_heap *heap, ub_agenda *agenda, uint32_t a, uint32_t b, uint32_t c) {
   if (UB_UNLIKELY(agenda->filled >= agenda->buckets.count / 4)) ub_agenda_grow(heap, agenda);
-  ub_agenda_bucket *bucket = ub_agenda_probe(agenda, a, b, c);
+  ub_agenda_bucket *bucket = ub_agenda_slot(agenda, a, b, c);
   if (bucket->round != agenda->round) {
     *bucket = (ub_agenda_bucket){{a, b, c}, agenda->round, UB_NONE};
     agenda->filled++;

@@ -2,58 +2,59 @@
 // and from left to right. An optional rule that matches nothing loses to anything else.
 #include "parse/text/parser.h"
 
-enum { FAR_DESCENT_WORK = 6 }; // the steps far down in a reading are seldom in the cache
+enum { FAR_DESCENT_WORK = 6 }; // the records far down in a reading are seldom in the cache
 
 // Where a list differs from another: its first step there, or NULL if it has ended.
 typedef struct {
-  const ub_fork_step *first;
+  const ub_fork_record *first;
   uint32_t list;
 } difference;
 
-static uint32_t length_of(const ub_forks *f, uint32_t step) {
-  return step == UB_NONE ? 0 : f->steps.items[step].length;
+static uint32_t length_of(const ub_forks *f, uint32_t record) {
+  return record == UB_NONE ? 0 : f->records.items[record].length;
 }
 
-// The first `length` steps of a list that has at least so many.
-UB_INLINE uint32_t cut_to(ub_forks *f, uint32_t step, uint32_t length) {
-  for (uint32_t has; (has = f->steps.items[step].length) > length; f->work++)
-    step = (has & (has - 1)) < length ? f->steps.items[step].before : f->steps.items[step].leap;
-  return step;
+// The first `length` records of a list that has at least so many.
+UB_INLINE uint32_t cut_to(ub_forks *f, uint32_t record, uint32_t length) {
+  for (uint32_t has; (has = f->records.items[record].length) > length; f->work++)
+    record = (has & (has - 1)) < length ? f->records.items[record].before : f->records.items[record].leap;
+  return record;
 }
 
 UB_INLINE void find_difference(ub_forks *f, difference *longer, difference *shorter) {
-  const ub_fork_step *steps = f->steps.items;
+  const ub_fork_record *records = f->records.items;
   uint32_t a = longer->list, b = shorter->list, length = length_of(f, b);
   if (a == b) return;
-  if (steps[a].length > length) {
-    longer->first = &steps[cut_to(f, a, length + 1)];
+  if (records[a].length > length) {
+    longer->first = &records[cut_to(f, a, length + 1)];
     if ((a = longer->first->before) == b) return;
   }
-  for (; steps[a].before != steps[b].before; f->work++) {
-    bool leaps = steps[a].leap != steps[b].leap;
-    a = leaps ? steps[a].leap : steps[a].before;
-    b = leaps ? steps[b].leap : steps[b].before;
+  for (; records[a].before != records[b].before; f->work++) {
+    bool leaps = records[a].leap != records[b].leap;
+    a = leaps ? records[a].leap : records[a].before;
+    b = leaps ? records[b].leap : records[b].before;
   }
-  longer->first = &steps[a];
-  shorter->first = &steps[b];
+  longer->first = &records[a];
+  shorter->first = &records[b];
 }
 
-static bool is_needless(const ub_text_parser *x, const ub_fork_step *step) {
-  return step->kind == UB_STEP_EMPTY && x->tables->leaves[step->move->leaf].flags & UB_SOFT;
+static bool is_needless(const ub_lr_parser *x, const ub_fork_record *record) {
+  return record->kind == UB_RECORD_EMPTY && x->tables->leaves[record->move->leaf].flags & UB_SOFT;
 }
 
-static bool beats_ending(const ub_text_parser *x, const ub_fork_step *step) {
-  return !is_needless(x, step) && step->move->rank < x->tables->machine.points[step->move->from].end_rank;
+static bool beats_ending(const ub_lr_parser *x, const ub_fork_record *record) {
+  return !is_needless(x, record) && record->move->rank < x->tables->machine.points[record->move->from].end_rank;
 }
 
 // Readings that shared a frame differ at most in what they have dropped since. Their places in the rule's text decide.
-static uint32_t leaf_beside(ub_forks *f, difference own, const ub_fork_step *other) {
-  bool is_behind = own.first->kind == UB_STEP_BUILT && other->kind == UB_STEP_BUILT && own.first->level < other->level;
-  return (is_behind ? &f->steps.items[cut_to(f, own.list, 2)] : own.first)->move->leaf;
+static uint32_t leaf_beside(ub_forks *f, difference own, const ub_fork_record *other) {
+  bool is_behind =
+      own.first->kind == UB_RECORD_BUILT && other->kind == UB_RECORD_BUILT && own.first->level < other->level;
+  return (is_behind ? &f->records.items[cut_to(f, own.list, 2)] : own.first)->move->leaf;
 }
 
 // Tells whether the lists decide by themselves. If not, leaves `pair` with the two children that do.
-UB_INLINE bool decide(ub_text_parser *x, uint32_t pair[2], bool *first_wins) {
+UB_INLINE bool decide(ub_lr_parser *x, uint32_t pair[2], bool *first_wins) {
   ub_forks *f = &x->forks;
   difference in_a = {NULL, pair[0]}, in_b = {NULL, pair[1]};
   f->work++;
@@ -61,14 +62,14 @@ UB_INLINE bool decide(ub_text_parser *x, uint32_t pair[2], bool *first_wins) {
     find_difference(f, &in_a, &in_b);
   else
     find_difference(f, &in_b, &in_a);
-  const ub_fork_step *a = in_a.first, *b = in_b.first;
+  const ub_fork_record *a = in_a.first, *b = in_b.first;
   if (!a || !b) {
     *first_wins = b ? !beats_ending(x, b) : a && beats_ending(x, a);
   } else if (is_needless(x, a) != is_needless(x, b)) {
     *first_wins = is_needless(x, b);
-  } else if (a->kind == UB_STEP_BUILT || b->kind == UB_STEP_BUILT) {
+  } else if (a->kind == UB_RECORD_BUILT || b->kind == UB_RECORD_BUILT) {
     *first_wins = leaf_beside(f, in_a, b) < leaf_beside(f, in_b, a);
-  } else if (a->move->leaf != b->move->leaf || a->kind == UB_STEP_TOKEN) {
+  } else if (a->move->leaf != b->move->leaf || a->kind == UB_RECORD_TOKEN) {
     *first_wins = a->move->rank < b->move->rank;
   } else {
     pair[0] = a->child;
@@ -79,8 +80,8 @@ UB_INLINE bool decide(ub_text_parser *x, uint32_t pair[2], bool *first_wins) {
 }
 
 // Two children that decide here are likely to meet again inside longer readings, so one remembers the outcome.
-bool ub_forks_prefer(ub_text_parser *x, uint32_t a, uint32_t b) {
-  ub_fork_step *steps = x->forks.steps.items;
+bool ub_forks_prefer(ub_lr_parser *x, uint32_t a, uint32_t b) {
+  ub_fork_record *records = x->forks.records.items;
   uint32_t pair[2] = {a, b};
   bool wins = false;
   if (decide(x, pair, &wins)) return wins;
@@ -89,13 +90,13 @@ bool ub_forks_prefer(ub_text_parser *x, uint32_t a, uint32_t b) {
   uint64_t descents = 0;
   do {
     if (descents++ > 1) x->forks.work += FAR_DESCENT_WORK;
-    if (pair[0] == UB_NONE || pair[1] == UB_NONE || steps[pair[0]].compared_with != steps[pair[1]].serial) continue;
-    wins = steps[pair[0]].won;
+    if (pair[0] == UB_NONE || pair[1] == UB_NONE || records[pair[0]].compared_with != records[pair[1]].serial) continue;
+    wins = records[pair[0]].won;
     break;
   } while (!decide(x, pair, &wins));
   if (a != UB_NONE && b != UB_NONE) {
-    steps[a].compared_with = steps[b].serial;
-    steps[a].won = wins;
+    records[a].compared_with = records[b].serial;
+    records[a].won = wins;
   }
   return wins;
 }

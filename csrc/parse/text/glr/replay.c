@@ -2,7 +2,7 @@
 #include "parse/text/parser.h"
 
 // The one item that waits for an item's rule, or UB_NONE if there are several.
-static uint32_t find_parent(const ub_text_parser *x, const ub_fork_item *item, bool any) {
+static uint32_t find_parent(const ub_lr_parser *x, const ub_fork_item *item, bool any) {
   const ub_forks *f = &x->forks;
   const ub_fork_node *node = &f->nodes.items[item->origin];
   uint32_t parent = UB_NONE;
@@ -15,7 +15,7 @@ static uint32_t find_parent(const ub_text_parser *x, const ub_fork_item *item, b
 }
 
 // Lists the open rules from the innermost out, as far as the stack. False if there is more than one such list.
-static bool find_chain(ub_text_parser *x, bool any) {
+static bool find_chain(ub_lr_parser *x, bool any) {
   ub_forks *f = &x->forks;
   f->chain.count = 0;
   uint32_t item = f->nodes.items[f->first_head].first_item;
@@ -31,106 +31,106 @@ static bool find_chain(ub_text_parser *x, bool any) {
 static const ub_lexeme *lexeme_at(const ub_forks *f, uint32_t level) { return &f->lexemes.items[level - f->top]; }
 
 // Comments stay outside the rules that start with the token after them.
-static void reach(ub_text_parser *x, uint32_t level) {
+static void reach(ub_lr_parser *x, uint32_t level) {
   ub_forks *f = &x->forks;
   if (!x->tables->keeps_comments || level < f->top + f->commented) return;
   f->commented = level - f->top + 1;
-  ub_text_add_comments(x, lexeme_at(f, level)->gap, lexeme_at(f, level)->start);
+  ub_lr_add_comments(x, lexeme_at(f, level)->gap, lexeme_at(f, level)->start);
 }
 
 // A rule that began below the top frame has its mark already.
-static ub_mark mark_at(ub_text_parser *x, uint32_t level, bool is_empty) {
+static ub_mark mark_at(ub_lr_parser *x, uint32_t level, bool is_empty) {
   if (level < x->forks.top) return x->marks.items[level];
   ub_mark mark = {0};
   if (!is_empty) reach(x, level);
-  ub_text_mark(x, &mark, lexeme_at(&x->forks, level)->start);
+  ub_lr_mark(x, &mark, lexeme_at(&x->forks, level)->start);
   return mark;
 }
 
-static void add_tasks(ub_text_parser *x, uint32_t step) {
+static void add_tasks(ub_lr_parser *x, uint32_t record) {
   ub_forks *f = &x->forks;
-  for (; step != UB_NONE; step = f->steps.items[step].before)
-    ub_vec_push(x->heap, &f->tasks, (ub_replay_task){step, false});
+  for (; record != UB_NONE; record = f->records.items[record].before)
+    ub_vec_push(x->heap, &f->tasks, (ub_replay_task){record, false});
 }
 
-static unsigned keep_of(const ub_text_parser *x, const ub_move *move) {
+static unsigned keep_of(const ub_lr_parser *x, const ub_move *move) {
   return x->tables->leaves[move->leaf].flags & UB_KEEP;
 }
 
-static void replay_step(ub_text_parser *x, uint32_t number) {
+static void replay_record(ub_lr_parser *x, uint32_t number) {
   ub_forks *f = &x->forks;
-  const ub_fork_step *step = &f->steps.items[number];
-  if (step->kind == UB_STEP_TOKEN) {
-    const ub_lexeme *lexeme = lexeme_at(f, step->level);
-    reach(x, step->level);
-    if (UB_UNLIKELY(x->run->options.traces)) ub_text_trace_shift(x, lexeme, NULL);
-    ub_text_add_token(x, x->tables->tokens[lexeme->token].slot, keep_of(x, step->move), lexeme->start, lexeme->end);
-  } else if (step->kind != UB_STEP_BUILT) {
-    ub_mark mark = mark_at(x, step->level, step->kind == UB_STEP_EMPTY);
+  const ub_fork_record *record = &f->records.items[number];
+  if (record->kind == UB_RECORD_TOKEN) {
+    const ub_lexeme *lexeme = lexeme_at(f, record->level);
+    reach(x, record->level);
+    if (UB_UNLIKELY(x->run->options.traces)) ub_lr_trace_shift(x, lexeme, NULL);
+    ub_lr_add_token(x, x->tables->tokens[lexeme->token].slot, keep_of(x, record->move), lexeme->start, lexeme->end);
+  } else if (record->kind != UB_RECORD_BUILT) {
+    ub_mark mark = mark_at(x, record->level, record->kind == UB_RECORD_EMPTY);
     ub_vec_push(x->heap, &x->replayed, mark);
     ub_vec_push(x->heap, &f->tasks, (ub_replay_task){number, true});
-    add_tasks(x, step->child);
+    add_tasks(x, record->child);
   }
 }
 
-static void end_rule(ub_text_parser *x, const ub_fork_step *step) {
-  uint32_t rule = step->move->symbol - x->tables->token_count;
+static void end_rule(ub_lr_parser *x, const ub_fork_record *record) {
+  uint32_t rule = record->move->symbol - x->tables->token_count;
   const ub_mark *start = &x->replayed.items[--x->replayed.count];
-  if (UB_UNLIKELY(x->run->options.traces)) ub_text_trace_reduce(x, rule, NULL);
+  if (UB_UNLIKELY(x->run->options.traces)) ub_lr_trace_reduce(x, rule, NULL);
   size_t pooled = x->array->pool.count;
-  ub_text_reduce(x, rule, start, keep_of(x, step->move));
-  if (step->kind == UB_STEP_EMPTY)
-    ub_text_count_made(x,
-                       sizeof(ub_cell) * (1 + x->tables->rules[rule].static_count) +
-                           (x->array->pool.count > pooled ? x->array->pool.count - pooled : 0),
-                       start);
+  ub_lr_reduce(x, rule, start, keep_of(x, record->move));
+  if (record->kind == UB_RECORD_EMPTY)
+    ub_lr_count_made(x,
+                     sizeof(ub_cell) * (1 + x->tables->rules[rule].static_count) +
+                         (x->array->pool.count > pooled ? x->array->pool.count - pooled : 0),
+                     start);
 }
 
-static void replay(ub_text_parser *x, uint32_t last) {
+static void replay(ub_lr_parser *x, uint32_t last) {
   ub_forks *f = &x->forks;
   f->tasks.count = x->replayed.count = 0;
   for (add_tasks(x, last); f->tasks.count && !x->run->stopped;) {
     ub_replay_task task = f->tasks.items[--f->tasks.count];
     if (task.ends_rule)
-      end_rule(x, &f->steps.items[task.step]);
+      end_rule(x, &f->records.items[task.record]);
     else
-      replay_step(x, task.step);
+      replay_record(x, task.record);
   }
 }
 
-static uint32_t keep_tallies(ub_text_parser *x, const ub_fork_item *item, uint32_t place) {
-  for (uint32_t at = item->tallies; at < item->tally_end; at++)
-    ub_vec_push(x->heap, &x->counted, x->forks.tallies.items[at]);
-  ub_vec_push(x->heap, &x->counted, item->tally_end - item->tallies);
+static uint32_t keep_counter_states(ub_lr_parser *x, const ub_fork_item *item, uint32_t place) {
+  for (uint32_t at = item->counter_states; at < item->counter_state_end; at++)
+    ub_vec_push(x->heap, &x->counted, x->forks.counter_states.items[at]);
+  ub_vec_push(x->heap, &x->counted, item->counter_state_end - item->counter_states);
   ub_vec_push(x->heap, &x->counted, place);
   return (uint32_t)x->counted.count - 2;
 }
 
 // Without counts, the other points of the state wait for rules that the frames above cannot lead to, and do no harm.
-static void push_frame(ub_text_parser *x, const ub_fork_item *item, bool has_rivals) {
+static void push_frame(ub_lr_parser *x, const ub_fork_item *item, bool has_rivals) {
   const ub_machine *machine = &x->tables->machine;
   const ub_lr_state *state = x->forks.nodes.items[item->node].state;
   uint32_t place = (uint32_t)x->frames.count,
-           entry = (uint32_t)(x->forks.steps.items[item->step].move - machine->moves);
+           entry = (uint32_t)(x->forks.records.items[item->record].move - machine->moves);
   bool is_alone = has_rivals || (machine->width && (machine->points[item->point].scope || state->kernel_count > 1));
-  x->frames.items[x->frames.count++] = (ub_text_frame){
-      state, {place - 1, place - 1, place - 1, place}, entry, is_alone ? keep_tallies(x, item, place) : UB_NONE};
+  x->frames.items[x->frames.count++] = (ub_lr_frame){
+      state, {place - 1, place - 1, place - 1, place}, entry, is_alone ? keep_counter_states(x, item, place) : UB_NONE};
 }
 
-static void pop_frames(ub_text_parser *x, size_t count) {
+static void pop_frames(ub_lr_parser *x, size_t count) {
   x->frames.count = count;
   while (x->counted.count && *ub_vec_last(&x->counted) >= count)
     x->counted.count -= 2 + x->counted.items[x->counted.count - 2];
 }
 
-void ub_forks_commit(ub_text_parser *x, bool any) {
+void ub_forks_commit(ub_lr_parser *x, bool any) {
   ub_forks *f = &x->forks;
   if (!f->lexemes.count) f->is_open = false;
   if (!f->is_open || (!any && (f->end_head - f->first_head > 1 || f->nodes.items[f->first_head].item_count > 1)))
     return;
   if (!find_chain(x, any)) return;
   f->is_open = false;
-  ub_text_reserve_frames(x, f->chain.count);
+  ub_lr_reserve_frames(x, f->chain.count);
   pop_frames(x, f->items.items[*ub_vec_last(&f->chain)].origin - UB_FRAME_ORIGIN + 1);
   while (f->chain.count) {
     const ub_fork_item *item = &f->items.items[f->chain.items[--f->chain.count]];
@@ -138,7 +138,7 @@ void ub_forks_commit(ub_text_parser *x, bool any) {
       uint32_t level =
           item->origin < UB_FRAME_ORIGIN ? f->nodes.items[item->origin].level : item->origin - UB_FRAME_ORIGIN;
       x->marks.items[x->frames.count - 1] = mark_at(x, level, false);
-      replay(x, item->step);
+      replay(x, item->record);
     }
     push_frame(x, item, any);
   }

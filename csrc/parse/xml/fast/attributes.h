@@ -54,7 +54,7 @@ FAST uint32_t attribute_slot(const cursor *c, const ub_tag *tag, ub_known_attrib
 
 FAST bool is_as_fixed(const ub_known_attribute *known, ub_text value) {
   return UB_LIKELY(!(known->features & UB_DECLARATION_FEATURES(UB_FIXED))) ||
-         ub_text_equal(value, known->declaration->preset);
+         ub_text_equal(value, known->declaration->value_constraint.text);
 }
 
 FAST bool read_nil(const ub_tag *tag, ub_text value, tag_notes *notes) {
@@ -126,9 +126,11 @@ FAST const char *read_attributes(cursor *c, ub_tag *tag, const char *at, uint64_
 FAST bool add_default(cursor *c, const ub_attribute_use *use, ub_cell **cell, const char *place) {
   const ub_attribute *attribute = use->attribute;
   if (!(attribute->features & UB_FEATURE_QNAME_DEFAULT))
-    return add_value(c, use->type, attribute->preset, cell, use->slot, place, true);
+    return add_value(c, use->type, attribute->value_constraint.text, cell, use->slot, place, true);
   **cell = (ub_cell){.head = ub_cell_head(use->slot, UB_CELL_NULL), .offset = offset_of(c, place)};
-  size_t count = ub_xml_convert_preset(c->x, use->type, attribute->preset) ? keep_converted(c, *cell) : 0;
+  size_t count = ub_convert_constraint(&c->x->run->converter, use->type, &attribute->value_constraint)
+                     ? keep_converted(c, *cell)
+                     : 0;
   *cell += count;
   return count;
 }
@@ -142,7 +144,7 @@ FAST_APART bool add_defaults(cursor *c, const ub_content *content, uint64_t miss
     const ub_attribute *attribute = use->attribute;
     if (notes && has_effect(notes, attribute->features) &&
         (attribute->features & UB_FEATURE_QNAME_DEFAULT ||
-         !note_effect(c, notes, (effect){use->type, attribute->preset, attribute, place})))
+         !note_effect(c, notes, (effect){use->type, attribute->value_constraint.text, attribute, place})))
       return false;
     if (*cell && !add_default(c, use, cell, place)) return false;
   }

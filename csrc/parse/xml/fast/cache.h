@@ -4,8 +4,8 @@
 // bindings in force. The same declarations always give the same scope, so nothing goes stale when bindings change,
 // and one cache serves document after document. Each entry also predicts the next, by what came there last time. Bytes
 // that equal the prediction need no search for their end, no hashing and no look at namespaces.
-#ifndef UB_CACHE_H
-#define UB_CACHE_H
+#ifndef UB_PARSE_XML_FAST_CACHE_H
+#define UB_PARSE_XML_FAST_CACHE_H
 
 #include "table/xml/tables.h"
 
@@ -108,7 +108,7 @@ typedef struct ub_known_declaration {
 enum { UB_CONTEXT_DECLARATION = 2, UB_CONTEXT_BINDING = 4 };
 
 // All zeros, but for its heap's host, is an empty cache.
-typedef struct {
+typedef struct ub_tag_cache {
   ub_heap heap;
   UB_VEC(ub_cache_key *) buckets;
   size_t count;

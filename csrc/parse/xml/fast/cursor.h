@@ -74,7 +74,7 @@ FAST const char *unescape_special(ub_xml *x, const char *at, bool is_text) {
   }
   if (*at == '<') return is_text ? unescape_markup(x, at) : NULL;
   if (!*at || memcmp(at, "]]>", 3) == 0) return NULL;
-  value->items[value->count++] = is_text ? *at : ' ';
+  value->items[value->count++] = (char)(is_text ? *at : ' ');
   return at + 1;
 }
 

@@ -61,9 +61,9 @@ FAST const char *read_leaf(cursor *c, const ub_tag *tag, const char *start, cons
   }
   const char *place = content->is_table && text.length ? text_start : start;
   if (UB_UNLIKELY(tag->element && tag->element->flags & (UB_HAS_DEFAULT | UB_FIXED))) {
-    if (!text.length && (!building || c->array->pool.count < MOST_POOLED)) text = tag->element->preset;
+    if (!text.length && (!building || c->array->pool.count < MOST_POOLED)) text = tag->element->value_constraint.text;
     bool must_equal = !text.length || tag->element->flags & UB_FIXED;
-    if (must_equal && !ub_text_equal(text, tag->element->preset)) return NULL;
+    if (must_equal && !ub_text_equal(text, tag->element->value_constraint.text)) return NULL;
   }
   if (notes && (notes->is_watched || tag->type->features & UB_ROLE_FEATURES) &&
       !note_effect(c, notes, (effect){tag->type, text, NULL, start}))
@@ -112,10 +112,11 @@ FAST const char *read_element(cursor *c, ub_tag *tag, const char *start, uint32_
 // Steps the counters of the parent's machine, unless they are ambiguous or forbid the child.
 FAST bool count_plainly(ub_xml *x, const ub_frame *parent, const ub_edge *edge) {
   const ub_machine *machine = &parent->content->machine;
-  if (x->tallies.count - parent->tallies != 1 + machine->width || edge[1].first_move - edge->first_move != 1)
+  if (x->counter_states.count - parent->counter_states != 1 + machine->width ||
+      edge[1].first_move - edge->first_move != 1)
     return false;
   const ub_move *move = &machine->moves[edge->first_move];
-  uint64_t *point = &x->tallies.items[parent->tallies];
+  uint64_t *point = &x->counter_states.items[parent->counter_states];
   if (*point != move->from || move->leaves | move->enters) return ub_xml_count(x, parent, edge);
   *point = move->to;
   return true;
@@ -138,7 +139,7 @@ FAST void push_frame(const cursor *c, ub_frame *frame, const char *at, ub_tag *t
   frame->offset = long_offset_of(c, at);
   frame->cell = building ? (uint32_t)(cell - c->array->cells.items) : UB_NONE;
   frame->ordinals = (uint32_t)c->x->ordinals.count;
-  frame->tallies = (uint32_t)c->x->tallies.count;
+  frame->counter_states = (uint32_t)c->x->counter_states.count;
   frame->flags = flags;
   frame->prediction = &tag->first_child;
 }
@@ -147,7 +148,7 @@ FAST_APART void open_large_machine(ub_xml *x, const ub_content *content) {
   ub_vec_reserve(x->heap, &x->ordinals, content->ordinal_count);
   memset(x->ordinals.items + x->ordinals.count, 0, content->ordinal_count * sizeof *x->ordinals.items);
   x->ordinals.count += content->ordinal_count;
-  if (content->is_counted) ub_tallies_start(x->heap, &x->tallies, &content->machine);
+  if (content->is_counted) ub_counter_states_start(x->heap, &x->counter_states, &content->machine);
 }
 
 FAST void open_machine(ub_xml *x, ub_frame *frame, const ub_content *content) {
@@ -176,5 +177,5 @@ FAST bool may_end(const ub_xml *x, const ub_frame *frame) {
 
 FAST void pop_machine(ub_xml *x, const ub_frame *frame) {
   x->ordinals.count = frame->ordinals;
-  x->tallies.count = frame->tallies;
+  x->counter_states.count = frame->counter_states;
 }

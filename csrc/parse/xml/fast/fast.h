@@ -1,6 +1,6 @@
 // The fast path, as the driver sees it: see parse/xml/xml.h. It is opt-in. These lists name all that it handles.
-#ifndef UB_FAST_H
-#define UB_FAST_H
+#ifndef UB_PARSE_XML_FAST_FAST_H
+#define UB_PARSE_XML_FAST_FAST_H
 
 #include "parse/xml/xml.h"
 
@@ -9,7 +9,7 @@
    UB_PRIMITIVE_FEATURE(UB_QNAME) | UB_PRIMITIVE_FEATURE(UB_NOTATION) | UB_PRIMITIVE_FEATURE(UB_HEX) |                 \
    UB_PRIMITIVE_FEATURE(UB_BASE64) | UB_PRIMITIVE_FEATURE(UB_BOOLEAN) | UB_PRIMITIVE_FEATURE(UB_DECIMAL) |             \
    UB_PRIMITIVE_FEATURE(UB_FLOAT) | UB_PRIMITIVE_FEATURE(UB_DOUBLE) | UB_PRIMITIVE_FEATURE(UB_DURATION) |              \
-   UB_PRIMITIVE_FEATURE(UB_MOMENT) | UB_PRIMITIVE_FEATURE(UB_LIST) | UB_PRIMITIVE_FEATURE(UB_UNION))
+   UB_PRIMITIVE_FEATURE(UB_DATE_TIME) | UB_PRIMITIVE_FEATURE(UB_LIST) | UB_PRIMITIVE_FEATURE(UB_UNION))
 
 #define UB_FAST_FACETS                                                                                                 \
   (UB_FACET_FEATURE(UB_LENGTH) | UB_FACET_FEATURE(UB_MIN_LENGTH) | UB_FACET_FEATURE(UB_MAX_LENGTH) |                   \

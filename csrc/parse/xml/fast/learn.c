@@ -50,7 +50,7 @@ static uint64_t scope_after(ub_xml *x, const ub_binding *binding) {
 void ub_learn_prepare(ub_xml *x) {
   if (ub_cache_is_full(x->cache)) {
     ub_cache_empty(x->cache);
-    for (size_t i = 1; i < x->frames.count; i++) x->frames.items[i].prediction = &x->cache->spare_prediction;
+    for (size_t i = 0; i < x->frames.count; i++) x->frames.items[i].prediction = &x->cache->spare_prediction;
   }
   ub_binding *last = ub_vec_last(&x->scanner.namespaces.bindings);
   ub_binding *binding = last;
@@ -171,10 +171,10 @@ ub_tag *ub_learn_chosen(ub_xml *x, const ub_tag *tag, ub_text value) {
 // Whether a default, if the document spelt it as the grammar does, would have the same value in this scope.
 static bool reads_alike(ub_xml *x, const ub_attribute *attribute) {
   ub_converter *converter = &x->run->converter;
-  if (!ub_xml_convert_preset(x, attribute->type, attribute->preset)) return false;
+  if (!ub_convert_constraint(&x->run->converter, attribute->type, &attribute->value_constraint)) return false;
   x->scratch.count = 0;
   ub_convert_key(converter, &x->scratch);
-  if (!ub_convert(converter, attribute->type, attribute->preset)) return false;
+  if (!ub_convert(converter, attribute->type, attribute->value_constraint.text)) return false;
   converter->key.count = 0;
   ub_convert_key(converter, &converter->key);
   return ub_text_equal(ub_buffer_text(&x->scratch), ub_buffer_text(&converter->key));

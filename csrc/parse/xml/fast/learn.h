@@ -1,7 +1,7 @@
 // Makes the entries of the tag cache, by asking the general code what a name means.
 // Those that return an entry find it if it is there, and give NULL if the cache is full or the text has no use.
-#ifndef UB_LEARN_H
-#define UB_LEARN_H
+#ifndef UB_PARSE_XML_FAST_LEARN_H
+#define UB_PARSE_XML_FAST_LEARN_H
 
 #include "parse/xml/fast/fast.h"
 

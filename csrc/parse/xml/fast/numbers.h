@@ -186,7 +186,7 @@ FAST const char *skip_time(const char *at) {
   return at;
 }
 
-FAST bool is_everyday_moment(const ub_type *type, ub_text text) {
+FAST bool is_everyday_date_time(const ub_type *type, ub_text text) {
   const char *at = text.at;
   if (type->fields != UB_HAS_TIME) {
     at = type->fields & UB_HAS_YEAR ? skip_date(at, type->fields) : NULL;

@@ -103,7 +103,8 @@ FAST bool read_atom(const cursor *c, const ub_type *type, ub_text text, ub_cell 
   case UB_READ_DECIMAL: return read_decimal(type, text, cell, building);
   case UB_READ_REAL: return read_real(type, text, cell, building);
   case UB_READ_BOOLEAN: return read_boolean(text, cell, building);
-  case UB_READ_MOMENT: return is_everyday_moment(type, text) && keep_text(c, text, UB_CELL_MOMENT, cell, building);
+  case UB_READ_DATE_TIME:
+    return is_everyday_date_time(type, text) && keep_text(c, text, UB_CELL_DATE_TIME, cell, building);
   default: return false;
   }
 }

@@ -8,7 +8,7 @@ local printer = require "ubnf.grammar.syntax.print"
 local problems = require "ubnf.base.problems"
 local sessions = require "ubnf.cli.prompt.session"
 local shared = require "ubnf.cli.shared"
-local steps = require "ubnf.cli.prompt.events"
+local events = require "ubnf.cli.prompt.events"
 local ubnf = require "ubnf"
 
 local commands = { FORMATS = { "json", "tree", "dsl", "sgm" } }
@@ -78,18 +78,18 @@ function RUN.parse(session, argument)
   session:report(found)
 end
 
-local function list_steps(session, argument, line_of)
+local function list_events(session, argument, line_of)
   local _, found = parse(session, argument, function(parser, document, options)
-    return parsers.trace(parser, document, options, function(step)
-      local line = line_of(step, session.paint)
+    return parsers.trace(parser, document, options, function(event)
+      local line = line_of(event, session.paint)
       if line then session:say(line) end
     end)
   end)
   session:report(found)
 end
 
-function RUN.tokens(session, argument) list_steps(session, argument, steps.token) end
-function RUN.trace(session, argument) list_steps(session, argument, steps.trace) end
+function RUN.tokens(session, argument) list_events(session, argument, events.token) end
+function RUN.trace(session, argument) list_events(session, argument, events.trace) end
 
 local function compile_rules(session, source)
   local text, found = source.text, nil

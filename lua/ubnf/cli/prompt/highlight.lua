@@ -1,6 +1,6 @@
 -- Syntax colouring for UBNF.
 local lpeg = require "lpeg"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 
 local P, R, S = lpeg.P, lpeg.R, lpeg.S
 
@@ -18,7 +18,7 @@ end
 
 local parameters = "[" * S " \t" ^ 0 * R "AZ" * R("az", "AZ") ^ 0 * S " \t" ^ 0 * "="
 
-local UBNF = ready(lpeg.Ct((
+local UBNF = precompile(lpeg.Ct((
   as("comment", "//" * (1 - P "\n") ^ 0 + "/*" * (1 - P "*/") ^ 0 * P "*/" ^ -1)
   + as("literal", enclosed('"', '"') + -parameters * enclosed("[", "]"))
   + as("terminal", "<$" * name * P ">" ^ -1 + "{" * P "%" ^ -1 * name * "}")

@@ -53,8 +53,8 @@ function prompt.run(args)
   local function attempt(action)
     local good, reason = pcall(action, session)
     restore_interrupts()
-    if not good and not pcall(session.complain, session, reason) then
-      session:complain "an error that cannot be shown"
+    if not good and not pcall(session.report_problem, session, reason) then
+      session:report_problem "an error that cannot be shown"
     end
     io.stdout:flush()
   end

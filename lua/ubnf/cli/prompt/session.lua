@@ -60,7 +60,7 @@ function Session:report(found)
 end
 
 ---@param reason any an error that was raised
-function Session:complain(reason)
+function Session:report_problem(reason)
   if problems.is_list(reason) then return self:report(reason) end
   io.stdout:flush()
   if type(reason) == "string" and reason:find "interrupted!$" then return io.stderr:write "\ninterrupted\n" end
@@ -109,7 +109,7 @@ local function read_block(self, closer)
   end
 end
 
--- A slip in a file's name should be told as that, and not as a fault in typed text.
+-- A slip in a file's name should be told as that, and not as a problem in typed text.
 local function is_path(word)
   local file <close> = io.open(word, "rb")
   return file ~= nil or word:find "^[A-Za-z0-9_./-]*%.[a-z][a-z0-9]*$" ~= nil

@@ -24,7 +24,6 @@ tokens { NEVER } // no input gives it, so it stands where nothing is allowed
 local MOST_STATES, SHORT_ENUMERATION = 65535, 16
 local TOO_LARGE = "// It may be too large for ANTLR. Limiting the roots makes it smaller.\n"
 
-local COST_OF_MEMBER = 25
 
 local Writer = {}
 Writer.__index = Writer
@@ -32,7 +31,7 @@ Writer.__index = Writer
 function Writer:literal(text) return self.rules.tokens:literal(text) end
 
 function Writer:member(name, value)
-  self.rules.work:spend(COST_OF_MEMBER)
+  self.rules.context:charge("definition", 1)
   return form.member { name, self:literal "=", value, self:literal ";" }
 end
 
@@ -76,7 +75,7 @@ end
 -- A name that the content declares is written the same way when a wildcard matches it.
 function Writer:wild_names(set, place)
   local choices = { wildcards.names(self.rules, set, "", place.is_root) }
-  self.rules.work:spend(#place.elements + #set.namespaces)
+  self.rules.context:charge("item", #place.elements + #set.namespaces)
   for _, element in ipairs(place.elements) do
     if wildcard.admits(set, element.ns) then choices[#choices + 1] = place.spelt[element] end
   end
@@ -143,7 +142,7 @@ function Writer:choosable(element)
   local declared, reached, named = element.content, { element.content }, {}
   local seen, blocked = { [declared] = true }, declared.blocked or {}
   local function reach(content, way)
-    self.rules.work:spend(1)
+    self.rules.context:charge("item", 1)
     if not content or seen[content] or element.blocked[way] or blocked[way] then return end
     seen[content], reached[#reached + 1] = true, content
   end
@@ -152,7 +151,7 @@ function Writer:choosable(element)
     for _, derived in ipairs(self.derived[content] or {}) do reach(derived, derived.derivation) end
     local simple = content.is_simple_type and content.value
     while simple and simple.variety == "restriction" do
-      self.rules.work:spend(0.25)
+      self.rules.context:charge("link", 1)
       simple = simple.base
     end
     for _, member in ipairs(simple and simple.members or {}) do
@@ -165,7 +164,7 @@ end
 function Writer:chosen(element)
   local choices = {}
   for i, content in ipairs(self:choosable(element)) do
-    self.rules.work:spend(COST_OF_MEMBER)
+    self.rules.context:charge("definition", 1)
     choices[i] = form.member { self:literal('"' .. content.name .. '"'), self:literal ";", self:body(content, element) }
   end
   return form.sequence { self:literal "@xsi:type", self:literal "=", form.choice(choices) }
@@ -220,8 +219,8 @@ function Writer:document()
   return form.sequence { form.choice { named, only and self:element(only) or form.NOTHING }, form.atom "EOF" }
 end
 
-local function write_rules(model, work, most_values)
-  local writer = setmetatable({ model = model, rules = rules.new(work), derived = xml_shape.derived(model) }, Writer)
+local function write_rules(model, context, most_values)
+  local writer = setmetatable({ model = model, rules = rules.new(context), derived = xml_shape.derived(model) }, Writer)
   writer.values = values.new(writer.rules, model, most_values)
   writer.rules:rule(model, "document", function() return writer:document() end)
   local text = writer.rules:print()
@@ -229,12 +228,12 @@ local function write_rules(model, work, most_values)
 end
 
 ---@param model ubnf.XmlModel
----@param work ubnf.Budget
+---@param context ubnf.Context
 ---@param file string? the grammar is named after it
 ---@return string
-function antlr.write(model, work, file)
-  local name, text, fits, most_listed = names.for_grammar(file), write_rules(model, work, math.huge)
-  if not fits and most_listed > SHORT_ENUMERATION then text, fits = write_rules(model, work, SHORT_ENUMERATION) end
+function antlr.write(model, context, file)
+  local name, text, fits, most_listed = names.for_grammar(file), write_rules(model, context, math.huge)
+  if not fits and most_listed > SHORT_ENUMERATION then text, fits = write_rules(model, context, SHORT_ENUMERATION) end
   return HEAD:format(name, counts.EXACT_COUNT, counts.EXACT_GROUP, fits and "" or TOO_LARGE, name) .. text
 end
 

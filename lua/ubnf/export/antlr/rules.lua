@@ -9,24 +9,24 @@ local rules = {}
 -- A rule becomes one Java method, which may not pass 64 KB.
 local MOST_ATOMS = 400
 local WIDTH = 110
-local COST_OF_RULE, BYTES_A_STEP = 20, 16
 
 ---@class ubnf.antlr.Rules
 ---@field tokens ubnf.antlr.Tokens
----@field work ubnf.Budget
+---@field context ubnf.Context
 local Rules = {}
 Rules.__index = Rules
 
----@param work ubnf.Budget
+---@param context ubnf.Context
 ---@return ubnf.antlr.Rules
-function rules.new(work)
-  return setmetatable({ work = work, tokens = tokens.new(), free_name = names.for_rules(), list = {}, last = {},
+function rules.new(context)
+  return setmetatable({ context = context, tokens = tokens.new(), free_name = names.for_rules(), list = {}, last = {},
     by_key = {} }, Rules)
 end
 
 local function add(self, list, key, wanted, build)
   if not self.by_key[key] then
-    self.work:spend(COST_OF_RULE + #wanted // 4)
+    self.context:charge("definition", 1)
+    self.context:charge("link", #wanted)
     local rule = { name = self.free_name(wanted), build = build, notes = {}, parts = {} }
     self.by_key[key], list[#list + 1] = form.atom(rule.name), rule
   end
@@ -50,7 +50,7 @@ function Rules:token_rule(key, wanted, list_classes, except)
   return add(self, self.last, key, wanted, function()
     local all = {}
     for _, class in ipairs(list_classes()) do
-      self.work:spend(1 + 5 * #self.tokens:class(class))
+      self.context:charge("node", 1 + 2 * #self.tokens:class(class))
       for _, token in ipairs(self.tokens:class(class)) do
         if not (except and except[token]) then all[#all + 1] = token end
       end
@@ -63,7 +63,7 @@ end
 ---@param format string
 function Rules:note(format, ...)
   local notes, text = self.current.notes, problems.printable(format:format(...))
-  self.work:spend(#text // BYTES_A_STEP)
+  self.context:charge("byte", #text)
   if not notes[text] then notes[text], notes[#notes + 1] = true, text end
 end
 
@@ -126,8 +126,9 @@ local function bytes_in(body)
   return bytes
 end
 
-local function print_rule(rule, work)
-  work:spend(rule.body.size + bytes_in(rule.body) // BYTES_A_STEP)
+local function print_rule(rule, context)
+  context:charge("item", rule.body.size)
+  context:charge("byte", bytes_in(rule.body))
   local lines = {}
   for i, note in ipairs(rule.notes) do lines[i] = "// Not checked: " .. note end
   local text = lay_out(rule.body, "  ")
@@ -144,8 +145,8 @@ function Rules:print()
     for _, rule in ipairs(list) do
       self.current = rule
       rule.body = self:cut(rule.build())
-      texts[#texts + 1] = print_rule(rule, self.work)
-      for _, part in ipairs(rule.parts) do texts[#texts + 1] = print_rule(part, self.work) end
+      texts[#texts + 1] = print_rule(rule, self.context)
+      for _, part in ipairs(rule.parts) do texts[#texts + 1] = print_rule(part, self.context) end
     end
   end
   return table.concat(texts, "\n") .. "\n" .. self.tokens:lexer_rules()

@@ -1,13 +1,11 @@
 -- The ANTLR rules for values: simple types, enumerations and fixed values.
 local form = require "ubnf.export.antlr.form"
 local json = require "ubnf.base.json"
-local load = require "ubnf.load"
 local type_facts = require "ubnf.export.type_facts"
 local types = require "ubnf.grammar.types"
 
 local values = {}
 
-local COST_OF_SPELLING = 25
 
 ---@class ubnf.antlr.Values
 ---@field most_listed integer the values of the longest enumeration that is checked
@@ -19,11 +17,11 @@ Values.__index = Values
 ---@param most_values number a longer enumeration is not checked
 ---@return ubnf.antlr.Values
 function values.new(rules, model, most_values)
-  return setmetatable({ rules = rules, model = model, most_values = most_values, most_listed = 0, readers = {} },
-    Values)
+  return setmetatable({ rules = rules, model = model, most_values = most_values, most_listed = 0,
+    types = type_facts.build(model, rules.context) }, Values)
 end
 
-function Values:facts(simple) return type_facts.of(simple, self.rules.work) end
+function Values:facts(simple) return type_facts.of(simple, self.types, self.rules.context) end
 function Values:literal(text) return self.rules.tokens:literal(text) end
 
 function Values:literals(list)
@@ -88,28 +86,21 @@ local function reading_type(facts)
 end
 
 -- How the DSL writes a value: asking the core keeps the two from drifting apart.
-function Values:spelling(facts, text)
-  if facts.primitive == "QName" or facts.primitive == "NOTATION" then
-    local prefix, name = text:match "^[ \t\r\n]*([^:]*):([^ \t\r\n]*)"
-    if prefix and not self.model.namespaces[prefix] then return nil end
-    facts, text = self:facts(types.BUILTINS.token),
-      prefix and "{" .. self.model.namespaces[prefix] .. "}" .. name or text
-  end
-  local builtin = reading_type(facts)
-  if not builtin then return nil end
-  self.readers[builtin] = self.readers[builtin]
-    or load.text(("(Input) := XML; <v> := element v { %s };"):format(builtin))
-  local escaped = text:gsub("[<>&\r]", function(c) return ("&#%d;"):format(c:byte()) end)
-  local array <close> = self.readers[builtin]:parse("<v>" .. escaped .. "</v>")
-  return array and array:tojson():sub(#'{"v":' + 1, -2)
+function Values:spelling(facts, param)
+  local is_name = facts.primitive == "QName" or facts.primitive == "NOTATION"
+  local builtin = is_name and "QName" or reading_type(facts)
+  local bindings = param.bindings or self.model.namespaces
+  local value = builtin and self.types:read(types.BUILTINS[builtin], param.value, bindings)
+  return value and value.json
 end
 
--- Just these values, or nil if literals cannot say that.
-function Values:only(facts, texts)
+-- Just the values of these parameters, or nil if literals cannot say that.
+function Values:only(facts, params)
   local spellings = {}
-  for _, text in ipairs(texts) do
-    self.rules.work:spend(COST_OF_SPELLING + #text // 8)
-    local spelling = self:spelling(facts, text)
+  for _, param in ipairs(params) do
+    self.rules.context:charge("definition", 1)
+    self.rules.context:charge("byte", #param.value)
+    local spelling = self:spelling(facts, param)
     if not spelling then return nil end
     spellings[#spellings + 1] = spelling
     local word = spelling:match '^"([A-Za-z_][A-Za-z0-9_.-]*)"$' or spelling:match '^"([0-9]+)"$'
@@ -137,7 +128,7 @@ end
 
 function Values:body(simple, in_list)
   local facts = self:facts(simple)
-  local enumeration = facts.facets.Enumeration
+  local enumeration = facts.enumeration
   local listed = enumeration and #enumeration <= self.most_values and self:only(facts, enumeration)
   if listed then self.most_listed = math.max(self.most_listed, #enumeration) end
   self:note_facets(facts, listed)
@@ -153,7 +144,7 @@ end
 function Values:of(simple, in_list)
   local name = simple.name
   while simple.variety == "restriction" and not simple.facets[1] do
-    self.rules.work:spend(0.25)
+    self.rules.context:charge("link", 1)
     simple = simple.base
   end
   if simple.variety == "builtin" then name = simple.name end
@@ -170,14 +161,14 @@ end
 ---@param simple ubnf.Type
 ---@return ubnf.antlr.Form
 function Values:declared(declared, simple)
-  local fixed = declared.fixed and self:only(self:facts(simple), { declared.preset })
+  local fixed = declared.fixed and self:only(self:facts(simple), { declared.value_constraint })
   if declared.fixed and not fixed then self:note_fixed(declared) end
   return fixed or self:of(simple)
 end
 
 ---@param declared ubnf.Declaration
 function Values:note_fixed(declared)
-  self.rules:note("that %s has the fixed value %s", declared.name, json.value(declared.preset))
+  self.rules:note("that %s has the fixed value %s", declared.name, json.value(declared.value_constraint.value))
 end
 
 return values

@@ -15,7 +15,8 @@ local wildcards = {}
 function wildcards.names(rules, set, sign, bare, except)
   local listed, class = {}, sign == "@" and "ATTRIBUTE" or "NAME"
   for i, uri in ipairs(set.namespaces) do
-    rules.work:spend(4 + #uri // 16)
+    rules.context:charge("node", 2)
+    rules.context:charge("byte", #uri)
     listed[i] = sign .. tokens.namespace(uri)
     listed[listed[i]] = true
     rules.tokens:single_out(listed[i])
@@ -26,7 +27,7 @@ function wildcards.names(rules, set, sign, bare, except)
     function()
     local classes = { set.excludes and "OTHER_" .. class or nil }
     if bare then classes[#classes + 1] = class end
-    rules.work:spend(#rules.tokens.prefixes)
+    rules.context:charge("item", #rules.tokens.prefixes)
     for _, prefix in ipairs(rules.tokens.prefixes) do
       if prefix:match "^@?" == sign and (listed[prefix] or false) ~= set.excludes then
         classes[#classes + 1] = prefix

@@ -30,7 +30,7 @@ end
 ---@param compiled ubnf.Compiled
 ---@param machine "grammar"|"terminal"
 ---@param rule string? with or without its brackets; a terminal may also lack its $
----@return string? graphviz, string? complaint
+---@return string? graphviz, string? message
 function graph.draw(compiled, machine, rule)
   local machines = core.machines(compiled.tables, machine == "terminal")
   local kind = machines.contents and xml or text

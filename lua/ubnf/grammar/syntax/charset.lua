@@ -6,7 +6,6 @@ local LAST_CODE = 0x10FFFF
 ---@alias ubnf.Charset integer[]
 
 -- Merging a range, and packing it later, is this much of a step.
-local RANGES_A_STEP = 2
 
 local function merged(a, b)
   local union, count, i, j = {}, 0, 1, 1
@@ -60,7 +59,7 @@ function charset.union(sets, charge)
   if #sets == 1 then return sets[1] end
   local parts, bounds = distinct(sets), 0
   for _, part in ipairs(parts) do bounds = bounds + #part end
-  if charge then charge(bounds / 2 * math.log(#parts, 2) / RANGES_A_STEP) end
+  if charge then charge(bounds / 2 * math.log(#parts, 2)) end
   return merged_by_halves(parts, 1, #parts)
 end
 
@@ -68,7 +67,7 @@ end
 ---@param charge ubnf.Charge?
 ---@return ubnf.Charset
 function charset.complement(set, charge)
-  if charge then charge(#set / 2 / RANGES_A_STEP) end
+  if charge then charge(#set / 2) end
   local rest, count, next_code = {}, 0, 0
   for i = 1, #set + 1, 2 do
     local first = set[i] or LAST_CODE + 1
@@ -86,7 +85,7 @@ end
 ---@param charge ubnf.Charge?
 ---@return ubnf.Charset
 function charset.subtract(set, removed, charge)
-  if charge then charge((#set + #removed) / 2 / RANGES_A_STEP) end
+  if charge then charge((#set + #removed) / 2) end
   local rest, count, j = {}, 0, 1
   for i = 1, #set, 2 do
     local first, last = set[i], set[i + 1]

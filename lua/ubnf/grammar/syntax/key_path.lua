@@ -1,7 +1,7 @@
 -- The small part of XPath that identity constraints use.
 local core = require "ubnf.core"
 local lpeg = require "lpeg"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 
 local key_path = {}
 
@@ -22,12 +22,12 @@ local field_path = Ct(start * (step * token "/") ^ 0 * (attribute_axis * name_te
 
 local function alternatives(path) return blank * Ct(path * (token "|" * path) ^ 0) * -1 end
 local SYNTAX = { selector = alternatives(selector_path), field = alternatives(field_path) }
-for _, syntax in pairs(SYNTAX) do ready(syntax) end
+for _, syntax in pairs(SYNTAX) do precompile(syntax) end
 
 ---@param text string
 ---@param role "selector"|"field"
 ---@param namespaces table<string, string> by prefix
----@return ubnf.KeyPath[]?, string? complaint
+---@return ubnf.KeyPath[]?, string? message
 function key_path.read(text, role, namespaces)
   local paths = SYNTAX[role]:match(text)
   local malformed = ('"%s" is not a valid %s, which is like %s'):format(text, role,

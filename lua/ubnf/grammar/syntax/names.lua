@@ -14,14 +14,15 @@ Names.__index = Names
 ---Indexes definitions, and reports those that repeat a name.
 ---@param definitions { name: string, at: ubnf.Site }[]
 ---@param form string how such a name is written, such as "<%s>"
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@return ubnf.Names
-function names.index(definitions, form, faults)
-  local index = setmetatable({ defined = {}, list = {}, form = form, faults = faults, bytes = 0, compared = 0 }, Names)
+function names.index(definitions, form, context)
+  local index = setmetatable({ defined = {}, list = {}, form = form, context = context, bytes = 0, compared = 0 },
+    Names)
   for _, definition in ipairs(definitions) do
     local first = index.defined[definition.name]
     if first then
-      faults:add(definition.at, "%s is already defined, on line %d", form:format(definition.name), first.at.line)
+      context:add(definition.at, "%s is already defined, on line %d", form:format(definition.name), first.at.line)
     else
       index.defined[definition.name], index.list[#index.list + 1] = definition, definition.name
       index.bytes = index.bytes + #definition.name
@@ -37,8 +38,8 @@ end
 function Names:find(name, at)
   if self.defined[name] == nil then
     self.defined[name] = false
-    self.faults:add(at, "%s is not defined%s", self.form:format(name),
-      #self.faults < 100 and self.compared < MOST_COMPARED and problems.suggest(name, self.list) or "")
+    self.context:add(at, "%s is not defined%s", self.form:format(name),
+      #self.context < 100 and self.compared < MOST_COMPARED and problems.suggest(name, self.list) or "")
     self.compared = self.compared + self.bytes
   end
   return self.defined[name] or nil

@@ -24,8 +24,8 @@ function params.is(list, name, value)
 end
 
 ---What a parameter takes: `words` lists its values if they are few; `repeats` lets it come more than once; `rule` lets
----its value be a rule.
----@alias ubnf.ParamRule { words: string[]?, repeats: boolean?, rule: boolean? }
+---its value be a rule; `binds` lets its value have namespace bindings.
+---@alias ubnf.ParamRule { words: string[]?, repeats: boolean?, rule: boolean?, binds: boolean? }
 
 params.BOOLEAN = { words = { "true", "false" } }
 
@@ -47,29 +47,31 @@ local function is_among(value, words)
   return false
 end
 
-local function report_unknown(param, known, owner, faults)
+local function report_unknown(param, known, owner, context)
   local names = ascii.sorted_keys(known)
-  faults:add(param.at, "%s takes no parameter %s%s", owner, param.name, problems.suggest(param.name, names))
+  context:add(param.at, "%s takes no parameter %s%s", owner, param.name, problems.suggest(param.name, names))
 end
 
 ---Reports each parameter that is unknown here, is repeated, or has a value of the wrong form.
 ---@param list ubnf.Param[]
 ---@param known table<string, ubnf.ParamRule>
 ---@param owner string what they are given to, such as "an element"
----@param faults ubnf.Faults
-function params.check(list, known, owner, faults)
+---@param context ubnf.Context
+function params.check(list, known, owner, context)
   local seen, unknown_at = list[2] and {}, false
   for _, param in ipairs(list) do
     local rule = known[param.name]
     if not rule then
-      if param.at ~= unknown_at then report_unknown(param, known, owner, faults) end
+      if param.at ~= unknown_at then report_unknown(param, known, owner, context) end
       unknown_at = param.at
     elseif seen and seen[param.name] and not rule.repeats then
-      faults:add(param.at, "%s is given twice", param.name)
+      context:add(param.at, "%s is given twice", param.name)
     elseif param.form == "rule" and not rule.rule then
-      faults:add(param.at, "the value of %s cannot be a rule", param.name)
+      context:add(param.at, "the value of %s cannot be a rule", param.name)
+    elseif param.bindings and not rule.binds then
+      context:add(param.at, "the value of %s holds no QName, so it takes no xmlns", param.name)
     elseif rule.words and not is_among(param.value, rule.words) then
-      faults:add(param.at, "%s must be %s, not %s", param.name, table.concat(rule.words, " or "), param.value)
+      context:add(param.at, "%s must be %s, not %s", param.name, table.concat(rule.words, " or "), param.value)
     end
     if seen then seen[param.name] = true end
   end

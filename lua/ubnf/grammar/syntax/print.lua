@@ -1,4 +1,6 @@
 -- Prints a grammar's tree as UBNF that reads back as the same tree.
+local ascii = require "ubnf.base.ascii"
+
 local printer = {}
 
 local WIDTH = 100
@@ -27,8 +29,13 @@ local function class(set)
 end
 
 local function param_value(param)
-  return param.form == "literal" and printer.literal(param.value) or param.form == "rule" and "<" .. param.value .. ">"
-    or param.value
+  if param.form == "rule" then return "<" .. param.value .. ">" end
+  local parts = { param.form == "literal" and printer.literal(param.value) or param.value }
+  for _, prefix in ipairs(ascii.sorted_keys(param.bindings or {})) do
+    local name = prefix == "" and "xmlns" or "xmlns:" .. prefix
+    parts[#parts + 1] = name .. "=" .. printer.literal(param.bindings[prefix])
+  end
+  return table.concat(parts, " ")
 end
 
 ---Text that is longer than a line stays in its pieces, or each level of nesting would copy all that it holds.

@@ -1,29 +1,61 @@
 -- Reads UBNF into a tree. LPeg matches the lexemes; the nesting is read by descent, which can say what it expected.
 local charset = require "ubnf.grammar.syntax.charset"
 local lpeg = require "lpeg"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 
 local read = {}
 
----Every node has a `kind` and a site `at`.
----  sequence, choice, all, some, union   their items, as a list
----  repeat                               item, min, max (math.huge for none), lazy
----  drop, list                           item
----  restrict                             item, params
----  rule, terminal, set, word            name
----  literal                              text
----  class                                set
----  element, attribute, type             name, params, body, global; an element also has constraints
----  any                                  of ("element" or "attribute"), params
----@alias ubnf.Node table
+---A part of a definition. A sequence, choice, all, some or union has its items as its list.
+---@class ubnf.Node: { [integer]: ubnf.Node }
+---@field kind string one of those, or of the kinds named below
+---@field at ubnf.Site
+---@field item ubnf.Node? of a repeat, drop, list or restrict
+---@field min integer? of a repeat, like the next two
+---@field max number? math.huge for no bound
+---@field lazy boolean?
+---@field name string? of a rule, terminal, set, word, element, attribute or type
+---@field text string? of a literal
+---@field set ubnf.Charset? of a class
+---@field params ubnf.Param[]? of a restrict, any, element, attribute or type
+---@field body ubnf.Node? of an element, attribute or type
+---@field global boolean?
+---@field constraints ubnf.ConstraintNode[]? of an element
+---@field of "element"|"attribute"|nil of an any
 
----@alias ubnf.Param { name: string, value: string, form: "literal"|"word"|"rule", at: ubnf.Site }
+---@class ubnf.ConstraintNode
+---@field kind "unique"|"key"|"keyref"
+---@field name string
+---@field selector string
+---@field fields string[]
+---@field refers string?
+---@field at ubnf.Site
+
+---Namespaces by prefix. The default namespace is under "".
+---@alias ubnf.Bindings table<string, string>
+
+---@class ubnf.Param
+---@field name string
+---@field value string
+---@field form "literal"|"word"|"rule"
+---@field bindings ubnf.Bindings? for the QNames in the value, in place of the grammar's
+---@field at ubnf.Site
+
+---@class ubnf.Definition
+---@field name string
+---@field at ubnf.Site
+---@field body ubnf.Node? of a rule or a terminal
+---@field params ubnf.Param[]? of a rule
+---@field values ubnf.Node[]? of a directive
+---@field terms { sign: string, item: ubnf.Node }[]? of a set
 
 ---@class ubnf.Grammar
----@field directives { name: string, values: ubnf.Node[], at: ubnf.Site }[]
----@field sets { name: string, terms: { sign: string, item: ubnf.Node }[], at: ubnf.Site }[]
----@field terminals { name: string, body: ubnf.Node, at: ubnf.Site }[]
----@field rules { name: string, params: ubnf.Param[], body: ubnf.Node, at: ubnf.Site }[]
+---@field directives ubnf.Definition[]
+---@field sets ubnf.Definition[]
+---@field terminals ubnf.Definition[]
+---@field rules ubnf.Definition[]
+---@field at ubnf.Site
+---@field from_schema boolean?
+---@field value_checks ubnf.ValueCheck[]? what a schema leaves for the core to check
 
 local P, R, S, C, Cc, Cp = lpeg.P, lpeg.R, lpeg.S, lpeg.C, lpeg.Cc, lpeg.Cp
 local DEEPEST = 400
@@ -41,6 +73,7 @@ local function lexeme(value) return value * Cp() end
 
 local NAME = lexeme(C(name))
 local WORD_VALUE = lexeme(C(name + S "+-" ^ -1 * (R("az", "AZ", "09") + S ".:+-") ^ 1))
+local BINDING = lexeme("xmlns" * (":" * C(name) + Cc "") * blank * "=")
 local RULE = lexeme("<" * blank * C(name) * blank * ">")
 local TERMINAL = lexeme("<" * blank * "$" * C(name) * blank * ">")
 local SET = lexeme("{" * blank * C(P "%" ^ -1 * name) * blank * "}")
@@ -59,9 +92,9 @@ local NEXT_DEFINITION = (1 - "\n" * definition) ^ 0
 local rule_head = "<" * ('"' * quoted_text * '"' + "<" * blank * name * blank * ">" + (1 - S '<>"\\\n')) ^ 0 * ">"
 local DEFINITION_AHEAD = (rule_head + S "({" * (1 - S "<>(){}\n") ^ 0 * S ")}") * blank * ":="
 
-for _, pattern in ipairs { SKIP, SKIP_SPACING, typographic, NAME, WORD_VALUE, RULE, TERMINAL, SET, DIRECTIVE, QUOTED,
-  CLASS, PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
-  ready(pattern)
+for _, pattern in ipairs { SKIP, SKIP_SPACING, typographic, NAME, WORD_VALUE, BINDING, RULE, TERMINAL, SET, DIRECTIVE,
+  QUOTED, CLASS, PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
+  precompile(pattern)
 end
 
 local Reader = {}
@@ -89,7 +122,7 @@ function Reader:sees(pattern) return pattern:match(self.text, self.at) ~= nil en
 function Reader:peek() return self.next_byte end
 
 function Reader:fail_at(at, format, ...)
-  self.faults:add(at, format, ...)
+  self.context:add(at, format, ...)
   error(self, 0)
 end
 
@@ -163,6 +196,19 @@ function Reader:class()
   return { kind = "class", set = charset.union(ranges), at = site }
 end
 
+-- The xmlns="uri" and xmlns:p="uri" after a value, or nil if it has none.
+function Reader:bindings()
+  local bindings
+  while self:peek() == "x" and self:sees(BINDING) do
+    local at, prefix = self:site(), self:match(BINDING)
+    bindings = bindings or {}
+    if bindings[prefix] then self:fail_at(at, "this namespace binding is given twice") end
+    bindings[prefix] = self:literal() or self:expected "a quoted namespace"
+    if prefix ~= "" and bindings[prefix] == "" then self:fail_at(at, "the prefix %s needs a namespace", prefix) end
+  end
+  return bindings
+end
+
 -- `Name = a | b` is short for giving the parameter twice.
 function Reader:add_param(params)
   local at = self:site()
@@ -172,7 +218,7 @@ function Reader:add_param(params)
     local form = self:peek() == '"' and "literal" or self:peek() == "<" and "rule" or "word"
     local value = form == "literal" and self:literal() or self:match(form == "rule" and RULE or WORD_VALUE)
     params[#params + 1] = { name = param, value = value or self:expected("a value for " .. param), form = form,
-      at = at }
+      at = at, bindings = self:bindings() }
   until not self:take "|"
 end
 
@@ -370,13 +416,13 @@ function Reader:definition(grammar)
   table.insert(grammar[list], defined)
 end
 
----Reads all that it can: after a fault it goes on at the next line that starts a definition.
+---Reads all that it can: after a problem it goes on at the next line that starts a definition.
 ---@param source ubnf.Source
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@return ubnf.Grammar
-function read.grammar(source, faults)
+function read.grammar(source, context)
   local grammar = { directives = {}, sets = {}, terminals = {}, rules = {}, at = source:site(1) }
-  local reader = setmetatable({ source = source, text = source.text, faults = faults, last_site = grammar.at,
+  local reader = setmetatable({ source = source, text = source.text, context = context, last_site = grammar.at,
     last_closer = source.text:match "^.*()%*/" or 0 }, Reader)
   reader:move(1)
   while reader.at <= #reader.text do

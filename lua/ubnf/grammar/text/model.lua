@@ -1,5 +1,4 @@
 -- Checks a grammar for text, and resolves it into tokens and rules.
-local budget = require "ubnf.base.context"
 local names = require "ubnf.grammar.syntax.names"
 local pattern = require "ubnf.grammar.types.pattern"
 local printer = require "ubnf.grammar.syntax.print"
@@ -16,7 +15,7 @@ local text_model = {}
 ---@field pattern ubnf.Pattern
 ---@field at ubnf.Site
 
----One place in a rule where a token or a rule may come. After a fault it has neither.
+---One place in a rule where a token or a rule may come. After a problem it has neither.
 ---@class ubnf.TextLeaf
 ---@field token ubnf.Token?
 ---@field rule ubnf.TextRule?
@@ -40,7 +39,7 @@ local text_model = {}
 ---@field comments { opener: string, closer: string }[]
 ---@field skips_blanks boolean
 ---@field keeps_comments boolean
----@field budget ubnf.Budget
+---@field context ubnf.Context
 ---@field unused ubnf.TextRule[]
 local Model = {}
 Model.__index = Model
@@ -49,7 +48,7 @@ local function flag(field)
   return function(self, directive)
     local value = #directive.values == 1 and directive.values[1].kind == "word" and directive.values[1].name
     if value ~= "true" and value ~= "false" then
-      self.faults:add(directive.at, "(%s) is true or false", directive.name)
+      self.context:add(directive.at, "(%s) is true or false", directive.name)
     end
     self[field] = value == "true"
   end
@@ -62,7 +61,7 @@ local function comments(size, form)
       texts[#texts + 1] = value.kind == "literal" and value.text ~= "" and terminals.plain_lines(value.text) or nil
     end
     if #texts < #directive.values or #texts % size > 0 then
-      return self.faults:add(directive.at, "(%s) takes %s", directive.name, form)
+      return self.context:add(directive.at, "(%s) takes %s", directive.name, form)
     end
     for i = 1, #texts, size do
       table.insert(self.comments, { opener = texts[i], closer = size == 2 and texts[i + 1] or "" })
@@ -79,7 +78,7 @@ local DIRECTIVES = {
   ["Start Rule"] = function(self, directive)
     local value = directive.values[1]
     if #directive.values > 1 or value.kind ~= "rule" then
-      return self.faults:add(directive.at, "the start rule is one rule, such as <Document>")
+      return self.context:add(directive.at, "the start rule is one rule, such as <Document>")
     end
     self.start = self.index:find(value.name, value.at)
   end,
@@ -89,15 +88,15 @@ local DIRECTIVE_NAMES = { "Start Rule", "Single Line Comment", "Multi Line Comme
 
 function Model:apply(directive)
   if DIRECTIVES[directive.name] then return DIRECTIVES[directive.name](self, directive) end
-  self.faults:add(directive.at, "a text grammar has no directive (%s)%s", directive.name,
+  self.context:add(directive.at, "a text grammar has no directive (%s)%s", directive.name,
     problems.suggest(directive.name, DIRECTIVE_NAMES))
 end
 
 function Model:check_token(token)
   if token.pattern and not token.pattern.sample then
-    self.faults:add(token.at, "%s can match nothing at all, since a set in it is empty", token.shown)
+    self.context:add(token.at, "%s can match nothing at all, since a set in it is empty", token.shown)
   elseif token.pattern and token.pattern.nullable then
-    self.faults:add(token.at, "%s can match nothing, but a token needs a character; make it optional where it is used",
+    self.context:add(token.at, "%s can match nothing, but a token needs a character; make it optional where it is used",
       token.shown)
   end
 end
@@ -131,7 +130,7 @@ function Model:leaf(rule, node, dropped)
   elseif node.kind == "literal" or node.kind == "set" or node.kind == "class" then
     leaf.token = self:plain_token(node)
   else
-    terminals.refuse(node, self.faults)
+    terminals.refuse(node, self.context)
   end
   return leaf
 end
@@ -140,7 +139,7 @@ function Model:expression(rule, node, dropped)
   rule.size = rule.size + 1
   if node.kind == "drop" then return self:expression(rule, node.item, true) end
   if node.kind == "repeat" then
-    if node.lazy then self.faults:add(node.at, "a repeat can take as few as possible only in a terminal") end
+    if node.lazy then self.context:add(node.at, "a repeat can take as few as possible only in a terminal") end
     return { kind = "repeat", min = node.min, max = node.max, item = self:expression(rule, node.item, dropped) }
   end
   if not GROUPS[node.kind] then return self:leaf(rule, node, dropped) end
@@ -194,7 +193,7 @@ function Model:settle(update)
     done = done + 1
     local rule = queue[done]
     waiting[rule] = nil
-    if done > #self.order then self.budget:spend((rule.size + #rule.users) / 2, rule.at) end
+    if done > #self.order then self.context:charge("item", rule.size + #rule.users, rule.at) end
     for _, user in ipairs(update(rule) and rule.users or {}) do add(user) end
   end
 end
@@ -223,7 +222,7 @@ function Model:check_finishing()
         return finishes(leaf)
       end)
       if visitor[needed or false] == first then
-        self.faults:add(needed.at, "the rule <%s> can never finish: each way through it leads to an endless recursion",
+        self.context:add(needed.at, "the rule <%s> can never finish: each way through it leads to an endless recursion",
           needed.name)
       end
       rule = needed
@@ -246,13 +245,13 @@ function Model:mark_used()
 end
 
 function Model:define(grammar)
-  local patterns = pattern.store(self.budget)
+  local patterns = pattern.store(self.context)
   for i, definition in ipairs(grammar.rules) do
-    local rule = text_results.of(definition, self.faults, patterns)
+    local rule = text_results.of(definition, self.context, patterns)
     rule.name, rule.at, rule.leaves, rule.users, rule.size = definition.name, definition.at, {}, {}, 0
     self.rules[i] = rule
   end
-  self.index, self.start = names.index(self.rules, "<%s>", self.faults), self.rules[1]
+  self.index, self.start = names.index(self.rules, "<%s>", self.context), self.rules[1]
   for i, definition in ipairs(grammar.terminals) do
     self.named[i] = { id = definition.name, shown = "<$" .. definition.name .. ">", at = definition.at,
       pattern = self.terminals:of(definition, definition.at) }
@@ -263,17 +262,16 @@ function Model:define(grammar)
 end
 
 ---@param grammar ubnf.Grammar
----@param faults ubnf.Faults
----@param limits ubnf.Limits
+---@param context ubnf.Context
 ---@return ubnf.TextModel
-function text_model.build(grammar, faults, limits)
-  local model = setmetatable({ faults = faults, budget = budget.new(limits, faults), unused = {}, rules = {},
+function text_model.build(grammar, context)
+  local model = setmetatable({ context = context, unused = {}, rules = {},
     tokens = {}, token_of = {}, literals = {}, named = {}, unnamed = {}, comments = {}, skips_blanks = true,
     keeps_comments = false }, Model)
-  model.terminals = terminals.new(grammar, faults, model.budget)
+  model.terminals = terminals.new(grammar, context)
   model:define(grammar)
   for _, directive in ipairs(grammar.directives) do model:apply(directive) end
-  if not model.rules[1] then faults:add(grammar.at, "the grammar has no rules") end
+  if not model.rules[1] then context:add(grammar.at, "the grammar has no rules") end
   model:check_finishing()
   model:mark("nullable", function(leaf) return leaf.rule and leaf.rule.nullable end)
   if model.start then model:mark_used() end

@@ -1,14 +1,16 @@
 -- Packs the model of a text grammar for csrc/table/text/unpack.c.
+local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
 local text_model = require "ubnf.grammar.text.model"
 local types = require "ubnf.grammar.types"
 
 local text_pack = {}
 
--- As in csrc/table/text/tables.h.
-local RESULTS = packer.numbered { "entries", "array", "text", "constant", "child", "null" }
-local UNQUOTE, UNESCAPE, READS_CELLS = 1, 2, 4
-local KEEP_CELLS, KEEP_TEXT, SOFT, SKIPPABLE = 1, 2, 4, 8
+local RESULTS = core.enums.results
+local RULE_FLAGS, LEAF_FLAGS = core.enums.rule_flags, core.enums.leaf_flags
+local UNQUOTE, UNESCAPE, READS_CELLS = RULE_FLAGS.unquote, RULE_FLAGS.unescape, RULE_FLAGS.reads_cells
+local KEEP_CELLS, KEEP_TEXT = LEAF_FLAGS.keep_cells, LEAF_FLAGS.keep_text
+local SOFT, SKIPPABLE = LEAF_FLAGS.soft, LEAF_FLAGS.skippable
 
 local function bit(set) return set and 1 or 0 end
 
@@ -161,7 +163,7 @@ end
 ---@param pack ubnf.Packer
 ---@return string
 function text_pack.pack(model, pack)
-  for _, token in ipairs(model.tokens) do model.budget:spend(token.pattern.size, token.at) end
+  for _, token in ipairs(model.tokens) do model.context:charge("item", token.pattern.size, token.at) end
   local writer = setmetatable({ pack = pack, words = packer.words(), numbers = {}, lengths = {} }, Writer)
   local rules, leaf_count = ordered(model), 0
   table.insert(rules, 1, root_of(model.start))
@@ -179,7 +181,7 @@ function text_pack.pack(model, pack)
   for _, rule in ipairs(model.rules) do
     if converts(rule) then pack:type(rule.type) end
   end
-  return pack:finish("text", {}, { writer.words })
+  return pack:finish("text", { writer.words })
 end
 
 return text_pack

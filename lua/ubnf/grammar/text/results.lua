@@ -52,13 +52,13 @@ end
 local function shown(param) return ROLES[param.name] == "type" and param.name .. "=" .. param.value or param.name end
 
 -- Gives the first parameter of each role.
-local function check_clashes(list, faults)
+local function check_clashes(list, context)
   local first = {}
   for _, param in ipairs(list) do
     local role = role_of(param)
     for _, other in ipairs(role and first or {}) do
       if other.name ~= param.name and (CLASHES[role][role_of(other)] or CLASHES[role_of(other)][role]) then
-        faults:add(param.at, "%s and %s cannot both be given", shown(other), shown(param))
+        context:add(param.at, "%s and %s cannot both be given", shown(other), shown(param))
         role = nil
         break
       end
@@ -67,39 +67,39 @@ local function check_clashes(list, faults)
   end
   local remove, add = params.find(list, "RemoveFromResult"), params.find(list, "AddToResult")
   if remove and add and remove.value == add.value then
-    faults:add(add.at, "RemoveFromResult=%s and AddToResult=%s contradict each other", remove.value, add.value)
+    context:add(add.at, "RemoveFromResult=%s and AddToResult=%s contradict each other", remove.value, add.value)
   end
   return first
 end
 
-local function statics_of(list, faults)
+local function statics_of(list, context)
   local found, statics = { StaticContent = {}, StaticContentName = {} }, {}
   for _, param in ipairs(list) do table.insert(found[param.name] or {}, param) end
   local texts, ids = found.StaticContent, found.StaticContentName
   for i = 1, math.min(#texts, #ids) do statics[i] = { id = ids[i].value, text = texts[i].value } end
   local single = texts[#statics + 1] or ids[#statics + 1]
-  if single then faults:add(single.at, "StaticContent and StaticContentName come in pairs") end
+  if single then context:add(single.at, "StaticContent and StaticContentName come in pairs") end
   return statics
 end
 
-local function type_of(list, given, faults, patterns)
+local function type_of(list, given, context, patterns)
   local base = given and types.named(given.value)
   if given and not base then
-    return faults:add(given.at, "there is no type %s%s", given.value, problems.suggest(given.value, TYPE_NAMES))
+    return context:add(given.at, "there is no type %s%s", given.value, problems.suggest(given.value, TYPE_NAMES))
   end
   local plain = types.named "String"
-  local restricted = types.restrict(base or plain, list, faults, patterns)
+  local restricted = types.restrict(base or plain, list, context, patterns)
   return (base or restricted ~= plain) and restricted or nil
 end
 
 ---@param rule { name: string, params: ubnf.Param[] }
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@param patterns ubnf.PatternStore
 ---@return ubnf.Result
-function text_results.of(rule, faults, patterns)
+function text_results.of(rule, context, patterns)
   local list = rule.params
-  params.check(list, KNOWN, "a rule", faults)
-  local first, id = check_clashes(list, faults), params.find(list, "ArrayId")
+  params.check(list, KNOWN, "a rule", context)
+  local first, id = check_clashes(list, context), params.find(list, "ArrayId")
   local constant, is_null = params.find(list, "Value"), first.null ~= nil
   return {
     gives = first.alias and "entries" or is_null and "null" or first.child and "child" or constant and "constant"
@@ -108,10 +108,10 @@ function text_results.of(rule, faults, patterns)
     id = id and id.value or rule.name,
     id_child = params.find(list, "ArrayIdRef"),
     value = first.child or constant,
-    type = type_of(list, first.type, faults, patterns),
+    type = type_of(list, first.type, context, patterns),
     unquote = params.is(list, "RemoveEnclosures", true),
     unescape = params.is(list, "EscapeCharacters", true),
-    statics = statics_of(list, faults),
+    statics = statics_of(list, context),
   }
 end
 

@@ -7,21 +7,20 @@ local text_shape = {}
 -- Counts are by id, and 2 stands for any more. Entries whose ids come from the input are counted under this key.
 local NAMED = {}
 local NONE = {}
-local COST_OF_COPY = 2
 
-local function count(node, counts, times, budget)
+local function count(node, counts, times, context)
   if node.kind == "repeat" then
-    if node.max > 0 then count(node.item, counts, node.max > 1 and 2 or times, budget) end
+    if node.max > 0 then count(node.item, counts, node.max > 1 and 2 or times, context) end
     return counts
   end
   local added
   if node.kind == "choice" then
     added = {}
     for _, item in ipairs(node) do
-      for id, number in pairs(count(item, {}, 1, budget)) do added[id] = math.max(added[id] or 0, number) end
+      for id, number in pairs(count(item, {}, 1, context)) do added[id] = math.max(added[id] or 0, number) end
     end
   elseif node.kind ~= "leaf" then
-    for _, item in ipairs(node) do count(item, counts, times, budget) end
+    for _, item in ipairs(node) do count(item, counts, times, context) end
   elseif not node.dropped and node.rule and node.rule.gives == "entries" then
     added = node.rule.counts
   elseif not node.dropped and (node.rule or node.token) then
@@ -31,13 +30,13 @@ local function count(node, counts, times, budget)
   for id, number in pairs(added or NONE) do
     counts[id], copied = math.min(2, (counts[id] or 0) + number * times), copied + 1
   end
-  if copied > 1 then budget:spend(COST_OF_COPY * copied) end
+  if copied > 1 then context:charge("node", copied) end
   return counts
 end
 
-local function recount(rule, budget)
-  budget.at = rule.at
-  local counts, total = count(rule.body, {}, 1, budget), 0
+local function recount(rule, context)
+  context.at = rule.at
+  local counts, total = count(rule.body, {}, 1, context), 0
   for _, static in ipairs(rule.statics) do counts[static.id] = counts[static.id] and 2 or 1 end
   for _, number in pairs(counts) do total = total + number end
   local grew = total > (rule.total or 0)
@@ -54,13 +53,13 @@ end
 
 local function check_reference(model, rule, param, needs_value)
   if not rule.counts[param.value] and not rule.counts[NAMED] then
-    return model.faults:add(param.at, "<%s> keeps no child with the id %s%s", rule.name, param.value,
+    return model.context:add(param.at, "<%s> keeps no child with the id %s%s", rule.name, param.value,
       problems.suggest(param.value, ids_of(rule.counts, 1)))
   end
   for _, leaf in ipairs(needs_value and rule.leaves or NONE) do
     local child = not leaf.dropped and leaf.rule
     if child and child.id == param.value and child.gives == "array" and not child.id_child then
-      model.faults:add(param.at, "%s needs a value here, but <%s> gives an array; give it a Type or Merge=true",
+      model.context:add(param.at, "%s needs a value here, but <%s> gives an array; give it a Type or Merge=true",
         param.name, child.name)
     end
   end
@@ -69,7 +68,7 @@ end
 ---Gives each rule `lists`, the ids that may repeat in its array, and checks the children that parameters name.
 ---@param model ubnf.TextModel
 function text_shape.apply(model)
-  model:settle(function(rule) return recount(rule, model.budget) end)
+  model:settle(function(rule) return recount(rule, model.context) end)
   for _, rule in ipairs(model.rules) do
     rule.lists = (rule.gives == "array" or rule == model.start) and ids_of(rule.counts, 2) or NONE
     local has_gaps = false

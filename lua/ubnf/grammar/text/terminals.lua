@@ -37,7 +37,7 @@ Terminals.__index = Terminals
 -- Works a definition out once. Gives nil for one that is faulty, which has been reported by then.
 function Terminals:resolve(definition, shown, at, work_out)
   if self.known[definition] == OPEN then
-    self.faults:add(at, "%s is defined in terms of itself; only a rule can be recursive", shown)
+    self.context:add(at, "%s is defined in terms of itself; only a rule can be recursive", shown)
     return nil
   elseif self.known[definition] == nil then
     self.known[definition] = OPEN
@@ -48,7 +48,7 @@ end
 
 -- The terms of a run with one sign are joined at once, so that a long sum does not copy itself for each.
 function Terminals:combine(definition)
-  local function charge(steps) self.budget:spend(steps, definition.at) end
+  local function charge(items) self.context:charge("item", items, definition.at) end
   local set, run, whole = {}, {}, true
   for i, term in ipairs(definition.terms) do
     local other, following = self:set(term.item), definition.terms[i + 1]
@@ -68,7 +68,7 @@ function Terminals:set(node)
     self.known[node.name] = self.known[node.name] or BUILT_IN[node.name]()
     return self.known[node.name]
   elseif node.name:find "^%%" then
-    return self.faults:add(node.at, "there is no built-in set {%s}%s", node.name,
+    return self.context:add(node.at, "there is no built-in set {%s}%s", node.name,
       problems.suggest(node.name, BUILT_IN_NAMES))
   end
   local definition = self.sets:find(node.name, node.at)
@@ -190,44 +190,43 @@ local REFUSALS = {
 
 ---Says what is wrong with a node that belongs in no text grammar.
 ---@param node ubnf.Node
----@param faults ubnf.Faults
-function terminals.refuse(node, faults)
+---@param context ubnf.Context
+function terminals.refuse(node, context)
   if node.kind == "word" then
-    faults:add(node.at, 'a bare word means nothing here; write "%s" for a literal, or <%s> for a rule', node.name,
+    context:add(node.at, 'a bare word means nothing here; write "%s" for a literal, or <%s> for a rule', node.name,
       node.name)
   elseif node.kind == "restrict" then
-    faults:add(node.at, "in a text grammar, parameters go in the head of a rule, as in <Name; Type=Int>")
+    context:add(node.at, "in a text grammar, parameters go in the head of a rule, as in <Name; Type=Int>")
   else
-    faults:add(node.at, "%s is for XML grammars, which start with (Input) := XML;", node.kind)
+    context:add(node.at, "%s is for XML grammars, which start with (Input) := XML;", node.kind)
   end
 end
 
 ---@param node ubnf.Node
----@return ubnf.Pattern? pattern nil after a fault
+---@return ubnf.Pattern? pattern nil after a report
 function Terminals:pattern(node)
   if PATTERN[node.kind] then return PATTERN[node.kind](self, node) end
-  if REFUSALS[node.kind] then return self.faults:add(node.at, "%s", REFUSALS[node.kind]) end
-  return terminals.refuse(node, self.faults)
+  if REFUSALS[node.kind] then return self.context:add(node.at, "%s", REFUSALS[node.kind]) end
+  return terminals.refuse(node, self.context)
 end
 
 local function body_of(self, definition) return self:pattern(definition.body) end
 
 ---@param definition table of a terminal
 ---@param at ubnf.Site where it is used
----@return ubnf.Pattern? pattern nil after a fault
+---@return ubnf.Pattern? pattern nil after a report
 function Terminals:of(definition, at) return self:resolve(definition, "<$" .. definition.name .. ">", at, body_of) end
 
 ---Checks every set and terminal.
 ---@param grammar ubnf.Grammar
----@param faults ubnf.Faults
----@param budget ubnf.Budget
+---@param context ubnf.Context
 ---@return ubnf.Terminals
-function terminals.new(grammar, faults, budget)
-  local self = setmetatable({ faults = faults, budget = budget, known = {}, parts = {}, leaves = {},
-    sets = names.index(grammar.sets, "{%s}", faults), index = names.index(grammar.terminals, "<$%s>", faults) },
+function terminals.new(grammar, context)
+  local self = setmetatable({ context = context, known = {}, parts = {}, leaves = {},
+    sets = names.index(grammar.sets, "{%s}", context), index = names.index(grammar.terminals, "<$%s>", context) },
     Terminals)
   for _, set in ipairs(grammar.sets) do
-    if set.name:find "^%%" then faults:add(set.at, "names that start with %% are kept for the built-in sets") end
+    if set.name:find "^%%" then context:add(set.at, "names that start with %% are kept for the built-in sets") end
     self:resolve(set, "{" .. set.name .. "}", set.at, self.combine)
   end
   for _, definition in ipairs(grammar.terminals) do self:of(definition, definition.at) end

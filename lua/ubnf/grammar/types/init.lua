@@ -1,13 +1,19 @@
 -- Simple types: the built-in ones, and those that parameters derive from them.
+local core = require "ubnf.core"
 local pattern = require "ubnf.grammar.types.pattern"
 
 local types = {}
+
+---The patterns of one restriction are one facet.
+---@class ubnf.Facet: ubnf.Param
+---@field expression ubnf.Expression? of a pattern
+---@field sources string[]? of its alternatives
 
 ---@class ubnf.Type
 ---@field variety "builtin"|"restriction"|"list"|"union"
 ---@field name string its own, or its nearest named ancestor's
 ---@field base ubnf.Type? for a built-in type, the one that XSD derives it from
----@field facets { name: string, value: string, at: ubnf.Site?, expression: ubnf.Expression? }[]?
+---@field facets ubnf.Facet[]?
 ---@field item ubnf.Type?
 ---@field members ubnf.Type[]?
 ---@field at ubnf.Site?
@@ -16,21 +22,19 @@ types.XS = "http://www.w3.org/2001/XMLSchema"
 types.XSI = "http://www.w3.org/2001/XMLSchema-instance"
 types.XML = "http://www.w3.org/XML/1998/namespace"
 
--- In the order of ub_facet in csrc/value/type.h.
-types.FACETS = {
-  "Length", "MinLength", "MaxLength", "TotalDigits", "FractionDigits", "MinInclusive", "MinExclusive", "MaxInclusive",
-  "MaxExclusive", "WhiteSpace", "Enumeration", "Pattern",
-}
-
+---The facets as UBNF spells them, in the core's order.
+---@type string[]
+types.FACETS = {}
 ---@type table<string, ubnf.ParamRule>
 types.FACET_PARAMS = {}
 ---A facet's name as XSD spells it, and the other way round.
 ---@type table<string, string>, table<string, string>
 types.TAG_OF_FACET, types.FACET_OF_TAG = {}, {}
-for _, name in ipairs(types.FACETS) do
-  local tag = string.char(name:byte() | 0x20) .. name:sub(2)
+for tag, number in pairs(core.enums.facets) do
+  local name = string.char(tag:byte() & ~0x20) .. tag:sub(2)
+  types.FACETS[number + 1] = name
   types.TAG_OF_FACET[name], types.FACET_OF_TAG[tag] = tag, name
-  types.FACET_PARAMS[name] = { repeats = name == "Enumeration" or name == "Pattern" }
+  types.FACET_PARAMS[name] = { repeats = name == "Enumeration" or name == "Pattern", binds = name == "Enumeration" }
 end
 
 -- Each line names a type, and then those derived from it.
@@ -91,11 +95,11 @@ end
 function types.named(name) return NAMED[name] end
 
 -- The patterns of one step are alternatives.
-local function joined_patterns(given, faults, store)
+local function joined_patterns(given, context, store)
   local expression, sources = { kind = "choice" }, {}
   for i, param in ipairs(given) do
-    local read, complaint = pattern.read(param.value, store, param.at)
-    if not read then faults:add(param.at, "the pattern %s is not valid: %s", param.value, complaint) end
+    local read, message = pattern.read(param.value, store, param.at)
+    if not read then context:add(param.at, "the pattern %s is not valid: %s", param.value, message) end
     expression[#expression + 1], sources[i] = read, param.value
   end
   return { name = "Pattern", value = table.concat(sources, " or "), at = given[1].at, expression = expression,
@@ -105,15 +109,15 @@ end
 ---Restricts a type by the facets among some parameters. With none, the result is the type itself.
 ---@param base ubnf.Type
 ---@param list ubnf.Param[]
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@param store ubnf.PatternStore
 ---@return ubnf.Type
-function types.restrict(base, list, faults, store)
+function types.restrict(base, list, context, store)
   local facets, patterns = {}, {}
   for _, param in ipairs(list) do
     if types.FACET_PARAMS[param.name] then table.insert(param.name == "Pattern" and patterns or facets, param) end
   end
-  if patterns[1] then facets[#facets + 1] = joined_patterns(patterns, faults, store) end
+  if patterns[1] then facets[#facets + 1] = joined_patterns(patterns, context, store) end
   if not facets[1] then return base end
   return { variety = "restriction", name = base.name, base = base, facets = facets, at = facets[1].at }
 end

@@ -1,9 +1,19 @@
 -- Reads the pattern language of XSD into an expression whose leaves are sets of characters.
 local charset = require "ubnf.grammar.syntax.charset"
 local lpeg = require "lpeg"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 
 local pattern = {}
+
+---A regular expression over characters, tokens or elements. A group has its items as its list.
+---@class ubnf.Expression: { [integer]: ubnf.Expression }
+---@field kind "leaf"|"sequence"|"choice"|"all"|"some"|"repeat"
+---@field leaf integer? a leaf has this number, from 0, or a set
+---@field set ubnf.Charset?
+---@field item ubnf.Expression? of a repeat, like the rest
+---@field min integer?
+---@field max number? math.huge for no bound
+---@field lazy boolean?
 
 local P, R, S, C, Cc, Cp = lpeg.P, lpeg.R, lpeg.S, lpeg.C, lpeg.Cc, lpeg.Cp
 local DEEPEST = 150
@@ -62,24 +72,24 @@ local PLAIN_RUN = (-S ".\\?*+()|[]{" * P(1) * R "\128\191" ^ 0 * -S "?*+{") ^ 0
 local PLAIN_RUN_IN_CLASS = (-S "\\[]-" * P(1) * R "\128\191" ^ 0 * -P "-") ^ 0
 
 for _, lexeme in ipairs { SINGLE, SINGLE_IN_CLASS, CLASS, PROPERTY, QUANTIFIER, PLAIN_RUN, PLAIN_RUN_IN_CLASS } do
-  ready(lexeme)
+  precompile(lexeme)
 end
 
 ---What the patterns of one grammar have in common.
 ---@class ubnf.PatternStore
----@field budget ubnf.Budget
+---@field context ubnf.Context
 ---@field leaves table<ubnf.Charset|integer, ubnf.Expression> by set, or by the code of one character
 ---@field classes table<string, ubnf.Charset> by their text
 
----@param budget ubnf.Budget
+---@param context ubnf.Context
 ---@return ubnf.PatternStore
-function pattern.store(budget) return { budget = budget, leaves = {}, classes = {} } end
+function pattern.store(context) return { context = context, leaves = {}, classes = {} } end
 
 local Reader = {}
 Reader.__index = Reader
 
 function Reader:fail(format, ...)
-  self.complaint = ("at character %d, " .. format):format(utf8.len(self.text, 1, self.at - 1) + 1, ...)
+  self.message = ("at character %d, " .. format):format(utf8.len(self.text, 1, self.at - 1) + 1, ...)
   error(self, 0)
 end
 
@@ -203,10 +213,10 @@ end
 
 ---@param text string
 ---@param store ubnf.PatternStore
----@param at ubnf.Site? for the refusal, if the store's budget runs out
----@return ubnf.Expression?, string? complaint
+---@param at ubnf.Site? for the problem, if the store's budget runs out
+---@return ubnf.Expression?, string? message
 function pattern.read(text, store, at)
-  local function charge(steps) store.budget:spend(steps, at) end
+  local function charge(items) store.context:charge("item", items, at) end
   local reader = setmetatable({ text = text, at = 1, depth = 0, store = store, charge = charge }, Reader)
   charge(#text)
   local good, result = pcall(function()
@@ -215,7 +225,7 @@ function pattern.read(text, store, at)
   end)
   if good then return result end
   if result ~= reader then error(result, 0) end
-  return nil, reader.complaint
+  return nil, reader.message
 end
 
 return pattern

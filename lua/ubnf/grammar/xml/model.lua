@@ -1,5 +1,4 @@
 -- Checks an XML grammar, and resolves it into declarations: elements, attributes and the contents of types.
-local budget = require "ubnf.base.context"
 local core = require "ubnf.core"
 local key_path = require "ubnf.grammar.syntax.key_path"
 local names = require "ubnf.grammar.syntax.names"
@@ -16,14 +15,25 @@ local xml_model = {}
 ---@field id string? what ArrayId gives
 ---@field rule string
 ---@field global boolean?
----@field preset string? its default or fixed value
+---@field value_constraint ubnf.Param? its default or fixed value
 ---@field fixed boolean?
 ---@field type ubnf.Type? of an attribute
 ---@field content ubnf.Content? of an element, like the rest
 ---@field nillable boolean?
 ---@field abstract boolean?
 ---@field blocked table<string, boolean>
----@field constraints table[]
+---@field constraints ubnf.IdentityConstraint[]
+
+---@class ubnf.IdentityConstraint
+---@field kind "unique"|"key"|"keyref"
+---@field name string
+---@field selector ubnf.KeyPaths
+---@field fields ubnf.KeyPaths[]
+---@field refers string? the name of the constraint that is `referred`
+---@field referred ubnf.IdentityConstraint?
+---@field at ubnf.Site
+
+---@alias ubnf.KeyPaths { source: string, paths: table[] } a selector or a field, and its alternatives
 
 ---@class ubnf.Content: ubnf.Parts
 ---@field kind "empty"|"simple"|"elements"|"mixed"|"any"
@@ -41,10 +51,9 @@ local xml_model = {}
 ---@field contents ubnf.Content[] each after its base; the first is anyType
 ---@field elements ubnf.Declaration[]
 ---@field attributes ubnf.Declaration[]
----@field constraints table[]
+---@field constraints ubnf.IdentityConstraint[]
 ---@field namespaces table<string, string> by prefix
----@field prefixes string[]
----@field budget ubnf.Budget
+---@field context ubnf.Context that it was built in
 ---@field patterns ubnf.PatternStore
 ---@field unused { name: string, at: ubnf.Site }[] rules
 local Model = {}
@@ -53,7 +62,8 @@ Model.__index = Model
 local NONE = {}
 local DERIVATIONS = { words = { "extension", "restriction" }, repeats = true }
 local VALUE_PARAMS = params.join(types.FACET_PARAMS, { Type = { rule = true } })
-local ATTRIBUTE_PARAMS = params.join(VALUE_PARAMS, { Default = {}, Fixed = {}, ArrayId = {} })
+local ATTRIBUTE_PARAMS = params.join(VALUE_PARAMS,
+  { Default = { binds = true }, Fixed = { binds = true }, ArrayId = {} })
 local ELEMENT_PARAMS = params.join(ATTRIBUTE_PARAMS,
   { Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
 local TYPE_PARAMS = params.join(VALUE_PARAMS,
@@ -66,17 +76,17 @@ Model.VALUE_PARAMS = VALUE_PARAMS
 function Model:split(node)
   local prefix, name = node.name:match "^([^:]*):(.*)$"
   if not core.is_ncname(name or node.name) then
-    self.faults:add(node.at, "%s is not a name that XML allows", node.name)
+    self.context:add(node.at, "%s is not a name that XML allows", node.name)
   end
   if prefix and not self.namespaces[prefix] then
-    self.faults:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
+    self.context:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
   end
   return prefix and self.namespaces[prefix] or "", name or node.name
 end
 
 function Model:claim(space, declared)
   local key = ("%s {%s}%s"):format(space, declared.ns, declared.name)
-  if self.claimed[key] then self.faults:add(declared.at, "there is already a %s %s", space, declared.name) end
+  if self.claimed[key] then self.context:add(declared.at, "there is already a %s %s", space, declared.name) end
   self.claimed[key] = true
 end
 
@@ -113,7 +123,7 @@ end
 
 function Model:new_content(parts, rule, at)
   if parts.value and (parts.particle or parts.mixed) then
-    self.faults:add(at, "an element holds a value or other elements, not both; write mixed for text between elements")
+    self.context:add(at, "an element holds a value or other elements, not both; write mixed for text between elements")
   end
   return {
     kind = parts.value and "simple" or parts.mixed and "mixed" or parts.particle and "elements" or "empty",
@@ -124,11 +134,11 @@ end
 
 function Model:base_of(node)
   local extends, restricts = params.find(node.params, "Extends"), params.find(node.params, "Restricts")
-  if extends and restricts then self.faults:add(restricts.at, "a type cannot have both Extends and Restricts") end
+  if extends and restricts then self.context:add(restricts.at, "a type cannot have both Extends and Restricts") end
   local param = extends or restricts
   if not param then return nil, "restriction" end
   local base = parts_of.param(self, param).content
-  if not base then self.faults:add(param.at, "%s must name a type", param.name) end
+  if not base then self.context:add(param.at, "%s must name a type", param.name) end
   return base, extends and "extension" or "restriction"
 end
 
@@ -137,7 +147,7 @@ end
 ---@param rule string
 ---@return ubnf.Parts
 function Model:type(node, rule)
-  params.check(node.params, TYPE_PARAMS, "a type", self.faults)
+  params.check(node.params, TYPE_PARAMS, "a type", self.context)
   local parts = parts_of.typed(self, parts_of.node(self, node.body, rule), node.params, node.at)
   local base, derivation = self:base_of(node)
   local content = self:new_content(parts, rule, node.at)
@@ -160,14 +170,16 @@ function Model:declare(node, rule, known)
   declared.ns, declared.name = self:split(node)
   if node.global then self:claim("global " .. node.kind, declared) end
   if not node.params[1] then return declared end
-  params.check(node.params, known, "an " .. node.kind, self.faults)
+  params.check(node.params, known, "an " .. node.kind, self.context)
   local default, fixed, id = params.find(node.params, "Default"), params.find(node.params, "Fixed"),
     params.find(node.params, "ArrayId")
-  if default and fixed then self.faults:add(fixed.at, "Default and Fixed cannot both be given") end
+  if default and fixed then self.context:add(fixed.at, "Default and Fixed cannot both be given") end
   if id and (id.value == "" or id.value:find "^[#@]") then
-    self.faults:add(id.at, "an ArrayId cannot be empty, or start with # or @")
+    self.context:add(id.at, "an ArrayId cannot be empty, or start with # or @")
   end
-  declared.preset, declared.fixed, declared.id = (fixed or default or NONE).value, fixed ~= nil, id and id.value
+  declared.value_constraint = fixed or default
+  declared.fixed = fixed ~= nil
+  declared.id = id and id.value
   return declared
 end
 
@@ -184,8 +196,8 @@ function Model:attribute(node, rule)
 end
 
 function Model:paths(declared, text, role)
-  local paths, complaint = key_path.read(text, role, self.namespaces)
-  if not paths then self.faults:add(declared.at, "%s", complaint) end
+  local paths, message = key_path.read(text, role, self.namespaces)
+  if not paths then self.context:add(declared.at, "%s", message) end
   return { source = text, paths = paths or NONE }
 end
 
@@ -225,14 +237,14 @@ function Model:resolve_content(element)
 end
 
 function Model:link_keyrefs()
-  local index = names.index(self.constraints, "the constraint %s", self.faults)
+  local index = names.index(self.constraints, "the constraint %s", self.context)
   for _, constraint in ipairs(self.constraints) do
     local referred = constraint.refers and index:find(constraint.refers, constraint.at)
     constraint.referred = referred
     if referred and referred.kind == "keyref" then
-      self.faults:add(constraint.at, "the keyref %s must refer to a key or a unique, not to a keyref", constraint.name)
+      self.context:add(constraint.at, "the keyref %s must refer to a key or a unique, not to a keyref", constraint.name)
     elseif referred and #referred.fields ~= #constraint.fields then
-      self.faults:add(constraint.at, "the keyref %s has %d fields, but %s has %d", constraint.name, #constraint.fields,
+      self.context:add(constraint.at, "the keyref %s has %d fields, but %s has %d", constraint.name, #constraint.fields,
         referred.name, #referred.fields)
     end
   end
@@ -247,13 +259,13 @@ function Model:read_directive(directive)
   local prefix = directive.name:match "^Namespace ([^ ]+)$"
   if prefix then
     local uri = only_value(directive, "literal")
-    if not uri then return self.faults:add(directive.at, "a namespace is one quoted URI") end
-    self.namespaces[prefix], self.prefixes[#self.prefixes + 1] = uri.text, prefix
+    if not uri then return self.context:add(directive.at, "a namespace is one quoted URI") end
+    self.namespaces[prefix] = uri.text
   elseif directive.name == "Start Rule" then
-    self.start = only_value(directive, "rule") or self.faults:add(directive.at,
+    self.start = only_value(directive, "rule") or self.context:add(directive.at,
       "the start rule is one rule, such as <Document>")
   elseif directive.name ~= "Input" then
-    self.faults:add(directive.at,
+    self.context:add(directive.at,
       "an XML grammar has no directive (%s); it has (Input), (Start Rule) and (Namespace prefix)", directive.name)
   end
 end
@@ -266,12 +278,12 @@ end
 function Model:add_document(grammar)
   local first = grammar.rules[1]
   local start = self.start or first and { kind = "rule", name = first.name, at = first.at }
-  if not start then return self.faults:add(grammar.at, "the grammar has no rules") end
-  local faults_before = #self.faults
+  if not start then return self.context:add(grammar.at, "the grammar has no rules") end
+  local problems_before = #self.context
   local parts = parts_of.node(self, start, start.name)
-  if #self.faults == faults_before and (not parts.particle or parts.value or parts.mixed or parts.uses
+  if #self.context == problems_before and (not parts.particle or parts.value or parts.mixed or parts.uses
     or parts.any_attribute) then
-    self.faults:add(start.at, "the start rule <%s> must be an element, or a choice of elements", start.name)
+    self.context:add(start.at, "the start rule <%s> must be an element, or a choice of elements", start.name)
   end
   self.document = self:add_content { kind = "elements", particle = parts.particle, uses = NONE, rule = start.name,
     at = start.at }
@@ -287,21 +299,20 @@ function Model:find_unused(grammar)
 end
 
 ---@param grammar ubnf.Grammar
----@param faults ubnf.Faults
----@param bounds ubnf.Limits
+---@param context ubnf.Context
 ---@return ubnf.XmlModel
-function xml_model.build(grammar, faults, bounds)
+function xml_model.build(grammar, context)
   local model = setmetatable({
-    faults = faults, unused = {}, rules = names.index(grammar.rules, "<%s>", faults), used = {}, rule_parts = {},
-    namespaces = { xml = types.XML }, prefixes = { "xml" },
+    context = context, unused = {}, rules = names.index(grammar.rules, "<%s>", context), used = {}, rule_parts = {},
+    namespaces = { xml = types.XML },
     contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
-    shared_contents = {}, budget = budget.new(bounds, faults),
+    shared_contents = {},
   }, Model)
-  model.patterns = pattern.store(model.budget)
+  model.patterns = pattern.store(model.context)
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do
     if list[1] then
-      faults:add(list[1].at, "an XML grammar has no sets or terminals; give a value a Pattern instead")
+      context:add(list[1].at, "an XML grammar has no sets or terminals; give a value a Pattern instead")
     end
   end
   model:add_builtins()

@@ -1,28 +1,28 @@
 -- Packs the model of an XML grammar for csrc/table/xml/unpack.c.
+local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
-local too_large = require "ubnf.base.limits".too_large
 local types = require "ubnf.grammar.types"
 local xml_shape = require "ubnf.grammar.xml.shape"
 
 local xml_pack = {}
 
--- As in csrc/table/xml/tables.h.
-local CONTENT_KINDS = packer.numbered { "empty", "simple", "elements", "mixed", "any" }
-local PROCESSES = packer.numbered { "skip", "lax", "strict" }
-local CONSTRAINT_KINDS = packer.numbered { "unique", "key", "keyref" }
-local DERIVATIONS = { extension = 1, restriction = 2 }
-local NILLABLE, ABSTRACT, GLOBAL, HAS_DEFAULT, FIXED = 1, 2, 4, 8, 16
-local REQUIRED, DROPPED, REPEATS = 1, 2, 4
+local CONTENT_KINDS, PROCESSES = core.enums.content_kinds, core.enums.processes
+local CONSTRAINT_KINDS, DERIVATIONS = core.enums.constraint_kinds, core.enums.derivation_methods
+local DECLARATION_FLAGS, USE_FLAGS = core.enums.declaration_flags, core.enums.use_flags
 local NEEDED_STRINGS = { types.XSI, "#text", "string", "@xsi:type", "type" }
 
--- Writing out a leaf or an attribute costs as much as many transitions do.
-local COST_OF_NODE = 8
+-- The flags for those fields of a table that are set.
+local function flags_of(described, flags)
+  local word = 0
+  for field, flag in pairs(flags) do
+    if described[field] then word = word | flag end
+  end
+  return word
+end
 
 local function bit(set) return set and 1 or 0 end
 
-local function ways(set)
-  return set and (bit(set.extension) * DERIVATIONS.extension | bit(set.restriction) * DERIVATIONS.restriction) or 0
-end
+local function methods(set) return set and flags_of(set, DERIVATIONS) or 0 end
 
 local Writer = {}
 Writer.__index = Writer
@@ -57,13 +57,12 @@ end
 
 function Writer:declaration(declared)
   local words, pack = self.words, self.packer
-  local flags = (declared.nillable and NILLABLE or 0) | (declared.abstract and ABSTRACT or 0)
-    | (declared.global and GLOBAL or 0)
-    | (declared.preset and HAS_DEFAULT or 0) | (declared.fixed and FIXED or 0)
+  local value = declared.value_constraint
   words:put(pack:site(declared.at), pack:string(declared.ns), pack:string(declared.name), pack:string(declared.rule))
-  words:put(flags, pack:string(declared.preset or ""))
+  words:put(flags_of(declared, DECLARATION_FLAGS))
+  words:put(pack:string(value and value.value or ""), pack:bindings(value and value.bindings))
   if declared.type then return words:put(pack:type(declared.type)) end
-  words:put(ways(declared.blocked), self.numbers[declared.content], #declared.constraints)
+  words:put(methods(declared.blocked), self.numbers[declared.content], #declared.constraints)
   for _, constraint in ipairs(declared.constraints) do words:put(self.numbers[constraint]) end
 end
 
@@ -72,7 +71,7 @@ function Writer:children(content)
   local expression, leaves = xml_shape.children(content)
   words:put(#leaves)
   for _, leaf in ipairs(leaves) do
-    local flags = (leaf.repeats and REPEATS or 0) | (leaf.dropped and DROPPED or 0)
+    local flags = (leaf.repeats and USE_FLAGS.repeats or 0) | (leaf.dropped and USE_FLAGS.dropped or 0)
     if leaf.element then
       words:put(pack:site(leaf.at), flags, numbers[leaf.element], pack:string(leaf.id))
     else
@@ -89,8 +88,7 @@ function Writer:uses(content)
   self.attribute_ids[uses] = self.attribute_ids[uses] or xml_shape.attribute_ids(content)
   for i, id in ipairs(self.attribute_ids[uses]) do
     local use = uses[i]
-    self.words:put(self.numbers[use.attribute], (use.required and REQUIRED or 0) | (use.dropped and DROPPED or 0),
-      self.packer:string(id))
+    self.words:put(self.numbers[use.attribute], flags_of(use, USE_FLAGS), self.packer:string(id))
   end
 end
 
@@ -99,29 +97,22 @@ function Writer:content(content)
   words:put(pack:site(content.at), CONTENT_KINDS[content.kind], pack:string(content.ns or ""),
     pack:string(content.name or ""))
   words:put(pack:string(content.rule), content.base and self.numbers[content.base] + 1 or 0,
-    DERIVATIONS[content.derivation] or 0, ways(content.blocked))
+    DERIVATIONS[content.derivation] or 0, methods(content.blocked))
   words:put(bit(content.abstract))
   self:uses(content)
   if content.kind == "simple" then words:put(pack:type(content.value), bit(content.is_simple_type)) end
   if content.kind == "elements" or content.kind == "mixed" then self:children(content) end
 end
 
-local function fits(model, limits, faults)
-  local cost = 0
-  for _, content in ipairs(model.contents) do
-    cost = cost + COST_OF_NODE * (#content.uses + (content.particle and content.particle.size or 0))
-    if cost > limits.automaton_size then return faults:put(too_large(content.at, limits)) end
-  end
-  return true
-end
-
 ---@param model ubnf.XmlModel
 ---@param pack ubnf.Packer
----@param strict boolean whether an ambiguous content is a fault, as it is in XSD
----@param limits ubnf.Limits
----@return string? packed nil after a fault
-function xml_pack.pack(model, pack, strict, limits)
-  if not fits(model, limits, model.faults) then return nil end
+---@param strict boolean whether an ambiguous content is a problem, as it is in XSD
+---@return string packed
+function xml_pack.pack(model, pack, strict)
+  -- The model shares what its groups hold, and here each content gets it written out.
+  for _, content in ipairs(model.contents) do
+    pack.context:charge("node", #content.uses + (content.particle and content.particle.size or 0), content.at)
+  end
   local writer = setmetatable({ model = model, packer = pack, numbers = {}, attribute_ids = {}, words = packer.words(),
     wildcards = packer.words(), wildcard_count = 0 }, Writer)
   for _, list in ipairs { model.constraints, model.attributes, model.elements, model.contents } do
@@ -133,14 +124,10 @@ function xml_pack.pack(model, pack, strict, limits)
   for _, element in ipairs(model.elements) do writer:declaration(element) end
   for _, content in ipairs(model.contents) do writer:content(content) end
   writer.words:put(writer.numbers[model.document])
-  local prefixes, counts = packer.words(), packer.words()
-  prefixes:put(#model.prefixes)
-  for _, prefix in ipairs(model.prefixes) do
-    prefixes:put(pack:string(model.namespaces[prefix]), pack:string(prefix))
-  end
+  local counts = packer.words()
   counts:put(bit(strict), writer.wildcard_count, #model.constraints)
   counts:put(#model.attributes, #model.elements, #model.contents)
-  return pack:finish("xml", { prefixes }, { counts, writer.wildcards, writer.words })
+  return pack:finish("xml", { counts, writer.wildcards, writer.words })
 end
 
 return xml_pack

@@ -17,8 +17,12 @@ local parts_of = {}
 ---@field particle ubnf.Particle?
 ---@field content ubnf.Content? if the expression is just a type
 
----An expression whose leaves have an `element` or a `wildcard`; it may also have drop nodes. `size` counts its nodes.
----@alias ubnf.Particle table
+---An expression over elements. It may also have nodes of the kind "drop".
+---@class ubnf.Particle: ubnf.Expression
+---@field element ubnf.Declaration? a leaf has this or a wildcard
+---@field wildcard ubnf.Wildcard?
+---@field size number its nodes
+---@field at ubnf.Site?
 
 local NOTHING = {}
 local EMPTY_PARTICLE = { kind = "sequence", size = 1 }
@@ -40,7 +44,7 @@ local FORMS = {}
 function parts_of.node(model, node, rule)
   local form = FORMS[node.kind]
   if form then return form(model, node, rule) end
-  model.faults:add(node.at,
+  model.context:add(node.at,
     "an XML grammar has no literals, sets or terminals; write an element, an attribute or a value")
   return NOTHING
 end
@@ -58,7 +62,7 @@ end
 ---@return ubnf.Type
 function parts_of.simple_type(model, parts, at)
   if is_only_value(parts) then return parts.value end
-  if parts ~= NOTHING then model.faults:add(at, "a simple type is needed here, such as string or int") end
+  if parts ~= NOTHING then model.context:add(at, "a simple type is needed here, such as string or int") end
   return types.BUILTINS.string
 end
 
@@ -82,10 +86,10 @@ function parts_of.typed(model, parts, list, at)
   if not list[1] or parts == NOTHING then return parts end
   local named, value = params.find(list, "Type"), parts.value or types.BUILTINS.string
   if named then value = parts_of.simple_type(model, parts_of.param(model, named), named.at) end
-  local restricted = types.restrict(value, list, model.faults, model.patterns)
+  local restricted = types.restrict(value, list, model.context, model.patterns)
   if not named and restricted == value then return parts end
   if not parts.value or named and not parts.untyped then
-    model.faults:add(at, named and "Type needs `text` to apply to" or "facets need a value to apply to")
+    model.context:add(at, named and "Type needs `text` to apply to" or "facets need a value to apply to")
   end
   if is_only_value(parts) then return of_simple(model, restricted) end
   return { value = restricted, uses = parts.uses, any_attribute = parts.any_attribute }
@@ -99,9 +103,9 @@ end
 
 local function dropped(model, parts, at)
   if parts.value or parts.mixed then
-    model.faults:add(at, "leaving text out of the result is not supported; leave out its element")
+    model.context:add(at, "leaving text out of the result is not supported; leave out its element")
   end
-  if parts.uses then model.budget:spend(#parts.uses, at) end
+  if parts.uses then model.context:charge("item", #parts.uses, at) end
   local result = { uses = parts.uses and {}, any_attribute = parts.any_attribute and with_dropped(parts.any_attribute) }
   for i, use in ipairs(parts.uses or NOTHING) do result.uses[i] = with_dropped(use) end
   result.particle = parts.particle and { kind = "drop", item = parts.particle, size = parts.particle.size }
@@ -113,7 +117,7 @@ local function body_with_params(model, rule)
   if not rule.params[1] then return rule.body end
   local own, passed = {}, {}
   for _, param in ipairs(rule.params) do table.insert(RESULT_PARAMS[param.name] and own or passed, param) end
-  params.check(own, RESULT_PARAMS, "a rule", model.faults)
+  params.check(own, RESULT_PARAMS, "a rule", model.context)
   if not passed[1] then return rule.body end
   if not rule.body.params or rule.body.kind == "restrict" then
     return { kind = "restrict", item = rule.body, params = passed, at = rule.at }
@@ -128,7 +132,7 @@ end
 function parts_of.rule(model, rule)
   local parts = model.rule_parts[rule]
   if parts == false then
-    model.faults:add(rule.at,
+    model.context:add(rule.at,
       "<%s> is defined in terms of itself, which an XML grammar supports only through an element", rule.name)
     return NOTHING
   elseif not parts then
@@ -149,7 +153,7 @@ function FORMS.rule(model, node)
   model.used[rule] = true
   local parts = parts_of.rule(model, rule)
   local particle = parts.particle
-  -- A fault of a leaf is shown where it is used, not where it is declared.
+  -- A problem of a leaf is shown where it is used, not where it is declared.
   if particle and particle.kind == "leaf" and not (parts.content or parts.uses or parts.any_attribute or parts.mixed
     or parts.value) then
     return { particle = { kind = "leaf", element = particle.element, wildcard = particle.wildcard, at = node.at,
@@ -169,7 +173,7 @@ function FORMS.word(model, node)
     return { mixed = true, any_attribute = ANY, particle = children, content = model.any_type }
   end
   if types.named(name) then return of_simple(model, types.named(name)) end
-  model.faults:add(node.at, "%s is no built-in type%s", name,
+  model.context:add(node.at, "%s is no built-in type%s", name,
     model.rules.defined[name] and "; write <" .. name .. "> for the rule" or problems.suggest(name, WORDS))
   return NOTHING
 end
@@ -184,13 +188,13 @@ function FORMS.type(model, node, rule) return model:type(node, rule) end
 function FORMS.drop(model, node, rule) return dropped(model, parts_of.node(model, node.item, rule), node.at) end
 
 function FORMS.any(model, node)
-  params.check(node.params, WILDCARD_PARAMS, "a wildcard", model.faults)
+  params.check(node.params, WILDCARD_PARAMS, "a wildcard", model.context)
   local set = { excludes = not params.find(node.params, "In"), namespaces = {}, process = "lax" }
   for _, param in ipairs(node.params) do
     if param.name == "Process" then
       set.process = param.value
     elseif param.form ~= "literal" or (param.name == "NotIn") ~= set.excludes then
-      model.faults:add(param.at, "a wildcard lists quoted namespaces, under either In or NotIn")
+      model.context:add(param.at, "a wildcard lists quoted namespaces, under either In or NotIn")
     else
       table.insert(set.namespaces, param.value)
     end
@@ -200,7 +204,7 @@ function FORMS.any(model, node)
 end
 
 function FORMS.restrict(model, node, rule)
-  params.check(node.params, model.VALUE_PARAMS, "this rule or value", model.faults)
+  params.check(node.params, model.VALUE_PARAMS, "this rule or value", model.context)
   return parts_of.typed(model, parts_of.node(model, node.item, rule), node.params, node.at)
 end
 
@@ -220,14 +224,14 @@ end
 
 local function only_particle(model, parts, at)
   if parts.uses or parts.any_attribute or parts.value or parts.mixed then
-    model.faults:add(at,
+    model.context:add(at,
       "only elements can be repeated or chosen between; that is not supported for attributes and text")
   end
   return parts.particle or EMPTY_PARTICLE
 end
 
 FORMS["repeat"] = function(model, node, rule)
-  if node.lazy then model.faults:add(node.at, "only a terminal can have a non-greedy repeat") end
+  if node.lazy then model.context:add(node.at, "only a terminal can have a non-greedy repeat") end
   local parts = parts_of.node(model, node.item, rule)
   if parts.uses and not parts.uses[2] and node.min == 0 and node.max == 1
     and not (parts.particle or parts.value or parts.mixed or parts.any_attribute) then
@@ -255,12 +259,12 @@ end
 FORMS.some = FORMS.choice
 
 local function add_uses(model, joined, seen, uses, at)
-  model.budget:spend(#uses, at)
+  model.context:charge("item", #uses, at)
   for _, use in ipairs(uses) do
     local attribute = use.attribute
     local key = attribute.name .. " " .. attribute.ns
     if seen[key] and seen[key] ~= attribute then
-      model.faults:add(at, "the attribute %s is declared twice", attribute.name)
+      model.context:add(at, "the attribute %s is declared twice", attribute.name)
     end
     if not seen[key] then seen[key], joined[#joined + 1] = attribute, use end
   end
@@ -277,7 +281,7 @@ local function join_attributes(model, joined, parts, at)
   end
   joined.uses = joined.uses or parts.uses
   local before, added = joined.any_attribute, parts.any_attribute
-  if before and added then model.budget:spend(#before.namespaces + #added.namespaces, at) end
+  if before and added then model.context:charge("item", #before.namespaces + #added.namespaces, at) end
   joined.any_attribute = before and added and wildcard.union(before, added) or before or added
 end
 
@@ -289,7 +293,7 @@ function FORMS.sequence(model, node, rule)
     if parts.particle then add_item(group, parts.particle) end
     if parts.uses or parts.any_attribute then join_attributes(model, joined, parts, item.at) end
     if parts.value and joined.value then
-      model.faults:add(item.at, "an element holds one value; write list { } for several")
+      model.context:add(item.at, "an element holds one value; write list { } for several")
     end
     if parts.value then joined.value, joined.untyped = parts.value, parts.untyped end
     joined.mixed = joined.mixed or parts.mixed

@@ -1,6 +1,6 @@
 -- Turns the expressions of CheckXML into closures, which take the run and a frame.
 local cursor = require "ubnf.xpath.cursor"
-local moment = require "ubnf.xpath.date_time"
+local date_time = require "ubnf.xpath.date_time"
 local number = require "ubnf.xpath.number"
 local runs = require "ubnf.xpath.run"
 local tree = require "ubnf.xpath.tree"
@@ -16,12 +16,12 @@ local KINDS = {}
 
 local PATH_STEPS = 2
 
--- For one evaluation, and for each operand. What depends on the values is paid for where they are used.
+-- For one evaluation, and for each operand. What depends on the values is charged for where they are used.
 local STEPS = { literal = 1, numeral = 2, name = 2, brackets = 1, negation = 5, ["not"] = 2, ["or"] = 1, ["and"] = 1,
   arithmetic = 0, comparison = 9, call = 10, path = 7 }
 local OPERAND_STEPS = { ["or"] = 2, ["and"] = 2, arithmetic = 5, call = 4 }
 
----The price of an expression that has been compiled.
+---The cost of an expression that has been compiled.
 ---@param node table
 ---@return integer
 function expressions.steps(node)
@@ -51,9 +51,9 @@ local function context_of(node, scope)
   local name, defined = node.base.name, scope:need(node.base)
   if not defined then return nil end
   if node.previous and not defined.loop then
-    scope:fault(node.at, "PREV needs the name of a FORALL with EXCEPTFIRST, and %s is none", name)
+    scope:report(node.at, "PREV needs the name of a FORALL with EXCEPTFIRST, and %s is none", name)
   elseif node.previous and not defined.loop.except_first then
-    scope:fault(node.at, "PREV %s needs EXCEPTFIRST on its FORALL, since nothing comes before the first", name)
+    scope:report(node.at, "PREV %s needs EXCEPTFIRST on its FORALL, since nothing comes before the first", name)
   end
   local get = slot_reader(defined.slot + (node.previous and 1 or 0))
   return function(run, frame)
@@ -66,7 +66,7 @@ local function variable_reader(defined)
   return function(run)
     local held = get(run, run.frame)
     local node = value.node_of(held)
-    return node and { node } or moment.is(held) and held.text or held
+    return node and { node } or date_time.is(held) and held.text or held
   end
 end
 
@@ -75,24 +75,24 @@ end
 ---@param scope ubnf.RuleScope
 ---@return ubnf.RuleCode code, table[]? places, ubnf.XPath? compiled, ubnf.RuleCode? context
 function expressions.path(node, scope)
-  local function fault(at, ...) scope:fault(node.text_at + at, ...) end
+  local function report(at, ...) scope:report(node.text_at + at, ...) end
   local context, places = context_of(node, scope)
-  local compiled, read = xpath.compile(node.text, { namespaces = scope.unit.namespaces, fault = fault,
+  local compiled, read = xpath.compile(node.text, { namespaces = scope.unit.namespaces, report = report,
     variable = function(name, at) return variable_reader(scope:need { name = name, at = node.text_at + at }) end })
   if not compiled then return runs.abandon end
   local evaluate, size, checker = compiled.evaluate, compiled.size + PATH_STEPS, scope.unit.checker
   return function(run, frame)
     run.frame = frame
-    run:spend(size)
+    run:charge(size)
     return evaluate(run, context(run, frame), 1, 1)
-  end, checker and checker:check(read, places, fault), compiled, context
+  end, checker and checker:check(read, places, report), compiled, context
 end
 
 -- `use` makes the value of the one node that the path must find.
 local function single(node, scope, use)
   local source, evaluate, places, compiled, context = scope:source(node), expressions.path(node, scope)
   local names = compiled and compiled.child_names
-  node.child_names = names -- for its price, and for quick.lua
+  node.child_names = names -- for its cost, and for fast_path.lua
   return function(run, frame)
     local only = names and run.tree:only(context(run, frame), table.unpack(names))
     if only then
@@ -147,7 +147,7 @@ function expressions.term(node, scope)
   return function(run, frame)
     local units, scale, found = run.tree:scaled(context(run, frame), table.unpack(names))
     if not units then
-      run:spend(descent_steps)
+      run:charge(descent_steps)
       return evaluate(run, frame)
     end
     run.seen = run.seen or found
@@ -212,8 +212,8 @@ local function operation(operator, sources, whole)
   local subtracts = operator == "-"
   return function(run, a, b)
     if subtracts then
-      if type(a) == "string" then a = number.read(run, a) or moment.from(run, a) or a end
-      if moment.is(a) then return apply(run, value.seconds(run, a, b, sources)) end
+      if type(a) == "string" then a = number.read(run, a) or date_time.from(run, a) or a end
+      if date_time.is(a) then return apply(run, value.seconds(run, a, b, sources)) end
     end
     a, b = value.number(run, a, sources[1]), value.number(run, b, sources[2])
     if divides and number.is_zero(b) then run:fail("division by zero in %s", whole) end
@@ -257,9 +257,9 @@ end
 function KINDS.call(node, scope)
   local known, source = scope.unit.functions, scope:source(node)
   local called = known[node.name]
-  local fault = not called and ("there is no function %s%s"):format(node.name, scope:suggest(node.name, { known }))
-    or cursor.count_fault(node.name, #node, called.least, called.most)
-  if fault then scope:fault(node.at, "%s", fault) end
+  local report = not called and ("there is no function %s%s"):format(node.name, scope:suggest(node.name, { known }))
+    or cursor.count_problem(node.name, #node, called.least, called.most)
+  if report then scope:report(node.at, "%s", report) end
   local list, sources = operands(node, scope, called and called.takes or "any")
   return function(run, frame)
     local arguments = {}

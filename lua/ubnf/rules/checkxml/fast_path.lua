@@ -7,7 +7,7 @@ local number = require "ubnf.xpath.number"
 local scaled = require "ubnf.base.scaled"
 local tree = require "ubnf.xpath.tree"
 
-local quick = {}
+local fast_path = {}
 
 local unpack = table.unpack
 
@@ -91,20 +91,20 @@ function KINDS.call(node, scope)
   end
 end
 
----The price of the short cut for a comparison that has one.
+---The cost of the short cut for a comparison that has one.
 ---@param node table
 ---@return integer
-function quick.steps(node)
+function fast_path.steps(node)
   if node.kind == "name" or node.kind == "path" then return 2 + tree.descent_steps(node.child_names or {}) end
   local steps = node.kind == "arithmetic" and 3 * (#node - 1) or node.kind == "call" and 3 or 1
-  for _, operand in ipairs(node) do steps = steps + quick.steps(operand) end
+  for _, operand in ipairs(node) do steps = steps + fast_path.steps(operand) end
   return steps
 end
 
 ---@param node table an expression that has been compiled in full
 ---@param scope ubnf.RuleScope
 ---@return (fun(nodes: userdata, frame: any[]): boolean?)? test true only if the comparison surely holds
-function quick.comparison(node, scope)
+function fast_path.comparison(node, scope)
   if node.kind ~= "comparison" then return nil end
   local left, right, holds = compile(node[1], scope), compile(node[2], scope), number.HOLDS[node.operator]
   return left and right and function(nodes, frame)
@@ -114,4 +114,4 @@ function quick.comparison(node, scope)
   end
 end
 
-return quick
+return fast_path

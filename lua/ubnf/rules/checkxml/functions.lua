@@ -1,6 +1,6 @@
 -- The functions that rules can call: the predefined ones, and the host's.
 local decimal = require "ubnf.base.decimal"
-local moment = require "ubnf.xpath.date_time"
+local date_time = require "ubnf.xpath.date_time"
 local number = require "ubnf.xpath.number"
 local runs = require "ubnf.xpath.run"
 local value = require "ubnf.rules.checkxml.value"
@@ -43,7 +43,7 @@ define("ceil", 1, 1, number.ceil)
 define("abs", 1, 1, function(run, x) return number.compare(run, x, 0) < 0 and number.negate(run, x) or x end)
 
 local function whole(run, any)
-  if decimal.is(any) then run:paid(number.text(run, any)) end
+  if decimal.is(any) then run:charged(number.text(run, any)) end
   return math.tointeger(number.plain(any))
 end
 
@@ -60,7 +60,7 @@ define("pow", 2, 2, function(run, base, power)
     return number.to_float(run, base) ^ number.to_float(run, power)
   end
   local result = 1
-  run:spend(4 * power)
+  run:charge(4 * power)
   for _ = 1, power do result = number.OPERATIONS["*"](run, result, base) end
   return result
 end)
@@ -68,9 +68,9 @@ end)
 for name, beats in pairs { min = number.HOLDS["<"], max = number.HOLDS[">"] } do
   PREDEFINED[name] = { least = 1, most = math.huge, takes = "scalar", call = function(run, arguments, sources)
     local best, best_source
-    run:spend(CANDIDATE_STEPS * #arguments)
+    run:charge(CANDIDATE_STEPS * #arguments)
     for i, each in ipairs(arguments) do
-      each = moment.from(run, each) or value.number(run, each, sources[i])
+      each = date_time.from(run, each) or value.number(run, each, sources[i])
       if not best or beats(value.compare(run, each, best, { sources[i], best_source })) then
         best, best_source = each, sources[i]
       end
@@ -86,7 +86,7 @@ local function for_host(run, argument)
     if held == nil then return form == "complex" and run.tree:entry(node) or nil end
     return held
   end
-  return moment.is(argument) and argument.text or argument
+  return date_time.is(argument) and argument.text or argument
 end
 
 local MOST_HOST_ARGUMENTS = 200
@@ -97,7 +97,7 @@ local MOST_HOST_ARGUMENTS = 200
 function functions.of_host(name, host)
   return { least = 0, most = MOST_HOST_ARGUMENTS, takes = "any", call = function(run, arguments)
     local count = #arguments
-    run:spend(HOST_ARGUMENT_STEPS * (count + 1))
+    run:charge(HOST_ARGUMENT_STEPS * (count + 1))
     for i = 1, count do arguments[i] = for_host(run, arguments[i]) end
     local good, result, reason = pcall(host, table.unpack(arguments, 1, count))
     if not good then run:fail("the function %s failed: %s", name, runs.describe_error(result)) end

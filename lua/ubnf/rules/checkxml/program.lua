@@ -2,7 +2,7 @@
 -- has met a RETURN.
 local expressions = require "ubnf.rules.checkxml.expressions"
 local functions = require "ubnf.rules.checkxml.functions"
-local quick = require "ubnf.rules.checkxml.fast_path"
+local fast_path = require "ubnf.rules.checkxml.fast_path"
 local runs = require "ubnf.xpath.run"
 local scopes = require "ubnf.rules.checkxml.scope"
 local value = require "ubnf.rules.checkxml.value"
@@ -14,7 +14,7 @@ local STATEMENT_STEPS, LOOP_STEPS = 3, 10
 local BLOCK_STEPS, PASS_STEPS, CALL_STEPS = 2, 5, 4 -- for entering a block, by what it belongs to
 local MESSAGE_PART_STEPS = 10
 
--- Each gives the code of a statement, and its price if that is not the price of its expression.
+-- Each gives the code of a statement, and its cost if that is not the cost of its expression.
 local KINDS = {}
 
 -- Outside definitions, a statement that fails is left, and the next still runs. Inside, the whole call is left.
@@ -27,7 +27,7 @@ local function block(list, scope, entry_steps)
   end
   if scope.definition then
     return function(run, frame)
-      run:spend(steps)
+      run:charge(steps)
       for i = 1, #codes do
         run.rule = sites[i]
         local result = codes[i](run, frame)
@@ -36,7 +36,7 @@ local function block(list, scope, entry_steps)
     end
   end
   return function(run, frame)
-    run:spend(steps)
+    run:charge(steps)
     for i = 1, #codes do
       run.rule, run.seen = sites[i], nil
       if not run:attempt(codes[i], frame) and run.ended then runs.abandon() end
@@ -56,7 +56,7 @@ function KINDS.assignment(node, scope)
 end
 
 KINDS["return"] = function(node, scope)
-  if not scope.definition then scope:fault(node.at, "RETURN belongs in a DEFINITION") end
+  if not scope.definition then scope:report(node.at, "RETURN belongs in a DEFINITION") end
   return (expressions.any(node[1], scope))
 end
 
@@ -69,15 +69,15 @@ end
 
 function KINDS.forall(node, scope)
   local find, places, compiled = expressions.path(node[1], scope)
-  local inner, complaint = scope:inner(), ("FORALL needs a path that finds nodes, and %s does not"):format(
+  local inner, message = scope:inner(), ("FORALL needs a path that finds nodes, and %s does not"):format(
     scope:source(node[1]))
-  if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then scope:fault(node[1].at, "%s", complaint) end
+  if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then scope:report(node[1].at, "%s", message) end
   local defined = inner:define(node.variable)
   defined.loop, defined.places = node, places
   local slot, skipped, body = defined.slot, node.except_first and 1 or 0, block(node.body, inner, PASS_STEPS)
   return function(run, frame)
     local nodes, pass, result = find(run, frame), { outer = run.pass }, nil
-    if not xpath_values.is_nodes(nodes) then run:fail("%s", complaint) end
+    if not xpath_values.is_nodes(nodes) then run:fail("%s", message) end
     run.pass, frame[slot] = pass, nodes[1] and value.node(nodes[1])
     for i = 1 + skipped, #nodes do
       pass.node, pass.number = nodes[i], i - skipped
@@ -96,7 +96,7 @@ local function own_message(parts, scope)
   return function(run, frame)
     local texts, length = {}, 0
     for i, part in ipairs(parts) do
-      run:spend(MESSAGE_PART_STEPS)
+      run:charge(MESSAGE_PART_STEPS)
       texts[i] = codes[i] and value.text(run, codes[i](run, frame)) or part:sub(1, runs.LONGEST_MESSAGE + 1)
       length = length + #texts[i]
       if length > runs.LONGEST_MESSAGE then break end
@@ -126,19 +126,21 @@ function KINDS.check(node, scope)
     local holds, a, b = test(run, frame)
     if not holds then run:report(message(run, frame, a, b)) end
   end
-  local surely_holds, full_steps = quick.comparison(condition, scope), expressions.steps(condition)
+  local surely_holds, full_steps = fast_path.comparison(condition, scope), expressions.steps(condition)
   if not surely_holds then return in_full, full_steps end
   return function(run, frame)
     if surely_holds(run.tree, frame) then return end
-    run:spend(full_steps)
+    run:charge(full_steps)
     in_full(run, frame)
-  end, quick.steps(condition)
+  end, fast_path.steps(condition)
 end
 
 local function definition_code(definition, unit)
   local scope, slots, last = scopes.new(unit, definition), {}, definition.body[#definition.body]
   for i, parameter in ipairs(definition.parameters) do slots[i] = scope:define(parameter).slot end
-  if not last or last.kind ~= "return" then scope:fault(definition.at, "%s must end with a RETURN", definition.name) end
+  if not last or last.kind ~= "return" then
+    scope:report(definition.at, "%s must end with a RETURN", definition.name)
+  end
   local body = block(definition.body, scope, CALL_STEPS)
   return function(run, arguments)
     local frame, rule, depth = {}, run.rule, run.depth
@@ -158,7 +160,7 @@ local function add_definitions(definitions, scope)
   local known, made = scope.unit.functions, {}
   for i, definition in ipairs(definitions) do
     local name, count = definition.name, #definition.parameters
-    if known[name] then scope:fault(definition.at, "there is already a function %s", name) end
+    if known[name] then scope:report(definition.at, "there is already a function %s", name) end
     made[i] = { least = count, most = count, takes = "any" }
     known[name] = known[name] or made[i]
   end
@@ -168,14 +170,14 @@ end
 ---@param read table what read.program gave
 ---@param unit ubnf.RuleUnit with no functions or namespaces yet
 ---@param hosts table<string, function>
----@return fun(run: ubnf.Run) code not to be run if the unit has faults
+---@return fun(run: ubnf.Run) code not to be run if the unit has log
 function program.compile(read, unit, hosts)
   local scope, prefixes = scopes.new(unit), {}
   unit.functions, unit.namespaces = {}, {}
   for name, predefined in pairs(functions.PREDEFINED) do unit.functions[name] = predefined end
   for name, host in pairs(hosts) do unit.functions[name] = functions.of_host(name, host) end
   for _, node in ipairs(read.namespaces) do
-    if unit.namespaces[node.prefix] then scope:fault(node.at, "the prefix %s is already declared", node.prefix) end
+    if unit.namespaces[node.prefix] then scope:report(node.at, "the prefix %s is already declared", node.prefix) end
     unit.namespaces[node.prefix], prefixes[node.uri] = node.uri, prefixes[node.uri] or node.prefix
   end
   prefixes[""] = nil

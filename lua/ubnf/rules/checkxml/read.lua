@@ -2,7 +2,7 @@
 local cursor = require "ubnf.xpath.cursor"
 local lpeg = require "lpeg"
 local number = require "ubnf.xpath.number"
-local ready = require "ubnf.base.precompile"
+local precompile = require "ubnf.base.precompile"
 
 local read = {}
 
@@ -62,8 +62,8 @@ local function literal(c)
     node.value = unescaped(string_of(c, "a string"))
   elseif c.kind == "number" then
     local text = c:next()
-    node.value = number.literal(text) or cursor.complain(node.at, "this number's exponent is too large")
-    -- A few bytes can stand for thousands of digits, so a run makes those, and pays for them.
+    node.value = number.literal(text) or cursor.raise(node.at, "this number's exponent is too large")
+    -- A few bytes can stand for thousands of digits, so a run makes those, and charges for them.
     if text:find "[eE]%+?0*[1-9][0-9][0-9]" then node.kind, node.value, node.numeral = "numeral", nil, text end
   elseif TRUTHS[c.text] ~= nil then
     node.value = TRUTHS[c:next()]
@@ -98,11 +98,11 @@ local function sum(c) return c:chain("arithmetic", { ["+"] = "+", ["-"] = "-" },
 
 local function comparison(c)
   local left = sum(c)
-  if c.text == "=" then cursor.complain(c.at, "write == to compare; a single = gives a name its value") end
+  if c.text == "=" then cursor.raise(c.at, "write == to compare; a single = gives a name its value") end
   if not COMPARISONS[c.text] then return left end
   local operator = c:next()
   local node = { left, sum(c), kind = "comparison", operator = operator, at = left.at, after = c.used }
-  if COMPARISONS[c.text] then cursor.complain(c.at, "comparisons cannot follow each other; join them with AND") end
+  if COMPARISONS[c.text] then cursor.raise(c.at, "comparisons cannot follow each other; join them with AND") end
   return node
 end
 
@@ -111,14 +111,14 @@ local function conjunction(c) return c:chain("and", { AND = "AND" }, negated) en
 function expression(c) return c:chain("or", { OR = "OR" }, conjunction) end
 
 local HOLE = "{" * lpeg.Ct(lpeg.Cg(lpeg.Cp(), "offset") * S " " ^ 0 * lpeg.Cg(name, "name")) * S " " ^ 0 * "}"
-local MESSAGE = ready(lpeg.Ct((HOLE + ("\\" * P(1) + (1 - P "{")) ^ 1 / unescaped) ^ 0) * lpeg.Cp())
+local MESSAGE = precompile(lpeg.Ct((HOLE + ("\\" * P(1) + (1 - P "{")) ^ 1 / unescaped) ^ 0) * lpeg.Cp())
 
 -- A list of strings and names.
 local function message(c)
   local text, at = string_of(c, "a message in double quotes")
   local parts, stop = MESSAGE:match(text)
   if stop <= #text then
-    cursor.complain(at + stop, "a message can show only a name, as in {total}; write \\{ for a {")
+    cursor.raise(at + stop, "a message can show only a name, as in {total}; write \\{ for a {")
   end
   for _, part in ipairs(parts) do
     if type(part) == "table" then part.kind, part.at = "name", at + part.offset end
@@ -132,7 +132,7 @@ local function block(c)
   local at, list = c.at, {}
   c:need "{"
   while not c:take "}" do
-    if c.kind == "end" then cursor.complain(at, "this { is never closed") end
+    if c.kind == "end" then cursor.raise(at, "this { is never closed") end
     list[#list + 1] = c:nested(statement)
   end
   return list
@@ -146,7 +146,7 @@ function STATEMENTS.RETURN(c) return { expression(c), kind = "return" } end
 function STATEMENTS.IF(c)
   local node = { expression(c), kind = "if" }
   node.body = block(c)
-  if c.text == "ELSE" then cursor.complain(c.at, "an IF has no ELSE; write a second IF with NOT") end
+  if c.text == "ELSE" then cursor.raise(c.at, "an IF has no ELSE; write a second IF with NOT") end
   return node
 end
 
@@ -164,7 +164,7 @@ function statement(c)
   if STATEMENTS[c.text] then
     node = STATEMENTS[c:next()](c)
   elseif c.text == "DEFINITION" or c.text == "NAMESPACE" then
-    cursor.complain(at, "a %s cannot be inside { }", c.text)
+    cursor.raise(at, "a %s cannot be inside { }", c.text)
   elseif is_name(c) and c:peek() == "=" then
     node = { kind = "assignment", variable = identifier(c) }
     node[1] = c:need "=" and expression(c)
@@ -175,7 +175,7 @@ function statement(c)
   return node
 end
 
-local PREFIX = ready(lpeg.C(letter * (letter + digit + S ".-") ^ 0) * lpeg.Cp())
+local PREFIX = precompile(lpeg.C(letter * (letter + digit + S ".-") ^ 0) * lpeg.Cp())
 
 local function namespace(c)
   local node = { at = c.at }
@@ -206,11 +206,11 @@ end
 
 ---@param text string
 ---@param from integer
----@return table? program, integer? at, string? complaint
+---@return table? program, integer? at, string? message
 function read.program(text, from) return cursor.read(LEXER, text, from, program) end
 
-local SCHEMA_START = ready(blank ^ 0 * ("<?xml" * S " \t\n" * through "?>") ^ -1 * lpeg.Cp() * blank ^ 0 * "<")
-local MARKUP = ready((1 - P "<") ^ 0 * (
+local SCHEMA_START = precompile(blank ^ 0 * ("<?xml" * S " \t\n" * through "?>") ^ -1 * lpeg.Cp() * blank ^ 0 * "<")
+local MARKUP = precompile((1 - P "<") ^ 0 * (
   ("<!--" * through "-->" + "<![CDATA[" * through "]]>" + "<?" * through "?>") * lpeg.Cc(false)
   + "<!" * -S "-[" * (quoted + (1 - S "[>\"'")) ^ 0 * S "[>" * lpeg.Cc(false)
   + "</" * through ">" * lpeg.Cc(-1)

@@ -5,13 +5,13 @@ local problems = require "ubnf.base.problems"
 
 local scope = {}
 
--- Looking for a near name reads all the others, so it is done for the first few faults only.
+-- Looking for a near name reads all the others, so it is done for the first few problems only.
 local MOST_SUGGESTIONS = 50
 local LONGEST_SOURCE = 300
 
 ---@class ubnf.RuleUnit what all scopes of a program share
 ---@field source ubnf.Source
----@field faults ubnf.Faults
+---@field log ubnf.ProblemLog
 ---@field functions table<string, ubnf.RuleFunction>
 ---@field namespaces table<string, string>
 ---@field checker ubnf.PathChecker?
@@ -43,7 +43,7 @@ end
 
 ---@param at integer
 ---@param format string
-function Scope:fault(at, format, ...) self.unit.faults:add(self.unit.source:site(at), format, ...) end
+function Scope:report(at, format, ...) self.unit.log:add(self.unit.source:site(at), format, ...) end
 
 ---The text of a node, on one line.
 ---@param node table
@@ -63,7 +63,7 @@ function Scope:find(name) return self.names[name] or self.outer and self.outer:f
 function Scope:define(node)
   local earlier = self:find(node.name)
   if earlier then
-    self:fault(node.at, "%s is already defined, on line %d; a name is defined once and never changes", node.name,
+    self:report(node.at, "%s is already defined, on line %d; a name is defined once and never changes", node.name,
       self.unit.source:site(earlier.at).line)
   end
   self.names[node.name], self.frame.size = { slot = self.frame.size + 1, at = node.at }, self.frame.size + 2
@@ -75,7 +75,7 @@ end
 ---@param tables table[]
 ---@return string
 function Scope:suggest(name, tables)
-  if #self.unit.faults >= MOST_SUGGESTIONS then return "" end
+  if #self.unit.log >= MOST_SUGGESTIONS then return "" end
   local names = {}
   for _, each in ipairs(tables) do
     for other in pairs(each) do names[#names + 1] = core.slips(name, other) and other or nil end
@@ -91,7 +91,7 @@ function Scope:need(node)
   local found, tables, level = self:find(node.name), {}, self
   if found then return found end
   while level do tables[#tables + 1], level = level.names, level.outer end
-  self:fault(node.at, "%s is not defined%s", node.name, self:suggest(node.name, tables))
+  self:report(node.at, "%s is not defined%s", node.name, self:suggest(node.name, tables))
 end
 
 return scope

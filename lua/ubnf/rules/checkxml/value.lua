@@ -1,7 +1,7 @@
--- The values of CheckXML: numbers, strings, booleans, moments and nodes.
+-- The values of CheckXML: numbers, strings, booleans, dates and times and nodes.
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
-local moment = require "ubnf.xpath.date_time"
+local date_time = require "ubnf.xpath.date_time"
 local number = require "ubnf.xpath.number"
 local place = require "ubnf.xpath.place"
 local problems = require "ubnf.base.problems"
@@ -33,7 +33,7 @@ function value.content(run, node, source)
   if not form then return held end
   if form == "nil" then run:fail("%s is nil, and has no value", source) end
   if form == "complex" then return xpath_values.text_of(run, node), "untyped" end
-  if form == "moment" then return moment.from(run, held) or held, "untyped" end
+  if form == "date_time" then return date_time.from(run, held) or held, "untyped" end
   return held, form
 end
 
@@ -47,7 +47,7 @@ function value.text(run, any)
     local holds_elements = tree.find(run, node, "child", "element", nil, nil, 1)[1]
     any = holds_elements and place.path(run, node) or xpath_values.text_of(run, node)
   end
-  local text = number.is(any) and number.text(run, any) or moment.is(any) and any.text or tostring(any)
+  local text = number.is(any) and number.text(run, any) or date_time.is(any) and any.text or tostring(any)
   return problems.shortened(text, LONGEST_SHOWN)
 end
 
@@ -72,7 +72,7 @@ end
 ---@return boolean
 function value.boolean(run, any, source)
   if type(any) == "boolean" then return any end
-  if type(any) == "string" then run:spend(6 + #any // 3) end
+  if type(any) == "string" then run:charge(6 + #any // 3) end
   local truth = type(any) == "string" and TRUTHS[any:match "^[ \t\r\n]*([a-z01]+)[ \t\r\n]*$" or ""]
   if type(any) ~= "string" or truth == nil then refuse(run, any, source, "true or false") end
   return truth
@@ -85,20 +85,20 @@ end
 ---@param sources string[]
 ---@return ubnf.Number, ubnf.Number
 function value.seconds(run, a, b, sources)
-  local first = moment.from(run, a) or refuse(run, a, sources[1], "a date or a time")
-  local second = moment.from(run, b)
+  local first = date_time.from(run, a) or refuse(run, a, sources[1], "a date or a time")
+  local second = date_time.from(run, b)
   if not second or second.sort ~= first.sort then refuse(run, b, sources[2], "a " .. first.sort) end
   return first.seconds, second.seconds
 end
 
 local function compare_strings(run, a, b, by_meaning)
-  run:spend(3 + math.min(#a, #b) // tree.BYTES_A_STEP)
+  run:charge(3 + math.min(#a, #b) // tree.BYTES_A_STEP)
   if by_meaning then
     local x = number.read(run, a)
     local y = x and number.read(run, b)
     if y then return number.compare(run, x, y) end
-    x = moment.from(run, a)
-    y = x and moment.from(run, b)
+    x = date_time.from(run, a)
+    y = x and date_time.from(run, b)
     if y and x.sort == y.sort then return number.compare(run, x.seconds, y.seconds) end
   end
   return core.compare_bytes(a, b)
@@ -116,7 +116,7 @@ function value.compare(run, a, b, sources, by_meaning)
   if first == "boolean" or second == "boolean" then
     return (value.boolean(run, a, sources[1]) and 1 or 0) - (value.boolean(run, b, sources[2]) and 1 or 0)
   end
-  if first == "table" and moment.is(a) or second == "table" and moment.is(b) then
+  if first == "table" and date_time.is(a) or second == "table" and date_time.is(b) then
     return number.compare(run, value.seconds(run, a, b, sources))
   end
   return number.compare(run, value.number(run, a, sources[1]), value.number(run, b, sources[2]))

@@ -1,5 +1,8 @@
 -- OASIS XML catalogs, which map remote locations and namespaces to local files.
+local compile = require "ubnf.grammar.compile"
+local core = require "ubnf.core"
 local input = require "ubnf.base.input"
+local limits = require "ubnf.base.limits"
 local location = require "ubnf.xsd.files.location"
 local problems = require "ubnf.base.problems"
 
@@ -24,11 +27,11 @@ local ENTRIES = {
 local Catalog = {}
 Catalog.__index = Catalog
 
-local function add_entries(self, group, base, file, faults)
+local function add_entries(self, group, base, file, context)
   base = group:get "@base" and location.join(group:get "@base", base) or base
   for id, item, index in group:each() do
     local form, is_array = ENTRIES[id], type(item) == "userdata"
-    if id == "group" and is_array then add_entries(self, item, base, file, faults) end
+    if id == "group" and is_array then add_entries(self, item, base, file, context) end
     local matched, result = form and is_array and (not form[1] and "" or item:get(form[1])),
       form and is_array and item:get(form[2])
     if matched and result then
@@ -36,33 +39,42 @@ local function add_entries(self, group, base, file, faults)
       table.insert(self[form[3]], { matched = matched, result = location.paths(result, own_base)[1] })
     elseif form then
       local line, column = group:position(index)
-      faults:add({ file = file, line = line, column = column }, "the catalog's %s entry lacks an attribute", id)
+      context:add({ file = file, line = line, column = column }, "the catalog's %s entry lacks an attribute", id)
     end
   end
+end
+
+local function parse(path)
+  local bytes, failure = input.read_whole(path)
+  if not bytes then return nil, failure end
+  local found, array = core.read(compile.ANY_XML.tables, core.options { limits = limits.DEFAULTS.packed }, true, bytes)
+  if not found then return array end
+  local _ <close> = array
+  return nil, problems.list(found, path)
 end
 
 local function open(path, shared)
   local self = setmetatable({ whole = {}, rewrite = {}, suffix = {}, delegate = {}, next = {}, shared = shared },
     Catalog)
   shared.opened[path] = self
-  local array <close>, found = require "ubnf".xml:parse(input.file(path))
+  local array <close>, found = parse(path)
   for _, problem in ipairs(found or {}) do
     problem.kind = problem.kind == "syntax" and "grammar" or problem.kind
-    shared.faults:put(problem)
+    shared.context:put(problem)
   end
   if array and array:id(1) ~= "catalog" then
-    shared.faults:put(problems.new("grammar", { file = path }, "this is not an OASIS XML catalog: its root is %s",
+    shared.context:put(problems.new("grammar", { file = path }, "this is not an OASIS XML catalog: its root is %s",
       array:id(1)))
   elseif array and type(array[1]) == "userdata" then
-    add_entries(self, array[1], path, path, shared.faults)
+    add_entries(self, array[1], path, path, shared.context)
   end
   return self
 end
 
 ---@param path string
----@param faults ubnf.Faults gets what is wrong with it, and with those it names when they are needed
+---@param context ubnf.Context gets what is wrong with it, and with those it names when they are needed
 ---@return ubnf.xsd.Catalog
-function catalog.open(path, faults) return open(path, { opened = {}, faults = faults }) end
+function catalog.open(path, context) return open(path, { opened = {}, context = context }) end
 
 local function longest(entries, matches)
   local best

@@ -1,5 +1,4 @@
 -- Finds and reads all the files of a schema. Nothing is ever fetched from a network.
-local budget = require "ubnf.base.context"
 local catalog = require "ubnf.xsd.files.catalog"
 local input = require "ubnf.base.input"
 local limits = require "ubnf.base.limits"
@@ -12,7 +11,6 @@ local documents = {}
 
 local XML = types.XML
 local IS_LINK = { include = true, redefine = true, import = true }
-local COST_OF_NODE, COST_OF_LINK = 10, 40
 
 ---A schema file as part of one namespace. A file with no target namespace can be part of several.
 ---@class ubnf.xsd.Document
@@ -26,14 +24,14 @@ local Loader = {}
 Loader.__index = Loader
 
 function Loader:exceed(at, format, option)
-  self.work:stop(problems.new("limit", at, format .. " (limits.%s)", self.limits[option], option))
+  self.context:stop(problems.new("limit", at, format .. " (limits.%s)", self.limits[option], option))
 end
 
--- One file has any number of paths, so a text that is read again is paid for, and only the first is kept.
+-- One file has any number of paths, so a text that is read again is charged for, and only the first is kept.
 function Loader:read_file(path)
   if self.files[path] == nil then
     local bytes = not location.is_remote(path) and input.read_whole(path, true) or false
-    if self.texts[bytes] then self.work:spend(#bytes // 64) end
+    if self.texts[bytes] then self.context:charge("byte", #bytes / 4) end
     self.files[path] = self.texts[bytes] or bytes
     self.texts[bytes] = self.files[path]
   end
@@ -96,7 +94,7 @@ function Loader:note_missing(node, namespace, base)
   local problem = problems.new("grammar", site_of(node, base),
     "%s %s; map it to a local file with the catalog option (--catalog) or the resolve option", what, why)
   table.insert(self.missing, { namespace = namespace, problem = problem, located = written ~= nil })
-  if node.tag == "redefine" and node[1] then self.faults:put(problem) end
+  if node.tag == "redefine" and node[1] then self.context:put(problem) end
 end
 
 function Loader:follow_include(document, node, base, depth)
@@ -104,7 +102,7 @@ function Loader:follow_include(document, node, base, depth)
   if not bytes then return self:note_missing(node, document.ns, base) end
   local file = self:open(bytes, name, node)
   if file and (file.namespace or document.ns) ~= document.ns then
-    self.faults:add(site_of(node, base), "%s has the target namespace %s, so it must be imported, not included", name,
+    self.context:add(site_of(node, base), "%s has the target namespace %s, so it must be imported, not included", name,
       file.namespace)
   elseif file then
     self:add(file, document.ns, depth)
@@ -114,7 +112,7 @@ end
 function Loader:follow_import(document, node, base, depth)
   local namespace = node["@namespace"] or ""
   if namespace == (document.root["@targetNamespace"] or "") then
-    return self.faults:add(node, "a schema cannot import its own target namespace; use include")
+    return self.context:add(node, "a schema cannot import its own target namespace; use include")
   end
   document.imported[namespace] = true
   if namespace == types.XS or namespace == XML and self.namespaces[XML] then return end
@@ -122,7 +120,7 @@ function Loader:follow_import(document, node, base, depth)
   if not bytes then return namespace ~= XML and self:note_missing(node, namespace, base) end
   local file = self:open(bytes, name, node)
   if file and (file.namespace or "") ~= namespace then
-    self.faults:add(site_of(node, base), 'the import is for the namespace "%s", but %s has the target namespace "%s"',
+    self.context:add(site_of(node, base), 'the import is for the namespace "%s", but %s has the target namespace "%s"',
       namespace, name, file.namespace or "")
   elseif file then
     self:add(file, namespace, depth)
@@ -133,23 +131,25 @@ local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_inclu
 
 -- The links of a text are followed again at each of its places, and a text with no namespace of its own is compiled
 -- again for each that includes it.
-local function cost_of_adding(file, namespace)
-  local text, root = file.text, file.text.root
-  local cost, is_repeat = #text.links * 8 * budget.cost_of_name(file.name or ""), next(text.namespaces) ~= nil
-  if is_repeat then
-    for _, link in ipairs(text.links) do cost = cost + COST_OF_LINK + #(link["@schemaLocation"] or "") // 4 end
+function Loader:charge_for_adding(file, namespace)
+  local context, text = self.context, file.text
+  local is_repeat = next(text.namespaces) ~= nil
+  context:charge_name(file.name or "", #text.links * 8)
+  for _, link in ipairs(is_repeat and text.links or {}) do
+    context:charge("definition", 2)
+    context:charge("byte", 4 * #(link["@schemaLocation"] or ""))
   end
-  if text.namespaces[namespace] then return cost end
-  return cost + root.count * budget.cost_of_name(namespace)
-    + (is_repeat and math.max(root.size // 4, COST_OF_NODE * root.count) or 0)
+  if text.namespaces[namespace] then return end
+  context:charge_name(namespace, text.root.count)
+  if is_repeat then context:charge("node", math.max(text.root.size / 8, 4 * text.root.count)) end
 end
 
 -- A document is listed after those that it includes, so that what it redefines is there before it.
 function Loader:add(file, namespace, depth)
   if file.added[namespace] then return end
   local text, root = file.text, file.text.root
-  self.work.at = root
-  self.work:spend(cost_of_adding(file, namespace))
+  self.context.at = root
+  self:charge_for_adding(file, namespace)
   if depth > self.limits.import_depth then
     self:exceed(root, "imports and includes nest more than %d deep", "import_depth")
   end
@@ -164,7 +164,7 @@ end
 function Loader:add_built_in_xml()
   for _, document in ipairs(self.list) do
     if document.imported[XML] and not self.namespaces[XML] then
-      local root = tree.reader(limits.DEFAULTS, self.faults):read(require "ubnf.xsd.files.xml_namespace", "xml.xsd")
+      local root = tree.reader(self.context, limits.DEFAULTS):read(require "ubnf.xsd.files.xml_namespace", "xml.xsd")
       self:add({ text = { root = root, links = {}, namespaces = {} }, namespace = XML, added = {} }, XML, 0)
     end
   end
@@ -179,13 +179,12 @@ end
 
 ---@param sources { bytes: string, file: string? }[]
 ---@param options table
----@param bounds ubnf.Limits
----@param faults ubnf.Faults
+---@param context ubnf.Context
 ---@return ubnf.xsd.Documents
-function documents.load(sources, options, bounds, faults)
+function documents.load(sources, options, context)
   local loader = setmetatable({
-    resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, faults), limits = bounds,
-    faults = faults, reader = tree.reader(bounds, faults), work = budget.new(bounds, faults),
+    resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, context),
+    context = context, reader = tree.reader(context, context.limits), limits = context.limits,
     files = {}, texts = {}, parsed = {}, opened = {}, file_count = 0,
     namespaces = {}, list = {}, in_order = {}, missing = {},
   }, Loader)

@@ -1,5 +1,5 @@
 -- XSD 1.0 itself, as a UBNF grammar. Schema files are read by the parser that is built from it.
--- The QNames of memberTypes are left to tree.lua, which can pay for each copy of a namespace before it is made.
+-- The QNames of memberTypes are left to tree.lua, which can charge for each copy of a namespace before it is made.
 return [==[
 (Input) := XML;
 (Namespace xs) := "http://www.w3.org/2001/XMLSchema";

@@ -1,5 +1,5 @@
 -- Stage one: reads a schema file, with the parser for XSD, into a tree of nodes.
-local budget = require "ubnf.base.context"
+local compilation = require "ubnf.base.compilation"
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local limits = require "ubnf.base.limits"
@@ -18,7 +18,7 @@ local tree = {}
 ---@field size integer? of the root: the bytes of the file, and about those that its entities add
 
 local NONE = {}
-local FIRST_ALLOWANCE, COST_OF_MEMBER = 64, 10
+local FIRST_ALLOWANCE = 64
 local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = true, ["@xpath"] = true }
 local IS_NAME = { ["@name"] = true, ["@targetNamespace"] = true }
 
@@ -61,11 +61,11 @@ end
 local Reader = {}
 Reader.__index = Reader
 
----@param bounds ubnf.Limits
----@param faults ubnf.Faults
+---@param context ubnf.Context
+---@param bounds ubnf.Limits for the files as documents
 ---@return ubnf.xsd.Reader
-function tree.reader(bounds, faults)
-  return setmetatable({ bounds = bounds, faults = faults, work = budget.new(bounds, faults), expanded = 0,
+function tree.reader(context, bounds)
+  return setmetatable({ bounds = bounds, context = context, expanded = 0,
     bindings = { xml = types.XML }, default_scopes = {} }, Reader)
 end
 
@@ -87,21 +87,22 @@ end
 
 -- Each QName holds a copy of its namespace, and each name is copied into many keys.
 function Reader:check_length(node, id, text)
-  self.work.at = node
+  self.context.at = node
   if IS_NAME[id] and #text > math.max(self.bounds.name_length, ROOM_FOR_NAME) then
-    self.work:stop(problems.new("limit", node, "the %s is more than %d bytes long (limits.name_length)", id:sub(2),
+    self.context:stop(problems.new("limit", node, "the %s is more than %d bytes long (limits.name_length)", id:sub(2),
       self.bounds.name_length))
   end
-  if not HOLDS_PREFIXES[id] then self.work:spend(budget.cost_of_name(text)) end
+  if not HOLDS_PREFIXES[id] then self.context:charge_name(text) end
 end
 
 function Reader:expand(node, names)
-  self.work.at = node
+  self.context.at = node
   for i, written in ipairs(names) do
     local prefix, name = written:match "^([^:]+):(.+)$"
     local namespace = self.bindings[prefix or ""]
-    self.work:spend(COST_OF_MEMBER + budget.cost_of_name(namespace or ""))
-    if prefix and not namespace then self.faults:add(node, "the prefix of %s is not declared", written) end
+    self.context:charge("definition", 0.5)
+    self.context:charge_name(namespace or "")
+    if prefix and not namespace then self.context:add(node, "the prefix of %s is not declared", written) end
     if namespace and namespace ~= "" then names[i] = "{" .. namespace .. "}" .. (name or written) end
   end
 end
@@ -129,7 +130,7 @@ function Reader:fill(node, array)
       node[#node + 1] = self:fill({ tag = id, file = node.file, line = line, column = column }, value)
     elseif id:byte() == 64 then -- "@"
       node[id], has_prefixes = value, has_prefixes or HOLDS_PREFIXES[id]
-      if kind == "string" and #value >= budget.LONG_NAME then self:check_length(node, id, value) end
+      if kind == "string" and #value >= compilation.LONG_NAME then self:check_length(node, id, value) end
     else
       local prefix = id:sub(#"xmlns:" + 1)
       hidden, self.count = hidden or {}, self.count + 1
@@ -158,7 +159,7 @@ end
 -- What entities add becomes nodes, which cost far more than a document's bytes do, and it counts for all files
 -- together. The core does not say how much they added, so a file that uses any gets twice the room until it fits.
 function Reader:parse(bytes, file)
-  local most = math.min(self.bounds.entity_bytes, limits.lua_budget(self.bounds) // 2)
+  local most = math.min(self.bounds.entity_bytes, self.bounds.automaton_size // 8 + 50)
   local left, allowance, needed = most - self.expanded, 0, 0
   while true do
     local found, array = parse(bytes, limits.merge({ entity_bytes = allowance }, self.bounds))
@@ -168,7 +169,7 @@ function Reader:parse(bytes, file)
     end
     local _ <close> = array
     if allowance == left then
-      self.work:stop(problems.new("limit", problems.list(found, file)[#found],
+      self.context:stop(problems.new("limit", problems.list(found, file)[#found],
         "entities add more than %d bytes to the schema (limits.%s)", most,
         most == self.bounds.entity_bytes and "entity_bytes" or "automaton_size"))
     end
@@ -178,12 +179,12 @@ end
 
 ---@param bytes string
 ---@param file string?
----@return ubnf.xsd.Node? schema nil after a fault
+---@return ubnf.xsd.Node? schema nil after a report
 function Reader:read(bytes, file)
   local found, array <close>, added = self:parse(bytes, file)
   for _, problem in ipairs(problems.list(found, file)) do
     explain(problem)
-    self.faults:put(problem)
+    self.context:put(problem)
   end
   if found[1] then return nil end
   self.count, self.root_scope = 0, {}

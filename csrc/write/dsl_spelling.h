@@ -1,7 +1,7 @@
 // Spells a value so that its type reads it back. An array keeps no spellings, but a pattern may want 007, 1.50, 2E3,
 // 1 for true or small hex digits, and a union may take the shortest form for a value of another member.
-#ifndef UB_DSL_SPELLING_H
-#define UB_DSL_SPELLING_H
+#ifndef UB_WRITE_DSL_SPELLING_H
+#define UB_WRITE_DSL_SPELLING_H
 
 #include "write/writers.h"
 

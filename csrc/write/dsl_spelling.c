@@ -1,4 +1,4 @@
-#include "parse/dsl/spelling.h"
+#include "write/dsl_spelling.h"
 
 #include <math.h>
 

@@ -1,0 +1,72 @@
+// Decoded data as JSON.
+#include "write/writers.h"
+
+#include "array/shape.h"
+
+#include <math.h>
+
+void ub_write_json_string(ub_output *output, ub_text text) {
+  static const char SHORT_ESCAPED[] = "\"\\\n\r\t", SHORT_ESCAPES[] = "\"\\nrt";
+  ub_put(output, '"');
+  while (text.length) {
+    size_t plain = 0;
+    uint8_t c = 0;
+    while (plain < text.length && (c = (uint8_t)text.at[plain]) >= 0x20 && c < 0x7F && c != '"' && c != '\\') plain++;
+    ub_put_text(output, (ub_text){text.at, plain});
+    text = ub_text_after(text, plain);
+    if (!text.length) break;
+    // A byte that is not UTF-8, which only a string from Lua can hold, is written as the character of its value.
+    int length = ub_utf8_check(text);
+    const char *after = text.at, *escaped = memchr(SHORT_ESCAPED, c, sizeof SHORT_ESCAPED - 1);
+    uint32_t code = length > 0 ? ub_utf8_next(&after) : (uint8_t)*after++;
+    if (escaped)
+      ub_buffer_format(output->heap, &output->buffer, "\\%t", (ub_text){&SHORT_ESCAPES[escaped - SHORT_ESCAPED], 1});
+    else if (code < 0xA0 || length <= 0)
+      ub_buffer_format(output->heap, &output->buffer, "\\u00%x", (uint64_t)code);
+    else
+      ub_put_text(output, ub_text_between(text.at, after));
+    text = ub_text_after(text, (size_t)(after - text.at));
+  }
+  ub_put(output, '"');
+}
+
+void ub_write_json_value(ub_output *output, const ub_array *array, const ub_cell *cell) {
+  char room[UB_NUMBER_SIZE];
+  ub_cell_kind kind = ub_cell_kind_of(cell);
+  ub_text text = kind == UB_CELL_NULL ? UB_TEXT("null") : ub_array_print(array, cell, room);
+  if (kind == UB_CELL_HEX || kind == UB_CELL_BASE64) {
+    ub_put(output, '"');
+    ub_array_write_atom(array, cell, output->heap, &output->buffer);
+    ub_put(output, '"');
+  } else if (kind == UB_CELL_STRING || kind == UB_CELL_DATE_TIME || (kind == UB_CELL_REAL && !isfinite(cell->real))) {
+    ub_write_json_string(output, text);
+  } else {
+    ub_put_text(output, text);
+  }
+}
+
+void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell) {
+  ub_shape shape = {0};
+  ub_buffer closers = {0};
+  bool first = true;
+  ub_shape_event event;
+  for (ub_shape_open(&shape, output->heap, array, cell); ub_shape_next(&shape, &event), event.kind != UB_SHAPE_DONE;) {
+    if (!first && event.kind != UB_SHAPE_END) ub_put(output, ',');
+    if (event.key != UB_KEY_NONE) {
+      ub_write_json_string(output, event.key == UB_KEY_CONTENT ? UB_TEXT("#content") : ub_array_name(array, event.key));
+      ub_put(output, ':');
+    }
+    first = event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST;
+    if (first) {
+      ub_put(output, event.kind == UB_SHAPE_RECORD ? '{' : '[');
+      ub_vec_push(output->heap, &closers, (char)(event.kind == UB_SHAPE_RECORD ? '}' : ']'));
+    } else if (event.kind == UB_SHAPE_VALUE) {
+      ub_write_json_value(output, array, event.cell);
+    } else if (event.kind == UB_SHAPE_TEXT) {
+      ub_write_json_string(output, event.text);
+    } else if (closers.count) {
+      ub_put(output, closers.items[--closers.count]);
+    }
+    ub_output_relieve(output);
+  }
+}
