@@ -139,9 +139,9 @@ describe("a chain whose links each repeat what they inherit", function()
 
   it("is refused for the attributes and wildcards of a grammar's rules", function()
     for _, item in ipairs { "attribute a%1", 'any attribute [In="u%1"]' } do
-      local rules = numbered(2000, "<g%d> := @%d;"):gsub("@(%d+)", item .. " <g%1>")
+      local rules = numbered(3000, "<g%d> := @%d;"):gsub("@(%d+)", item .. " <g%1>")
       refuses("automaton_size",
-        ubnf.compile("(Input) := XML; <r> := element r { <g1> };" .. rules .. "<g2001> := attribute z;"))
+        ubnf.compile("(Input) := XML; <r> := element r { <g1> };" .. rules .. "<g3001> := attribute z;"))
     end
   end)
 

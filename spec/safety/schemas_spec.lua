@@ -4,7 +4,7 @@ local ubnf = require "ubnf"
 
 local compile, instructions, schema = support.compile, support.instructions, support.schema
 
-local SMALL = { limits = { automaton_size = 40000 } }
+local SMALL = { limits = { automaton_size = 10000 } }
 
 local function refuses(limit, text, options)
   local problem = support.problem(ubnf.compile(text, options))

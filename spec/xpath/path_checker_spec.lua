@@ -17,7 +17,7 @@ describe("the budget of the path checker", function()
 
   it("is reported too where a saved parser's grammar is past it", function()
     local rules = {}
-    for i = 1, 100 do
+    for i = 1, 400 do
       rules[i] = ('<R%d> := element r { string [Pattern="[\\\\w%s]"] };'):format(i, utf8.char(0x2190 + i))
     end
     local saved = support.xml_grammar(table.concat(rules)):save()
