@@ -38,7 +38,7 @@ function ubnf.rules(source, options) return require "ubnf.rules".new(source, opt
 ---@param namespaces table<string, string>? by prefix
 ---@return any, ubnf.Problems?
 function core.array_methods:xpath(expression, namespaces)
-  return require "ubnf.xpath".query(self, expression, namespaces)
+  return require "ubnf.rules.old_xpath".query(self, expression, namespaces)
 end
 
 return ubnf

@@ -8,7 +8,7 @@ local parsers = require "ubnf.parser"
 local problems = require "ubnf.base.problems"
 local program = require "ubnf.rules.checkxml.program"
 local read = require "ubnf.rules.checkxml.read"
-local runs = require "ubnf.xpath.run"
+local runs = require "ubnf.rules.old_xpath.run"
 local sources = require "ubnf.base.source"
 
 local rules = {}
@@ -27,7 +27,7 @@ end
 
 local function checker_for(made, log)
   if not made.parser or made.parser == parsers.xml then return nil end
-  return require "ubnf.xpath.schema".checker(parsers.compiled(made.parser), made.limits, log)
+  return require "ubnf.rules.old_xpath.schema".checker(parsers.compiled(made.parser), made.limits, log)
 end
 
 local function host_functions(given)

@@ -1,8 +1,8 @@
 -- Rules written in Lua: a list of { context = path, check = function }.
 local options = require "ubnf.base.options"
 local problems = require "ubnf.base.problems"
-local runs = require "ubnf.xpath.run"
-local xpath = require "ubnf.xpath"
+local runs = require "ubnf.rules.old_xpath.run"
+local xpath = require "ubnf.rules.old_xpath"
 
 local lua_rules = {}
 

@@ -1,12 +1,12 @@
 -- Turns the expressions of CheckXML into closures, which take the run and a frame.
-local cursor = require "ubnf.xpath.cursor"
-local date_time = require "ubnf.xpath.date_time"
-local number = require "ubnf.xpath.number"
-local runs = require "ubnf.xpath.run"
-local tree = require "ubnf.xpath.tree"
+local cursor = require "ubnf.rules.old_xpath.cursor"
+local date_time = require "ubnf.rules.old_xpath.date_time"
+local number = require "ubnf.rules.old_xpath.number"
+local runs = require "ubnf.rules.old_xpath.run"
+local tree = require "ubnf.rules.old_xpath.tree"
 local value = require "ubnf.rules.checkxml.value"
-local xpath = require "ubnf.xpath"
-local xpath_values = require "ubnf.xpath.values"
+local xpath = require "ubnf.rules.old_xpath"
+local xpath_values = require "ubnf.rules.old_xpath.values"
 
 local expressions = {}
 

@@ -3,9 +3,9 @@
 -- then evaluated in full, as is one that fails.
 local decimal = require "ubnf.base.decimal"
 local functions = require "ubnf.rules.checkxml.functions"
-local number = require "ubnf.xpath.number"
+local number = require "ubnf.rules.old_xpath.number"
 local scaled = require "ubnf.base.scaled"
-local tree = require "ubnf.xpath.tree"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 local fast_path = {}
 

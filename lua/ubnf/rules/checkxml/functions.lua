@@ -1,8 +1,8 @@
 -- The functions that rules can call: the predefined ones, and the host's.
 local decimal = require "ubnf.base.decimal"
-local date_time = require "ubnf.xpath.date_time"
-local number = require "ubnf.xpath.number"
-local runs = require "ubnf.xpath.run"
+local date_time = require "ubnf.rules.old_xpath.date_time"
+local number = require "ubnf.rules.old_xpath.number"
+local runs = require "ubnf.rules.old_xpath.run"
 local value = require "ubnf.rules.checkxml.value"
 
 local functions = {}

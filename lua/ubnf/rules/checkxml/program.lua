@@ -3,10 +3,10 @@
 local expressions = require "ubnf.rules.checkxml.expressions"
 local functions = require "ubnf.rules.checkxml.functions"
 local fast_path = require "ubnf.rules.checkxml.fast_path"
-local runs = require "ubnf.xpath.run"
+local runs = require "ubnf.rules.old_xpath.run"
 local scopes = require "ubnf.rules.checkxml.scope"
 local value = require "ubnf.rules.checkxml.value"
-local xpath_values = require "ubnf.xpath.values"
+local xpath_values = require "ubnf.rules.old_xpath.values"
 
 local program = {}
 

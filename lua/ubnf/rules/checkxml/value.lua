@@ -1,12 +1,12 @@
 -- The values of CheckXML: numbers, strings, booleans, dates and times and nodes.
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
-local date_time = require "ubnf.xpath.date_time"
-local number = require "ubnf.xpath.number"
-local place = require "ubnf.xpath.place"
+local date_time = require "ubnf.rules.old_xpath.date_time"
+local number = require "ubnf.rules.old_xpath.number"
+local place = require "ubnf.rules.old_xpath.place"
 local problems = require "ubnf.base.problems"
-local tree = require "ubnf.xpath.tree"
-local xpath_values = require "ubnf.xpath.values"
+local tree = require "ubnf.rules.old_xpath.tree"
+local xpath_values = require "ubnf.rules.old_xpath.values"
 
 local value = {}
 

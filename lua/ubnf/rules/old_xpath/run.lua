@@ -1,8 +1,8 @@
 -- One evaluation over one array: its budget, its problems, and the way out of a statement that cannot go on.
 local core = require "ubnf.core"
-local place = require "ubnf.xpath.place"
+local place = require "ubnf.rules.old_xpath.place"
 local problems = require "ubnf.base.problems"
-local tree = require "ubnf.xpath.tree"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 -- Costs are set by measurement, so that any step takes about as long as any other: spec/support/runaways.lua has the
 -- slowest kinds. A step also stands for at most a few dozen bytes of memory.

@@ -1,7 +1,7 @@
 -- Dates and times. One without a time zone counts as UTC.
 local core = require "ubnf.core"
-local number = require "ubnf.xpath.number"
-local tree = require "ubnf.xpath.tree"
+local number = require "ubnf.rules.old_xpath.number"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 local date_time = {}
 

@@ -1,12 +1,12 @@
 -- Turns the tree of an XPath expression into Lua closures.
 local ascii = require "ubnf.base.ascii"
-local cursor = require "ubnf.xpath.cursor"
-local functions = require "ubnf.xpath.functions"
-local number = require "ubnf.xpath.number"
+local cursor = require "ubnf.rules.old_xpath.cursor"
+local functions = require "ubnf.rules.old_xpath.functions"
+local number = require "ubnf.rules.old_xpath.number"
 local problems = require "ubnf.base.problems"
-local steps = require "ubnf.xpath.steps"
-local tree = require "ubnf.xpath.tree"
-local values = require "ubnf.xpath.values"
+local steps = require "ubnf.rules.old_xpath.steps"
+local tree = require "ubnf.rules.old_xpath.tree"
+local values = require "ubnf.rules.old_xpath.values"
 
 ---@class ubnf.XPath
 ---@field evaluate fun(run: ubnf.Run, node: integer, position: integer, size: integer): any

@@ -1,8 +1,8 @@
 -- Reads XPath 1.0 into a tree. Each node has its `kind` and `at`, and lists its operands.
-local cursor = require "ubnf.xpath.cursor"
+local cursor = require "ubnf.rules.old_xpath.cursor"
 local lpeg = require "lpeg"
-local number = require "ubnf.xpath.number"
-local tree = require "ubnf.xpath.tree"
+local number = require "ubnf.rules.old_xpath.number"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 local P, R, S, token = lpeg.P, lpeg.R, lpeg.S, cursor.token
 

@@ -2,10 +2,10 @@
 -- The conversion charges for one quick pass over a string, and a function that does more charges for the rest.
 local ascii = require "ubnf.base.ascii"
 local lpeg = require "lpeg"
-local number = require "ubnf.xpath.number"
+local number = require "ubnf.rules.old_xpath.number"
 local precompile = require "ubnf.base.precompile"
-local tree = require "ubnf.xpath.tree"
-local values = require "ubnf.xpath.values"
+local tree = require "ubnf.rules.old_xpath.tree"
+local values = require "ubnf.rules.old_xpath.values"
 
 local functions = {}
 

@@ -1,8 +1,8 @@
 -- XPath's four types, their conversions and comparisons. A node-set is a plain list in document order, whose nodes
 -- never change, so what has been worked out from them is kept in its named fields.
-local date_time = require "ubnf.xpath.date_time"
-local number = require "ubnf.xpath.number"
-local tree = require "ubnf.xpath.tree"
+local date_time = require "ubnf.rules.old_xpath.date_time"
+local number = require "ubnf.rules.old_xpath.number"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 local values = {}
 

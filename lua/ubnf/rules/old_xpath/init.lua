@@ -1,13 +1,13 @@
 -- XPath 1.0 over arrays.
-local compile = require "ubnf.xpath.compile"
+local compile = require "ubnf.rules.old_xpath.compile"
 local decimal = require "ubnf.base.decimal"
 local limits = require "ubnf.base.limits"
-local number = require "ubnf.xpath.number"
+local number = require "ubnf.rules.old_xpath.number"
 local problems = require "ubnf.base.problems"
-local read = require "ubnf.xpath.read"
-local run = require "ubnf.xpath.run"
+local read = require "ubnf.rules.old_xpath.read"
+local run = require "ubnf.rules.old_xpath.run"
 local source = require "ubnf.base.source"
-local values = require "ubnf.xpath.values"
+local values = require "ubnf.rules.old_xpath.values"
 
 local xpath = {}
 

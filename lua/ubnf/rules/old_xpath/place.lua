@@ -1,5 +1,5 @@
 -- The path of a node, as problems give it. Like a parser's, its size does not grow with the depth or the names.
-local tree = require "ubnf.xpath.tree"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 local place = {}
 

@@ -1,7 +1,7 @@
 -- Runs the steps of a path. A step is a function from the run and a node-set to a node-set.
-local number = require "ubnf.xpath.number"
-local tree = require "ubnf.xpath.tree"
-local values = require "ubnf.xpath.values"
+local number = require "ubnf.rules.old_xpath.number"
+local tree = require "ubnf.rules.old_xpath.tree"
+local values = require "ubnf.rules.old_xpath.values"
 
 local steps = {}
 

@@ -3,7 +3,7 @@
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
 local scaled = require "ubnf.base.scaled"
-local tree = require "ubnf.xpath.tree"
+local tree = require "ubnf.rules.old_xpath.tree"
 
 local number = {}
 
