@@ -168,6 +168,22 @@ describe("paths against a schema", function()
   end)
 end)
 
+describe("WARN", function()
+  it("gives a warning, and leaves the document good", function()
+    local good, found = check 'WARN #count(//i)# > 3 ELSE "few"'
+    assert.same({ true, "warning", "input: warning: few" }, { good, found[1].severity, tostring(found) })
+  end)
+
+  it("does not hide an error beside it", function()
+    local good, found = check "WARN false CHECK false"
+    assert.same({ nil, "warning", "error" }, { good, found[1].severity, found[2].severity })
+  end)
+
+  it("is still a name", function()
+    assert.same({ true }, { check "WARN = 3 WARN WARN == 3 CHECK WARN > 2" })
+  end)
+end)
+
 describe("rules in Lua", function()
   it("get each node and the one before, and give located problems", function()
     local found = problem(check { { context = "//i", check = function(item, previous)

@@ -13,6 +13,8 @@ local problems = {}
 ---@field rule string?
 ---@field found string?
 ---@field expected string[]?
+---@field severity "error"|"warning"|"info"? of a rule
+---@field id string? of a rule
 
 ---A place in a file. Any table that has these fields will do.
 ---@alias ubnf.Site { file: string?, line: integer?, column: integer? }
@@ -40,10 +42,26 @@ end
 
 local Problem = { __name = "ubnf.problem" }
 
+---Whether a problem makes its input bad, as a rule's warning does not.
+---@param problem ubnf.Problem
+---@return boolean
+function problems.is_error(problem) return problem.severity == nil or problem.severity == "error" end
+
+---The three parts of a problem's line: its place, its severity unless it is an error, and its message with its id.
+---@param problem ubnf.Problem
+---@return string place, string? severity, string words
+function problems.parts(problem)
+  local place = problems.printable(problem.file or "input")
+  if problem.line then place = ("%s:%d:%d"):format(place, problem.line, problem.column or 1) end
+  local words = problem.message
+  local tag = problem.id and ("[%s]"):format(problems.printable(problem.id))
+  if tag and not words:find(tag, 1, true) then words = words .. " " .. tag end
+  return place, not problems.is_error(problem) and problem.severity or nil, words
+end
+
 function Problem:__tostring()
-  local place = problems.printable(self.file or "input")
-  if self.line then place = ("%s:%d:%d"):format(place, self.line, self.column or 1) end
-  return place .. ": " .. self.message
+  local place, severity, words = problems.parts(self)
+  return place .. ": " .. (severity and severity .. ": " or "") .. words
 end
 
 ---@class ubnf.Problems: { [integer]: ubnf.Problem }

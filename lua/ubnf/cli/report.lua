@@ -7,7 +7,7 @@ local problems = require "ubnf.base.problems"
 local report = {}
 
 local FIELDS = { "kind", "message", "file", "line", "column", "path", "rule", "rule_file", "rule_line", "found",
-  "expected" }
+  "expected", "severity", "id", "role", "flag", "diagnostics" }
 
 local function source_lines(found)
   local wanted, lines = {}, {}
@@ -26,13 +26,14 @@ end
 function report.text(found, label)
   local lines, paint = source_lines(found), colour.painter(io.stderr)
   for _, problem in ipairs(found) do
-    local text = tostring(problem)
-    local place = text:sub(1, #text - #problem.message)
-    io.stderr:write(paint(label and "place" or "error", place), label and paint("warning", label .. ": ") or "",
-      problem.message, "\n")
+    local place, severity, words = problems.parts(problem)
+    severity = label or severity
+    io.stderr:write(paint(severity and "place" or "error", place .. ": "),
+      severity and paint("warning", severity .. ": ") or "", words, "\n")
     local line = problem.file and problem.line and lines[problem.file][problem.line]
     local shown, caret = excerpt.around(line or "", line and problem.column or math.maxinteger)
     if shown then io.stderr:write("  ", shown, "\n  ", paint("caret", caret), "\n") end
+    for _, diagnostic in ipairs(problem.diagnostics or {}) do io.stderr:write("  note: ", diagnostic, "\n") end
     if problem.rule_line then
       io.stderr:write("  rule: ", problems.printable(problem.rule_file or "input"), ":", problem.rule_line, "\n")
     end

@@ -118,7 +118,7 @@ end
 ---Checks a document against the schema, and then against the rules. An array is taken as it is.
 ---@param source ubnf.Input|userdata
 ---@param given table? the options of `parse`
----@return true?, ubnf.Problems?
+---@return true?, ubnf.Problems? true if no problem is an error
 function methods:check(source, given)
   local made = getmetatable(self) == Rules and self[INSIDE]
     or problems.misuse "expected rules; call their methods with a colon"
@@ -136,7 +136,11 @@ function methods:check(source, given)
     found = run_over(made, array, run_limits, log or found)
   end
   if #found == 0 then return true end
-  return nil, problems.list(found, type(source) == "table" and source.path or nil)
+  problems.list(found, type(source) == "table" and source.path or nil)
+  for _, problem in ipairs(found) do
+    if problems.is_error(problem) then return nil, found end
+  end
+  return true, found
 end
 
 return rules

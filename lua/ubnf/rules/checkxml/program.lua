@@ -23,6 +23,7 @@ local function block(list, scope, entry_steps)
   for i, node in ipairs(list) do
     local code, price = KINDS[node.kind](node, scope)
     codes[i], sites[i] = code, scope.unit.source:site(node.at)
+    sites[i].severity = node.severity
     steps = steps + STATEMENT_STEPS + (price or expressions.steps(node[1]))
   end
   if scope.definition then

@@ -168,6 +168,9 @@ function statement(c)
   elseif is_name(c) and c:peek() == "=" then
     node = { kind = "assignment", variable = identifier(c) }
     node[1] = c:need "=" and expression(c)
+  elseif c:take "WARN" then -- no keyword, so that programs may have it as a name
+    node = STATEMENTS.CHECK(c)
+    node.severity = "warning"
   else
     c:refuse "CHECK, FORALL, IF, or a name followed by = (keywords are in capitals)"
   end

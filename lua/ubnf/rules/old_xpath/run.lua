@@ -52,6 +52,7 @@ local function add(self, kind, message)
   local problem, node = problems.new(kind, nil, "%s", message), self.pass and self.pass.node or self.seen
   if node then problem.path, problem.line, problem.column = place.path(self, node), self.tree:position(node) end
   if self.rule then problem.rule_file, problem.rule_line = self.rule.file, self.rule.line end
+  if kind == "rule" then problem.severity = self.rule and self.rule.severity or "error" end
   self.problems[#self.problems + 1] = problem
   local escapes = #problem.message - #message
   self.steps = self.steps - PROBLEM_STEPS - #message - 4 * escapes - #(problem.path or "") // BYTES_A_STEP
