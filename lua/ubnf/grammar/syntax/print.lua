@@ -153,6 +153,14 @@ function SHOW.literal(node) return printer.literal(node.text) end
 function SHOW.class(node) return class(node.set) end
 function SHOW.any(node, indent) return joined { "any " .. node.of, bracketed(node.params, indent) } end
 
+local function terms(list)
+  local parts = {}
+  for i, term in ipairs(list) do parts[i] = (i > 1 and term.sign .. " " or "") .. as_string(show(term.item, "")) end
+  return table.concat(parts, " ")
+end
+
+function SHOW.sum(node) return "(" .. terms(node.terms) .. ")" end
+
 SHOW["repeat"] = function(node, indent)
   local has_constraints = node.item.constraints and #node.item.constraints > 0
   return joined { show(node.item, indent, has_constraints and TIGHTEST + 1 or TIGHTEST), quantifier(node) }
@@ -183,11 +191,7 @@ local function definition(head, node)
   return head .. " :=" .. (SEPARATORS[node.kind] and text:find "\n" and "\n  " or " ") .. text .. ";"
 end
 
-local function set_definition(set)
-  local parts = {}
-  for i, term in ipairs(set.terms) do parts[i] = (i > 1 and term.sign .. " " or "") .. printer.node(term.item) end
-  return ("{%s} := %s;"):format(set.name, table.concat(parts, " "))
-end
+local function set_definition(set) return ("{%s} := %s;"):format(set.name, terms(set.terms)) end
 
 local function directive_definition(directive)
   local values = {}

@@ -1,5 +1,6 @@
 -- Reads UBNF into a tree. LPeg matches the lexemes; the nesting is read by descent, which can say what it expected.
 local charset = require "ubnf.grammar.syntax.charset"
+local habits = require "ubnf.grammar.syntax.habits"
 local lpeg = require "lpeg"
 local precompile = require "ubnf.base.precompile"
 
@@ -15,7 +16,10 @@ local read = {}
 ---@field lazy boolean?
 ---@field name string? of a rule, terminal, set, word, element, attribute or type
 ---@field text string? of a literal
----@field set ubnf.Charset? of a class
+---@field set ubnf.Charset? of a class, like the next two
+---@field warning string? if it looks like something else
+---@field names_return boolean? whether it lists \r, outside any range
+---@field terms { sign: string, item: ubnf.Node }[]? of a sum of sets
 ---@field params ubnf.Param[]? of a restrict, any, element, attribute or type
 ---@field body ubnf.Node? of an element, attribute or type
 ---@field global boolean?
@@ -92,6 +96,25 @@ local NEXT_DEFINITION = (1 - "\n" * definition) ^ 0
 local rule_head = "<" * ('"' * quoted_text * '"' + "<" * blank * name * blank * ">" + (1 - S '<>"\\\n')) ^ 0 * ">"
 local DEFINITION_AHEAD = (rule_head + S "({" * (1 - S "<>(){}\n") ^ 0 * S ")}") * blank * ":="
 
+-- A sum of sets in brackets. Without a minus, each plus needs a space before it, since ([a-z]+ [0-9]) is a repeat.
+local function sum_ahead()
+  local DEEPEST_SUM = 8
+  local sign = SKIP * S "+-" * SKIP
+  local rules = { "sum", term0 = SET + CLASS }
+  for depth = 1, DEEPEST_SUM do
+    local inner = lpeg.V("term" .. depth - 1)
+    rules["term" .. depth] = SET + CLASS + "(" * SKIP * inner * (sign * inner) ^ 0 * SKIP * ")"
+  end
+  local term = lpeg.V("term" .. DEEPEST_SUM)
+  local with_minus = (SKIP * "+" * SKIP * term) ^ 0 * SKIP * "-" * SKIP * term * (sign * term) ^ 0
+  local spaced = (#S " \t\r\n" * SKIP * "+" * SKIP * term) ^ 1
+  rules.sum = "(" * SKIP * term * (with_minus + spaced) * SKIP * ")" * -(SKIP * "!")
+  return P(rules) / 0
+end
+local SUM_AHEAD = sum_ahead()
+
+precompile(SUM_AHEAD)
+
 for _, pattern in ipairs { SKIP, SKIP_SPACING, typographic, NAME, WORD_VALUE, BINDING, RULE, TERMINAL, SET, DIRECTIVE,
   QUOTED, CLASS, PARAMS_AHEAD, COUNT_AHEAD, QUANTIFIER, NEXT_DEFINITION, DEFINITION_AHEAD } do
   precompile(pattern)
@@ -131,6 +154,8 @@ function Reader:expected(what)
   local hint = self:sees(typographic) and ", which is a typographic character; use plain quotes and spaces"
     or found == '"' and not self:sees(QUOTED) and ", which is not closed on its line"
     or self:sees(P "/*") and ", which starts a comment that is not closed" or ""
+  local advice = hint == "" and habits.hint(self.text, self.at, what)
+  if advice then hint = "; " .. advice end
   self:fail_at(self:site(), "expected %s, but found %s%s", what, found or "the end of the grammar", hint)
 end
 
@@ -166,7 +191,8 @@ function Reader:character(raw, at, site, in_class)
   end
   local escaped, after_escape = raw:match("^(" .. utf8.charpattern .. ")()", after)
   local meant = ESCAPES[escaped] or in_class and not escaped:find "[0-9A-Za-z]" and escaped
-  return meant or self:fail_at(site, "\\%s is not an escape; write \\\\ for a backslash", escaped), after_escape
+  if meant then return meant, after_escape end
+  self:fail_at(site, "\\%s is not an escape; %s", escaped, habits.for_escape(escaped) or "write \\\\ for a backslash")
 end
 
 function Reader:literal()
@@ -182,6 +208,7 @@ function Reader:class()
   local site = self:site()
   local raw = self:match(CLASS)
   if not raw then return nil end
+  local class = { kind = "class", warning = habits.for_class(raw), at = site }
   local ranges, at = {}, 1
   while at <= #raw do
     local first, last
@@ -192,9 +219,26 @@ function Reader:class()
       self:fail_at(site, "the range %s-%s runs backwards; write \\- for a hyphen", first, last)
     end
     ranges[#ranges + 1] = range
+    if first == "\r" and not last then class.names_return = true end
   end
-  return { kind = "class", set = charset.union(ranges), at = site }
+  class.set = charset.union(ranges)
+  return class
 end
+
+-- Sets that are added and subtracted, from left to right.
+function Reader:terms()
+  local terms, sign = {}, "+"
+  while sign do
+    if not (self:peek() == "[" or self:peek() == "(" or self:sees(SET)) then
+      self:expected "a set such as [a-z] or {%Letter}"
+    end
+    table.insert(terms, { sign = sign, item = self:peek() == "(" and self:sum() or self:primary() })
+    sign = self:take "+" and "+" or self:take "-" and "-"
+  end
+  return terms
+end
+
+function Reader:sum() return { kind = "sum", at = self:site(), terms = self:enclosed(")", Reader.terms) } end
 
 -- The xmlns="uri" and xmlns:p="uri" after a value, or nil if it has none.
 function Reader:bindings()
@@ -231,14 +275,14 @@ function Reader:bracketed_params()
   return params
 end
 
-function Reader:enclosed(closer)
+function Reader:enclosed(closer, read_inner)
   local opener = self:site()
   self.depth = self.depth + 1
   if self.depth > DEEPEST then
     self:fail_at(opener, "brackets nest more than %d deep, which is not supported", DEEPEST)
   end
   self:move(self.at + 1)
-  local inner = self:choice()
+  local inner = (read_inner or Reader.choice)(self)
   if not self:take(closer) then
     self:expected(("%s to close the bracket opened on line %d"):format(closer, opener.line))
   end
@@ -314,6 +358,7 @@ local NONE = {}
 function Reader:primary()
   local at, first = self:site(), self:peek()
   if first == "(" then
+    if self:sees(SUM_AHEAD) then return self:sum() end
     local inner = self:enclosed ")"
     if not self:take "!" then return inner end
     local members = inner.kind == "sequence" and inner or { inner }
@@ -383,14 +428,9 @@ function Reader:directive(directive)
 end
 
 function Reader:set(set)
-  set.name, set.terms = self:match(SET), {}
+  set.name = self:match(SET)
   self:need ":="
-  local sign = "+"
-  while sign do
-    if self:peek() ~= "[" and not self:sees(SET) then self:expected "a set such as [a-z] or {%Letter}" end
-    table.insert(set.terms, { sign = sign, item = self:primary() })
-    sign = self:take "+" and "+" or self:take "-" and "-"
-  end
+  set.terms = self:terms()
   return "sets"
 end
 

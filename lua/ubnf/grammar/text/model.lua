@@ -127,7 +127,7 @@ function Model:leaf(rule, node, dropped)
   elseif node.kind == "terminal" then
     leaf.token = self.token_of[self.terminals.index:find(node.name, node.at) or false]
     if leaf.token then self:check_token(leaf.token) end
-  elseif node.kind == "literal" or node.kind == "set" or node.kind == "class" then
+  elseif node.kind == "literal" or node.kind == "set" or node.kind == "class" or node.kind == "sum" then
     leaf.token = self:plain_token(node)
   else
     terminals.refuse(node, self.context)

@@ -13,6 +13,7 @@ local terminals = {}
 ---@field size number its nodes, once every terminal in it is written out
 
 local DIGIT = { 0x30, 0x39 }
+local NEWLINE = { 0x0A, 0x0A } -- what a carriage return in the input is read as
 local BUILT_IN = {
   ["%Letter"] = function() return charset.property "L" end,
   ["%Digit"] = function() return DIGIT end,
@@ -63,6 +64,8 @@ function Terminals:combine(definition)
 end
 
 function Terminals:set(node)
+  if node.kind == "sum" then return self:combine(node) end
+  if node.names_return then return charset.union { node.set, NEWLINE } end
   if node.kind == "class" then return node.set end
   if BUILT_IN[node.name] then
     self.known[node.name] = self.known[node.name] or BUILT_IN[node.name]()
@@ -154,6 +157,7 @@ function PATTERN.set(self, node)
 end
 
 PATTERN.class = PATTERN.set
+PATTERN.sum = PATTERN.set
 
 function PATTERN.sequence(self, node)
   local items, whole = {}, true
