@@ -177,6 +177,7 @@ build = {
     ["ubnf.grammar.compile"] = "lua/ubnf/grammar/compile.lua",
     ["ubnf.grammar.packer"] = "lua/ubnf/grammar/packer.lua",
     ["ubnf.grammar.syntax.charset"] = "lua/ubnf/grammar/syntax/charset.lua",
+    ["ubnf.grammar.syntax.habits"] = "lua/ubnf/grammar/syntax/habits.lua",
     ["ubnf.grammar.syntax.key_path"] = "lua/ubnf/grammar/syntax/key_path.lua",
     ["ubnf.grammar.syntax.names"] = "lua/ubnf/grammar/syntax/names.lua",
     ["ubnf.grammar.syntax.params"] = "lua/ubnf/grammar/syntax/params.lua",
