@@ -30,4 +30,7 @@ typedef UB_VEC(ub_node) ub_expression;
 #define ub_each_child(child, node)                                                                                     \
   for (const ub_node *child = (node) + 1; (child) < (node) + (node)->size; (child) += (child)->size)
 
+// In `leaf` of an any-order group: its members are counted elements, whose occurrences may alternate.
+enum { UB_INTERLEAVES = 1 };
+
 #endif

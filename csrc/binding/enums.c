@@ -28,7 +28,11 @@ static void add_common(lua_State *L) {
   add_enum(L, "facets", facets);
   ADD_ENUM(L, "inputs", {"text", UB_TEXT_INPUT}, {"xml", UB_XML_INPUT}, {"none", UB_NO_INPUT});
   ADD_ENUM(L, "node_kinds", {"leaf", UB_NODE_LEAF}, {"sequence", UB_NODE_SEQUENCE}, {"choice", UB_NODE_CHOICE},
-           {"repeat", UB_NODE_REPEAT}, {"all", UB_NODE_ALL}, {"some", UB_NODE_SOME}, {"lazy", UB_NODE_LAZY_REPEAT});
+           {"repeat", UB_NODE_REPEAT}, {"all", UB_NODE_ALL}, {"some", UB_NODE_SOME}, {"lazy", UB_NODE_LAZY_REPEAT},
+           {"interleave", UB_NODE_INTERLEAVE});
+  ADD_ENUM(L, "dialects", {"xsd_1_1", UB_XSD_1_1}, {"lenient", UB_LENIENT});
+  lua_pushliteral(L, UB_LENIENT_HINT);
+  lua_setfield(L, -2, "lenient_hint");
   ADD_ENUM(L, "varieties", {"builtin", UB_VARIETY_BUILTIN}, {"restriction", UB_VARIETY_RESTRICTION},
            {"list", UB_VARIETY_LIST}, {"union", UB_VARIETY_UNION});
 }
@@ -37,6 +41,7 @@ static void add_common(lua_State *L) {
 static void add_xml(lua_State *L) {
   ADD_ENUM(L, "content_kinds", {"empty", UB_EMPTY}, {"simple", UB_SIMPLE}, {"elements", UB_ELEMENTS},
            {"mixed", UB_MIXED}, {"any", UB_ANY_CONTENT});
+  ADD_ENUM(L, "open_modes", {"none", UB_CLOSED}, {"interleave", UB_OPEN_ANYWHERE}, {"suffix", UB_OPEN_AT_END});
   ADD_ENUM(L, "processes", {"skip", UB_SKIP}, {"lax", UB_LAX}, {"strict", UB_STRICT});
   ADD_ENUM(L, "constraint_kinds", {"unique", UB_UNIQUE}, {"key", UB_KEY}, {"keyref", UB_KEYREF});
   ADD_ENUM(L, "derivation_methods", {"extension", UB_BY_EXTENSION}, {"restriction", UB_BY_RESTRICTION});

@@ -45,11 +45,34 @@ static void place_any_order(ub_automaton *a, const ub_node *node, const ub_scope
   }
 }
 
+// The counter is the number of members that have come often enough, and then a count for each member.
+static void place_interleaved(ub_automaton *a, const ub_node *node, const ub_scope *outer) {
+  ub_scope member = {.outer = outer, .words = 1, .interleaves = true};
+  uint32_t point = UB_NONE;
+  ub_each_child (child, node) {
+    member.min += !child->nullable;
+    member.words++;
+  }
+  ub_each_child (child, node) {
+    bool repeats = child->kind == UB_NODE_REPEAT;
+    member.required = !child->nullable;
+    member.least = repeats && member.required ? child->min : member.required;
+    member.max = repeats ? child->max : 1;
+    const ub_scope *scope = add_scope(a, member);
+    if (point == UB_NONE) point = add_point(a, child, scope);
+    *place_of(a, child) = (ub_node_place){(uint32_t)(node - a->nodes), point, scope};
+    place(a, child + repeats, node, scope, point);
+    member.member++;
+  }
+}
+
 // Nodes after which the same things may come share a point, so a choice of any size has one.
 static void place(ub_automaton *a, const ub_node *node, const ub_node *parent, const ub_scope *scope, uint32_t point) {
   *place_of(a, node) = (ub_node_place){parent ? (uint32_t)(parent - a->nodes) : UB_NONE, point, scope};
   if (node->kind == UB_NODE_REPEAT) {
     place_repeat(a, node, scope, point);
+  } else if (node->kind == UB_NODE_ALL && node->leaf == UB_INTERLEAVES) {
+    place_interleaved(a, node, scope);
   } else if (node->kind == UB_NODE_ALL || node->kind == UB_NODE_SOME) {
     place_any_order(a, node, scope);
   } else {
@@ -151,6 +174,15 @@ static bool add_follow(ub_automaton *a, uint32_t point, const ub_node *node) {
   return true;
 }
 
+static void add_loops(ub_automaton *a, uint32_t point, uint32_t leaf) {
+  ub_move loop = {.scope = a->points.items[point].scope, .from = point, .to = point, .leaf = leaf};
+  if (!ub_charge(a->budget, a->leaves[leaf].count)) return;
+  for (uint32_t i = 0; i < a->leaves[leaf].count; i++) {
+    loop.symbol = a->leaves[leaf].symbols[i];
+    ub_vec_push(a->scratch, &a->moves, loop);
+  }
+}
+
 const ub_point *ub_automaton_explore(ub_automaton *a, uint32_t point) {
   ub_point *explored = &a->points.items[point];
   if (explored->explored) return explored;
@@ -161,6 +193,7 @@ const ub_point *ub_automaton_explore(ub_automaton *a, uint32_t point) {
   explored->final = point < a->body_count ? node->nullable : add_follow(a, point, node);
   explored->end_rank = (uint32_t)a->moves.count;
   add_late_branches(a, 0);
+  if (a->anywhere) add_loops(a, point, a->anywhere - 1);
   explored->move_count = (uint32_t)a->moves.count - explored->first_move;
   return explored;
 }
@@ -172,5 +205,16 @@ bool ub_moves_exclude(const ub_automaton *automaton, const ub_move *a, const ub_
   for (uint32_t i = 0; i < inner->leaves; i++) kept = kept->outer;
   for (uint32_t i = 1; i < inner->enters; i++) counted = counted->outer;
   if (!inner->enters || counted->depth != kept->depth) return false;
+  if (counted->interleaves) return counted->least == counted->max;
   return counted->member == UB_NONE ? counted->min == counted->max : counted->required;
+}
+
+bool ub_move_is_certain(const ub_automaton *automaton, const ub_move *move) {
+  const ub_scope *kept = automaton->points.items[move->from].scope;
+  for (uint32_t i = 0; i < move->leaves; i++, kept = kept->outer)
+    if (kept->min > (kept->member == UB_NONE)) return false;
+  if (!move->enters || !kept) return true;
+  const ub_scope *outermost = move->scope;
+  for (uint32_t i = 1; i < move->enters; i++) outermost = outermost->outer;
+  return outermost->depth != kept->depth || outermost->max == UB_UNBOUNDED;
 }

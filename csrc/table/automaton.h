@@ -40,6 +40,7 @@ typedef struct {
   UB_VEC(ub_move) moves;        // those of a point are in the order of preference
   UB_VEC(ub_late_branches) late;
   uint32_t width;
+  uint32_t anywhere; // a leaf that may come at any point and changes nothing, plus one; or 0
 } ub_automaton;
 
 // Starts on new bodies, which lie one after another, reusing the vectors. The first four fields must be set.
@@ -48,6 +49,9 @@ void ub_automaton_open(ub_automaton *automaton, const ub_node *bodies, uint32_t 
 const ub_point *ub_automaton_explore(ub_automaton *automaton, uint32_t point);
 // Whether two moves from one point are never both allowed by the counts, as in a{2} a.
 bool ub_moves_exclude(const ub_automaton *automaton, const ub_move *a, const ub_move *b);
+
+// Whether no count can forbid a move.
+bool ub_move_is_certain(const ub_automaton *automaton, const ub_move *move);
 
 static inline bool ub_charge(uint64_t *budget, uint64_t steps) {
   *budget -= steps < *budget ? steps : *budget;

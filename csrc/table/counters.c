@@ -5,7 +5,7 @@
 // The words of a repeat's counter. Passes beyond `min` do not add to MOST, and none add to FEWEST without a `max`.
 enum { MOST, FEWEST };
 // The words of an any-order group's counter.
-enum { REQUIRED_SEEN, MEMBER_BITS };
+enum { REQUIRED_SEEN, MEMBER_BITS, MEMBER_COUNTS = MEMBER_BITS };
 
 void ub_counter_states_start(ub_heap *heap, ub_words *stack, const ub_machine *machine) {
   for (uint32_t i = 0; i <= machine->width; i++) ub_vec_push(heap, stack, 0);
@@ -13,6 +13,7 @@ void ub_counter_states_start(ub_heap *heap, ub_words *stack, const ub_machine *m
 
 static bool is_full(const uint64_t *counter, const ub_scope *scope) {
   if (scope->member == UB_NONE) return counter[FEWEST] >= scope->max;
+  if (scope->interleaves) return counter[MEMBER_COUNTS + scope->member] >= scope->max;
   return counter[MEMBER_BITS + scope->member / 64] >> scope->member % 64 & 1;
 }
 
@@ -39,6 +40,10 @@ void ub_counter_state_move(uint64_t *counter_state, const ub_machine *machine, c
     if (scope->member == UB_NONE) {
       counter[MOST] += counter[MOST] < scope->min;
       counter[FEWEST] += scope->max != UB_UNBOUNDED;
+    } else if (scope->interleaves) {
+      uint64_t *count = &counter[MEMBER_COUNTS + scope->member];
+      counter[REQUIRED_SEEN] += *count + 1 == scope->least;
+      *count += *count < scope->least || scope->max != UB_UNBOUNDED;
     } else {
       counter[REQUIRED_SEEN] += scope->required;
       counter[MEMBER_BITS + scope->member / 64] |= (uint64_t)1 << scope->member % 64;
@@ -115,8 +120,10 @@ const ub_move *ub_counter_states_follow(ub_heap *heap, ub_words *stack, size_t f
                                         const ub_machine *machine, const ub_edge *edge) {
   const ub_move *allowed = NULL;
   size_t made = stack->count;
-  for (const ub_move *move = machine->moves + edge->first_move; move < machine->moves + edge[1].first_move; move++)
+  for (const ub_move *move = machine->moves + edge->first_move; move < machine->moves + edge[1].first_move; move++) {
+    if (allowed && machine->tiers && machine->tiers[move->leaf] > machine->tiers[allowed->leaf]) break;
     if (ub_counter_states_move(heap, stack, first, end, made, machine, move) && !allowed) allowed = move;
+  }
   return allowed;
 }
 

@@ -14,7 +14,9 @@ typedef struct ub_scope {
   uint32_t depth;         // the scopes around it, itself included
   uint32_t member;        // UB_NONE for a repeat; else which member of an any-order group it is
   bool required;          // of a member
+  bool interleaves;       // a member that comes from `least` to `max` times, with others between
   uint64_t min, max;      // of a repeat; for a member, `min` is how many of the group are required
+  uint64_t least;
 } ub_scope;
 
 typedef struct {
@@ -57,6 +59,7 @@ typedef struct {
   uint32_t width; // words in the counters of a counter state; if 0, a machine of one body lacks the next two
   const ub_point *points;
   const ub_move *moves; // by state, then by symbol
+  const uint8_t *tiers; // for each leaf, or NULL: a move is made only if none of a lower tier can be
 } ub_machine;
 
 UB_INLINE const ub_edge *ub_state_edge(const ub_state *state, uint32_t symbol) {

@@ -1,5 +1,7 @@
 #include "table/states.h"
 
+#include <stdlib.h>
+
 // Adds the starts of the rules that can follow the points from `first` on. Each comes after a point that predicts it.
 static void add_closure(ub_state_builder *b, size_t first) {
   ub_automaton *a = &b->automaton;
@@ -41,15 +43,49 @@ static uint32_t find_state(ub_state_builder *b) {
   return *known;
 }
 
+static uint8_t tier_of(const ub_state_builder *b, const ub_move *move) { return b->tiers ? b->tiers[move->leaf] : 0; }
+
 static void note_overlaps(ub_state_builder *b, const ub_move *moves, size_t count) {
   for (size_t i = 1; i < count && ub_charge(b->automaton.budget, 1); i++) {
-    const ub_move *move = &moves[i];
-    if (b->conflict.symbol == UB_NONE && b->leaf_classes[moves->leaf] != b->leaf_classes[move->leaf])
-      b->conflict = (ub_overlap){move->symbol, {moves->leaf, move->leaf}};
+    const ub_move *move = &moves[i], *first = moves;
+    while (tier_of(b, first) != tier_of(b, move) && ub_charge(b->automaton.budget, 1)) first++;
+    if (b->conflict.symbol == UB_NONE && b->leaf_classes[first->leaf] != b->leaf_classes[move->leaf])
+      b->conflict = (ub_overlap){move->symbol, {first->leaf, move->leaf}};
     for (const ub_move *other = move; b->ambiguity.symbol == UB_NONE && other-- > moves && other->from == move->from;)
-      if (other->leaf != move->leaf && !ub_moves_exclude(&b->automaton, other, move))
+      if (other->leaf != move->leaf && tier_of(b, other) == tier_of(b, move) &&
+          !ub_moves_exclude(&b->automaton, other, move))
         b->ambiguity = (ub_overlap){move->symbol, {other->leaf, move->leaf}};
   }
+}
+
+// Removes the moves from `first` on that yield to one which is certain. With counters, only one point of a state may
+// be live, so a move is compared only with those from its own.
+static void drop_yielding_moves(ub_state_builder *b, uint32_t first, uint32_t symbol_count) {
+  ub_move *moves = b->moves.items;
+  uint32_t kept = first;
+  for (uint32_t *end = b->places.items; end <= b->places.items + symbol_count; *end++ = kept) {
+    while (first < *end) {
+      uint32_t next = first;
+      uint8_t lowest = UINT8_MAX;
+      for (; next < *end && (!b->automaton.width || moves[next].from == moves[first].from); next++)
+        if (tier_of(b, &moves[next]) < lowest && ub_move_is_certain(&b->automaton, &moves[next]))
+          lowest = tier_of(b, &moves[next]);
+      for (; first < next; first++)
+        if (tier_of(b, &moves[first]) <= lowest) moves[kept++] = moves[first];
+    }
+  }
+  b->moves.count = kept;
+}
+
+static int compare_ranks(const void *first, const void *second) {
+  const ub_move *a = first, *b = second;
+  if (a->rank != b->rank) return a->rank < b->rank ? -1 : 1;
+  return (a->leaf > b->leaf) - (a->leaf < b->leaf);
+}
+
+static void sort_by_preference(const ub_state_builder *b, ub_move *moves, size_t count) {
+  for (size_t i = 0; i < count; i++) moves[i].rank = b->preferences[moves[i].leaf];
+  qsort(moves, count, sizeof *moves, compare_ranks);
 }
 
 // Explores the state's points, and finds the band of symbols that they have moves on.
@@ -116,12 +152,13 @@ static void sort_moves(ub_state_builder *b, const ub_draft_state *state, size_t 
 
 static ub_draft_edge make_edge(ub_state_builder *b, uint32_t first_move, uint32_t end) {
   if (first_move == end) return (ub_draft_edge){0, 0, first_move};
-  const ub_move *moves = &b->moves.items[first_move];
+  ub_move *moves = &b->moves.items[first_move];
   uint32_t target = end - first_move == 1 ? b->state_of_point.items[moves->to] : 0;
   if (!target) {
     b->targets.count = 0;
     for (uint32_t i = 0; i < end - first_move; i++) ub_vec_push(b->automaton.scratch, &b->targets, moves[i].to);
     if (b->leaf_classes) note_overlaps(b, moves, end - first_move);
+    if (b->preferences) sort_by_preference(b, moves, end - first_move);
     target = find_state(b);
   }
   return (ub_draft_edge){target, moves->leaf, first_move};
@@ -139,6 +176,7 @@ static void build_state(ub_state_builder *b, size_t number) {
   uint32_t first_move = (uint32_t)b->moves.count;
   sort_moves(b, &state, first, end);
   if (end - first > 1 || has_rules) ub_charge(b->automaton.budget, b->moves.count - first_move);
+  if (b->tiers) drop_yielding_moves(b, first_move, state.symbol_count);
   for (uint32_t i = 0; i <= state.symbol_count; i++) {
     ub_draft_edge edge = make_edge(b, first_move, b->places.items[i]);
     ub_vec_push(b->automaton.scratch, &b->edges, edge);
@@ -161,6 +199,7 @@ static void pack(const ub_state_builder *b, ub_machine *machine) {
   }
   *machine = (ub_machine){.states = states, .state_count = (uint32_t)b->states.count, .width = a->width};
   if (!keeps_moves(a)) return;
+  machine->tiers = b->tiers;
   machine->points = ub_heap_copy(a->heap, a->points.items, a->points.count, sizeof(ub_point));
   machine->moves = ub_heap_copy(a->heap, b->moves.items, b->moves.count, sizeof(ub_move));
 }

@@ -25,10 +25,13 @@ typedef struct {
   ub_automaton automaton;
   // Leaves of one class mean the same to the parser, so it need not tell them apart.
   const uint32_t *leaf_classes; // NULL if overlaps are not wanted
-  uint32_t first_rule;          // with several bodies, the symbol that stands for the first; the others follow
-  ub_indexes predicted_in;      // for each body, the last state whose closure has it, plus one
-  ub_overlap ambiguity;         // the first that the counts do not settle; `symbol` is UB_NONE if there is none
-  ub_overlap conflict;          // the first between leaves of different classes
+  // Both are NULL, or have a number for each leaf. Where several match, an edge has the leaf of the lowest preference,
+  // and of those the first. A leaf yields altogether to one of a lower tier, whose preference is lower too.
+  const uint8_t *preferences, *tiers;
+  uint32_t first_rule;     // with several bodies, the symbol that stands for the first; the others follow
+  ub_indexes predicted_in; // for each body, the last state whose closure has it, plus one
+  ub_overlap ambiguity;    // the first that the counts do not settle; `symbol` is UB_NONE if there is none
+  ub_overlap conflict;     // the first between leaves of different classes
   ub_indexes kernel_points, kernel_ends; // the points of each state: its kernel, sorted, and then its closure
   ub_indexes state_of_point;             // for states of one point
   ub_symbols larger_kernels;

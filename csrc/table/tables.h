@@ -33,8 +33,12 @@ typedef struct {
 
 enum { UB_OUTERMOST_SLOT }; // all zeros, in any tables
 
+// The rules that an XML grammar follows, where they are not those of XSD 1.0.
+enum { UB_XSD_1_1 = 1, UB_LENIENT = 2 };
+
 typedef struct {
   ub_heap heap;
+  uint32_t dialect;
   ub_symbols names;
   UB_VEC(ub_slot) slots;
   ub_type *types;

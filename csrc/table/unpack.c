@@ -20,6 +20,18 @@ void ub_unpack_report(ub_unpacker *u) {
   u->problem_text.count = 0;
 }
 
+void ub_unpack_forgive(ub_unpacker *u) {
+  if (!(u->tables->dialect & UB_LENIENT)) {
+    ub_buffer_format(u->heap, &u->problem_text, "%s", UB_LENIENT_HINT);
+    ub_unpack_report(u);
+    return;
+  }
+  ub_problems *warnings = &u->tables->warnings;
+  if (warnings->count <= u->limits->most[UB_LIMIT_PROBLEMS])
+    ub_problems_add(u->heap, warnings, UB_GRAMMAR, "%t", ub_buffer_text(&u->problem_text))->site = u->site;
+  u->problem_text.count = 0;
+}
+
 static ub_text take(ub_unpacker *u, size_t length) {
   if (length > u->rest.length) ub_unpack_damaged(u);
   ub_text taken = {u->rest.at, length};
@@ -61,6 +73,7 @@ static bool unpack_node(ub_unpacker *u, uint32_t leaf_limit, int depth) {
   uint32_t kind = ub_unpack_below(u, depth < DEEPEST_EXPRESSION ? UB_PACKED_NODE_KINDS : 0);
   ub_node node =
       kind == UB_NODE_LAZY_REPEAT ? (ub_node){.kind = UB_NODE_REPEAT, .leaf = UB_LAZY} : (ub_node){.kind = kind};
+  if (kind == UB_NODE_INTERLEAVE) node = (ub_node){.kind = UB_NODE_ALL, .leaf = UB_INTERLEAVES};
   ub_vec_push(u->scratch, &u->expression, node);
   if (node.kind == UB_NODE_LEAF) {
     node.leaf = ub_unpack_below(u, leaf_limit);
@@ -123,6 +136,9 @@ static void unpack_all_bindings(ub_unpacker *u) {
 
 static void unpack(ub_unpacker *u) {
   uint32_t input = ub_unpack_below(u, UB_INPUT_KINDS);
+  u->is_xml = input == UB_XML_INPUT;
+  u->tables->dialect = ub_unpack_word(u);
+  if (input == UB_NO_INPUT && u->tables->dialect) u->is_xml = true;
   unpack_strings(u);
   ub_unpack_add_slot(u, (ub_slot){0}); // UB_OUTERMOST_SLOT
   unpack_sets(u);

@@ -10,8 +10,11 @@
 
 // What only the packed form has. Lua learns these, and the tables' own enumerations, from binding/enums.c.
 enum { UB_TEXT_INPUT, UB_XML_INPUT, UB_NO_INPUT, UB_INPUT_KINDS };
-enum { UB_NODE_LAZY_REPEAT = UB_NODE_KINDS, UB_PACKED_NODE_KINDS };
+enum { UB_NODE_LAZY_REPEAT = UB_NODE_KINDS, UB_NODE_INTERLEAVE, UB_PACKED_NODE_KINDS };
 enum { UB_VARIETY_BUILTIN, UB_VARIETY_RESTRICTION, UB_VARIETY_LIST, UB_VARIETY_UNION, UB_VARIETIES };
+
+// Ends the message of a fault that leniency forgives.
+#define UB_LENIENT_HINT "; the option lenient (--lenient), or (Lenient) := true; in a grammar, accepts this"
 
 typedef struct {
   ub_text rest;
@@ -23,6 +26,7 @@ typedef struct {
   uint64_t budget; // what is left of limits.automaton_size
   ub_problems *problems;
   uint32_t site; // of what is being read
+  bool is_xml;   // or it has only types, which may be those of XML
   jmp_buf give_up;
   ub_charset *sets;
   uint32_t set_count;
@@ -37,6 +41,8 @@ _Noreturn void ub_unpack_damaged(ub_unpacker *u);
 _Noreturn void ub_unpack_too_large(ub_unpacker *u);
 // Reports the text in `problem_text` as a problem of the current site, and empties it.
 void ub_unpack_report(ub_unpacker *u);
+// The same for a fault whose meaning is plain, which in a lenient grammar is only a warning.
+void ub_unpack_forgive(ub_unpacker *u);
 
 uint32_t ub_unpack_word(ub_unpacker *u);
 uint32_t ub_unpack_below(ub_unpacker *u, size_t limit);

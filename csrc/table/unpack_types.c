@@ -21,10 +21,11 @@ static void unpack_restriction(ub_unpacker *u, ub_type *type) {
     ub_text value = ub_unpack_text(u);
     u->converter.find_uri = ub_bindings_find_uri;
     u->converter.context = (void *)ub_unpack_bindings(u);
+    u->converter.widens = false;
     if (facet == UB_PATTERN)
       unpack_pattern(u, type, value);
     else if (!ub_type_restrict(&u->converter, type, facet, value, &u->problem_text))
-      ub_unpack_report(u);
+      (u->converter.widens && u->is_xml ? ub_unpack_forgive : ub_unpack_report)(u);
   }
   u->site = site;
 }
@@ -55,6 +56,7 @@ static void unpack_type(ub_unpacker *u, ub_type *type) {
   switch (ub_unpack_below(u, UB_VARIETIES)) {
   case UB_VARIETY_BUILTIN:
     if (!ub_type_builtin(u->heap, type, name)) ub_unpack_damaged(u);
+    type->is_xsd_1_1 = u->tables->dialect & UB_XSD_1_1;
     break;
   case UB_VARIETY_RESTRICTION: unpack_restriction(u, type); break;
   case UB_VARIETY_LIST: unpack_list(u, type); break;

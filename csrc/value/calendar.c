@@ -65,7 +65,7 @@ static int64_t read_date(reader *r, unsigned fields) {
     bool negative = take(r, '-');
     ub_text text = digits(r);
     year = negative ? -number(r, text) : number(r, text);
-    r->good &= year != 0 && (text.length == 4 || (text.length > 4 && text.at[0] != '0'));
+    r->good &= (year != 0 || fields & UB_HAS_YEAR_ZERO) && (text.length == 4 || (text.length > 4 && text.at[0] != '0'));
   } else {
     need(r, '-');
   }

@@ -6,6 +6,8 @@
 
 // The fields that a kind of date or time has.
 enum { UB_HAS_YEAR = 1, UB_HAS_MONTH = 2, UB_HAS_DAY = 4, UB_HAS_TIME = 8 };
+// May be added to the fields for reading: 0000 is a year, as in XSD 1.1.
+enum { UB_HAS_YEAR_ZERO = 16 };
 
 typedef struct {
   int64_t day;    // since 1970-01-01; in UTC if zoned

@@ -74,15 +74,19 @@ static bool read_binary(const ub_converter *c, ub_atom *atom) {
 
 static bool read_form(const ub_type *type, ub_text text, ub_atom *atom) {
   switch (type->primitive) {
-  case UB_URI: return ub_is_uri(text);
+  case UB_URI: return type->is_xsd_1_1 || ub_is_uri(text);
   case UB_BOOLEAN:
     atom->truth = ub_text_is(text, "true") || ub_text_is(text, "1");
     return atom->truth || ub_text_is(text, "false") || ub_text_is(text, "0");
   case UB_DECIMAL: return ub_decimal_read(&atom->decimal, text, type->form == UB_INTEGER);
   case UB_FLOAT:
-  case UB_DOUBLE: return ub_real_read(&atom->real, text);
+  case UB_DOUBLE:
+    return ub_real_read(&atom->real, type->is_xsd_1_1 && ub_text_is(text, "+INF") ? UB_TEXT("INF") : text);
   case UB_DURATION: return ub_duration_read(&atom->duration, text);
-  case UB_DATE_TIME: return ub_date_time_read(&atom->date_time, text, type->fields);
+  case UB_DATE_TIME: {
+    unsigned year_zero = type->is_xsd_1_1 && type->fields & UB_HAS_YEAR ? UB_HAS_YEAR_ZERO : 0;
+    return ub_date_time_read(&atom->date_time, text, type->fields | year_zero);
+  }
   default: return has_form(type->form, text);
   }
 }
@@ -192,6 +196,8 @@ static bool convert_atom(ub_converter *c, const ub_type *type, ub_text text) {
       !(check_digits(c, atom, UB_FRACTION_DIGITS, atom->decimal.fraction.length) &&
         check_digits(c, atom, UB_TOTAL_DIGITS, atom->decimal.whole.length + atom->decimal.fraction.length)))
     return false;
+  if (type->zone_rule && atom->date_time.zoned != (type->zone_rule == UB_ZONE_REQUIRED))
+    return fail(c, type, UB_EXPLICIT_TIMEZONE, text);
   return check_bound(c, atom, type->lower) && check_bound(c, atom, type->upper);
 }
 

@@ -107,6 +107,8 @@ void ub_convert_explain(const ub_converter *converter, ub_buffer *message) {
     explain_enumeration(heap, message, &type->enumeration->texts, converter->problem.text);
   } else if (reason == UB_PATTERN) {
     ub_buffer_format(heap, message, "does not match the pattern %v", converter->problem.pattern->source);
+  } else if (reason == UB_EXPLICIT_TIMEZONE) {
+    ub_buffer_format(heap, message, "must have %s time zone", type->zone_rule == UB_ZONE_REQUIRED ? "a" : "no");
   } else if (reason == UB_BAD_FORM) {
     explain_form(heap, message, type, converter->problem.text);
   } else if (reason == UB_BAD_PREFIX) {

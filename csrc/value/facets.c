@@ -4,9 +4,9 @@
 #include <math.h>
 
 const char *ub_facet_name(ub_facet facet) {
-  static const char *const NAMES[UB_FACET_COUNT] = {"length",         "minLength",    "maxLength",    "totalDigits",
-                                                    "fractionDigits", "minInclusive", "minExclusive", "maxInclusive",
-                                                    "maxExclusive",   "whiteSpace",   "enumeration",  "pattern"};
+  static const char *const NAMES[UB_FACET_COUNT] = {
+      "length",       "minLength",    "maxLength",  "totalDigits", "fractionDigits", "minInclusive",    "minExclusive",
+      "maxInclusive", "maxExclusive", "whiteSpace", "enumeration", "pattern",        "explicitTimezone"};
   return NAMES[facet];
 }
 
@@ -20,6 +20,7 @@ static bool refuse(ub_heap *heap, ub_buffer *problem_text, const char *format, .
 
 static bool applies(ub_facet facet, ub_primitive primitive) {
   if (primitive == UB_ANY_SIMPLE) return false;
+  if (facet == UB_EXPLICIT_TIMEZONE) return primitive == UB_DATE_TIME;
   if (facet <= UB_MAX_LENGTH) return primitive < UB_BOOLEAN || primitive == UB_LIST;
   if (facet <= UB_FRACTION_DIGITS) return primitive == UB_DECIMAL;
   if (facet <= UB_MAX_EXCLUSIVE) return primitive >= UB_DECIMAL && primitive <= UB_DATE_TIME;
@@ -28,7 +29,8 @@ static bool applies(ub_facet facet, ub_primitive primitive) {
 
 static bool has(const ub_type *type, ub_facet facet) { return type->own >> facet & 1; }
 
-static bool set_count(ub_heap *heap, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text) {
+static bool set_count(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text) {
+  ub_heap *heap = converter->heap;
   ub_decimal digits;
   int64_t count = INT64_MAX;
   bool is_count = ub_decimal_read(&digits, ub_text_trim(value), true) && !digits.negative;
@@ -40,11 +42,24 @@ static bool set_count(ub_heap *heap, ub_type *type, ub_facet facet, ub_text valu
   bool widens = facet == UB_MIN_LENGTH ? wanted < old
                 : facet == UB_LENGTH   ? old != UB_UNBOUNDED && wanted != old
                                        : wanted > old;
-  if (widens)
-    return refuse(heap, problem_text, "%s %u allows what the base type's %u does not", ub_facet_name(facet), wanted,
-                  old);
   type->counts[facet] = wanted;
-  return true;
+  converter->widens = widens;
+  if (!widens) return true;
+  return refuse(heap, problem_text, "%s %u allows what the base type's %u does not", ub_facet_name(facet), wanted, old);
+}
+
+static bool set_zone_rule(ub_converter *converter, ub_type *type, ub_text value, ub_buffer *problem_text) {
+  static const char *const RULES[] = {"optional", "required", "prohibited"};
+  uint8_t old = type->zone_rule;
+  for (size_t rule = 0; rule < UB_COUNT(RULES); rule++) {
+    if (!ub_text_equal(ub_text_trim(value), ub_text_of(RULES[rule]))) continue;
+    type->zone_rule = (uint8_t)rule;
+    converter->widens = old != UB_ZONE_OPTIONAL && old != rule;
+    if (!converter->widens) return true;
+    return refuse(converter->heap, problem_text, "explicitTimezone must stay %s, as in the base type", RULES[old]);
+  }
+  return refuse(converter->heap, problem_text, "explicitTimezone must be optional, required or prohibited, not \"%v\"",
+                value);
 }
 
 static bool set_whitespace(ub_heap *heap, ub_type *type, ub_text value, ub_buffer *problem_text) {
@@ -77,20 +92,27 @@ static bool set_bound(ub_converter *converter, ub_type *type, ub_facet facet, ub
     return refuse_value(converter, facet, problem_text);
   // An exclusive bound is no value of its own type, yet a restriction may repeat it.
   bool repeats = old && old->facet == facet && ub_atom_compare(&old->limit, &bound->limit) == UB_EQUAL;
-  if (!repeats && !ub_convert(converter, type->base, value)) return refuse_value(converter, facet, problem_text);
+  converter->widens = !repeats && !ub_convert(converter, type->base, value);
   *side = bound;
-  return true;
+  return !converter->widens || refuse_value(converter, facet, problem_text);
 }
 
 static bool add_choice(ub_converter *converter, ub_type *type, ub_text value, ub_buffer *problem_text) {
   ub_heap *heap = converter->heap;
   if (type->enumeration == type->base->enumeration) type->enumeration = ub_new(heap, ub_enumeration, 1);
-  if (!ub_convert(converter, type->base, value)) return refuse_value(converter, UB_ENUMERATION, problem_text);
+  converter->widens = !ub_convert(converter, type->base, value);
+  if (converter->widens) {
+    refuse_value(converter, UB_ENUMERATION, problem_text);
+    const ub_type *unrestricted = type->base;
+    while (unrestricted->base) unrestricted = unrestricted->base;
+    converter->widens = ub_convert(converter, unrestricted, value);
+    if (!converter->widens) return false;
+  }
   converter->key.count = 0;
   ub_convert_key(converter, &converter->key);
-  if (!ub_symbols_add_new(heap, &type->enumeration->keys, ub_buffer_text(&converter->key))) return true;
-  ub_vec_push(heap, &type->enumeration->texts, ub_text_copy(heap, value));
-  return true;
+  if (ub_symbols_add_new(heap, &type->enumeration->keys, ub_buffer_text(&converter->key)))
+    ub_vec_push(heap, &type->enumeration->texts, ub_text_copy(heap, value));
+  return !converter->widens;
 }
 
 bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text) {
@@ -104,7 +126,8 @@ bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub
     return refuse(heap, problem_text, "%s is given twice", ub_facet_name(facet));
   type->own |= (uint16_t)(1U << facet);
   type->facets |= UB_FACET_FEATURE(facet);
-  if (facet <= UB_FRACTION_DIGITS) return set_count(heap, type, facet, value, problem_text);
+  if (facet <= UB_FRACTION_DIGITS) return set_count(converter, type, facet, value, problem_text);
+  if (facet == UB_EXPLICIT_TIMEZONE) return set_zone_rule(converter, type, value, problem_text);
   if (facet <= UB_MAX_EXCLUSIVE) return set_bound(converter, type, facet, value, problem_text);
   return facet == UB_WHITESPACE ? set_whitespace(heap, type, value, problem_text)
                                 : add_choice(converter, type, value, problem_text);

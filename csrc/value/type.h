@@ -39,11 +39,13 @@ typedef enum {
   UB_WHITESPACE,
   UB_ENUMERATION,
   UB_PATTERN,
+  UB_EXPLICIT_TIMEZONE,
   UB_FACET_COUNT
 } ub_facet;
 
 typedef enum { UB_PRESERVE, UB_REPLACE, UB_COLLAPSE } ub_whitespace;
 typedef enum { UB_ANY_FORM, UB_INTEGER, UB_LANGUAGE, UB_NMTOKEN, UB_NAME, UB_NCNAME } ub_form;
+typedef enum { UB_ZONE_OPTIONAL, UB_ZONE_REQUIRED, UB_ZONE_PROHIBITED } ub_zone_rule;
 typedef enum { UB_NO_ROLE, UB_ID, UB_IDREF, UB_ENTITY } ub_role;
 
 // Which of the fast path's readers takes the type's everyday values.
@@ -104,6 +106,8 @@ typedef struct {
 struct ub_type {
   uint8_t reader, primitive, whitespace, form, role;
   uint8_t fields;                          // of a date or time
+  uint8_t zone_rule;                       // likewise
+  bool is_xsd_1_1;                         // it has that version's forms: the year 0000, +INF, and any text as a URI
   uint16_t own;                            // a bit for each facet that this step of the derivation gives
   uint32_t weight;                         // the types that one conversion may try
   ub_features features;                    // its own, and those of its items and members
@@ -132,6 +136,8 @@ typedef struct {
   const ub_kernels *kernels; // NULL for the portable ones
   UB_VEC(ub_atom) atoms;     // the result
   bool is_list;
+  bool
+      widens; // the facet that ub_type_restrict refused allows more than the base does, and has been added all the same
   ub_buffer normalised, key;
   ub_threads threads;
   struct {

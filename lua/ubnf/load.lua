@@ -14,6 +14,8 @@ local LOAD_OPTIONS = {
   resolve = { "a function" },
   roots = { "a table", "a string" },
   limits = { "a table" },
+  lenient = { "a boolean" },
+  xsd = { "1.0", "1.1" },
 }
 
 -- Whether the first thing in it is an XML declaration, a comment, a DOCTYPE or a tag, and not the head of a rule.

@@ -1,5 +1,7 @@
 #include "table/xml/tables.h"
 
+#include <stdlib.h>
+
 bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns) {
   uint32_t low = 0, high = wildcard->count;
   while (low < high) {
@@ -10,6 +12,17 @@ bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns) {
       high = middle;
   }
   return (low < wildcard->count && wildcard->namespaces[low] == ns) != wildcard->excludes;
+}
+
+int ub_compare_names(const void *first, const void *second) {
+  const ub_name *a = first, *b = second;
+  if (a->ns != b->ns) return a->ns < b->ns ? -1 : 1;
+  return (a->local > b->local) - (a->local < b->local);
+}
+
+bool ub_wildcard_admits_name(const ub_wildcard *wildcard, ub_name name) {
+  if (!ub_wildcard_admits(wildcard, name.ns)) return false;
+  return !wildcard->name_count || !bsearch(&name, wildcard->names, wildcard->name_count, sizeof name, ub_compare_names);
 }
 
 uint32_t ub_content_other_symbol(const ub_content *content, uint32_t ns) {

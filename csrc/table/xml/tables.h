@@ -12,6 +12,8 @@
 typedef enum { UB_EMPTY, UB_SIMPLE, UB_ELEMENTS, UB_MIXED, UB_ANY_CONTENT, UB_CONTENT_KINDS } ub_content_kind;
 typedef enum { UB_SKIP, UB_LAX, UB_STRICT, UB_PROCESS_KINDS } ub_process;
 typedef enum { UB_UNIQUE, UB_KEY, UB_KEYREF, UB_CONSTRAINT_KINDS } ub_constraint_kind;
+// Where a content admits the elements of its last child, a wildcard, if its other children cannot take them.
+typedef enum { UB_CLOSED, UB_OPEN_ANYWHERE, UB_OPEN_AT_END, UB_OPEN_MODES } ub_open_mode;
 enum { UB_BY_EXTENSION = 1, UB_BY_RESTRICTION = 2 };
 enum { UB_NILLABLE = 1, UB_ABSTRACT = 2, UB_GLOBAL = 4, UB_HAS_DEFAULT = 8, UB_FIXED = 16 };
 enum { UB_USE_REQUIRED = 1, UB_USE_DROPPED = 2, UB_USE_REPEATS = 4 };
@@ -24,6 +26,8 @@ typedef struct {
   ub_process process;
   uint32_t *namespaces; // sorted
   uint32_t count;
+  uint32_t name_count;
+  ub_name *names; // that it does not admit, whatever their namespace; sorted
 } ub_wildcard;
 
 // A path of an identity constraint. UB_NONE in a step's name matches anything.
@@ -149,6 +153,10 @@ typedef struct ub_xml_tables {
 } ub_xml_tables;
 
 bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns);
+// The same for a whole name, whose `local` may be UB_NONE.
+bool ub_wildcard_admits_name(const ub_wildcard *wildcard, ub_name name);
+// Orders two of ub_name, for qsort.
+int ub_compare_names(const void *first, const void *second);
 // The symbol of a content's machine for an element in `ns` whose name it does not list.
 uint32_t ub_content_other_symbol(const ub_content *content, uint32_t ns);
 // Converts a default or fixed value, whose prefixes are its own and not those that the converter finds.

@@ -3,6 +3,8 @@
 
 #include "token/xml/namespaces.h"
 
+#include <stdlib.h>
+
 static ub_name unpack_name(ub_xml_unpacker *x) {
   ub_name name = {ub_unpack_string(x->u), 0};
   name.local = ub_unpack_string(x->u);
@@ -24,7 +26,8 @@ static ub_value_constraint unpack_value_constraint(ub_unpacker *u) {
   return (ub_value_constraint){text, ub_unpack_bindings(u)};
 }
 
-static void unpack_wildcard(ub_unpacker *u, ub_wildcard *wildcard) {
+static void unpack_wildcard(ub_xml_unpacker *x, ub_wildcard *wildcard) {
+  ub_unpacker *u = x->u;
   wildcard->excludes = ub_unpack_word(u);
   wildcard->dropped = ub_unpack_word(u);
   wildcard->process = ub_unpack_below(u, UB_PROCESS_KINDS);
@@ -32,13 +35,18 @@ static void unpack_wildcard(ub_unpacker *u, ub_wildcard *wildcard) {
   wildcard->namespaces = ub_new(u->heap, uint32_t, wildcard->count);
   for (uint32_t i = 0; i < wildcard->count; i++) wildcard->namespaces[i] = ub_unpack_string(u);
   ub_sort_indexes(wildcard->namespaces, wildcard->count);
+  wildcard->name_count = ub_unpack_count(u);
+  if (!wildcard->name_count) return;
+  wildcard->names = ub_new(u->heap, ub_name, wildcard->name_count);
+  for (uint32_t i = 0; i < wildcard->name_count; i++) wildcard->names[i] = unpack_declared_name(x);
+  qsort(wildcard->names, wildcard->name_count, sizeof(ub_name), ub_compare_names);
 }
 
 static void check_default(ub_unpacker *u, uint32_t flags, const ub_type *type, ub_value_constraint constraint) {
-  if (!(flags & UB_HAS_DEFAULT) || (type->role != UB_ID && ub_convert_constraint(&u->converter, type, &constraint)))
-    return;
+  bool is_forbidden = type->role == UB_ID && !(u->tables->dialect & UB_XSD_1_1);
+  if (!(flags & UB_HAS_DEFAULT) || (!is_forbidden && ub_convert_constraint(&u->converter, type, &constraint))) return;
   const char *kind = flags & UB_FIXED ? "fixed" : "default";
-  if (type->role == UB_ID) {
+  if (is_forbidden) {
     ub_buffer_format(u->heap, &u->problem_text, "an ID cannot have a %s value", kind);
   } else {
     ub_buffer_format(u->heap, &u->problem_text, "the %s value ", kind);
@@ -204,7 +212,7 @@ void ub_unpack_xml(ub_unpacker *u) {
                        .strict = ub_unpack_word(u),
                        .states.automaton = {.heap = u->heap, .scratch = u->scratch, .budget = &u->budget}};
   allocate(&x);
-  for (uint32_t i = 0; i < x.wildcard_count; i++) unpack_wildcard(u, &x.wildcards[i]);
+  for (uint32_t i = 0; i < x.wildcard_count; i++) unpack_wildcard(&x, &x.wildcards[i]);
   ub_unpack_constraints(&x);
   for (uint32_t i = 0; i < x.attribute_count; i++) unpack_attribute(&x, i);
   for (uint32_t i = 0; i < x.element_count; i++) unpack_element(&x, i);

@@ -2,6 +2,7 @@
 --
 -- A small schema can ask for much, since a group, a base type or a count stands for all that it holds. So whatever
 -- expands or copies something charges for that first. Work in step with the input is free.
+local core = require "ubnf.core"
 local problems = require "ubnf.base.problems"
 
 local compilation = {}
@@ -27,6 +28,9 @@ local LONGEST_QUOTE = 1000
 ---@field budget number what is left
 ---@field work string what is being done, as a message says it
 ---@field at ubnf.Site? what it is being done to
+---@field xsd_1_1 boolean? the rules are those of XSD 1.1
+---@field lenient boolean? faults whose meaning is plain are forgiven
+---@field forgiven ubnf.ProblemLog those faults
 local Context = setmetatable({}, { __index = problems.Log })
 Context.__index = Context
 
@@ -83,6 +87,15 @@ function Context:add(at, format, ...)
   problems.Log.add(self, at, format, table.unpack(values, 1, values.n))
 end
 
+---Adds a fault whose meaning is plain: a warning if the compilation is lenient, and otherwise a problem.
+---@param at ubnf.Site?
+---@param format string
+function Context:forgive(at, format, ...)
+  if not self.lenient then return self:add(at, format .. core.enums.lenient_hint, ...) end
+  self:charge("definition", 1, at)
+  if #self.forgiven <= self.limits.problems then Context.add(self.forgiven, at, format, ...) end
+end
+
 ---Runs `job` in a new context, until it returns, has too many problems or has used up the budget.
 ---@generic Result
 ---@param limits ubnf.Limits
@@ -92,6 +105,7 @@ end
 function compilation.run(limits, at, job)
   local context = problems.log()
   context.limits, context.budget = limits, 2.0 * limits.automaton_size + SPARE_BUDGET
+  context.forgiven = problems.log()
   setmetatable(context, Context):begin("compiling", at)
   local finished, result = pcall(job, context)
   if not finished and type(result) == "string" and result:find("stack overflow", 1, true) then

@@ -38,6 +38,8 @@ function shared.add_load_options(command)
   command:option("--with", "Another schema to load together with the first."):argname "SCHEMA":count "*"
   command:option("--catalog", "An OASIS XML catalog that maps imports to local files."):argname "FILE"
   command:option("--root", "An element that may be the root; by default, any global one."):argname "NAME":count "*"
+  command:option("--xsd", "The version of XSD; by default, the one that the schema needs."):choices { "1.0", "1.1" }
+  command:flag("--lenient", "Load a schema that breaks a rule, if its meaning is plain.")
   command:option("--limit", "Set a limit, as in keys=5000000."):argname "NAME=N":convert(read_limit):count "*"
   command:option("--report", "The form of problems on standard error.", "text"):choices { "text", "json" }
 end
@@ -67,6 +69,7 @@ end
 
 local function load(grammar, args)
   local options = { catalog = args.catalog, roots = args.root[1] and args.root, limits = shared.limits(args) }
+  options.xsd, options.lenient = args.xsd, args.lenient
   if grammar == "xml" and not args.with[1] and not options.roots then return ubnf.xml end
   if grammar ~= "-" then return ubnf.load({ grammar, table.unpack(args.with) }, options) end
   if args.with[1] then return nil, problems.one("io", { file = STDIN }, "--with needs a schema that is a file") end

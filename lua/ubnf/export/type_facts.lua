@@ -21,6 +21,7 @@ function type_facts.build(model, context)
   local list = {}
   for _, content in ipairs(model.contents) do list[#list + 1] = content.value end
   for _, attribute in ipairs(model.attributes) do list[#list + 1] = attribute.type end
+  context.lenient, context.xsd_1_1 = model.context.lenient, model.context.xsd_1_1
   return type_table.build(list, context, model.namespaces) or context:stop(table.remove(context))
 end
 

@@ -74,12 +74,13 @@ function PACK.text(grammar, context)
   type_table.build(used, context)
 end
 
-local function warnings_of(unused, conflicts, pack, most)
+local function warnings_of(unused, conflicts, pack, context)
+  local most, forgiven = context.limits.problems, context.forgiven
   local warnings = {}
-  for i = 1, #unused + #conflicts do
-    local rule = unused[i]
-    warnings[i] = rule and problems.new("grammar", rule.at, "the rule <%s> is never used", rule.name)
-      or located(conflicts[i - #unused], pack)
+  for i = 1, #forgiven + #unused + #conflicts do
+    local rule = unused[i - #forgiven]
+    warnings[i] = forgiven[i] or rule and problems.new("grammar", rule.at, "the rule <%s> is never used", rule.name)
+      or located(conflicts[i - #forgiven - #unused], pack)
     if i > most then
       warnings[i] = problems.new("limit", warnings[i],
         "there are more than %d warnings, and the rest are not shown (limits.problems)", most)
@@ -93,7 +94,7 @@ local function check_values(checks, built, context)
   for _, check in ipairs(checks) do
     local first = built:read(check.type, check[1].value, check[1].bindings)
     local second = built:read(check.type, check[2].value, check[2].bindings)
-    if not (first and second and first.key == second.key) then context:add(check.at, "%s", check.message) end
+    if not (first and second and first.key == second.key) then context:forgive(check.at, "%s", check.message) end
   end
 end
 
@@ -109,7 +110,7 @@ function compile.grammar(grammar, context)
   if not tables then return nil end
   if grammar.value_checks then check_values(grammar.value_checks, type_table.of(tables, pack), context) end
   return { tables = tables, packed = packed, grammar = grammar, limits = context.limits,
-    warnings = warnings_of(unused, conflicts, pack, context.limits.problems) }
+    warnings = warnings_of(unused, conflicts, pack, context) }
 end
 
 -- Reads UBNF, and runs a job on its tree in the same context.

@@ -129,7 +129,7 @@ local function put_node(self, words, node, depth)
     words:put(node.min & 0xFFFFFFFF, node.min >> 32, max & 0xFFFFFFFF, max >> 32)
     return put_node(self, words, node.item, depth + 1)
   else
-    words:put(KINDS[kind], #node)
+    words:put(KINDS[node.interleaves and "interleave" or kind], #node)
     for i = 1, #node do
       if not put_node(self, words, node[i], depth + 1) then return false end
     end
@@ -175,7 +175,11 @@ end
 ---@param rest ubnf.Words[] what only that kind of grammar has
 ---@return string
 function Packer:finish(input, rest)
-  local parts = { ("<I4I4"):pack(INPUTS[input], #self.strings), table.concat(self.strings),
+  local dialect = 0
+  for name, flag in pairs(core.enums.dialects) do
+    if self.context[name] then dialect = dialect | flag end
+  end
+  local parts = { ("<I4I4I4"):pack(INPUTS[input], dialect, #self.strings), table.concat(self.strings),
     ("<I4"):pack(#self.sets), table.concat(self.sets) }
   parts[#parts + 1] = ("<I4"):pack(self.binding_count)
   add_bytes(parts, self.binding_words)

@@ -21,7 +21,8 @@ local LONGEST_SHOWN_VALUE = 200
 local Checker = {}
 Checker.__index = Checker
 
-function Checker:report(node, format, ...) self.context:add(node, format, ...) end
+-- Most of these rules only relate one definition to another, and each still says plainly what it allows.
+function Checker:report(node, format, ...) self.context:forgive(node, format, ...) end
 
 -- The problem is a format for the text of `b`.
 function Checker:same_value(simple, a, b, message)
@@ -70,7 +71,7 @@ end
 function Checker:declared_type(declaration)
   local simple = declaration.type
   if declaration.kind == "attribute" and simple.kind ~= "simpleType" then
-    self:report(declaration.node, "an attribute needs a simple type, but %s is complex", simple.name)
+    self.context:add(declaration.node, "an attribute needs a simple type, but %s is complex", simple.name)
   elseif simple.primitive == "NOTATION" and not simple.enumerated then
     self:report(declaration.node, "NOTATION can be used only through a type that enumerates notations")
   end
@@ -175,7 +176,7 @@ end
 function Checker:model(particle, is_whole, seen)
   local term = derive.term_of(particle)
   if term.kind == "all" and (not is_whole or particle.max ~= 1) then
-    self:report(particle.node, "an all group must be the whole of its content model, and come at most once")
+    self.context:add(particle.node, "an all group must be the whole of its content model, and come at most once")
   end
   if seen[term] then return end
   seen[term] = true

@@ -377,6 +377,9 @@ function convert.grammar(schema, loaded, value_checks, roots, context)
   end
   local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, value_checks = {}, at = at,
     directives = { { name = "Input", values = { word("XML", at) }, at = at } } }
+  if context.lenient then
+    table.insert(grammar.directives, { name = "Lenient", values = { word("true", at) }, at = at })
+  end
   for i, value_check in ipairs(value_checks) do grammar.value_checks[i] = self:value_check(value_check) end
   for _, prefix in ipairs(self.naming.declared) do
     table.insert(grammar.directives, { name = "Namespace " .. prefix,

@@ -81,7 +81,7 @@ local DERIVE = {}
 
 local function check_final(component, base, method, context)
   if base.final[method] then
-    context:add(component.node, "%s is final, and allows no %s", derive.name_of(base), method)
+    context:forgive(component.node, "%s is final, and allows no %s", derive.name_of(base), method)
   end
 end
 
@@ -120,7 +120,7 @@ local function combined_wildcard(combine, a, b, owner, context)
   context:charge("node", #a.namespaces + #b.namespaces)
   local set = combine(a, b)
   if not is_expressible(set) then
-    context:add(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
+    context:forgive(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
   end
   return set
 end

@@ -36,6 +36,8 @@ end
 
 local function add_missing_files(compiled, loaded)
   compiled.about_files = {}
+  -- A schema's only other warnings are for what lenient forgave, and the command shows those whenever it loads it.
+  for _, warning in ipairs(compiled.warnings) do compiled.about_files[warning] = true end
   for _, missing in ipairs(loaded.missing) do
     if missing.located then table.insert(compiled.warnings, missing.problem) end
     compiled.about_files[missing.problem] = true
@@ -49,6 +51,7 @@ end
 function xsd.compile(sources, options, limits)
   local roots = roots_of(options)
   return compilation.run(limits, sources[1], function(context)
+    context.lenient = options.lenient
     context:begin "reading the schema's files"
     local loaded = documents.load(sources, options, context)
     local grammar = not context:has_problems() and to_grammar(loaded, roots, context)

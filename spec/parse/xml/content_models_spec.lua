@@ -31,7 +31,9 @@ local function ends(model, word, starts)
   local reached = 0
   if starts == 0 then return 0 end
   if model.kind == "name" then
-    for i, name in ipairs(word) do reached = reached | (name == model.name and (starts >> i - 1 & 1) << i or 0) end
+    for i, name in ipairs(word) do
+      if name == model.name or model.is_wild then reached = reached | (starts >> i - 1 & 1) << i end
+    end
   elseif model.kind == "sequence" then
     for _, item in ipairs(model) do starts = ends(item, word, starts) end
     reached = starts
@@ -66,6 +68,62 @@ local function add_sample(word, model, random)
   end
   return word
 end
+
+-- The model as XSD. Any-order groups become choices, and some names become wildcards.
+local function as_particle(model, random, counts)
+  counts = counts or ""
+  if model.kind == "name" then
+    model.is_wild = random(5) == 1
+    if model.is_wild then return ('<xs:any processContents="skip" %s/>'):format(counts) end
+    return ('<xs:element name="%s" type="xs:int" %s/>'):format(model.name, counts)
+  end
+  if model.kind == "repeat" then
+    local own = ('minOccurs="%d" maxOccurs="%s"'):format(model.min, model.max == math.huge and "unbounded" or model.max)
+    return ("<xs:sequence %s>%s</xs:sequence>"):format(counts, as_particle(model[1], random, own))
+  end
+  if model.kind == "all" then model.kind = "choice" end
+  local parts = {}
+  for i, item in ipairs(model) do parts[i] = as_particle(item, random) end
+  return ("<xs:%s %s>%s</xs:%s>"):format(model.kind, counts, table.concat(parts), model.kind)
+end
+
+local function count_values(record)
+  local count = 0
+  for _, value in pairs(record) do count = count + (type(value) == "table" and #value or 1) end
+  return count
+end
+
+local function has_impossible_part(model)
+  for _, item in ipairs(model) do
+    if has_impossible_part(item) then return true end
+  end
+  return model.max == 0
+end
+
+describe("an ambiguous content model, under lenient,", function()
+  it("accepts just what the reference matcher does, and loses no element", function()
+    local random, verdicts, ambiguous = support.random(20261221), { [true] = 0, [false] = 0 }, 0
+    for _ = 1, 600 do
+      local model = random_model(random, random(2, 4))
+      local particle = as_particle(model, random)
+      -- XSD drops a particle that may not occur, even from a choice, where the matcher would take it as empty.
+      local parser = not has_impossible_part(model) and support.compile(support.record(particle), { lenient = true })
+      if parser and parser.warnings[1] then ambiguous = ambiguous + 1 end
+      for _ = 1, parser and 20 or 0 do
+        local word = add_sample({}, model, random)
+        if #word < 60 then
+          local wanted = ends(model, word, 1) >> #word & 1 == 1
+          local data, problems = parser:decode("<r>" .. table.concat(word):gsub(".", "<%0>1</%0>") .. "</r>")
+          if (data ~= nil) ~= wanted or data and count_values(data.r) ~= #word then
+            error(("%s on %s: %s"):format(particle, table.concat(word), problems or "wrong data or verdict"))
+          end
+          verdicts[wanted] = verdicts[wanted] + 1
+        end
+      end
+    end
+    assert.is_true(ambiguous > 200 and verdicts[true] > 2000 and verdicts[false] > 1000)
+  end)
+end)
 
 describe("a random content model", function()
   it("accepts just what the reference matcher does", function()

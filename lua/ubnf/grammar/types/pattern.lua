@@ -80,6 +80,7 @@ end
 ---@field context ubnf.Context
 ---@field leaves table<ubnf.Charset|integer, ubnf.Expression> by set, or by the code of one character
 ---@field classes table<string, ubnf.Charset> by their text
+---@field forgives boolean? the grammar is of a kind that can be lenient
 
 ---@param context ubnf.Context
 ---@return ubnf.PatternStore
@@ -135,6 +136,17 @@ function Reader:escaped_set()
   return letter == "P" and complement_of(set) or set
 end
 
+-- The code of one character, or nil. Other pattern languages let a backslash protect any punctuation.
+function Reader:single(lexeme)
+  local code = self:match(lexeme)
+  local punctuation = not code and self.store.forgives and self.text:match("^\\([ -/:-@[-`{-~])", self.at)
+  if not punctuation then return code end
+  self.store.context:forgive(self.site, "the pattern %s is not valid: \\%s is not an escape of XSD patterns", self.text,
+    punctuation)
+  self.at = self.at + 2
+  return punctuation:byte()
+end
+
 function Reader:unexpected()
   local next_up = self.text:match("^\\?" .. utf8.charpattern, self.at)
   if not next_up then self:fail "the pattern ends too early" end
@@ -148,11 +160,11 @@ function Reader:class_item(is_first)
   if set then return set end
   local is_hyphen = self:sees "-"
   if is_hyphen and not (is_first or self:sees "-]" or self:sees "--[") then self:unexpected() end
-  local first = self:match(SINGLE_IN_CLASS) or self:unexpected()
+  local first = self:single(SINGLE_IN_CLASS) or self:unexpected()
   if is_hyphen or self:sees "-]" or self:sees "-[" or self:sees "--[" or not self:take "-" then
     return self:leaf(first).set
   end
-  local last = not self:sees "-" and self:match(SINGLE_IN_CLASS) or self:unexpected()
+  local last = not self:sees "-" and self:single(SINGLE_IN_CLASS) or self:unexpected()
   if last < first then self:fail "the range runs backwards" end
   return { first, last }
 end
@@ -185,7 +197,7 @@ function Reader:atom()
     return group
   end
   return self:leaf(self:take "[" and self:class() or self:take "." and NOT_LINE_END or self:escaped_set()
-    or self:match(SINGLE) or self:unexpected())
+    or self:single(SINGLE) or self:unexpected())
 end
 
 function Reader:piece()
@@ -217,7 +229,7 @@ end
 ---@return ubnf.Expression?, string? message
 function pattern.read(text, store, at)
   local function charge(items) store.context:charge("item", items, at) end
-  local reader = setmetatable({ text = text, at = 1, depth = 0, store = store, charge = charge }, Reader)
+  local reader = setmetatable({ text = text, at = 1, depth = 0, store = store, charge = charge, site = at }, Reader)
   charge(#text)
   local good, result = pcall(function()
     local expression = reader:choice()

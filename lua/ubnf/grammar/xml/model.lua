@@ -264,9 +264,14 @@ function Model:read_directive(directive)
   elseif directive.name == "Start Rule" then
     self.start = only_value(directive, "rule") or self.context:add(directive.at,
       "the start rule is one rule, such as <Document>")
+  elseif directive.name == "Lenient" then
+    local value = (only_value(directive, "word") or NONE).name
+    if value ~= "true" and value ~= "false" then self.context:add(directive.at, "(Lenient) is true or false") end
+    self.context.lenient = value == "true"
   elseif directive.name ~= "Input" then
     self.context:add(directive.at,
-      "an XML grammar has no directive (%s); it has (Input), (Start Rule) and (Namespace prefix)", directive.name)
+      "an XML grammar has no directive (%s); it has (Input), (Start Rule), (Namespace prefix) and (Lenient)",
+      directive.name)
   end
 end
 
@@ -309,6 +314,7 @@ function xml_model.build(grammar, context)
     shared_contents = {},
   }, Model)
   model.patterns = pattern.store(model.context)
+  model.patterns.forgives = true
   for _, directive in ipairs(grammar.directives) do model:read_directive(directive) end
   for _, list in ipairs { grammar.sets, grammar.terminals } do
     if list[1] then

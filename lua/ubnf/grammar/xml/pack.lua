@@ -32,6 +32,7 @@ function Writer:wildcard(set)
     self.numbers[set], self.wildcard_count = self.wildcard_count, self.wildcard_count + 1
     self.wildcards:put(bit(set.excludes), bit(set.dropped), PROCESSES[set.process], #set.namespaces)
     for _, namespace in ipairs(set.namespaces) do self.wildcards:put(self.packer:string(namespace)) end
+    self.wildcards:put(0)
   end
   return self.numbers[set]
 end
@@ -78,6 +79,7 @@ function Writer:children(content)
       words:put(pack:site(leaf.at), flags, #self.model.elements + self:wildcard(leaf.wildcard))
     end
   end
+  words:put(0)
   pack:expression(words, expression, content.at)
 end
 
