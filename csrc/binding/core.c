@@ -2,6 +2,7 @@
 #include "binding/binding.h"
 
 #include "binding/array/tree.h"
+#include "binding/decimal.h"
 #include "binding/machines/machines.h"
 
 #define SCRATCH_TYPE "ubnf.scratch"
@@ -102,6 +103,7 @@ int luaopen_ubnf_core(lua_State *L) {
   luaL_newlib(L, FUNCTIONS);
   ub_lua_define(L, SCRATCH_TYPE, SCRATCH, NULL);
   ub_lua_open_enums(L);
+  ub_lua_open_decimal(L);
   ub_lua_open_tables(L);
   ub_lua_open_array(L);
   ub_lua_open_machines(L);

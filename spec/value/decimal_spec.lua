@@ -1,5 +1,3 @@
-local decimal = require "ubnf.base.decimal"
-local scaled = require "ubnf.base.scaled"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
@@ -29,6 +27,19 @@ describe("ubnf.decimal", function()
       tostring(D "1150":round(-2)) })
   end)
 
+  it("formats with exactly so many places", function()
+    assert.same({ "7.00", "-0.13", "0.00", "10", "0.500" },
+      { D "7":format(2), D "-0.125":format(2), D "-0.001":format(2), D "9.5":format(0), D ".5":format(3) })
+    assert.equal("1" .. ("0"):rep(30) .. ".0", D(("9"):rep(30) .. ".96"):format(1))
+    for _, places in ipairs { -1, 1.5, "2", 1 << 40 } do assert.has_error(function() D "1":format(places) end) end
+  end)
+
+  it("passes the ends of the integers", function()
+    assert.equal("9223372036854775808", tostring(-D(math.mininteger)))
+    assert.equal("9223372036854775808", tostring(D(math.mininteger) // -1))
+    assert.equal("-9223372036854775809", tostring(D(math.mininteger) - 1))
+  end)
+
   it("gives a problem for text that is no number", function()
     support.contains(support.problem(D "1,5").message, "1,5")
   end)
@@ -52,33 +63,40 @@ describe("the short cuts of decimals", function()
     end
   end
 
-  for name, long in pairs(decimal.LONG) do
-    it(name .. " as the general form does", function()
-      local taken = 0
-      each_pair(18, function(a, b)
-        local units, scale = scaled[name](a.units, a.scale, b.units, b.scale)
-        taken = taken + (units and 1 or 0)
-        return not units or decimal.scaled(units, scale) == long(a, b)
-      end)
-      assert.is_true(taken > 1000)
+  -- Operands that are this much longer never fit the processor's integers.
+  local LARGE = D "1e40"
+
+  it("add, subtract, multiply and take remainders as long numbers do", function()
+    each_pair(19, function(a, b)
+      local x, y = a * LARGE, b * LARGE
+      return (a + b) * LARGE == x + y and (a - b) * LARGE == x - y and a * b * LARGE == x * b
+        and a % b * LARGE == x % y and a / b == x / y
     end)
-  end
+  end)
+
+  it("divide to within half of the 34th digit", function()
+    each_pair(50, function(a, b)
+      local quotient = a / b
+      local miss, bound = quotient * b - a, a * D "5.1e-34"
+      local digits = tostring(quotient):gsub("[-.]", ""):match "^0*(.-)0*$"
+      return miss * miss <= bound * bound and #digits <= 34
+    end)
+  end)
 
   it("compare as a subtraction does", function()
     each_pair(30, function(a, b)
       b = ({ b, a, a + b * D "1e-30" })[random(3)]
-      local difference = tostring(decimal.LONG.subtract(a, b))
+      local difference = tostring(a - b)
       return (a < b) == (difference:sub(1, 1) == "-") and (a <= b and b <= a) == (difference == "0")
     end)
   end)
 
-  it("round and floor as a division does", function()
+  it("round as a division does", function()
     each_pair(30, function(a)
       local places = random(-3, 22)
       local unit, size = D("1e" .. -places), a < 0 and -a or a
       local nearest = (size + unit * D "0.5") // unit * unit
-      return a:round(places) == (a < 0 and 0 - nearest or nearest) and decimal.floor(a) == a // 1
-        and (type(a.units) == "string" or D(scaled.floor(a.units, a.scale)) == a // 1)
+      return a:round(places) == (a < 0 and 0 - nearest or nearest)
     end)
   end)
 
@@ -90,12 +108,10 @@ describe("the short cuts of decimals", function()
     end)
   end)
 
-  it("convert and round floats as their digits do", function()
-    each_pair(18, function(a)
-      local float, places = tonumber(a.units .. "e-" .. a.scale), random(0, 6)
-      local rounded = scaled.round_float(float, places)
+  it("convert to floats as their digits do", function()
+    each_pair(25, function(a)
+      local float = tonumber(a.units .. "e-" .. a.scale)
       return a:tonumber() == float and D(float):tonumber() == float
-        and (not rounded or rounded == D(float):round(places):tonumber())
     end)
   end)
 end)

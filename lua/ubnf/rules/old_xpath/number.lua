@@ -8,7 +8,8 @@ local tree = require "ubnf.rules.old_xpath.tree"
 local number = {}
 
 local math_type, is_decimal, from = math.type, decimal.is, decimal.from
-local read_scaled, decimal_of = core.read_scaled, decimal.scaled
+local read_scaled, exact = core.read_scaled, core.exact
+local function decimal_of(units, scale) return exact.from(units .. "e-" .. scale) end
 
 local MOST_DIGITS = 2000
 local SMALL = 1 << 31 -- sums and products of integers below this cannot overflow
@@ -170,7 +171,7 @@ local function remainder_steps(first, second)
 end
 
 local function operation(name, on_floats, on_integers, short_steps, long_steps)
-  local on_short, on_long = scaled[name], decimal.LONG[name]
+  local on_short, on_long = scaled[name], exact[name]
   ---@type fun(run: ubnf.Run, a: ubnf.Number, b: ubnf.Number): ubnf.Number
   return function(run, a, b)
     local first, second = math_type(a), math_type(b)
@@ -256,7 +257,7 @@ function number.compare(run, a, b)
     end
     a, b = as_decimal(run, a), as_decimal(run, b)
     run:charge(LONG_COMPARISON_STEPS + (length_of(a) + length_of(b)) // COMPARED_DIGITS_A_STEP)
-    return decimal.compare(a, b)
+    return exact.compare(a, b)
   end
   return a < b and -1 or a > b and 1 or a == b and 0 or number.NAN
 end
@@ -277,7 +278,7 @@ number.HOLDS = {
 function number.floor(run, value)
   if type(value) == "number" then return value // 1 end
   local units, scale = short(value)
-  return units and scaled.floor(units, scale) or narrowed(decimal.floor(copied(run, value)))
+  return units and scaled.floor(units, scale) or narrowed(copied(run, value) // 1)
 end
 
 ---@param run ubnf.Run
