@@ -8,7 +8,8 @@ local C_LAYERS = {
   "write", "parse", "parse/xml", "parse/text", "parse/dsl", "binding",
 }
 local LUA_LAYERS = {
-  "core", "version", "base", "grammar/syntax", "grammar/types", "grammar/packer", "grammar/xml", "grammar/text",
+  "core", "version", "base", "grammar/syntax", "grammar/types", "grammar/packer", "grammar/order",
+  "grammar/xml", "grammar/text",
   "grammar", "xsd/files", "xsd", "xpath", "export", "array", "saved", "parser", "load", "rules", "init", "cli",
 }
 local MOST_MODULES = 16

@@ -50,7 +50,8 @@ typedef struct {
   ub_symbols names;
   ub_symbols slots; // each the bytes of an ub_slot
   ub_lines lines;
-  bool exact; // decimals are never given as floats
+  bool exact;    // decimals are never given as floats
+  bool lossless; // its data keeps the order of entries
 } ub_array;
 
 static inline uint32_t ub_cell_head(uint32_t slot, ub_cell_kind kind) { return slot << UB_KIND_BITS | kind; }

@@ -56,33 +56,90 @@ static bool is_indentation(const ub_shape *shape, const ub_cell *record) {
   return has_children;
 }
 
+static bool has_children(const ub_shape *shape, const ub_cell *record) {
+  ub_each_entry (entry, record)
+    if (!(ub_array_slot_of(shape->array, entry)->flags & (UB_SLOT_TEXT | UB_SLOT_ATTRIBUTE))) return true;
+  return false;
+}
+
+// Whether a record's text and children go in #content.
+static bool lists_content(const ub_shape *shape, const ub_cell *record, uint32_t flags) {
+  if (flags & UB_SLOT_MIXED) return true;
+  if (!shape->array->lossless) return false;
+  return flags & UB_SLOT_ORDERED || (flags & UB_SLOT_UNDECLARED && has_children(shape, record));
+}
+
+static const ub_slot *slot_of_group(const ub_shape *shape, uint32_t group) {
+  return ub_array_slot_of(shape->array, cell_at(shape, shape->groups.items[group].first));
+}
+
+// Whether a group is of the record being opened, whose groups start at `first`, and has that key.
+static bool is_open_group(const ub_shape *shape, uint32_t group, uint32_t first, uint32_t key) {
+  return group >= first && group < shape->groups.count && shape->groups.items[group].key == key;
+}
+
+// Elements that have their local name as their id, and differ only by namespace.
+static bool are_namesakes(const ub_slot *a, const ub_slot *b) {
+  return a->name.ns != b->name.ns && a->id == a->name.local && b->id == b->name.local &&
+         !((a->flags | b->flags) & UB_SLOT_PUSHED);
+}
+
+// Where the number of a namesake's group is kept. That is UB_NONE if it has no group yet.
+static uint32_t *find_namesake(ub_shape *shape, const ub_slot *slot, uint32_t first) {
+  uint32_t number = ub_symbols_add(shape->heap, &shape->namesakes, ub_bytes_of(&slot->name, 1));
+  if (number == shape->group_of_namesake.count) ub_vec_push(shape->heap, &shape->group_of_namesake, UB_NONE);
+  uint32_t *known = &shape->group_of_namesake.items[number];
+  if (!is_open_group(shape, *known, first, slot->id) || slot_of_group(shape, *known)->name.ns != slot->name.ns)
+    *known = UB_NONE;
+  return known;
+}
+
+// Among namesakes, only the one in its parent's namespace has the plain key.
+static uint32_t key_uri_of(const ub_slot *slot, const ub_slot *parent) {
+  return slot->name.ns == parent->name.ns ? UB_NONE : slot->name.ns;
+}
+
+static void add_to_group(ub_shape *shape, const ub_slot *parent, uint32_t first, const ub_slot *slot, uint32_t cell) {
+  uint32_t *known = &shape->group_of_key.items[slot->id];
+  uint32_t key_uri = UB_NONE;
+  bool has_group = is_open_group(shape, *known, first, slot->id);
+  if (has_group && UB_UNLIKELY(are_namesakes(slot_of_group(shape, *known), slot))) {
+    shape->groups.items[*known].key_uri = key_uri_of(slot_of_group(shape, *known), parent);
+    key_uri = key_uri_of(slot, parent);
+    known = find_namesake(shape, slot, first);
+    has_group = *known != UB_NONE;
+  }
+  if (has_group) {
+    ub_shape_group *group = &shape->groups.items[*known];
+    join_group(shape, group, cell);
+    if (slot->flags & UB_SLOT_PUSHED && group->use == AS_FIRST) group->use = AS_LIST;
+    return;
+  }
+  *known = (uint32_t)shape->groups.count;
+  uint8_t use = slot->flags & UB_SLOT_REPEATS ? AS_LIST : slot->flags & UB_SLOT_TEXT ? AS_JOINED_TEXT : AS_FIRST;
+  ub_vec_push(shape->heap, &shape->groups, (ub_shape_group){slot->id, 1, cell, cell, UB_NONE, 0, key_uri, use});
+}
+
 static uint32_t open_record(ub_shape *shape, const ub_cell *record) {
-  uint32_t first = (uint32_t)shape->groups.count, own = ub_array_slot_of(shape->array, record)->flags;
-  uint32_t ignored = own & UB_SLOT_UNDECLARED && is_indentation(shape, record) ? UB_SLOT_TEXT : 0, in_content = 0;
+  const ub_slot *own = ub_array_slot_of(shape->array, record);
+  uint32_t first = (uint32_t)shape->groups.count;
+  bool has_content = lists_content(shape, record, own->flags);
+  uint32_t ignored = own->flags & UB_SLOT_UNDECLARED && is_indentation(shape, record) ? UB_SLOT_TEXT : 0;
+  uint32_t in_content = 0;
   open_level(shape, FROM_GROUPS, first, 0);
   ub_each_entry (entry, record) {
     const ub_slot *slot = ub_array_slot_of(shape->array, entry);
     bool is_nil = slot->flags & UB_SLOT_TEXT && ub_cell_kind_of(entry) == UB_CELL_NULL;
-    if (is_nil) own = 0;
-    if (own & UB_SLOT_MIXED && !(slot->flags & UB_SLOT_ATTRIBUTE)) {
+    if (is_nil) has_content = false;
+    if (has_content && !(slot->flags & UB_SLOT_ATTRIBUTE))
       in_content++;
-      continue;
-    }
-    if (slot->flags & ignored) continue;
-    uint32_t *known = &shape->group_of_key.items[slot->id], cell = index_of(shape, entry);
-    if (*known >= first && *known < shape->groups.count && shape->groups.items[*known].key == slot->id) {
-      ub_shape_group *group = &shape->groups.items[*known];
-      join_group(shape, group, cell);
-      if (slot->flags & UB_SLOT_PUSHED && group->use == AS_FIRST) group->use = AS_LIST;
-      continue;
-    }
-    *known = (uint32_t)shape->groups.count;
-    uint8_t use = slot->flags & UB_SLOT_REPEATS ? AS_LIST : slot->flags & UB_SLOT_TEXT ? AS_JOINED_TEXT : AS_FIRST;
-    ub_vec_push(shape->heap, &shape->groups, (ub_shape_group){slot->id, 1, cell, cell, UB_NONE, 0, use});
+    else if (!(slot->flags & ignored))
+      add_to_group(shape, own, first, slot, index_of(shape, entry));
   }
-  if (own & UB_SLOT_MIXED)
-    ub_vec_push(shape->heap, &shape->groups,
-                (ub_shape_group){UB_KEY_CONTENT, in_content, index_of(shape, record), 0, UB_NONE, 0, AS_CONTENT});
+  if (has_content)
+    ub_vec_push(
+        shape->heap, &shape->groups,
+        (ub_shape_group){UB_KEY_CONTENT, in_content, index_of(shape, record), 0, UB_NONE, 0, UB_NONE, AS_CONTENT});
   ub_vec_last(&shape->levels)->end = (uint32_t)shape->groups.count;
   return (uint32_t)shape->groups.count - first;
 }
@@ -112,7 +169,7 @@ static void give_joined_text(ub_shape *shape, ub_shape_event *event, const ub_sh
 }
 
 static void give_group(ub_shape *shape, ub_shape_event *event, ub_shape_group group) {
-  *event = (ub_shape_event){.kind = UB_SHAPE_LIST, .key = group.key, .count = group.count};
+  *event = (ub_shape_event){.kind = UB_SHAPE_LIST, .key = group.key, .key_uri = group.key_uri, .count = group.count};
   if (group.use == AS_CONTENT)
     open_level(shape, FROM_MIXED_CELLS, group.first + 1, after(shape, group.first));
   else if (group.use == AS_LIST && group.links != UB_NONE)
@@ -150,6 +207,7 @@ static bool give_item(ub_shape *shape, ub_shape_event *event, ub_shape_level *le
 
 void ub_shape_next(ub_shape *shape, ub_shape_event *event) {
   event->key = UB_KEY_NONE;
+  event->key_uri = UB_NONE;
   if (shape->start) {
     give_cell(shape, event, shape->start);
     shape->start = NULL;
@@ -164,4 +222,13 @@ void ub_shape_next(ub_shape *shape, ub_shape_event *event) {
   shape->links.count = level->first_link;
   shape->levels.count--;
   event->kind = UB_SHAPE_END;
+}
+
+ub_text ub_shape_key(ub_shape *shape, const ub_shape_event *event) {
+  if (event->key == UB_KEY_CONTENT) return UB_TEXT("#content");
+  ub_text name = ub_array_name(shape->array, event->key);
+  if (event->key_uri == UB_NONE) return name;
+  shape->key.count = 0;
+  ub_buffer_format(shape->heap, &shape->key, "{%t}%t", ub_array_name(shape->array, event->key_uri), name);
+  return ub_buffer_text(&shape->key);
 }

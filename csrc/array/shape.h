@@ -17,7 +17,8 @@ enum { UB_KEY_NONE = UB_NONE, UB_KEY_CONTENT = UB_NONE - 1 }; // the latter stan
 
 typedef struct {
   ub_shape_kind kind;
-  uint32_t key; // the name under which it goes into the open record, if one is open
+  uint32_t key;     // the name under which it goes into the open record, if one is open
+  uint32_t key_uri; // UB_NONE, or the namespace that goes before the key, in braces
   uint32_t count;
   const ub_cell *cell;
   ub_text text;
@@ -36,6 +37,7 @@ typedef struct {
   uint32_t first, last; // cells
   uint32_t links;       // UB_NONE if the cells follow one another; else the first link of a chain of them
   uint32_t last_link;
+  uint32_t key_uri;
   uint8_t use;
 } ub_shape_group;
 
@@ -50,12 +52,16 @@ typedef struct {
   UB_VEC(ub_shape_level) levels;
   UB_VEC(ub_shape_group) groups;
   UB_VEC(ub_shape_link) links;
-  ub_indexes group_of_key; // right only if that group is of the record being opened, and has that key
-  ub_buffer joined;
+  ub_indexes group_of_key;      // right only if that group is of the record being opened, and has that key
+  ub_symbols namesakes;         // a key and a namespace, for each that is not the first of its key in some record
+  ub_indexes group_of_namesake; // likewise right only if that group agrees
+  ub_buffer joined, key;
 } ub_shape;
 
 // `shape` is zero, or has been used before with the same heap.
 void ub_shape_open(ub_shape *shape, ub_heap *heap, const ub_array *array, const ub_cell *start);
 void ub_shape_next(ub_shape *shape, ub_shape_event *event);
+// The text of an event's key. It is valid until the next call.
+ub_text ub_shape_key(ub_shape *shape, const ub_shape_event *event);
 
 #endif

@@ -49,6 +49,7 @@ static int make_options(lua_State *L) {
   made->core.limits = limits;
   made->core.tolerant = flag(L, "tolerant");
   made->core.ignore_namespaces = flag(L, "ignore_namespaces");
+  made->core.lossless = flag(L, "lossless");
   made->core.portable = flag(L, "portable");
   made->core.general_only = flag(L, "general_only");
   made->core.keep_bindings = flag(L, "keep_bindings");
@@ -89,7 +90,8 @@ static holder *open_run(lua_State *L, bool builds, uint64_t size) {
   ub_array *array = NULL;
   if (builds || given->core.item_name.length) {
     array = ub_lua_new_array(L, 1, size < SIZE_MAX ? (size_t)size : SIZE_MAX);
-    array->exact = given->exact;
+    array->exact = given->exact || given->core.lossless;
+    array->lossless = given->core.lossless;
     lua_setiuservalue(L, -2, ARRAY_VALUE);
   }
   ub_host host = ub_lua_enter(L, &held->cache.heap)->host;

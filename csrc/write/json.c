@@ -53,7 +53,7 @@ void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell
   for (ub_shape_open(&shape, output->heap, array, cell); ub_shape_next(&shape, &event), event.kind != UB_SHAPE_DONE;) {
     if (!first && event.kind != UB_SHAPE_END) ub_put(output, ',');
     if (event.key != UB_KEY_NONE) {
-      ub_write_json_string(output, event.key == UB_KEY_CONTENT ? UB_TEXT("#content") : ub_array_name(array, event.key));
+      ub_write_json_string(output, ub_shape_key(&shape, &event));
       ub_put(output, ':');
     }
     first = event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST;

@@ -64,6 +64,7 @@ end
 
 local PARSE_OPTIONS = {
   tolerant = { "a boolean" },
+  lossless = { "a boolean" },
   namespaces = { "ignore" },
   decimal = { "exact" },
   encoding = { "a string" },
@@ -81,6 +82,7 @@ local function settings_for(self, given)
   local settings = {
     limits = limits.merge(given.limits, compiled.limits).packed,
     tolerant = given.tolerant,
+    lossless = given.lossless,
     ignore_namespaces = given.namespaces,
     exact = given.decimal,
     encoding = given.encoding,

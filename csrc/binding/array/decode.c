@@ -40,9 +40,11 @@ enum { KEYS = 2, SHELF = 3 };
 // Left recursion nests data without limit, and Lua's stack has one.
 enum { LEVELS_ON_STACK = 1000 };
 
-static void push_key(lua_State *L, const ub_array *array, uint32_t key) {
-  if (key >= ub_symbols_count(&array->tables->names)) {
-    ub_lua_push_text(L, key == UB_KEY_CONTENT ? UB_TEXT("#content") : ub_array_name(array, key));
+static void push_key(lua_State *L, ub_shape *shape, const ub_shape_event *event) {
+  const ub_array *array = shape->array;
+  uint32_t key = event->key;
+  if (key >= ub_symbols_count(&array->tables->names) || event->key_uri != UB_NONE) {
+    ub_lua_push_text(L, ub_shape_key(shape, event));
   } else if (lua_rawgeti(L, KEYS, (lua_Integer)key + 1) == LUA_TNIL) {
     lua_pop(L, 1);
     ub_lua_push_text(L, ub_array_name(array, key));
@@ -79,7 +81,7 @@ static int build_data(lua_State *L) {
   lua_pushnil(L);
   for (ub_shape_open(&shape, asked->scratch, array, &array->cells.items[asked->cell]);;) {
     ub_shape_next(&shape, &event);
-    if (event.key != UB_KEY_NONE) push_key(L, array, event.key);
+    if (event.key != UB_KEY_NONE) push_key(L, &shape, &event);
     if (event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST) {
       bool is_list = event.kind == UB_SHAPE_LIST;
       if (lengths.count % 8 == 0) luaL_checkstack(L, 32, NULL);

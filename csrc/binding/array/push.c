@@ -73,7 +73,8 @@ static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, u
 
 static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
   const ub_array *from = &source->store->array;
-  uint32_t slot = make_slot(L, array, flags_of(source) & (UB_SLOT_MIXED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE));
+  uint32_t slot =
+      make_slot(L, array, flags_of(source) & (UB_SLOT_MIXED | UB_SLOT_ORDERED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE));
   size_t first = array->cells.count;
   ub_array_copy(array, from, ub_view_cell(source), ub_view_cell(source)->size);
   array->cells.items[first].head = ub_cell_head(slot, UB_CELL_ARRAY);

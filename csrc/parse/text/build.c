@@ -132,6 +132,14 @@ UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell
   cell->head = ub_cell_head(number, ub_cell_kind_of(cell));
 }
 
+// A comment that is kept may come anywhere.
+static void mark_ordered(const ub_lr_parser *x, ub_array *array, const ub_rule *rule, ub_cell *cell) {
+  if (!rule->is_ordered && !(x->tables->keeps_comments && rule->result == UB_GIVES_ARRAY)) return;
+  ub_slot slot = *ub_array_slot_of(array, cell);
+  slot.flags |= UB_SLOT_ORDERED;
+  cell->head = ub_cell_head(ub_array_add_slot(array, slot), UB_CELL_ARRAY);
+}
+
 // Going backwards, each cell moves up by the number of arrays around it, so this needs no second copy.
 void ub_lr_finish(ub_lr_parser *x, ub_array *array) {
   ub_cell *cells = array->cells.items;
@@ -147,6 +155,7 @@ void ub_lr_finish(ub_lr_parser *x, ub_array *array) {
       ub_vec_push(x->heap, &x->open_arrays, (ub_open_array){cell, parent, first});
       parent = ub_cell_kind_of(&cell) == UB_CELL_LIST ? NULL : &x->tables->rules[cell.size >> 32];
       first = read + 1 - ub_lr_span(&cell);
+      if (array->lossless && parent) mark_ordered(x, array, parent, &ub_vec_last(&x->open_arrays)->cell);
     }
     while (read == first) {
       const ub_open_array *open = &x->open_arrays.items[--x->open_arrays.count];
@@ -156,5 +165,6 @@ void ub_lr_finish(ub_lr_parser *x, ub_array *array) {
       first = open->first;
     }
   }
+  if (array->lossless) mark_ordered(x, array, x->tables->rules, cells);
   ub_array_close(array, 0);
 }

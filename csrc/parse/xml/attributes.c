@@ -27,30 +27,46 @@ static void take_use(ub_xml *x, const ub_attribute_use *use, const ub_xml_attrib
   take_declared(x, use->attribute, given, x->building && !(use->flags & UB_USE_DROPPED) ? use->slot : UB_NONE);
 }
 
-static bool is_first_with_local(ub_xml *x, const ub_xml_attribute *attribute) {
+// Whether an attribute only instructs the parser, and makes no entry. Without a declaration xsi:nil is not obeyed, and
+// so is kept like any other.
+static bool is_obeyed(const ub_xml *x, const ub_xml_name *name) {
+  const ub_frame *frame = ub_xml_top(x);
+  if (!frame->content || !ub_xml_is_instruction(x, name)) return false;
+  return frame->element || !frame->content->is_table || !ub_text_is(name->local, "nil");
+}
+
+static bool has_namesake(const ub_xml *x, const ub_xml_attribute *attribute) {
   const ub_xml_attribute *all = x->scanner.attributes.items;
   if (x->scanner.attributes.count > FEW_ATTRIBUTES)
-    return ub_symbols_add_new(x->heap, &x->attribute_ids, attribute->name.local);
+    return ub_symbols_find(&x->shared_locals, attribute->name.local) != UB_NONE;
   for (const ub_xml_attribute *other = all; other < all + x->scanner.attributes.count; other++)
-    if (ub_text_equal(other->name.local, attribute->name.local) &&
-        (other < attribute || (other > attribute && !other->name.prefix.length)))
-      return false;
-  return true;
+    if (other != attribute && ub_text_equal(other->name.local, attribute->name.local) && !is_obeyed(x, &other->name))
+      return true;
+  return false;
+}
+
+static void find_shared_locals(ub_xml *x) {
+  ub_symbols_free(x->heap, &x->attribute_locals);
+  ub_symbols_free(x->heap, &x->shared_locals);
+  for (size_t i = 0; i < x->scanner.attributes.count; i++) {
+    const ub_xml_name *name = &x->scanner.attributes.items[i].name;
+    if (!is_obeyed(x, name) && !ub_symbols_add_new(x->heap, &x->attribute_locals, name->local))
+      ub_symbols_add(x->heap, &x->shared_locals, name->local);
+  }
 }
 
 uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name, uint32_t type,
-                                    bool has_namesake) {
+                                    bool is_shared) {
   bool is_declared = content && ub_name_index_find(&content->attribute_index, UB_NONE, name->local, true) != UB_NONE;
-  return ub_xml_make_slot(x, name, is_declared || has_namesake ? UB_ID_QUALIFIED : UB_ID_LOCAL, type,
-                          UB_SLOT_ATTRIBUTE);
+  return ub_xml_make_slot(x, name, is_declared || is_shared ? UB_ID_QUALIFIED : UB_ID_LOCAL, type, UB_SLOT_ATTRIBUTE);
 }
 
 // Two attributes of one element must not get the same key, so one with a prefix gives way.
 static uint32_t undeclared_slot(ub_xml *x, const ub_xml_attribute *attribute, uint32_t type) {
   const ub_content *content = ub_xml_top(x)->content;
   if (!x->building || (content && content->any_attribute && content->any_attribute->dropped)) return UB_NONE;
-  bool has_namesake = attribute->name.prefix.length && !is_first_with_local(x, attribute);
-  return ub_xml_wild_attribute_slot(x, content, &attribute->name, type, has_namesake);
+  bool is_shared = attribute->name.prefix.length && has_namesake(x, attribute);
+  return ub_xml_wild_attribute_slot(x, content, &attribute->name, type, is_shared);
 }
 
 static void take_undeclared(ub_xml *x, const ub_xml_attribute *attribute) {
@@ -136,7 +152,10 @@ static void take_checked(ub_xml *x, const ub_content *content) {
   ub_vec_zero(x->heap, &x->given, content->attribute_count);
   for (size_t i = 0; i < x->scanner.attributes.count && !x->run->stopped; i++) {
     const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
-    if (ub_xml_is_instruction(x, &attribute->name)) continue;
+    if (ub_xml_is_instruction(x, &attribute->name)) {
+      if (!is_obeyed(x, &attribute->name)) take_undeclared(x, attribute);
+      continue;
+    }
     uint32_t use = ub_name_index_find(&content->attribute_index, attribute->name.ns, attribute->name.local, anywhere);
     if (use != UB_NONE && x->given.items[use] != GIVEN) {
       x->given.items[use] = GIVEN;
@@ -154,15 +173,25 @@ static void take_checked(ub_xml *x, const ub_content *content) {
     if (x->given.items[i] != GIVEN) take_absent(x, &content->attributes[i], x->given.items[i] == MISSPELT);
 }
 
+// In content that is not checked, lossless data still gives the name that xsi:type stands for, and not its prefix.
+static bool take_type_name(ub_xml *x, const ub_xml_attribute *attribute) {
+  if (!x->run->options.lossless || attribute->name.ns != x->tables->xsi || !ub_text_is(attribute->name.local, "type"))
+    return false;
+  ub_text prefix;
+  ub_text local;
+  ub_text uri = UB_TEXT("");
+  if (!ub_split_qname(ub_text_trim(attribute->value), &prefix, &local)) return false;
+  if (!ub_xml_find_uri(x, prefix, &uri) && prefix.length) return false;
+  ub_xml_add_chosen_type(x, uri, local, attribute->offset);
+  return true;
+}
+
 void ub_xml_attributes(ub_xml *x) {
   const ub_content *content = ub_xml_top(x)->content;
   const ub_xml_attribute *all = x->scanner.attributes.items;
   size_t count = x->scanner.attributes.count;
-  if (x->building && count > FEW_ATTRIBUTES) {
-    ub_symbols_free(x->heap, &x->attribute_ids);
-    for (size_t i = 0; i < count; i++)
-      if (!all[i].name.prefix.length) ub_symbols_add(x->heap, &x->attribute_ids, all[i].name.local);
-  }
+  if (x->building && count > FEW_ATTRIBUTES) find_shared_locals(x);
   if (content) take_checked(x, content);
-  for (size_t i = 0; !content && x->building && i < count; i++) take_undeclared(x, &all[i]);
+  for (size_t i = 0; !content && x->building && i < count; i++)
+    if (!take_type_name(x, &all[i])) take_undeclared(x, &all[i]);
 }

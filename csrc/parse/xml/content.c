@@ -1,5 +1,5 @@
 // Text inside an element, and its end.
-#include "parse/xml/xml.h"
+#include "parse/xml/layout.h"
 
 enum { STRAY_TEXT_KEPT = 200 };
 
@@ -57,39 +57,45 @@ static void report_stray_text(ub_xml *x, ub_frame *frame) {
   ub_xml_set_found(x, problem, text);
 }
 
-// Between undeclared elements, a line break with blanks is layout unless words have come before it.
-static bool is_layout(ub_frame *frame, ub_text text) {
+// Whether text makes no entry now. `ends`: the element's end follows it.
+static bool is_layout(ub_xml *x, ub_frame *frame, ub_text text, bool ends) {
   if (frame->content && frame->content->kind != UB_ANY_CONTENT) return false;
-  if (ub_text_trim(text).length) frame->flags |= UB_FRAME_HAS_WORDS;
-  return (frame->flags & (UB_FRAME_HAS_WORDS | UB_FRAME_HAS_CHILD)) == UB_FRAME_HAS_CHILD && ub_text_has(text, '\n');
+  if (!ub_text_trim(text).length)
+    return ub_text_has(text, '\n') &&
+           ub_layout_take(x, frame, &frame->flags, x->run->array->cells.count, x->text_offset, text, ends);
+  frame->flags |= UB_FRAME_HAS_WORDS;
+  if (frame->flags & UB_FRAME_HOLDS_BREAKS) ub_layout_restore(x);
+  return false;
 }
 
-static void flush(ub_xml *x, ub_frame *frame) {
+static void flush(ub_xml *x, ub_frame *frame, bool ends) {
   ub_text text = ub_buffer_text(&x->text);
   if (text.length && holds_no_text(frame))
     report_stray_text(x, frame);
-  else if (text.length && x->building && !is_layout(frame, text))
+  else if (text.length && x->building && !is_layout(x, frame, text, ends))
     ub_array_add_text(x->run->array, x->tables->text_slot, UB_CELL_STRING, x->text_offset, text);
+  if (ends && ub_layout_is_inline(frame->flags)) ub_layout_restore(x);
   x->text.count = x->text_length = 0;
 }
 
 void ub_xml_flush_text(ub_xml *x) {
   ub_frame *frame = ub_xml_top(x);
-  frame->flags |= UB_FRAME_HAS_CHILD;
   if (frame->content && frame->content->kind == UB_SIMPLE && !(frame->flags & UB_FRAME_NIL)) {
     // The text around a misplaced child is kept as the value, and the child's own text must not join it.
     ub_buffer_add(x->heap, &x->interrupted, ub_buffer_text(&x->text));
     x->text.count = 0;
   }
-  flush(x, frame);
+  flush(x, frame, false);
+  frame->flags |= UB_FRAME_HAS_CHILD;
 }
 
 static void end_simple(ub_xml *x, const ub_frame *frame) {
   const ub_content *content = frame->content;
   ub_xml_value value = {
       .type = content->value, .text = ub_buffer_text(&x->text), .slot = UB_NONE, .local = ub_frame_local(frame)};
-  value.offset = content->is_table && value.text.length ? x->text_offset : frame->offset;
-  if (x->building) value.slot = content->is_table ? content->text_slot : frame->slot;
+  bool is_table = frame->cell != UB_NONE || content->is_table;
+  value.offset = is_table && value.text.length ? x->text_offset : frame->offset;
+  if (x->building) value.slot = is_table ? content->text_slot : frame->slot;
   if (frame->element) {
     value.flags = frame->element->flags;
     value.value_constraint = frame->element->value_constraint;
@@ -109,12 +115,13 @@ static void end_simple(ub_xml *x, const ub_frame *frame) {
 
 static void end_nil(ub_xml *x, ub_frame *frame) {
   const ub_content *content = frame->content;
-  flush(x, frame);
+  flush(x, frame, true);
   ub_keys_take_field(x, NULL, content->kind == UB_SIMPLE ? UB_FIELD_NIL : UB_FIELD_COMPLEX, UB_TEXT(""));
   if (!x->building) return;
   ub_array *array = x->run->array;
   bool has_attributes = content->attribute_count || content->any_attribute ||
                         (content->kind == UB_ANY_CONTENT && array->cells.count > frame->cell + 1);
+  has_attributes |= x->run->options.lossless && ub_array_slot(array, frame->slot)->flags & UB_SLOT_CHOSEN;
   if (!has_attributes && frame->cell != UB_NONE) array->cells.count = frame->cell;
   if (!has_attributes) frame->cell = UB_NONE;
   ub_array_add(array, has_attributes ? content->text_slot : frame->slot, UB_CELL_NULL, frame->offset);
@@ -143,7 +150,7 @@ static void end_complex(ub_xml *x, ub_frame *frame, uint64_t offset) {
     apply_mixed_default(x, frame);
   else if (frame->element && frame->element->flags & UB_FIXED) // xsi:type has chosen a type without text
     refuse_unfixed(x, frame);
-  flush(x, frame);
+  flush(x, frame, true);
   if (frame->state && !ub_xml_may_end(x, frame)) ub_xml_recover_end(x, offset);
   ub_keys_take_field(x, NULL, UB_FIELD_COMPLEX, UB_TEXT(""));
 }
@@ -151,7 +158,7 @@ static void end_complex(ub_xml *x, ub_frame *frame, uint64_t offset) {
 void ub_xml_end(ub_xml *x, uint64_t offset) {
   ub_frame *frame = ub_xml_top(x);
   if (!frame->content)
-    flush(x, frame);
+    flush(x, frame, true);
   else if (frame->flags & UB_FRAME_NIL)
     end_nil(x, frame);
   else if (frame->content->kind == UB_SIMPLE)

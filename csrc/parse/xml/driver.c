@@ -19,6 +19,7 @@ static void open_driver(ub_run *run) {
   read_item_name(x, run->options.item_name);
   ub_xml_scanner_open(&x->scanner, &run->intake, &run->options.limits, &run->tables->names,
                       run->options.ignore_namespaces);
+  x->layout.may_be_kept = run->options.lossless || ub_symbols_find(&run->tables->names, UB_TEXT("space")) != UB_NONE;
   run->converter.find_uri = ub_xml_find_uri;
   run->converter.context = x;
   const ub_content *document = x->tables->document;

@@ -194,10 +194,7 @@ uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *
   const ub_content *content = frame->content;
   bool declared_here = frame->child && frame->child->element;
   if (declared_here && !chosen && content) return frame->child->slot;
-  uint32_t flags = !content || content->kind == UB_ANY_CONTENT ? UB_SLOT_UNDECLARED
-                   : content->kind == UB_MIXED                 ? UB_SLOT_MIXED
-                                                               : 0;
-  flags |= chosen ? UB_SLOT_CHOSEN : 0;
+  uint32_t flags = ub_content_slot_flags(content) | (chosen ? UB_SLOT_CHOSEN : 0);
   uint32_t type = content ? content->type_name : ub_array_slot(x->run->array, x->tables->text_slot)->type;
   if (declared_here) {
     ub_slot slot = *ub_array_slot(x->run->array, frame->child->slot);
@@ -223,13 +220,13 @@ static void keep_bindings(ub_xml *x, uint64_t offset) {
 static void open_cell(ub_xml *x, ub_frame *frame, const ub_xml_token *token, bool chosen) {
   ub_array *array = x->run->array;
   frame->slot = ub_xml_element_slot(x, frame - 1, frame, &token->name, chosen);
-  if (frame->content && !frame->content->is_table) return;
+  if (frame->content && !frame->content->is_table && !(chosen && x->run->options.lossless)) return;
   frame->cell = (uint32_t)array->cells.count;
   ub_array_add(array, frame->slot, UB_CELL_ARRAY, token->offset);
   if (x->run->options.keep_bindings && token->binds) keep_bindings(x, token->offset);
   if (chosen)
-    ub_array_add_text(array, x->tables->chosen_type_slot, UB_CELL_STRING, token->offset,
-                      ub_xml_string(x, frame->content->name.local));
+    ub_xml_add_chosen_type(x, ub_xml_string(x, frame->content->name.ns), ub_xml_string(x, frame->content->name.local),
+                           token->offset);
 }
 
 static void open_machine(ub_xml *x, ub_frame *frame) {

@@ -16,6 +16,8 @@ uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, u
   ub_slot slot = {.name = {name->ns, ub_array_add_name(array, name->local)}, .type = type, .flags = flags};
   if (name->ns == UB_NONE) slot.name.ns = ub_array_add_name(array, name->uri);
   slot.id = slot.name.local;
+  if (form == UB_ID_LOCAL && x->run->options.lossless && name->uri.length) form = UB_ID_QUALIFIED;
+  x->layout.may_be_kept |= flags & UB_SLOT_ATTRIBUTE && ub_text_is(name->local, "space");
   if (form != UB_ID_LOCAL || flags & UB_SLOT_ATTRIBUTE) {
     x->scratch.count = 0;
     if (flags & UB_SLOT_ATTRIBUTE) ub_vec_push(x->heap, &x->scratch, '@');
@@ -25,6 +27,13 @@ uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, u
     slot.id = ub_array_add_name(array, ub_buffer_text(&x->scratch));
   }
   return ub_array_add_slot(array, slot);
+}
+
+void ub_xml_add_chosen_type(ub_xml *x, ub_text uri, ub_text local, uint64_t offset) {
+  x->scratch.count = 0;
+  if (x->run->options.lossless && uri.length) ub_buffer_format(x->heap, &x->scratch, "{%t}", uri);
+  ub_buffer_add(x->heap, &x->scratch, local);
+  ub_array_add_text(x->run->array, x->tables->chosen_type_slot, UB_CELL_STRING, offset, ub_buffer_text(&x->scratch));
 }
 
 static ub_position position_of(ub_xml *x, const ub_xml_value *value) {

@@ -19,11 +19,15 @@ enum {
   UB_FRAME_MUTES = 8,   // nothing is built until it ends
   UB_FRAME_ITEM = 16,   // it is the item being built
   UB_FRAME_HAS_CHILD = 32,
-  UB_FRAME_HAS_WORDS = 64,   // it has had text that is not blank
-  UB_FRAME_SPOILED = 128,    // it had children where none may be
-  UB_FRAME_RECOVERING = 256, // `recovery` is set
-  UB_FRAME_UNCOUNTED = 512,  // after a mistake its counts mean nothing
-  UB_FRAME_PLAIN = 1024      // its end leads back to content of the same kind, and has no other effect
+  UB_FRAME_HAS_WORDS = 64,         // it has had text that is not blank
+  UB_FRAME_SPOILED = 128,          // it had children where none may be
+  UB_FRAME_RECOVERING = 256,       // `recovery` is set
+  UB_FRAME_UNCOUNTED = 512,        // after a mistake its counts mean nothing
+  UB_FRAME_PLAIN = 1024,           // its end leads back to content of the same kind, and has no other effect
+  UB_FRAME_HOLDS_BREAKS = 1 << 16, // this and the next three are for parse/xml/layout.h
+  UB_FRAME_INDENTED = 1 << 17,     // it starts or ends with a line break
+  UB_FRAME_SPACE_KNOWN = 1 << 18,  // the next is set if it should be
+  UB_FRAME_PRESERVES = 1 << 19     // xml:space="preserve" is in force
 };
 
 // What is remembered of a misplaced child, so that the same mistake is not reported again.
@@ -59,6 +63,18 @@ typedef struct {
   uint64_t parent_offset, count;
 } ub_sibling_count;
 
+// A line break that is held back: see parse/xml/layout.h.
+typedef struct {
+  uint32_t parent, cell; // it would be in the one, and come before the other
+  uint32_t offset, length;
+} ub_line_break;
+
+typedef struct {
+  UB_VEC(ub_line_break) breaks;
+  ub_buffer text;   // of them all
+  bool may_be_kept; // the run is lossless, or may have met xml:space
+} ub_layout;
+
 typedef struct ub_xml {
   ub_run *run;
   ub_heap *heap;
@@ -76,9 +92,10 @@ typedef struct ub_xml {
   ub_buffer interrupted;             // the text of a simple element before its misplaced children
   ub_position text_position;         // of text where none may be
   ub_buffer scratch;
-  ub_buffer unescaped; // the fast path's last value, if it could not be used as it was written
-  ub_buffer given;     // for each attribute of the content, whether this tag has it
-  ub_symbols attribute_ids;
+  ub_buffer unescaped;                        // the fast path's last value, if it could not be used as it was written
+  ub_buffer given;                            // for each attribute of the content, whether this tag has it
+  ub_symbols attribute_locals, shared_locals; // of a tag with many: their local names, and those that come twice
+  ub_layout layout;
   ub_keys keys;
   bool building, in_item;
   bool has_root;
@@ -164,9 +181,9 @@ void ub_xml_attributes(ub_xml *x);
 bool ub_xml_is_instruction(const ub_xml *x, const ub_xml_name *name);
 // Whether the content takes an attribute of that name without declaring it, and how it is then checked.
 bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const ub_xml_name *name, ub_process *process);
-// The slot of such an attribute; `content` may be NULL. `has_namesake`: another of the tag has first claim to its key.
+// The slot of such an attribute; `content` may be NULL. `is_shared`: another of the tag has its local name.
 uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name, uint32_t type,
-                                    bool has_namesake);
+                                    bool is_shared);
 
 // xml_values.c
 typedef struct {
@@ -186,6 +203,8 @@ void ub_xml_take_value(ub_xml *x, const ub_xml_value *value);
 // The same for a good value that the converter holds, and that has been built already.
 void ub_xml_apply_value(ub_xml *x, const ub_xml_value *value);
 bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri);
+// Adds the entry @xsi:type, for the type of that name.
+void ub_xml_add_chosen_type(ub_xml *x, ub_text uri, ub_text local, uint64_t offset);
 // The id of something undeclared: the first of these that no other entry of its element has.
 typedef enum { UB_ID_LOCAL, UB_ID_QUALIFIED, UB_ID_STARRED } ub_id_form;
 // The slot of something undeclared, or that a wildcard matched.

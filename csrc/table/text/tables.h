@@ -42,6 +42,7 @@ typedef struct {
   uint32_t name, slot;
   uint8_t result, flags;
   bool nullable;
+  bool is_ordered;     // see UB_SLOT_ORDERED
   uint32_t id_child;   // the id of the child that gives the id, or UB_NONE
   uint32_t value;      // a constant, or the id of the child that gives the value
   const ub_type *type; // NULL if nothing is converted

@@ -74,6 +74,7 @@ static void unpack_result(ub_unpacker *u, ub_rule *rule) {
     statics[i].text = ub_unpack_string(u);
   }
   rule->statics = statics;
+  rule->is_ordered = ub_unpack_word(u);
   rule->list_count = ub_unpack_count(u);
   uint32_t *lists = ub_new(u->heap, uint32_t, rule->list_count);
   for (uint32_t i = 0; i < rule->list_count; i++) lists[i] = ub_unpack_string(u);

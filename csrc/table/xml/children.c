@@ -150,6 +150,7 @@ static void report_overlap(ub_xml_unpacker *x, const draft *d, const ub_content 
 
 void ub_unpack_children(ub_xml_unpacker *x, ub_content *content) {
   ub_unpacker *u = x->u;
+  content->is_ordered = ub_unpack_word(u);
   uint32_t count = content->child_count = ub_unpack_count(u);
   draft d = {.leaves = ub_new(u->work, ub_leaf_symbols, count),
              .own_symbols = ub_new(u->work, uint32_t, count),

@@ -117,6 +117,7 @@ struct ub_content {
   uint8_t kind;
   bool is_table;   // its elements decode to a table
   bool is_counted; // its machine has counters
+  bool is_ordered; // see UB_SLOT_ORDERED
   uint32_t ordinal_count;
   const ub_type *value; // of simple content
   uint32_t text_slot;
@@ -151,6 +152,13 @@ typedef struct ub_xml_tables {
   uint32_t xsi;                  // the number of that namespace
   uint32_t text_slot, chosen_type_slot;
 } ub_xml_tables;
+
+// The flags that a content gives to the slots of its elements. It is NULL where nothing is checked.
+static inline uint32_t ub_content_slot_flags(const ub_content *content) {
+  if (!content || content->kind == UB_ANY_CONTENT) return UB_SLOT_UNDECLARED;
+  if (content->kind == UB_MIXED) return UB_SLOT_MIXED;
+  return content->is_ordered ? UB_SLOT_ORDERED : 0;
+}
 
 bool ub_wildcard_admits(const ub_wildcard *wildcard, uint32_t ns);
 // The same for a whole name, whose `local` may be UB_NONE.

@@ -152,7 +152,7 @@ static void unpack_content(ub_xml_unpacker *x, uint32_t index) {
   content->is_simple_type = ub_unpack_word(u);
   ub_slot text = u->tables->slots.items[xml->text_slot];
   text.type = name_of_type(u, content->value);
-  if (content->is_table) content->text_slot = ub_unpack_add_slot(u, text);
+  if (content->is_table || content->name.local) content->text_slot = ub_unpack_add_slot(u, text);
   if (!content->type_name) content->type_name = text.type;
 }
 
@@ -175,7 +175,7 @@ static void finish_child(ub_xml_unpacker *x, ub_child *child) {
   if (!element) return;
   ub_slot *slot = &x->u->tables->slots.items[child->slot];
   slot->type = content->type_name;
-  slot->flags |= content->kind == UB_MIXED ? UB_SLOT_MIXED : content->kind == UB_ANY_CONTENT ? UB_SLOT_UNDECLARED : 0;
+  slot->flags |= ub_content_slot_flags(content);
 }
 
 static uint32_t needed_name(ub_unpacker *u, const char *name) {

@@ -117,6 +117,7 @@ typedef struct ub_tag_cache {
   ub_prediction root;
   ub_prediction spare_prediction; // for the frames that the general code opens
   bool ignore_namespaces;         // the options that the entries depend on
+  bool lossless;
   uint64_t name_length;
 } ub_tag_cache;
 

@@ -11,10 +11,12 @@ void ub_fast_open(ub_xml *x) {
   x->cache = cache;
   cache->stamp++;
   uint64_t name_length = options->limits.most[UB_LIMIT_NAME_LENGTH];
-  if (cache->ignore_namespaces != options->ignore_namespaces || cache->name_length != name_length) {
+  if (cache->ignore_namespaces != options->ignore_namespaces || cache->name_length != name_length ||
+      cache->lossless != options->lossless) {
     ub_cache_empty(cache);
     cache->ignore_namespaces = options->ignore_namespaces;
     cache->name_length = name_length;
+    cache->lossless = options->lossless;
   }
   if (!cache->scopes) cache->scopes = 1;
   x->scanner.namespaces.bindings.items->scope = 1; // the prefix xml alone
@@ -217,6 +219,7 @@ static ub_attribute_kind learn_kind(ub_xml *x, const ub_content *content, ub_tex
   if (is_xmlns(raw)) return UB_ATTRIBUTE_XMLNS;
   if (!read_name(x, raw, false, &name)) return UB_ATTRIBUTE_REFUSED;
   known->local_hash = ub_hash(x->heap->host.seed, name.local);
+  if (x->cache->lossless && name.ns == x->tables->xsi && ub_text_is(name.local, "type")) return UB_ATTRIBUTE_REFUSED;
   if (!content) return UB_ATTRIBUTE_UNDECLARED;
   if (ub_xml_is_instruction(x, &name)) {
     if (ub_text_is(name.local, "type")) return UB_ATTRIBUTE_TYPE;

@@ -6,6 +6,7 @@
 //   same_bytes, is_normalised, count_characters, copy_text      may touch up to 32 bytes more than they need
 // Nothing changes until an element's start tag, or a leaf element as a whole, has proved good.
 #include "parse/xml/fast/learn.h"
+#include "parse/xml/layout.h"
 #include "parse/xml/siblings.h"
 #include "value/binary.h"
 
@@ -121,11 +122,17 @@ FAST bool take_undeclared(cursor *c, ub_tag *tag, bool building) {
   return true;
 }
 
-// Whether text in undeclared content is only layout, just as in the general code.
-FAST bool is_layout(ub_text text, uint32_t *flags) {
-  if (skip_blanks(text.at) < text.at + text.length) *flags |= UB_FRAME_HAS_WORDS;
-  bool is_between_tags = (*flags & (UB_FRAME_HAS_WORDS | UB_FRAME_HAS_CHILD)) == UB_FRAME_HAS_CHILD;
-  return is_between_tags && (text.at[0] == '\n' || ub_text_has(text, '\n'));
+// Takes text in undeclared content, just as the general code does. False if that must put in the line breaks held back.
+FAST bool take_undeclared_text(cursor *c, ub_text text, uint32_t *flags, bool ends) {
+  if (skip_blanks(text.at) < text.at + text.length) {
+    if (*flags & UB_FRAME_HOLDS_BREAKS) return false;
+    *flags |= UB_FRAME_HAS_WORDS;
+  } else if (text.at[0] == '\n' || ub_text_has(text, '\n')) {
+    size_t cell = (size_t)(c->cell - c->array->cells.items);
+    if (ub_layout_take(c->x, c->frame, flags, cell, offset_of(c, c->at), text, ends)) return true;
+  }
+  add_string(c, text, &c->cell, c->x->tables->text_slot, c->at, true);
+  return true;
 }
 
 // Takes the end tag at `at` of a plain, undeclared frame.
@@ -144,9 +151,10 @@ FAST bool take_text_and_tag(cursor *c, bool *is_plain, bool building) {
   const char *at = c->at[0] == '<' && c->at[1] != '!' ? c->at : read_text(c->x, c->at, &text);
   if (!at || (building && c->cell > c->cells_end)) return false;
   bool ends = at[1] == '/';
-  uint32_t flags = ends ? frame->flags : frame->flags | UB_FRAME_HAS_CHILD;
-  if (building && text.length && !(!frame->state && is_layout(text, &flags)))
-    add_string(c, text, &c->cell, c->x->tables->text_slot, c->at, true);
+  uint32_t flags = frame->flags;
+  if (building && text.length && frame->state) add_string(c, text, &c->cell, c->x->tables->text_slot, c->at, true);
+  if (building && text.length && !frame->state && !take_undeclared_text(c, text, &flags, ends)) return false;
+  if (building && ends && UB_UNLIKELY(ub_layout_is_inline(flags))) return false;
   c->at = at;
   if (ends) {
     *is_plain = flags & UB_FRAME_PLAIN && !(flags & ~(uint32_t)UB_CLOSABLE_FLAGS);
@@ -157,7 +165,7 @@ FAST bool take_text_and_tag(cursor *c, bool *is_plain, bool building) {
   *is_plain = tag->route == UB_ROUTE_UNDECLARED && frame <= c->last_parent && frame >= c->first_plain_parent &&
               take_undeclared(c, tag, building);
   if (!*is_plain && !take_start_tag(c, tag, building)) return false;
-  frame->flags = flags;
+  frame->flags |= flags | UB_FRAME_HAS_CHILD;
   return true;
 }
 

@@ -135,7 +135,7 @@ function Writer:result(rule)
     self:slot(static.id, "String")
     words:put(pack:string(static.text))
   end
-  words:put(#rule.lists)
+  words:put(bit(rule.is_ordered), #rule.lists)
   for _, id in ipairs(rule.lists) do words:put(pack:string(id)) end
 end
 
@@ -155,7 +155,7 @@ end
 -- Rule 0: the start rule, and then the end of the input. The core knows its body.
 local function root_of(start)
   return { name = start.name, id = "", gives = "entries", statics = {}, kept = KEEP_CELLS,
-    lists = start.gives == "entries" and start.lists or {},
+    lists = start.gives == "entries" and start.lists or {}, is_ordered = start.gives == "entries" and start.is_ordered,
     leaves = { { rule = start, dropped = start.removed, at = start.at }, { dropped = true, at = start.at } } }
 end
 

@@ -1,5 +1,6 @@
 -- The shape of a text grammar's results: which ids a rule's array can hold, and which of them are decoded as lists.
 local ascii = require "ubnf.base.ascii"
+local order = require "ubnf.grammar.order"
 local problems = require "ubnf.base.problems"
 
 local text_shape = {}
@@ -65,10 +66,29 @@ local function check_reference(model, rule, param, needs_value)
   end
 end
 
----Gives each rule `lists`, the ids that may repeat in its array, and checks the children that parameters name.
+local function keys_of(leaf)
+  local giver = not leaf.dropped and (leaf.rule or leaf.token)
+  if not giver then return NONE end
+  if giver.gives == "entries" then return giver.keys or NONE end
+  return { giver.id_child and order.ANY or giver.id }
+end
+
+-- A rule's keys only grow, until they have no order.
+local function reorder(rule, context)
+  if rule.is_ordered then return false end
+  context:charge("node", rule.total, rule.at)
+  local known = rule.keys or NONE
+  rule.keys = order.keys(rule.body, keys_of)
+  rule.is_ordered = rule.keys[1] == order.ANY
+  return rule.gives == "entries" and (rule.is_ordered or #rule.keys > #known)
+end
+
+---Gives each rule `lists`, the ids that may repeat in its array, and `is_ordered`, whether keys would not tell the
+---order of its entries. Checks the children that parameters name.
 ---@param model ubnf.TextModel
 function text_shape.apply(model)
   model:settle(function(rule) return recount(rule, model.context) end)
+  model:settle(function(rule) return reorder(rule, model.context) end)
   for _, rule in ipairs(model.rules) do
     rule.lists = (rule.gives == "array" or rule == model.start) and ids_of(rule.counts, 2) or NONE
     local has_gaps = false

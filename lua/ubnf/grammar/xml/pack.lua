@@ -70,7 +70,7 @@ end
 function Writer:children(content)
   local words, pack, numbers = self.words, self.packer, self.numbers
   local expression, leaves = xml_shape.children(content)
-  words:put(#leaves)
+  words:put(bit(xml_shape.is_ordered(expression)), #leaves)
   for _, leaf in ipairs(leaves) do
     local flags = (leaf.repeats and USE_FLAGS.repeats or 0) | (leaf.dropped and USE_FLAGS.dropped or 0)
     if leaf.element then

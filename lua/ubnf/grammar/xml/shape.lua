@@ -1,4 +1,6 @@
 -- The shape of decoded data: the key of each child and attribute of a content, and which children are lists.
+local order = require "ubnf.grammar.order"
+
 local xml_shape = {}
 
 ---One place in a content where an element may come.
@@ -93,6 +95,13 @@ function xml_shape.children(content)
   mark_repeats(walk)
   return expression, walk.leaves
 end
+
+local function keys_of(leaf) return leaf.dropped and {} or { leaf.id or order.ANY } end
+
+---Whether keys would not tell the order of the children.
+---@param expression ubnf.Expression from xml_shape.children
+---@return boolean
+function xml_shape.is_ordered(expression) return order.keys(expression, keys_of)[1] == order.ANY end
 
 ---The keys of a content's attributes, in the order of its uses.
 ---@param content ubnf.Content
