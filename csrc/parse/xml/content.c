@@ -12,9 +12,10 @@ static bool holds_no_text(const ub_frame *frame) {
 static void note_stray_text(ub_xml *x, const ub_frame *frame, const ub_xml_token *token) {
   ub_text text = token->text;
   if (!x->text.count) {
-    while (frame->content->kind == UB_ELEMENTS && !(frame->flags & UB_FRAME_NIL) && text.length &&
-           ub_is_blank(text.at[0]))
-      text = ub_text_after(text, 1);
+    bool allows_blanks = frame->content->kind == UB_ELEMENTS && !(frame->flags & UB_FRAME_NIL);
+    size_t blanks = 0;
+    while (allows_blanks && blanks < text.length && (uint8_t)text.at[blanks] <= ' ') blanks++;
+    text = ub_text_after(text, blanks);
     if (!text.length) return;
     bool in_place = !x->scanner.expansions.count && token->offset + token->text.length == x->scanner.offset;
     x->text_position =

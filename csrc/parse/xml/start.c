@@ -248,21 +248,35 @@ static void decide_building(ub_xml *x, ub_frame *frame, const ub_xml_name *name,
   x->building = wanted;
 }
 
+// Fills in the frame after the innermost, but does not push it yet. Clearing all of a frame would take longer than the
+// rest of a tag, so what is set only when it is needed is left as it is.
+static ub_frame *prepare_frame(ub_xml *x, const ub_xml_token *token) {
+  ub_vec_reserve(x->heap, &x->frames, 1);
+  ub_frame *frame = &x->frames.items[x->frames.count];
+  memset(frame, 0, offsetof(ub_frame, name));
+  frame->tag = token->name.raw;
+  frame->offset = token->offset;
+  frame->cell = UB_NONE;
+  frame->slot = UB_NONE;
+  frame->number = 0;
+  return frame;
+}
+
 void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   const ub_xml_name *name = &token->name;
   ub_xml_flush_text(x);
   x->has_root = true;
-  ub_frame opened = {.tag = name->raw, .offset = token->offset, .cell = UB_NONE, .slot = UB_NONE};
+  ub_frame *opened = prepare_frame(x, token);
   ub_process process = UB_SKIP;
-  bool placed = match(x, token, &opened, &process);
-  if (!opened.element) {
-    opened.name = (ub_name){name->ns, ub_symbols_find(&x->run->tables->names, name->local)};
-    if (placed && x->frames.count > 1) opened.number = ub_xml_number_sibling(x, name->local);
+  bool placed = match(x, token, opened, &process);
+  if (!opened->element) {
+    opened->name = (ub_name){name->ns, ub_symbols_find(&x->run->tables->names, name->local)};
+    if (placed && x->frames.count > 1) opened->number = ub_xml_number_sibling(x, name->local);
   }
-  opened.prediction = &x->cache->spare_prediction;
-  opened.ordinals = (uint32_t)x->ordinals.count;
-  opened.counter_states = (uint32_t)x->counter_states.count;
-  ub_vec_push(x->heap, &x->frames, opened);
+  opened->prediction = &x->cache->spare_prediction;
+  opened->ordinals = (uint32_t)x->ordinals.count;
+  opened->counter_states = (uint32_t)x->counter_states.count;
+  x->frames.count++;
   ub_frame *frame = ub_xml_top(x);
   bool chosen = placed && process != UB_SKIP && assess(x, frame, name, process);
   if (!ub_xml_repeats(x, frame - 1, frame)) frame->number = 0;

@@ -68,6 +68,14 @@ describe("the fast path", function()
     assert.equal(2, parser_module.general_tags(parser, "<r><a>1</a><b>2</b></r>", true))
   end)
 
+  it("leaves to the general code only the elements that a DTD has attributes for", function()
+    local body = "<r><a/><b><a/></b></r>"
+    for _, dtd in ipairs { "", '<!DOCTYPE r [<!ATTLIST b k CDATA "1">]>', '<!DOCTYPE r [<!ATTLIST a k CDATA "2">]>' } do
+      assert.is_true(agrees(ubnf.xml, dtd .. body))
+    end
+    assert.equal(1, parser_module.general_tags(ubnf.xml, '<!DOCTYPE r [<!ATTLIST b k CDATA "1">]>' .. body, true))
+  end)
+
   it("can be left out", function()
     parser_module.general_only = true
     finally(function() parser_module.general_only = false end)

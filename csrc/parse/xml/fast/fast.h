@@ -51,12 +51,12 @@ static inline bool ub_fast_may_enter(const ub_frame *frame) {
   return !frame->content || frame->content->kind >= UB_ELEMENTS;
 }
 
-// Whether it can start here: between tokens of the document's own text, where a DTD adds nothing to tags.
+// Whether it can start here: between tokens of the document's own text.
 static inline bool ub_fast_may_run(const ub_xml *x) {
   const ub_xml_scanner *scanner = &x->scanner;
   bool is_in_body = scanner->part == UB_XML_IN_PROLOG || scanner->part == UB_XML_IN_ROOT;
   return x->fast_path && is_in_body && ub_fast_may_enter(ub_xml_top(x)) && !x->text.count && !x->text_length &&
-         !scanner->expansions.count && !scanner->dtd.attributes.count &&
+         !scanner->expansions.count &&
          x->run->intake.window.count <= x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH];
 }
 

@@ -4,6 +4,7 @@
 #include "token/input/vector.h"
 
 enum { LONGEST_ENTRY = 2048 };
+enum { FIRST_SCOPE = 1 }; // the prefix xml alone
 
 void ub_fast_open(ub_xml *x) {
   const ub_options *options = &x->run->options;
@@ -18,8 +19,8 @@ void ub_fast_open(ub_xml *x) {
     cache->name_length = name_length;
     cache->lossless = options->lossless;
   }
-  if (!cache->scopes) cache->scopes = 1;
-  x->scanner.namespaces.bindings.items->scope = 1; // the prefix xml alone
+  if (!cache->scopes) cache->scopes = FIRST_SCOPE;
+  x->scanner.namespaces.bindings.items->scope = FIRST_SCOPE;
   ub_xml_top(x)->prediction = &cache->root;
   if (options->traces || options->general_only || options->limits.most[UB_LIMIT_ATTRIBUTES] < UB_FAST_ATTRIBUTES)
     return;
@@ -54,6 +55,9 @@ void ub_learn_prepare(ub_xml *x) {
     ub_cache_empty(x->cache);
     for (size_t i = 0; i < x->frames.count; i++) x->frames.items[i].prediction = &x->cache->spare_prediction;
   }
+  // What a tag means under a DTD's attributes holds for no other document, so that gets scopes of its own.
+  ub_binding *first = x->scanner.namespaces.bindings.items;
+  if (x->scanner.dtd.attributes.count && first->scope == FIRST_SCOPE) first->scope = ++x->cache->scopes;
   ub_binding *last = ub_vec_last(&x->scanner.namespaces.bindings);
   ub_binding *binding = last;
   while (!binding->scope) binding--;
@@ -132,6 +136,7 @@ ub_tag *ub_learn_tag(ub_xml *x, const ub_frame *parent, ub_text raw) {
   tag = ub_cache_add(x->cache, context, ub_current_scope(x), bytes, sizeof *tag);
   tag->name_length = (uint32_t)raw.length;
   tag->route = UB_ROUTE_NONE;
+  if (ub_symbols_find(&x->scanner.dtd.element_names, raw) != UB_NONE) return tag; // the DTD has attributes for it
   ub_xml_name name;
   if (!read_name(x, raw, true, &name) || ub_text_equal(name.local, x->item_local)) return tag;
   if ((parent->state && !learn_edge(x, parent, &name, tag)) || !learn_content(x, parent, &name, tag)) return tag;
