@@ -167,7 +167,9 @@ void ub_unpack_children(ub_xml_unpacker *x, ub_content *content) {
   x->states.automaton.anywhere = open == UB_OPEN_ANYWHERE ? count : 0;
   x->states.automaton.leaves = d.leaves;
   x->states.leaf_classes = d.classes;
-  if (!ub_states_build(&x->states, ub_unpack_expression(u, count), &content->machine)) ub_unpack_too_large(u);
+  const ub_node *particle = ub_unpack_expression(u, count);
+  content->particle = ub_heap_copy(u->heap, particle, particle->size, sizeof *particle);
+  if (!ub_states_build(&x->states, particle, &content->machine)) ub_unpack_too_large(u);
   content->is_counted = content->machine.width > 0;
   if (content->is_counted) content->features |= UB_FEATURE_COUNTERS;
   const ub_overlap *overlap = x->strict ? &x->states.ambiguity : &x->states.conflict;

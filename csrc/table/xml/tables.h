@@ -133,7 +133,8 @@ struct ub_content {
   uint32_t name_count, symbol_count, child_count;
   ub_name_index attribute_index;
   const ub_wildcard *any_attribute;
-  ub_name name; // `local` is 0 if it has none
+  const ub_node *particle; // the expression that the machine was made from; a writer finds an order with it
+  ub_name name;            // `local` is 0 if it has none
   uint32_t type_name, rule;
   const ub_content *base;
   uint32_t derivation, blocked;
