@@ -1,11 +1,13 @@
 #include "array/array.h"
 
+#include "array/spelling.h"
 #include "value/binary.h"
 
 void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size) {
   enum { SPARE_CELLS = 128, BYTES_FOR_EACH_CELL = 24, MOST_FORESEEN = 32768 };
   size_t foreseen = input_size < MOST_FORESEEN ? input_size : MOST_FORESEEN;
   array->tables = tables;
+  if (tables->slots.count > UB_LAST_SLOT) ub_heap_fail(&array->heap);
   ub_vec_reserve(&array->heap, &array->pool, foreseen / 2 + UB_PADDING);
   if (foreseen) ub_vec_reserve(&array->heap, &array->cells, foreseen / BYTES_FOR_EACH_CELL + SPARE_CELLS);
   ub_array_empty(array);
@@ -57,7 +59,7 @@ uint32_t ub_array_add_name(ub_array *array, ub_text text) {
 
 uint32_t ub_array_add_slot(ub_array *array, ub_slot slot) {
   size_t number = ub_symbols_add(&array->heap, &array->slots, ub_bytes_of(&slot, 1)) + array->tables->slots.count;
-  if (number > UINT32_MAX >> UB_KIND_BITS) ub_heap_fail(&array->heap);
+  if (number > UB_LAST_SLOT) ub_heap_fail(&array->heap);
   return (uint32_t)number;
 }
 
@@ -125,6 +127,7 @@ void ub_array_set_atom(ub_array *array, ub_cell *cell, const ub_atom *atom) {
   ub_cell_kind kind = set_value(array, cell, atom);
   if (kind >= UB_CELL_STRING) take_text(array, cell, start);
   cell->head = ub_cell_head(ub_cell_slot(cell), kind);
+  ub_spelling_note(array, cell, atom);
 }
 
 void ub_array_add_value(ub_array *array, uint32_t slot, uint64_t offset, const ub_converter *converter) {
@@ -146,11 +149,14 @@ static uint32_t copy_slot(ub_array *array, const ub_array *from, uint32_t number
   slot.type = copy_name(array, from, slot.type);
   slot.name.ns = copy_name(array, from, slot.name.ns);
   slot.name.local = copy_name(array, from, slot.name.local);
+  slot.prefix = copy_name(array, from, slot.prefix);
+  if (from->tables != array->tables) slot.value_type = 0;
   return ub_array_add_slot(array, slot);
 }
 
 void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, size_t count) {
   size_t first = (size_t)(cells - from->cells.items);
+  array->has_markup |= from->has_markup;
   for (size_t i = first; i < first + count; i++) {
     ub_cell cell = from->cells.items[i];
     ub_cell_kind kind = ub_cell_kind_of(&cell);
@@ -159,6 +165,7 @@ void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, 
       ub_array_add_text(array, slot, kind, UB_NONE, ub_array_text(from, &cell));
     else
       ub_array_add(array, slot, kind, UB_NONE)->size = cell.size;
+    ub_spelling_copy(array, ub_vec_last(&array->cells), from, &cell);
   }
 }
 

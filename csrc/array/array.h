@@ -24,13 +24,15 @@ typedef enum {
 
 enum {
   UB_KIND_BITS = 4,
+  UB_SPELLING_SHIFT = 28, // see array/spelling.h
+  UB_LAST_SLOT = (1 << (UB_SPELLING_SHIFT - UB_KIND_BITS)) - 1,
   UB_SCALED_DIGITS = 17, // a decimal of so many digits fits a cell
   UB_SCALE_BITS = 5
 };
 
 typedef struct {
-  uint32_t head;   // the slot, above the kind
-  uint32_t offset; // in the input; UB_NONE if it has no place there
+  uint32_t head;   // the kind, then the slot, then the spelling
+  uint32_t offset; // in the input; UB_NONE if it has no place there. Read that of a value with ub_array_offset.
   union {
     uint64_t size; // cells in it, itself included
     int64_t integer;
@@ -50,13 +52,17 @@ typedef struct {
   ub_symbols names;
   ub_symbols slots; // each the bytes of an ub_slot
   ub_lines lines;
-  bool exact;    // decimals are never given as floats
-  bool lossless; // its data keeps the order of entries
+  bool exact;      // decimals are never given as floats
+  bool has_markup; // see array/markup.h
+  bool lossless;   // its data keeps the order of entries
 } ub_array;
 
 static inline uint32_t ub_cell_head(uint32_t slot, ub_cell_kind kind) { return slot << UB_KIND_BITS | kind; }
 static inline ub_cell_kind ub_cell_kind_of(const ub_cell *cell) { return cell->head & ((1U << UB_KIND_BITS) - 1); }
-static inline uint32_t ub_cell_slot(const ub_cell *cell) { return cell->head >> UB_KIND_BITS; }
+static inline uint32_t ub_cell_slot(const ub_cell *cell) { return cell->head >> UB_KIND_BITS & UB_LAST_SLOT; }
+static inline void ub_cell_set_slot(ub_cell *cell, uint32_t slot) {
+  cell->head ^= (ub_cell_slot(cell) ^ slot) << UB_KIND_BITS;
+}
 // The cell after this one and all that it holds.
 static inline const ub_cell *ub_cell_next(const ub_cell *cell) {
   return cell + (ub_cell_kind_of(cell) <= UB_CELL_LIST ? cell->size : 1);
@@ -88,6 +94,10 @@ static inline const ub_slot *ub_array_slot(const ub_array *array, uint32_t slot)
 static inline const ub_slot *ub_array_slot_of(const ub_array *array, const ub_cell *cell) {
   return ub_array_slot(array, ub_cell_slot(cell));
 }
+
+// A cell's place in the input.
+uint32_t ub_array_offset(const ub_array *array, const ub_cell *cell);
+void ub_array_set_offset(ub_array *array, ub_cell *cell, uint32_t offset);
 
 // Starts an array with no entries. `array` is zero but for its heap's host. It makes room for an input of that size.
 void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size);

@@ -1,6 +1,8 @@
 #include "array/tree.h"
 
+#include "array/spelling.h"
 #include "table/xml/tables.h"
+#include "token/xml/namespaces.h"
 
 enum {
   FEW_ENTRIES = 64, // the short cuts, whose work is not counted, look at no more
@@ -28,6 +30,12 @@ static bool has_text(const ub_cell *cell) {
 ub_tree_node_kind ub_tree_kind(const ub_tree *tree, uint32_t node) {
   if (!node) return UB_TREE_ROOT;
   uint32_t flags = flags_of(tree, ub_tree_cell(tree, node));
+  if (UB_UNLIKELY(flags >= UB_SLOT_MARKUP)) {
+    if (flags & UB_SLOT_HIDDEN) return UB_TREE_HIDDEN;
+    if (flags & UB_SLOT_COMMENT) return UB_TREE_COMMENT;
+    if (flags & UB_SLOT_INSTRUCTION) return UB_TREE_INSTRUCTION;
+    if (flags & UB_SLOT_NAMESPACE) return UB_TREE_NAMESPACE;
+  }
   if (node & 1 || flags & UB_SLOT_TEXT) return UB_TREE_TEXT;
   return flags & UB_SLOT_ATTRIBUTE ? UB_TREE_ATTRIBUTE : UB_TREE_ELEMENT;
 }
@@ -73,7 +81,7 @@ static void offer(const ub_tree *tree, uint32_t node, ub_search *search) {
   if (!has_name(tree, node, search)) return;
   ub_tree_node_kind kind = ub_tree_kind(tree, node);
   if ((search->kind != UB_TREE_ANY && kind != search->kind) || !wants_more(search)) return;
-  if (kind == UB_TREE_TEXT && !has_text(ub_tree_cell(tree, node))) return;
+  if (kind >= UB_TREE_NAMESPACE || (kind == UB_TREE_TEXT && !has_text(ub_tree_cell(tree, node)))) return;
   search->found++;
   if (search->take) search->take(search->context, node);
 }
@@ -197,13 +205,17 @@ bool ub_tree_only_child(const ub_tree *tree, uint32_t *node, const ub_search *se
 const ub_cell *ub_tree_value(const ub_tree *tree, uint32_t node, uint64_t *visited) {
   const ub_cell *cell = ub_tree_cell(tree, node);
   if (!is_array(cell)) return cell;
+  const ub_cell *value = NULL;
   ub_each_entry (entry, cell) {
-    if (!is_attribute(tree, entry))
-      return flags_of(tree, entry) & UB_SLOT_TEXT && !is_array(entry) && ub_cell_next(entry) == entry_end ? entry
-                                                                                                          : NULL;
-    ++*visited;
+    uint32_t flags = flags_of(tree, entry);
+    if (flags & (UB_SLOT_ATTRIBUTE | UB_SLOT_MARKUP))
+      ++*visited;
+    else if (value || !(flags & UB_SLOT_TEXT) || is_array(entry))
+      return NULL;
+    else
+      value = entry;
   }
-  return NULL;
+  return value;
 }
 
 bool ub_tree_is_untyped(const ub_array *array, const ub_cell *cell) {
@@ -232,24 +244,83 @@ bool ub_tree_number(const ub_tree *tree, uint32_t node, ub_scaled_number *number
   }
 }
 
-static uint64_t write_atom(const ub_tree *tree, const ub_cell *cell, ub_heap *heap, ub_buffer *buffer) {
-  ub_array_write_atom(tree->array, cell, heap, buffer);
-  return ub_cell_kind_of(cell) == UB_CELL_REAL ? REAL_VISITS : ATOM_VISITS;
-}
-
 uint64_t ub_tree_write_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer) {
+  enum { NO_TEXT = UB_SLOT_ATTRIBUTE | UB_SLOT_COMMENT | UB_SLOT_INSTRUCTION | UB_SLOT_HIDDEN };
   const ub_cell *start = ub_tree_cell(tree, node);
   uint64_t visits = 0;
   for (const ub_cell *cell = start, *end = ub_cell_next(start); cell < end; cell = onward(cell), visits++) {
-    if (is_array(cell) || (cell != start && is_attribute(tree, cell))) continue;
-    if (ub_cell_kind_of(cell) != UB_CELL_LIST) {
-      visits += write_atom(tree, cell, heap, buffer);
-      continue;
-    }
-    ub_each_entry (item, cell) {
-      if (item != cell + 1) ub_vec_push(heap, buffer, ' ');
-      visits += write_atom(tree, item, heap, buffer);
-    }
+    if (is_array(cell) || (cell != start && flags_of(tree, cell) & NO_TEXT)) continue;
+    ub_array_write_text(tree->array, cell, heap, buffer);
+    for (const ub_cell *atom = cell; atom < ub_cell_next(cell); atom++)
+      visits += ub_cell_kind_of(atom) == UB_CELL_REAL && !ub_cell_spelling(atom) ? REAL_VISITS : ATOM_VISITS;
   }
   return visits;
+}
+
+ub_text ub_tree_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer, uint64_t *visited) {
+  const ub_cell *value = ub_tree_value(tree, node, visited);
+  if (value && ub_array_is_as_written(tree->array, value)) return ub_array_text(tree->array, value);
+  buffer->count = 0;
+  *visited += ub_tree_write_text(tree, value ? node_of(tree, value) : node, heap, buffer);
+  return ub_buffer_text(buffer);
+}
+
+uint32_t ub_tree_prefix(const ub_tree *tree, uint32_t node) {
+  return node & 1 ? 0 : ub_array_slot_of(tree->array, ub_tree_cell(tree, node))->prefix;
+}
+
+bool ub_tree_find_uri(ub_tree *tree, uint32_t node, ub_text prefix, ub_text *uri) {
+  uint32_t name = ub_array_find_name(tree->array, prefix);
+  for (; node; node = parent_of(tree, node)) {
+    if (!is_array(ub_tree_cell(tree, node))) continue;
+    ub_each_entry (entry, ub_tree_cell(tree, node)) {
+      const ub_slot *slot = ub_array_slot_of(tree->array, entry);
+      if (!(slot->flags & UB_SLOT_ATTRIBUTE)) break;
+      if (!(slot->flags & UB_SLOT_NAMESPACE) || slot->name.local != name) continue;
+      *uri = ub_array_text(tree->array, entry);
+      return uri->length > 0;
+    }
+  }
+  *uri = UB_TEXT(UB_XML_URI);
+  return ub_text_is(prefix, "xml");
+}
+
+// An invalid value, which a tolerant parse keeps, is a string whatever its type.
+const ub_type *ub_tree_type(const ub_tree *tree, const ub_cell *value) {
+  uint32_t number = ub_array_slot_of(tree->array, value)->value_type;
+  if (!number) return NULL;
+  const ub_type *type = &tree->array->tables->types[number - 1];
+  bool gives_strings = type->primitive <= UB_NOTATION || type->primitive == UB_DURATION || type->primitive == UB_UNION;
+  if (type->primitive == UB_ANY_SIMPLE || (ub_cell_kind_of(value) == UB_CELL_STRING && !gives_strings)) return NULL;
+  return type;
+}
+
+static bool takes_any_prefix(void *context, ub_text prefix, ub_text *uri) {
+  (void)context;
+  *uri = prefix;
+  return true;
+}
+
+const ub_type *ub_tree_atom_type(const ub_tree *tree, ub_converter *converter, const ub_cell *atom) {
+  uint32_t number = ub_array_slot_of(tree->array, atom)->value_type;
+  if (!number) return NULL;
+  const ub_type *type = &tree->array->tables->types[number - 1];
+  if (type->primitive == UB_LIST) type = type->item;
+  if (type->primitive != UB_UNION) return type;
+  ub_buffer text = {0};
+  ub_array_write_text(tree->array, atom, converter->heap, &text);
+  ub_buffer_pad(converter->heap, &text);
+  bool (*find_uri)(void *, ub_text, ub_text *) = converter->find_uri;
+  converter->find_uri = takes_any_prefix;
+  bool is_member = ub_convert(converter, type, ub_buffer_text(&text)) && converter->atoms.count;
+  converter->find_uri = find_uri;
+  ub_vec_free(converter->heap, &text);
+  return is_member ? converter->atoms.items[0].type : NULL;
+}
+
+bool ub_tree_is_element_only(const ub_tree *tree, uint32_t node) {
+  const ub_cell *cell = ub_tree_cell(tree, node);
+  const ub_slot *slot = ub_array_slot_of(tree->array, cell);
+  bool may_have_text = slot->value_type || slot->flags & (UB_SLOT_MIXED | UB_SLOT_UNDECLARED | UB_SLOT_PUSHED);
+  return node && tree->array->tables->xml && is_array(cell) && !may_have_text;
 }

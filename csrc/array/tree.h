@@ -9,7 +9,17 @@
 #include "value/scaled.h"
 
 // lua/ubnf/xpath/tree.lua numbers these two in the same way.
-typedef enum { UB_TREE_ANY, UB_TREE_ROOT, UB_TREE_ELEMENT, UB_TREE_ATTRIBUTE, UB_TREE_TEXT } ub_tree_node_kind;
+typedef enum {
+  UB_TREE_ANY,
+  UB_TREE_ROOT,
+  UB_TREE_ELEMENT,
+  UB_TREE_ATTRIBUTE,
+  UB_TREE_TEXT,
+  UB_TREE_COMMENT, // this and the rest come only in an array with markup
+  UB_TREE_INSTRUCTION,
+  UB_TREE_NAMESPACE, // a declaration, which is on no axis: its local name is the prefix, and its text the URI
+  UB_TREE_HIDDEN     // data that is no node
+} ub_tree_node_kind;
 
 typedef enum {
   UB_AXIS_SELF,
@@ -55,6 +65,18 @@ static inline const ub_cell *ub_tree_cell(const ub_tree *tree, uint32_t node) {
 ub_tree_node_kind ub_tree_kind(const ub_tree *tree, uint32_t node);
 // The name of an element or attribute. An entry that did not come from XML is named by its id.
 ub_name ub_tree_name(const ub_tree *tree, uint32_t node);
+// The number of the prefix that it was written with; 0 if it had none, or the array has no markup.
+uint32_t ub_tree_prefix(const ub_tree *tree, uint32_t node);
+// The namespace that the array's declarations give a prefix at a node. False if there is none.
+bool ub_tree_find_uri(ub_tree *tree, uint32_t node, ub_text prefix, ub_text *uri);
+// The simple type that a schema gave a value, or NULL.
+const ub_type *ub_tree_type(const ub_tree *tree, const ub_cell *value);
+// The atomic type of a value that has a type and is no list, or of an item of one that is. It picks a union's member.
+const ub_type *ub_tree_atom_type(const ub_tree *tree, ub_converter *converter, const ub_cell *atom);
+// Whether a schema allows the element no text.
+bool ub_tree_is_element_only(const ub_tree *tree, uint32_t node);
+// The string-value, as it was written. It lies in the array, or replaces what `buffer` holds.
+ub_text ub_tree_text(const ub_tree *tree, uint32_t node, ub_heap *heap, ub_buffer *buffer, uint64_t *visited);
 // Finds the matching nodes of an axis, the nearest first.
 void ub_tree_search(ub_tree *tree, uint32_t node, ub_axis axis, ub_search *search);
 // Moves to the one child element that passes the search's test of names. False if there is none, or there are several,

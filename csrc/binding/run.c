@@ -53,6 +53,7 @@ static int make_options(lua_State *L) {
   made->core.portable = flag(L, "portable");
   made->core.general_only = flag(L, "general_only");
   made->core.keep_bindings = flag(L, "keep_bindings");
+  made->core.keep_markup = flag(L, "keep_markup");
   made->core.traces = flag(L, "traces");
   made->core.encoding = text_field(L, "encoding", 1);
   made->core.item_name = text_field(L, "item_name", 2);

@@ -13,6 +13,7 @@ typedef struct {
   bool portable;      // use no vector instructions
   bool general_only;  // leave the fast path out
   bool keep_bindings; // namespace declarations become entries, for reading schemas
+  bool keep_markup;   // the array holds all of the document: see array/markup.h
   bool traces;        // the steps are recorded; it needs an array
   ub_text encoding;
   ub_text item_name; // if not empty, only elements of this name are built, one at a time

@@ -24,12 +24,24 @@ enum {
   UB_SLOT_ORDERED = 512    // keys would not tell the order of its entries, so lossless data lists them
 };
 
+// Only in an array with markup: see array/markup.h.
+enum {
+  UB_SLOT_MARKUP = 1 << 16,
+  UB_SLOT_HIDDEN = 1 << 17,
+  UB_SLOT_WRAPPER = 1 << 18,
+  UB_SLOT_COMMENT = 1 << 19,
+  UB_SLOT_INSTRUCTION = 1 << 20, // its local name is the target
+  UB_SLOT_NAMESPACE = 1 << 21    // a declaration, among the attributes; its local name is the prefix
+};
+
 // What the entries of an array that come from one place in the grammar have in common.
 typedef struct {
   uint32_t id;   // also the key in decoded data
   ub_name name;  // of the element or attribute
   uint32_t type; // the name of the type
   uint32_t flags;
+  uint32_t value_type; // see ub_value_type_number
+  uint32_t prefix;     // a name; only an array with markup has any
 } ub_slot;
 
 enum { UB_OUTERMOST_SLOT }; // all zeros, in any tables
@@ -53,6 +65,11 @@ typedef struct {
 // Problems go in `scratch`, and with any the tables are not to be used. `work` is a second heap that is left empty.
 void ub_tables_build(ub_tables *tables, ub_text packed, const ub_limits *limits, ub_heap *scratch, ub_heap *work,
                      ub_problems *problems);
+
+// What a slot holds for the simple type of its values in XML. That is 0 for NULL: no schema has given them one.
+static inline uint32_t ub_value_type_number(const ub_tables *tables, const ub_type *type) {
+  return type ? (uint32_t)(type - tables->types) + 1 : 0;
+}
 
 static inline ub_text ub_tables_name(const ub_tables *tables, uint32_t name) {
   return ub_symbols_text(&tables->names, name);

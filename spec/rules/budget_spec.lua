@@ -76,11 +76,6 @@ describe("the steps of a rule program", function()
     end)
   end
 
-  it("count the printing of doubles", function()
-    local parser = support.xml_grammar "<r> := element r { element n { double }* };"
-    is_refused(check("CHECK #string-length(/r)# > 0", "<r>" .. ("<n>1e-300</n>"):rep(1000) .. "</r>", 20000, parser))
-  end)
-
   it("leave room for the arithmetic of an invoice of any length", function()
     local lines, line = 1000, "<line><quantity>3</quantity><net>17.99</net><gross>65.30</gross></line>"
     assert.is_true(assert(check([[

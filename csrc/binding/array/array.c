@@ -1,6 +1,8 @@
 // Arrays as Lua sees them.
 #include "binding/binding.h"
 
+#include "array/markup.h"
+
 typedef struct {
   ub_view view;
   ub_store store;
@@ -75,6 +77,7 @@ void ub_lua_push_array_tables(lua_State *L, int view_index) {
 
 void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell) {
   ub_store *store = ((const ub_view *)lua_touserdata(L, view_index))->store;
+  cell = ub_unwrap(&store->array, cell);
   uint32_t index = (uint32_t)(cell - store->array.cells.items);
   if (ub_cell_kind_of(cell) == UB_CELL_LIST) {
     ub_lua_push_data(L, view_index, index);
@@ -106,15 +109,21 @@ static int close_array(lua_State *L) {
 static uint32_t count_entries(ub_view *view) {
   if (view->count == UB_NONE) {
     view->count = 0;
-    ub_each_entry (entry, ub_view_cell(view)) view->count++;
+    ub_each_entry (entry, ub_view_cell(view)) view->count += !ub_is_markup(&view->store->array, entry);
   }
   return view->count;
+}
+
+// The entry after `entry`, or the first if that is NULL.
+static const ub_cell *next_of(const ub_view *view, const ub_cell *entry) {
+  const ub_cell *own = ub_view_cell(view);
+  return ub_skip_markup(&view->store->array, entry ? ub_cell_next(entry) : own + 1, ub_cell_next(own));
 }
 
 static const ub_cell *indexed_entry(ub_view *view, size_t number) {
   const ub_cell *own = ub_view_cell(view);
   while (view->index->count < number) {
-    uint32_t next = view->index->count ? (uint32_t)(ub_cell_next(own + *ub_vec_last(view->index)) - own) : 1;
+    uint32_t next = (uint32_t)(next_of(view, view->index->count ? own + *ub_vec_last(view->index) : NULL) - own);
     ub_vec_push(&view->store->array.heap, view->index, next);
   }
   return own + view->index->items[number - 1];
@@ -129,8 +138,8 @@ static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
     view->index = ub_new(&array->heap, ub_indexes, 1);
   if (view->index) return indexed_entry(view, (size_t)number);
   bool reads_on = view->last_number && number >= view->last_number;
-  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : ub_view_cell(view) + 1;
-  for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = ub_cell_next(entry);
+  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : next_of(view, NULL);
+  for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = next_of(view, entry);
   if (reads_on || !view->last_number) {
     view->last_number = (uint32_t)number;
     view->last_cell = (uint32_t)(entry - array->cells.items);
@@ -183,7 +192,7 @@ static int get_type(lua_State *L) {
   const ub_cell *entry = find_entry(view, luaL_checkinteger(L, 2));
   if (!entry)
     lua_pushnil(L);
-  else if (ub_cell_kind_of(entry) == UB_CELL_ARRAY)
+  else if (ub_cell_kind_of(ub_unwrap(array, entry)) == UB_CELL_ARRAY)
     lua_pushliteral(L, "Array");
   else
     ub_lua_push_text(L, ub_array_name(array, ub_array_slot_of(array, entry)->type));
@@ -194,7 +203,8 @@ static int get_position(lua_State *L) {
   ub_view *view = ub_lua_check_view(L, 1);
   ub_array *array = &view->store->array;
   const ub_cell *entry = find_entry(view, luaL_checkinteger(L, 2));
-  ub_position position = entry ? ub_lines_locate(&array->heap, &array->lines, entry->offset) : (ub_position){0, 0};
+  ub_position position =
+      entry ? ub_lines_locate(&array->heap, &array->lines, ub_array_offset(array, entry)) : (ub_position){0, 0};
   if (!position.line) {
     lua_pushnil(L);
     return 1;
@@ -205,9 +215,9 @@ static int get_position(lua_State *L) {
 }
 
 static const ub_cell *first_with_id(const ub_array *array, const ub_cell *cell, uint32_t id) {
-  if (!cell || ub_cell_kind_of(cell) != UB_CELL_ARRAY) return NULL;
+  if (!cell || ub_cell_kind_of(ub_unwrap(array, cell)) != UB_CELL_ARRAY) return NULL;
   ub_each_entry (entry, cell)
-    if (ub_array_slot_of(array, entry)->id == id) return entry;
+    if (ub_array_slot_of(array, entry)->id == id && !ub_is_markup(array, entry)) return entry;
   return NULL;
 }
 

@@ -1,6 +1,7 @@
 // From cells to plain Lua values.
 #include "binding/binding.h"
 
+#include "array/markup.h"
 #include "array/shape.h"
 
 static void push_exact(lua_State *L, const ub_array *array, const ub_cell *cell) {
@@ -74,12 +75,13 @@ static void unshelve(lua_State *L, lua_Integer level, bool has_key) {
 // index.
 static int build_data(lua_State *L) {
   const request *asked = lua_touserdata(L, 1);
-  const ub_array *array = asked->array;
+  const ub_cell *start = &asked->array->cells.items[asked->cell];
+  const ub_array *array = ub_array_without_markup(asked->scratch, asked->array, &start);
   ub_shape shape = {0};
   ub_indexes lengths = {0};
   ub_shape_event event;
   lua_pushnil(L);
-  for (ub_shape_open(&shape, asked->scratch, array, &array->cells.items[asked->cell]);;) {
+  for (ub_shape_open(&shape, asked->scratch, array, start);;) {
     ub_shape_next(&shape, &event);
     if (event.key != UB_KEY_NONE) push_key(L, &shape, &event);
     if (event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST) {

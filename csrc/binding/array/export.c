@@ -1,10 +1,16 @@
 // The back ends for arrays, as lua/ubnf/export calls them.
 #include "binding/array/export.h"
 
+#include "array/markup.h"
+
 // core.to_dsl(array)
 static int to_dsl(lua_State *L) {
+  ub_lua_check_view(L, 1);
+  ub_heap *scratch = ub_lua_scratch(L);
   const ub_view *view = ub_lua_check_view(L, 1);
-  const char *obstacle = ub_dsl_obstacle(&view->store->array, ub_view_cell(view));
+  const ub_cell *cell = ub_view_cell(view);
+  const ub_array *data = ub_array_without_markup(scratch, &view->store->array, &cell);
+  const char *obstacle = ub_dsl_obstacle(data, cell);
   if (obstacle) ub_lua_refuse(L, obstacle);
   return ub_lua_write_string(L, ub_write_dsl);
 }

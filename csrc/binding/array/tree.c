@@ -241,7 +241,8 @@ static int is_id(lua_State *L) {
 // tree:position(node): the line and the column, if it has a place in the input.
 static int get_position(lua_State *L) {
   call c = check_call(L);
-  ub_position position = ub_lines_locate(&c.array->heap, &c.array->lines, ub_tree_cell(c.tree, c.node)->offset);
+  ub_position position =
+      ub_lines_locate(&c.array->heap, &c.array->lines, ub_array_offset(c.array, ub_tree_cell(c.tree, c.node)));
   lua_pushinteger(L, (lua_Integer)position.line);
   lua_pushinteger(L, (lua_Integer)position.column);
   return position.line ? 2 : 0;

@@ -3,6 +3,8 @@
 
 #include "binding/array/export.h"
 
+#include "array/markup.h"
+
 #include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -12,7 +14,9 @@ int ub_lua_write_string(lua_State *L, ub_writer *write_cell) {
   ub_lua_check_view(L, 1);
   ub_output output = {.heap = ub_lua_scratch(L)};
   const ub_view *view = ub_lua_check_view(L, 1);
-  write_cell(&output, &view->store->array, ub_view_cell(view));
+  const ub_cell *cell = ub_view_cell(view);
+  const ub_array *data = ub_array_without_markup(output.heap, &view->store->array, &cell);
+  write_cell(&output, data, cell);
   ub_lua_push_text(L, ub_buffer_text(&output.buffer));
   return 1;
 }
@@ -39,9 +43,10 @@ static int write_to_file(lua_State *L) {
   ub_output output = {.heap = ub_lua_scratch(L), .drain = drain_to_file, .context = check_file(L, 3)};
   const ub_view *view = ub_lua_check_view(L, 1);
   const ub_cell *cell = ub_view_cell(view);
-  const char *obstacle = write_cell == ub_write_dsl ? ub_dsl_obstacle(&view->store->array, cell) : NULL;
+  const ub_array *data = ub_array_without_markup(output.heap, &view->store->array, &cell);
+  const char *obstacle = write_cell == ub_write_dsl ? ub_dsl_obstacle(data, cell) : NULL;
   if (obstacle) ub_lua_refuse(L, obstacle);
-  write_cell(&output, &view->store->array, cell);
+  write_cell(&output, data, cell);
   drain_to_file(&output);
   return luaL_fileresult(L, !ferror(output.context), NULL);
 }

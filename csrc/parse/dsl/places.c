@@ -18,8 +18,10 @@ uint32_t ub_dsl_offset(ub_text marks, uint64_t xml_offset) {
 }
 
 void ub_dsl_relocate(ub_array *array, const ub_array *tokens, ub_text marks) {
-  for (ub_cell *cell = array->cells.items; cell < array->cells.items + array->cells.count; cell++)
-    if (cell->offset != UB_NONE) cell->offset = ub_dsl_offset(marks, cell->offset);
+  for (ub_cell *cell = array->cells.items; cell < array->cells.items + array->cells.count; cell++) {
+    uint32_t offset = ub_array_offset(array, cell);
+    if (offset != UB_NONE) ub_array_set_offset(array, cell, ub_dsl_offset(marks, offset));
+  }
   array->lines.marks.count = array->lines.milestones.count = 0;
   for (size_t i = 0; i < tokens->lines.marks.count; i++)
     ub_vec_push(&array->heap, &array->lines.marks, tokens->lines.marks.items[i]);

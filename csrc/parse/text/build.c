@@ -81,8 +81,8 @@ static void give_child(ub_lr_parser *x, const ub_rule *rule, uint32_t id, const 
     return;
   }
   uint32_t slot = slot_of(array, rule, id, ub_array_slot_of(array, cell)->type);
-  array->cells.items[child].head = ub_cell_head(slot, ub_cell_kind_of(cell));
-  array->cells.items[child].offset = (uint32_t)start->offset;
+  ub_cell_set_slot(&array->cells.items[child], slot);
+  ub_array_set_offset(array, &array->cells.items[child], (uint32_t)start->offset);
   array->cells.count = child + 1;
   cut(array, start->cell, first);
 }
@@ -129,7 +129,7 @@ UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell
   slot.flags = UB_SLOT_REPEATS;
   uint32_t number = ub_cell_slot(cell);
   number = number < array->tables->slots.count ? number + UB_LISTED_TWIN : ub_array_add_slot(array, slot);
-  cell->head = ub_cell_head(number, ub_cell_kind_of(cell));
+  ub_cell_set_slot(cell, number);
 }
 
 // A comment that is kept may come anywhere.

@@ -55,22 +55,27 @@ static void find_shared_locals(ub_xml *x) {
   }
 }
 
-uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name, uint32_t type,
-                                    bool is_shared) {
+uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name,
+                                    const ub_attribute *declared, bool is_shared) {
+  ub_slot slot = {.type = x->run->tables->slots.items[x->tables->text_slot].type, .flags = UB_SLOT_ATTRIBUTE};
+  if (declared) {
+    slot.type = declared->type_name;
+    slot.value_type = ub_value_type_number(x->run->tables, declared->type);
+  }
   bool is_declared = content && ub_name_index_find(&content->attribute_index, UB_NONE, name->local, true) != UB_NONE;
-  return ub_xml_make_slot(x, name, is_declared || is_shared ? UB_ID_QUALIFIED : UB_ID_LOCAL, type, UB_SLOT_ATTRIBUTE);
+  return ub_xml_make_slot(x, name, is_declared || is_shared ? UB_ID_QUALIFIED : UB_ID_LOCAL, slot);
 }
 
 // Two attributes of one element must not get the same key, so one with a prefix gives way.
-static uint32_t undeclared_slot(ub_xml *x, const ub_xml_attribute *attribute, uint32_t type) {
+static uint32_t undeclared_slot(ub_xml *x, const ub_xml_attribute *attribute, const ub_attribute *declared) {
   const ub_content *content = ub_xml_top(x)->content;
   if (!x->building || (content && content->any_attribute && content->any_attribute->dropped)) return UB_NONE;
   bool is_shared = attribute->name.prefix.length && has_namesake(x, attribute);
-  return ub_xml_wild_attribute_slot(x, content, &attribute->name, type, is_shared);
+  return ub_xml_wild_attribute_slot(x, content, &attribute->name, declared, is_shared);
 }
 
 static void take_undeclared(ub_xml *x, const ub_xml_attribute *attribute) {
-  uint32_t slot = undeclared_slot(x, attribute, x->run->tables->slots.items[x->tables->text_slot].type);
+  uint32_t slot = undeclared_slot(x, attribute, NULL);
   if (slot != UB_NONE) ub_array_add_text(x->run->array, slot, UB_CELL_STRING, attribute->offset, attribute->value);
   if (!(ub_xml_top(x)->flags & UB_FRAME_WATCHED)) return;
   ub_name name = {attribute->name.ns, ub_symbols_find(&x->run->tables->names, attribute->name.local)};
@@ -97,7 +102,7 @@ static const ub_attribute *take_wild(ub_xml *x, const ub_xml_attribute *attribut
     return NULL;
   }
   const ub_attribute *declared = &x->tables->attributes[global];
-  take_declared(x, declared, attribute, undeclared_slot(x, attribute, declared->type_name));
+  take_declared(x, declared, attribute, undeclared_slot(x, attribute, declared));
   return declared;
 }
 

@@ -1,5 +1,6 @@
 // The driver's loop for XML.
 #include "parse/xml/fast/fast.h"
+#include "parse/xml/markup.h"
 
 enum { FIRST_ORDINALS = 128 };
 
@@ -20,11 +21,13 @@ static void open_driver(ub_run *run) {
   ub_xml_scanner_open(&x->scanner, &run->intake, &run->options.limits, &run->tables->names,
                       run->options.ignore_namespaces);
   x->layout.may_be_kept = run->options.lossless || ub_symbols_find(&run->tables->names, UB_TEXT("space")) != UB_NONE;
+  run->options.keep_markup &= run->array && !run->options.traces;
+  if (run->options.keep_markup) run->array->has_markup = x->layout.may_be_kept = true;
   run->converter.find_uri = ub_xml_find_uri;
   run->converter.context = x;
   const ub_content *document = x->tables->document;
   ub_frame frame = {.content = document, .state = document->machine.states, .cell = UB_NONE, .position = {1, 1}};
-  frame.flags = UB_FRAME_FAST;
+  frame.flags = run->options.keep_markup ? 0 : UB_FRAME_FAST;
   ub_vec_push(x->heap, &x->frames, frame);
   ub_fast_open(x);
   ub_vec_reserve(x->heap, &x->ordinals, FIRST_ORDINALS);
@@ -53,7 +56,10 @@ static void expect_end_tag(ub_xml *x, ub_problem *problem) {
 }
 
 static void end_element(ub_xml *x, uint64_t offset) {
-  (UB_UNLIKELY(x->run->options.traces) ? ub_xml_trace_end : ub_xml_end)(x, offset);
+  if (x->run->options.keep_markup)
+    ub_markup_end(x, offset);
+  else
+    (UB_UNLIKELY(x->run->options.traces) ? ub_xml_trace_end : ub_xml_end)(x, offset);
 }
 
 static void end_tag(ub_xml *x, const ub_xml_token *token) {
@@ -75,6 +81,7 @@ static void end_document(ub_xml *x, uint64_t offset) {
     fail(x, UB_SYNTAX, offset, offset ? "the document has no root element" : "the document is empty");
   else
     ub_keys_end_document(x);
+  if (x->run->options.keep_markup) ub_markup_finish(x);
   if (x->run->options.traces) ub_xml_trace_accept(x);
   x->run->stopped = true;
 }
@@ -83,14 +90,18 @@ static void take_token(ub_xml *x, const ub_xml_token *token) {
   const ub_xml_scanner *scanner = &x->scanner;
   switch (token->kind) {
   case UB_XML_START:
-    ub_xml_start(x, token);
+    (x->run->options.keep_markup ? ub_markup_start : ub_xml_start)(x, token);
     if (UB_UNLIKELY(x->run->options.traces)) ub_xml_trace_start(x, token);
     if (token->empty && !x->run->stopped) end_element(x, token->offset);
     break;
   case UB_XML_END: end_tag(x, token); break;
   case UB_XML_TEXT:
     if (UB_UNLIKELY(x->run->options.traces)) ub_xml_trace_text(x, token);
+    if (x->run->options.keep_markup) ub_markup_text(x, token);
     ub_xml_text(x, token);
+    break;
+  case UB_XML_ASIDE:
+    if (x->run->options.keep_markup) ub_markup_aside(x, token);
     break;
   case UB_XML_OTHER: break;
   case UB_XML_DONE: end_document(x, token->offset); break;

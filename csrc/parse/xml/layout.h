@@ -19,6 +19,7 @@ UB_INLINE bool ub_layout_take(ub_xml *x, ub_frame *frame, uint32_t *flags, size_
   bool is_first = !(*flags & UB_FRAME_HAS_CHILD);
   if (*flags & UB_FRAME_HAS_WORDS || (is_first && ends)) return false;
   if (UB_UNLIKELY(x->layout.may_be_kept)) {
+    if (x->run->options.keep_markup) return false;
     bool is_kept = x->run->options.lossless || ub_layout_is_preserved(x, frame, cell);
     *flags |= frame->flags;
     if (is_kept) return false;

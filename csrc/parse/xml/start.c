@@ -196,13 +196,15 @@ uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *
   if (declared_here && !chosen && content) return frame->child->slot;
   uint32_t flags = ub_content_slot_flags(content) | (chosen ? UB_SLOT_CHOSEN : 0);
   uint32_t type = content ? content->type_name : ub_array_slot(x->run->array, x->tables->text_slot)->type;
+  uint32_t value_type = ub_value_type_number(x->run->tables, content ? content->value : NULL);
   if (declared_here) {
     ub_slot slot = *ub_array_slot(x->run->array, frame->child->slot);
-    return ub_array_add_slot(x->run->array,
-                             (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS)});
+    return ub_array_add_slot(
+        x->run->array, (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS), value_type, 0});
   }
   if (ub_xml_repeats(x, parent, frame)) flags |= UB_SLOT_REPEATS;
-  return ub_xml_make_slot(x, name, free_id_form(parent->content, name), type, flags);
+  return ub_xml_make_slot(x, name, free_id_form(parent->content, name),
+                          (ub_slot){.type = type, .flags = flags, .value_type = value_type});
 }
 
 static void keep_bindings(ub_xml *x, uint64_t offset) {

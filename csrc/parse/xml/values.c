@@ -11,9 +11,11 @@ bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri) {
   return binding || x->run->options.ignore_namespaces;
 }
 
-uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, uint32_t type, uint32_t flags) {
+uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, ub_slot slot) {
   ub_array *array = x->run->array;
-  ub_slot slot = {.name = {name->ns, ub_array_add_name(array, name->local)}, .type = type, .flags = flags};
+  uint32_t flags = slot.flags;
+  slot.name = (ub_name){name->ns, ub_array_add_name(array, name->local)};
+  if (array->has_markup) slot.prefix = ub_array_add_name(array, name->prefix);
   if (name->ns == UB_NONE) slot.name.ns = ub_array_add_name(array, name->uri);
   slot.id = slot.name.local;
   if (form == UB_ID_LOCAL && x->run->options.lossless && name->uri.length) form = UB_ID_QUALIFIED;

@@ -75,6 +75,16 @@ typedef struct {
   bool may_be_kept; // the run is lossless, or may have met xml:space
 } ub_layout;
 
+// What has come since the last tag: see parse/xml/markup.h.
+typedef struct {
+  UB_VEC(ub_cell) waiting;
+  UB_VEC(ub_cell) data; // the cells of a value, while they are moved
+  ub_buffer text;
+  size_t pieces;      // of that text, among the cells that wait
+  size_t piece_start; // of the part that is not yet among them
+  uint64_t piece_offset;
+} ub_markup;
+
 typedef struct ub_xml {
   ub_run *run;
   ub_heap *heap;
@@ -96,6 +106,7 @@ typedef struct ub_xml {
   ub_buffer given;                            // for each attribute of the content, whether this tag has it
   ub_symbols attribute_locals, shared_locals; // of a tag with many: their local names, and those that come twice
   ub_layout layout;
+  ub_markup markup;
   ub_keys keys;
   bool building, in_item;
   bool has_root;
@@ -181,9 +192,9 @@ void ub_xml_attributes(ub_xml *x);
 bool ub_xml_is_instruction(const ub_xml *x, const ub_xml_name *name);
 // Whether the content takes an attribute of that name without declaring it, and how it is then checked.
 bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const ub_xml_name *name, ub_process *process);
-// The slot of such an attribute; `content` may be NULL. `is_shared`: another of the tag has its local name.
-uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name, uint32_t type,
-                                    bool is_shared);
+// The slot of such an attribute; `content` and `declared` may be NULL. `is_shared`: another has its local name.
+uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name,
+                                    const ub_attribute *declared, bool is_shared);
 
 // xml_values.c
 typedef struct {
@@ -207,7 +218,7 @@ bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri);
 void ub_xml_add_chosen_type(ub_xml *x, ub_text uri, ub_text local, uint64_t offset);
 // The id of something undeclared: the first of these that no other entry of its element has.
 typedef enum { UB_ID_LOCAL, UB_ID_QUALIFIED, UB_ID_STARRED } ub_id_form;
-// The slot of something undeclared, or that a wildcard matched.
-uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, uint32_t type, uint32_t flags);
+// The slot of something undeclared, or that a wildcard matched. `slot` has all but its names.
+uint32_t ub_xml_make_slot(ub_xml *x, const ub_xml_name *name, ub_id_form form, ub_slot slot);
 
 #endif

@@ -101,8 +101,8 @@ static void unpack_use(ub_xml_unpacker *x, ub_content *content, uint32_t index) 
   ub_attribute_use *use = &content->attributes[index];
   *use = (ub_attribute_use){ub_tables_name(u->tables, attribute->name.local), attribute->type, attribute, 0,
                             ub_unpack_word(u)};
-  use->slot =
-      ub_unpack_add_slot(u, (ub_slot){ub_unpack_string(u), attribute->name, attribute->type_name, UB_SLOT_ATTRIBUTE});
+  use->slot = ub_unpack_add_slot(u, (ub_slot){ub_unpack_string(u), attribute->name, attribute->type_name,
+                                              UB_SLOT_ATTRIBUTE, ub_value_type_number(u->tables, attribute->type), 0});
   index_name(u, &content->attribute_index, attribute->name, index);
   bool is_required = use->flags & UB_USE_REQUIRED;
   if (!is_required && !(attribute->flags & UB_HAS_DEFAULT)) return;
@@ -152,6 +152,7 @@ static void unpack_content(ub_xml_unpacker *x, uint32_t index) {
   content->is_simple_type = ub_unpack_word(u);
   ub_slot text = u->tables->slots.items[xml->text_slot];
   text.type = name_of_type(u, content->value);
+  text.value_type = ub_value_type_number(u->tables, content->value);
   if (content->is_table || content->name.local) content->text_slot = ub_unpack_add_slot(u, text);
   if (!content->type_name) content->type_name = text.type;
 }
@@ -175,6 +176,7 @@ static void finish_child(ub_xml_unpacker *x, ub_child *child) {
   if (!element) return;
   ub_slot *slot = &x->u->tables->slots.items[child->slot];
   slot->type = content->type_name;
+  slot->value_type = ub_value_type_number(x->u->tables, content->value);
   slot->flags |= ub_content_slot_flags(content);
 }
 
@@ -199,8 +201,12 @@ static void allocate(ub_xml_unpacker *x) {
   xml->xsi = needed_name(u, UB_XSI_URI);
   xml->text_slot = ub_unpack_add_slot(
       u, (ub_slot){.id = needed_name(u, "#text"), .type = needed_name(u, "string"), .flags = UB_SLOT_TEXT});
-  ub_slot chosen = {
-      needed_name(u, "@xsi:type"), {xml->xsi, needed_name(u, "type")}, needed_name(u, "string"), UB_SLOT_ATTRIBUTE};
+  ub_slot chosen = {needed_name(u, "@xsi:type"),
+                    {xml->xsi, needed_name(u, "type")},
+                    needed_name(u, "string"),
+                    UB_SLOT_ATTRIBUTE,
+                    0,
+                    0};
   xml->chosen_type_slot = ub_unpack_add_slot(u, chosen);
 }
 

@@ -65,6 +65,12 @@ static const char *document_start(ub_xml_scanner *s, const char *start, ub_xml_t
   return at;
 }
 
+static const char *aside(const ub_xml_scanner *s, const char *end, ub_xml_token *token) {
+  token->kind = UB_XML_ASIDE;
+  if (end) token->text = ub_text_between(s->token_start, end);
+  return end;
+}
+
 static const char *outside_root(ub_xml_scanner *s, const char *at, ub_xml_token *token) {
   bool after = s->part == UB_XML_IN_ROOT;
   if (ub_is_blank(*at)) return ub_xml_skip_blanks(at);
@@ -74,8 +80,8 @@ static const char *outside_root(ub_xml_scanner *s, const char *at, ub_xml_token 
     return ub_xml_fail(s, at, "%s is not allowed %s the root element%s", mark ? "a byte-order mark" : "text",
                        after ? "after" : "before", after || mark ? "" : "; is this an XML document?");
   }
-  if (ub_xml_take(s, &at, "<!--")) return ub_xml_comment(s, at);
-  if (ub_xml_take(s, &at, "<?")) return ub_xml_instruction(s, at);
+  if (ub_xml_take(s, &at, "<!--")) return aside(s, ub_xml_comment(s, at), token);
+  if (ub_xml_take(s, &at, "<?")) return aside(s, ub_xml_instruction(s, at), token);
   if (!after && !s->dtd.seen && ub_xml_take(s, &at, "<!DOCTYPE")) return ub_xml_doctype(s, at);
   if (at[1] == '/') return ub_xml_fail(s, at, "this end tag has no start tag");
   if (at[1] == '!')
@@ -129,9 +135,9 @@ static const char *inside_root(ub_xml_scanner *s, const char *at, ub_xml_token *
   if (at[1] == '/') return end_tag(s, at, token);
   const char *next = at + 1;
   if (ub_is_letter(*next) || ub_is_name_start(ub_utf8_next(&next))) return ub_xml_start_tag(s, at, token);
-  if (ub_xml_take(s, &at, "<!--")) return ub_xml_comment(s, at);
+  if (ub_xml_take(s, &at, "<!--")) return aside(s, ub_xml_comment(s, at), token);
   if (ub_xml_take(s, &at, "<![CDATA[")) return cdata(s, at, token);
-  if (ub_xml_take(s, &at, "<?")) return ub_xml_instruction(s, at);
+  if (ub_xml_take(s, &at, "<?")) return aside(s, ub_xml_instruction(s, at), token);
   return ub_xml_fail(s, at, "this < starts no tag; in text it must be written as &lt;");
 }
 

@@ -12,7 +12,8 @@ typedef enum {
   UB_XML_START, // a start tag, with its attributes in the scanner
   UB_XML_END,
   UB_XML_TEXT,  // a piece of character data; more pieces may follow
-  UB_XML_OTHER, // markup that holds nothing for the driver, such as a comment
+  UB_XML_ASIDE, // a comment or processing instruction outside the DTD; `text` is all of it
+  UB_XML_OTHER, // markup that holds nothing for the driver
   UB_XML_MORE,  // the window is used up
   UB_XML_DONE,
   UB_XML_SLIP, // a problem that can be read past

@@ -56,7 +56,8 @@ FAST const char *skip_comment(const char *at) {
 // Takes a CDATA section or a comment into text. Returns the place after it, or NULL. A text's place is that of its
 // first character, which the general code works out if markup comes before it.
 FAST const char *unescape_markup(ub_xml *x, const char *at) {
-  if (memcmp(at, "<![CDATA[", 9) != 0) return x->unescaped.count ? skip_comment(at) : NULL;
+  if (memcmp(at, "<![CDATA[", 9) != 0)
+    return x->unescaped.count && !x->run->options.keep_markup ? skip_comment(at) : NULL;
   const char *end = strstr(at + 9, "]]>");
   if (!end || (end == at + 9 && !x->unescaped.count && memcmp(end + 3, "</", 2) != 0)) return NULL;
   ub_buffer_add(x->heap, &x->unescaped, ub_text_between(at + 9, end));

@@ -56,7 +56,7 @@ static inline bool ub_fast_may_run(const ub_xml *x) {
   const ub_xml_scanner *scanner = &x->scanner;
   bool is_in_body = scanner->part == UB_XML_IN_PROLOG || scanner->part == UB_XML_IN_ROOT;
   return x->fast_path && is_in_body && ub_fast_may_enter(ub_xml_top(x)) && !x->text.count && !x->text_length &&
-         !scanner->expansions.count &&
+         !x->markup.waiting.count && !scanner->expansions.count &&
          x->run->intake.window.count <= x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH];
 }
 

@@ -212,7 +212,7 @@ typedef struct {
 // Binds the declarations among the attributes from `at` on. False if it cannot read them all.
 FAST bool take_declarations(cursor *c, ub_tag *tag, const char *at, type_names *types) {
   const ub_options *options = &c->x->run->options;
-  uint64_t allowed = options->keep_bindings ? 0 : options->limits.most[UB_LIMIT_NAMESPACES];
+  uint64_t allowed = options->keep_bindings || options->keep_markup ? 0 : options->limits.most[UB_LIMIT_NAMESPACES];
   for (ub_known_declaration **predicted = &tag->first_declaration; *(at = skip_blanks(at)) != '>' && *at != '/';) {
     if (memcmp(at, "xmlns", 5) == 0 && (at[5] == ':' || at[5] == '=' || ub_is_blank(at[5]))) {
       if (!allowed-- || !(at = take_declaration(c, at, &predicted))) return false;

@@ -276,10 +276,8 @@ void ub_learn_tag_slot(ub_xml *x, const ub_frame *parent, ub_tag *tag) {
 void ub_learn_attribute_slot(ub_xml *x, const ub_tag *tag, ub_known_attribute *attribute) {
   ub_xml_name name;
   read_name(x, (ub_text){attribute->key.bytes, attribute->name_length}, false, &name);
-  uint32_t string = x->run->tables->slots.items[x->tables->text_slot].type;
-  uint32_t type = attribute->declaration ? attribute->declaration->type_name : string;
-  attribute->array_slot =
-      (ub_cached_slot){x->cache->stamp, ub_xml_wild_attribute_slot(x, tag->content, &name, type, false)};
+  attribute->array_slot = (ub_cached_slot){
+      x->cache->stamp, ub_xml_wild_attribute_slot(x, tag->content, &name, attribute->declaration, false)};
 }
 
 void ub_learn_siblings(ub_xml *x, ub_tag *tag, uint32_t depth) {

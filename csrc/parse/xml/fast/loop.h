@@ -5,6 +5,7 @@
 //   nondigit_bits                                               a bit for each of 32 bytes, exact up to the second set
 //   same_bytes, is_normalised, count_characters, copy_text      may touch up to 32 bytes more than they need
 // Nothing changes until an element's start tag, or a leaf element as a whole, has proved good.
+#include "array/spelling.h"
 #include "parse/xml/fast/learn.h"
 #include "parse/xml/layout.h"
 #include "parse/xml/siblings.h"

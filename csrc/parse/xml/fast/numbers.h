@@ -1,6 +1,6 @@
 // Readers of everyday numbers, truth values and dates, straight from padded text. Part of loop.h.
 // Each returns false when in doubt, and the converter then decides. With `building`, it completes `cell`, whose head
-// holds just the slot.
+// holds just the slot. If it spells the cell UB_SPELT_IN_POOL, the caller must keep the text.
 
 // Reads one to eight digits at once.
 FAST bool read_digits_8(const char *at, size_t count, uint64_t *number) {
@@ -49,6 +49,11 @@ FAST bool scan_number(ub_text text, plain_number *number) {
   return number->whole && length < 32;
 }
 
+// Whether it has a needless zero at its start, or a point at its end.
+FAST bool is_oddly_spelt(const plain_number *number) {
+  return ((number->digits[0] == '0') & (number->whole > 1)) | (number->end[-1] == '.');
+}
+
 // The digits as one integer, if there are at most 19.
 FAST bool read_units(const plain_number *number, uint64_t *units) {
   if (number->whole + number->scale > 19) return false;
@@ -70,6 +75,7 @@ FAST bool read_integer(const ub_type *type, ub_text text, ub_cell *cell, bool bu
   if (building) {
     cell->head |= UB_CELL_INTEGER;
     cell->integer = value;
+    if (UB_UNLIKELY((text.at[negative] == '0') & (text.length > 1))) ub_cell_spell(cell, UB_SPELT_IN_POOL);
   }
   return value >= type->least && value <= type->most;
 }
@@ -90,6 +96,7 @@ FAST bool read_decimal(const ub_type *type, ub_text text, ub_cell *cell, bool bu
   if (building) {
     cell->head |= UB_CELL_DECIMAL;
     cell->integer = ub_scaled(units, (unsigned)number.scale);
+    if (UB_UNLIKELY(is_oddly_spelt(&number) | (number.negative & !size))) ub_cell_spell(cell, UB_SPELT_IN_POOL);
   }
   if (!is_bounded) return true;
   double real = (double)units / UB_REAL_POWERS_OF_TEN[number.scale];
@@ -136,6 +143,9 @@ FAST bool read_real(const ub_type *type, ub_text text, ub_cell *cell, bool build
   if (building) {
     cell->head |= UB_CELL_REAL;
     cell->real = real;
+    bool comes_back = (number.end == end) & (number.whole + number.scale <= UB_EXACT_DIGITS) &
+                      (number.scale <= UB_MOST_SPELT_PLACES) & !is_oddly_spelt(&number);
+    ub_cell_spell(cell, comes_back ? UB_SPELT_PLACES + (unsigned)number.scale : UB_SPELT_IN_POOL);
   }
   if (!is_bounded) return true;
   // A bound of a real is itself a real, so a value may be compared with it exactly.
@@ -154,6 +164,7 @@ FAST bool read_boolean(ub_text text, ub_cell *cell, bool building) {
   if (building) {
     cell->head |= UB_CELL_BOOLEAN;
     cell->integer = is_true | (text.at[0] == '1');
+    ub_cell_spell(cell, text.length == 1 ? UB_SPELT_AS_DIGIT : 0);
   }
   return is_true | is_false | ((text.length == 1) & ((text.at[0] | 1) == '1'));
 }

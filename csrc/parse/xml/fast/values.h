@@ -18,6 +18,17 @@ FAST void claim_text(const cursor *c, ub_cell *cell, ub_cell_kind kind, size_t l
   pool->count += length;
 }
 
+// Keeps the text of a value that has been read, if its reader has asked for that. It is ub_spelling_keep, in line.
+FAST void keep_spelling(const cursor *c, ub_text text, ub_cell *cell) {
+  if (UB_LIKELY(ub_cell_spelling(cell) != UB_SPELT_IN_POOL)) return;
+  ub_spelling_record record = {cell->offset, (uint32_t)text.length};
+  char *room = pool_room(c, sizeof record + text.length);
+  cell->offset = (uint32_t)c->array->pool.count;
+  c->array->pool.count += sizeof record + text.length;
+  memcpy(room, &record, sizeof record);
+  copy_text(room + sizeof record, text);
+}
+
 FAST bool keep_text(const cursor *c, ub_text text, ub_cell_kind kind, ub_cell *cell, bool building) {
   if (!building) return true;
   char *room = pool_room(c, text.length);
@@ -70,6 +81,7 @@ FAST bool read_qname(const cursor *c, ub_text text, ub_cell *cell, bool building
   room[uri.length + 1] = '}';
   copy_text(room + uri.length + 2, local);
   claim_text(c, cell, UB_CELL_STRING, uri.length + local.length + 2);
+  ub_cell_spell(cell, UB_SPELT_IN_POOL);
   return true;
 }
 
@@ -78,7 +90,9 @@ FAST bool read_binary(const cursor *c, const ub_type *type, ub_text text, ub_cel
   char *room = building ? pool_room(c, text.length) : NULL;
   size_t octets = (is_hex ? ub_hex_decode : ub_base64_decode)(c->x->run->intake.kernels, room, text);
   if (octets == SIZE_MAX || octets < type->shortest || octets > type->longest) return false;
-  if (building) claim_text(c, cell, is_hex ? UB_CELL_HEX : UB_CELL_BASE64, octets);
+  if (!building) return true;
+  claim_text(c, cell, is_hex ? UB_CELL_HEX : UB_CELL_BASE64, octets);
+  ub_cell_spell(cell, ub_spelling_of_binary(text, is_hex, octets));
   return true;
 }
 
@@ -107,6 +121,12 @@ FAST bool read_atom(const cursor *c, const ub_type *type, ub_text text, ub_cell 
     return is_everyday_date_time(type, text) && keep_text(c, text, UB_CELL_DATE_TIME, cell, building);
   default: return false;
   }
+}
+
+FAST bool build_atom(const cursor *c, const ub_type *type, ub_text text, ub_cell *cell) {
+  if (!read_atom(c, type, text, cell, true)) return false;
+  keep_spelling(c, text, cell);
+  return true;
 }
 
 // False, with the room asked for, if so many cells do not fit from `cell` on.
@@ -144,13 +164,16 @@ FAST_APART bool check_item(cursor *c, const ub_type *type, ub_text text) {
 }
 
 FAST_APART bool build_item(cursor *c, const ub_type *type, ub_text text, ub_cell *cell) {
-  return read_atom(c, type, text, cell, true) || convert(c, type, text, cell);
+  return build_atom(c, type, text, cell) || convert(c, type, text, cell);
 }
 
 // Long lists are of numbers, so those are read in line.
 FAST bool read_item(cursor *c, const ub_type *type, ub_reader reader, ub_text text, ub_cell *cell, bool building) {
-  if (reader == UB_READ_REAL && read_real(type, text, cell, building)) return true;
-  if (reader == UB_READ_INTEGER && read_integer(type, text, cell, building)) return true;
+  if ((reader == UB_READ_REAL && read_real(type, text, cell, building)) ||
+      (reader == UB_READ_INTEGER && read_integer(type, text, cell, building))) {
+    if (building) keep_spelling(c, text, cell);
+    return true;
+  }
   return building ? build_item(c, type, text, cell) : check_item(c, type, text);
 }
 
@@ -193,7 +216,7 @@ FAST_APART size_t check_typed(cursor *c, const ub_type *type, ub_text text) {
 }
 
 FAST_APART size_t build_typed(cursor *c, const ub_type *type, ub_text text, ub_cell *cell) {
-  if (UB_LIKELY(read_atom(c, type, text, cell, true))) return 1;
+  if (UB_LIKELY(build_atom(c, type, text, cell))) return 1;
   return type->reader == UB_READ_LIST ? build_list(c, type, text, cell) : convert(c, type, text, cell);
 }
 
