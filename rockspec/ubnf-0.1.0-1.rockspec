@@ -27,7 +27,9 @@ build = {
       sources = {
         "csrc/array/array.c",
         "csrc/array/lines.c",
+        "csrc/array/markup.c",
         "csrc/array/shape.c",
+        "csrc/array/spelling.c",
         "csrc/array/tree.c",
         "csrc/base/heap.c",
         "csrc/base/problem.c",
@@ -75,6 +77,7 @@ build = {
         "csrc/parse/xml/fast/portable.c",
         "csrc/parse/xml/keys.c",
         "csrc/parse/xml/layout.c",
+        "csrc/parse/xml/markup.c",
         "csrc/parse/xml/order.c",
         "csrc/parse/xml/places.c",
         "csrc/parse/xml/references.c",
