@@ -137,6 +137,7 @@ static void unpack_all_bindings(ub_unpacker *u) {
 static void unpack(ub_unpacker *u) {
   uint32_t input = ub_unpack_below(u, UB_INPUT_KINDS);
   u->is_xml = input == UB_XML_INPUT;
+  u->is_text = input == UB_TEXT_INPUT;
   u->tables->dialect = ub_unpack_word(u);
   if (input == UB_NO_INPUT && u->tables->dialect) u->is_xml = true;
   unpack_strings(u);

@@ -27,6 +27,8 @@ typedef struct {
   ub_problems *problems;
   uint32_t site; // of what is being read
   bool is_xml;   // or it has only types, which may be those of XML
+  bool is_text;
+  uint32_t tests_needed; // by the assertions of the types
   jmp_buf give_up;
   ub_charset *sets;
   uint32_t set_count;

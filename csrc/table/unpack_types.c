@@ -12,6 +12,17 @@ static void unpack_pattern(ub_unpacker *u, ub_type *type, ub_text source) {
   ub_type_add_pattern(type, pattern);
 }
 
+static void unpack_assertion(ub_unpacker *u, ub_type *type, ub_text source) {
+  ub_type_assertion *assertion = ub_new(u->heap, ub_type_assertion, 1);
+  assertion->test = ub_unpack_below(u, UB_NONE);
+  assertion->source = source;
+  ub_type_add_assertion(type, assertion);
+  if (assertion->test >= u->tests_needed) u->tests_needed = assertion->test + 1;
+  if (!u->is_text) return;
+  ub_buffer_format(u->heap, &u->problem_text, "Assertion is not supported in a grammar for text");
+  ub_unpack_report(u);
+}
+
 static void unpack_restriction(ub_unpacker *u, ub_type *type) {
   uint32_t site = u->site;
   ub_type_derive(type, ub_unpack_type(u));
@@ -24,6 +35,8 @@ static void unpack_restriction(ub_unpacker *u, ub_type *type) {
     u->converter.widens = false;
     if (facet == UB_PATTERN)
       unpack_pattern(u, type, value);
+    else if (facet == UB_ASSERTION)
+      unpack_assertion(u, type, value);
     else if (!ub_type_restrict(&u->converter, type, facet, value, &u->problem_text))
       (u->converter.widens && u->is_xml ? ub_unpack_forgive : ub_unpack_report)(u);
   }

@@ -17,6 +17,7 @@ static const struct builtin {
 #define INTEGER(name, least, most)                                                                                     \
   { name, UB_DECIMAL, UB_COLLAPSE, UB_INTEGER, UB_NO_ROLE, 0, least, most }
     {"anySimpleType", UB_ANY_SIMPLE, UB_PRESERVE, UB_ANY_FORM, UB_NO_ROLE, 0, NULL, NULL},
+    {"anyAtomicType", UB_ANY_SIMPLE, UB_PRESERVE, UB_ANY_FORM, UB_NO_ROLE, 0, NULL, NULL},
     TEXT("string", UB_PRESERVE, UB_ANY_FORM, UB_NO_ROLE),
     TEXT("normalizedString", UB_REPLACE, UB_ANY_FORM, UB_NO_ROLE),
     TEXT("token", UB_COLLAPSE, UB_ANY_FORM, UB_NO_ROLE),
@@ -38,6 +39,9 @@ static const struct builtin {
     PRIMITIVE("double", UB_DOUBLE),
     PRIMITIVE("duration", UB_DURATION),
     DATE_TIME("dateTime", DATE | UB_HAS_TIME),
+    {"dayTimeDuration", UB_DURATION, UB_COLLAPSE, UB_DAY_TIME, UB_NO_ROLE, 0, NULL, NULL},
+    {"yearMonthDuration", UB_DURATION, UB_COLLAPSE, UB_YEAR_MONTH, UB_NO_ROLE, 0, NULL, NULL},
+    DATE_TIME("dateTimeStamp", DATE | UB_HAS_TIME),
     DATE_TIME("date", DATE),
     DATE_TIME("time", UB_HAS_TIME),
     DATE_TIME("gYearMonth", UB_HAS_YEAR | UB_HAS_MONTH),
@@ -86,6 +90,10 @@ bool ub_type_builtin(ub_heap *heap, ub_type *type, ub_text name) {
     type->lower = integer_bound(heap, type, UB_MIN_INCLUSIVE, builtin->least);
     type->upper = integer_bound(heap, type, UB_MAX_INCLUSIVE, builtin->most);
     if (type->form == UB_INTEGER) type->counts[UB_FRACTION_DIGITS] = 0;
+    if (ub_text_is(name, "dateTimeStamp")) {
+      type->zone_rule = UB_ZONE_REQUIRED;
+      type->facets = UB_FACET_FEATURE(UB_EXPLICIT_TIMEZONE);
+    }
     return true;
   }
   return false;

@@ -47,8 +47,17 @@ bool ub_is_uri(ub_text text) {
   return has_good_scheme(text);
 }
 
+// Whether a duration has years or months: an M before any T counts months.
+static bool has_months(ub_text text) {
+  for (size_t i = 0; i < text.length && text.at[i] != 'T'; i++)
+    if (text.at[i] == 'Y' || text.at[i] == 'M') return true;
+  return false;
+}
+
 static bool has_form(ub_form form, ub_text text) {
   switch (form) {
+  case UB_DAY_TIME: return !has_months(text);
+  case UB_YEAR_MONTH: return !ub_text_has(text, 'D') && !ub_text_has(text, 'T');
   case UB_LANGUAGE: return ub_is_language(text);
   case UB_NMTOKEN: return ub_is_nmtoken(text);
   case UB_NAME: return ub_is_name(text);
@@ -82,7 +91,7 @@ static bool read_form(const ub_type *type, ub_text text, ub_atom *atom) {
   case UB_FLOAT:
   case UB_DOUBLE:
     return ub_real_read(&atom->real, type->is_xsd_1_1 && ub_text_is(text, "+INF") ? UB_TEXT("INF") : text);
-  case UB_DURATION: return ub_duration_read(&atom->duration, text);
+  case UB_DURATION: return ub_duration_read(&atom->duration, text) && has_form(type->form, text);
   case UB_DATE_TIME: {
     unsigned year_zero = type->is_xsd_1_1 && type->fields & UB_HAS_YEAR ? UB_HAS_YEAR_ZERO : 0;
     return ub_date_time_read(&atom->date_time, text, type->fields | year_zero);
@@ -245,6 +254,15 @@ static bool convert_union(ub_converter *c, const ub_type *type, ub_text *text) {
   return fail(c, type, UB_NO_MEMBER, ub_text_trim(*text));
 }
 
+static bool check_assertions(ub_converter *c, const ub_type *type, ub_text text, size_t first) {
+  for (const ub_type_assertion *assertion = type->assertion; assertion; assertion = assertion->inherited) {
+    if (c->holds(c->judge, assertion->test, c, first)) continue;
+    c->problem.assertion = assertion;
+    return fail(c, type, UB_ASSERTION, text);
+  }
+  return true;
+}
+
 // Leaves `*text` normalised.
 static bool convert(ub_converter *c, const ub_type *type, ub_text *text) {
   size_t first = c->atoms.count;
@@ -256,6 +274,7 @@ static bool convert(ub_converter *c, const ub_type *type, ub_text *text) {
   for (c->problem.pattern = type->pattern; c->problem.pattern; c->problem.pattern = c->problem.pattern->inherited)
     if (!ub_regex_matches(&c->problem.pattern->regex, *text, c->heap, &c->threads))
       return fail(c, type, UB_PATTERN, *text);
+  if (type->assertion && c->holds && !check_assertions(c, type, *text, first)) return false;
   if (!type->enumeration) return true;
   c->key.count = 0;
   add_key(c, first, c->is_list, &c->key);

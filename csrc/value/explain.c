@@ -75,7 +75,7 @@ static void explain_enumeration(ub_heap *heap, ub_buffer *message, const ub_text
 }
 
 static void explain_union(ub_heap *heap, ub_buffer *message, const ub_type *type) {
-  ub_buffer_format(heap, message, "fits none of the types");
+  ub_buffer_format(heap, message, type->member_count ? "fits none of the types" : "is not allowed: no value is");
   for (uint32_t i = 0; i < type->member_count && i < MOST_CHOICES_SHOWN; i++) {
     const ub_type *member = type->members[i];
     ub_buffer_format(heap, message, "%s %v%s", i ? "," : "", member->name,
@@ -109,6 +109,8 @@ void ub_convert_explain(const ub_converter *converter, ub_buffer *message) {
     ub_buffer_format(heap, message, "does not match the pattern %v", converter->problem.pattern->source);
   } else if (reason == UB_EXPLICIT_TIMEZONE) {
     ub_buffer_format(heap, message, "must have %s time zone", type->zone_rule == UB_ZONE_REQUIRED ? "a" : "no");
+  } else if (reason == UB_ASSERTION) {
+    ub_buffer_format(heap, message, "fails the assertion %t", converter->problem.assertion->source);
   } else if (reason == UB_BAD_FORM) {
     explain_form(heap, message, type, converter->problem.text);
   } else if (reason == UB_BAD_PREFIX) {

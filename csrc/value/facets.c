@@ -5,8 +5,8 @@
 
 const char *ub_facet_name(ub_facet facet) {
   static const char *const NAMES[UB_FACET_COUNT] = {
-      "length",       "minLength",    "maxLength",  "totalDigits", "fractionDigits", "minInclusive",    "minExclusive",
-      "maxInclusive", "maxExclusive", "whiteSpace", "enumeration", "pattern",        "explicitTimezone"};
+      "length",       "minLength",    "maxLength",  "totalDigits", "fractionDigits", "minInclusive",     "minExclusive",
+      "maxInclusive", "maxExclusive", "whiteSpace", "enumeration", "pattern",        "explicitTimezone", "assertion"};
   return NAMES[facet];
 }
 
@@ -146,6 +146,13 @@ void ub_type_add_pattern(ub_type *type, ub_pattern *pattern) {
   type->pattern = pattern;
   type->own |= 1U << UB_PATTERN;
   type->facets |= UB_FACET_FEATURE(UB_PATTERN);
+}
+
+void ub_type_add_assertion(ub_type *type, ub_type_assertion *assertion) {
+  assertion->inherited = type->assertion;
+  type->assertion = assertion;
+  type->own |= 1U << UB_ASSERTION;
+  type->facets |= UB_FACET_FEATURE(UB_ASSERTION);
 }
 
 static bool check_counts(ub_heap *heap, const ub_type *type, ub_buffer *problem_text) {

@@ -40,11 +40,21 @@ typedef enum {
   UB_ENUMERATION,
   UB_PATTERN,
   UB_EXPLICIT_TIMEZONE,
+  UB_ASSERTION,
   UB_FACET_COUNT
 } ub_facet;
 
 typedef enum { UB_PRESERVE, UB_REPLACE, UB_COLLAPSE } ub_whitespace;
-typedef enum { UB_ANY_FORM, UB_INTEGER, UB_LANGUAGE, UB_NMTOKEN, UB_NAME, UB_NCNAME } ub_form;
+typedef enum {
+  UB_ANY_FORM,
+  UB_INTEGER,
+  UB_LANGUAGE,
+  UB_NMTOKEN,
+  UB_NAME,
+  UB_NCNAME,
+  UB_DAY_TIME,
+  UB_YEAR_MONTH
+} ub_form;
 typedef enum { UB_ZONE_OPTIONAL, UB_ZONE_REQUIRED, UB_ZONE_PROHIBITED } ub_zone_rule;
 typedef enum { UB_NO_ROLE, UB_ID, UB_IDREF, UB_ENTITY } ub_role;
 
@@ -103,6 +113,12 @@ typedef struct {
   ub_texts texts;  // as written
 } ub_enumeration;
 
+typedef struct ub_type_assertion {
+  uint32_t test; // its number in the grammar
+  ub_text source;
+  const struct ub_type_assertion *inherited; // must hold as well
+} ub_type_assertion;
+
 struct ub_type {
   uint8_t reader, primitive, whitespace, form, role;
   uint8_t fields;                          // of a date or time
@@ -118,6 +134,7 @@ struct ub_type {
   double above, below;                     // of a number type: a double strictly between these is within bounds
   const ub_bound *lower, *upper;
   const ub_pattern *pattern;
+  const ub_type_assertion *assertion;
   ub_enumeration *enumeration;
   const ub_type *base, *item;
   const ub_type **members;
@@ -129,10 +146,13 @@ struct ub_type {
 typedef enum { UB_BAD_FORM = UB_FACET_COUNT, UB_BAD_PREFIX, UB_NO_MEMBER } ub_value_problem;
 
 // Reads values. The result of a conversion, and its texts, are valid until the next.
-typedef struct {
+typedef struct ub_converter {
   ub_heap *heap;
   bool (*find_uri)(void *context, ub_text prefix, ub_text *uri); // for QNames; may be NULL
   void *context;
+  // Whether a test holds for the atoms from `first` on. Where it is NULL, assertions are not checked.
+  bool (*holds)(void *judge, uint32_t test, const struct ub_converter *converter, size_t first);
+  void *judge;
   const ub_kernels *kernels; // NULL for the portable ones
   UB_VEC(ub_atom) atoms;     // the result
   bool is_list;
@@ -143,6 +163,7 @@ typedef struct {
   struct {
     int reason; // an ub_facet or ub_value_problem
     const ub_type *type;
+    const ub_type_assertion *assertion;
     const ub_pattern *pattern;
     ub_text text;
     uint64_t measured;
@@ -158,6 +179,7 @@ void ub_type_derive(ub_type *type, const ub_type *base);
 // Adds a facet to a derived type, in the converter's heap. If it is not allowed, returns false and says why.
 bool ub_type_restrict(ub_converter *converter, ub_type *type, ub_facet facet, ub_text value, ub_buffer *problem_text);
 void ub_type_add_pattern(ub_type *type, ub_pattern *pattern);
+void ub_type_add_assertion(ub_type *type, ub_type_assertion *assertion);
 // Ends a type: checks that its facets agree, and works out its features and its reader.
 bool ub_type_finish(ub_heap *heap, ub_type *type, ub_buffer *problem_text);
 // The step of a derivation whose facet of that kind holds for the type, or NULL. Patterns before that hold as well.

@@ -151,6 +151,7 @@ local function put_facets(self, facets)
   for _, facet in ipairs(facets) do
     self.types:put(self:site(facet.at), FACETS[types.TAG_OF_FACET[facet.name]], self:string(facet.value),
       self:bindings(facet.bindings))
+    if facet.name == "Assertion" then self.types:put(facet.number or 0) end
     if facet.expression then self:expression(self.types, facet.expression, facet.at) end
   end
 end

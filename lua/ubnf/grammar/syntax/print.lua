@@ -30,7 +30,7 @@ end
 
 local function param_value(param)
   if param.form == "rule" then return "<" .. param.value .. ">" end
-  local parts = { param.form == "literal" and printer.literal(param.value) or param.value }
+  local parts = { param.form ~= "word" and printer.literal(param.value) or param.value }
   for _, prefix in ipairs(ascii.sorted_keys(param.bindings or {})) do
     local name = prefix == "" and "xmlns" or "xmlns:" .. prefix
     parts[#parts + 1] = name .. "=" .. printer.literal(param.bindings[prefix])
@@ -118,6 +118,7 @@ end
 
 -- Lines after the first start with `indent`.
 local function show(node, indent, binding)
+  if node.interleaves then return SHOW.interleave(node, indent) end
   if (BINDING[node.kind] or TIGHTEST) >= (binding or 0) then return SHOW[node.kind](node, indent) end
   return enclosed("(", SHOW[node.kind](node, deeper(indent)), ")", indent)
 end
@@ -128,7 +129,7 @@ local function items(node, indent)
   for i, item in ipairs(node) do
     parts[i] = show(item, indent, binding)
     if i > 1 and separator ~= "" then parts[i] = joined { separator, parts[i] } end
-    if (item.item or item).params then declarations = declarations + 1 end
+    if (item.item or item).params or item.test then declarations = declarations + 1 end
   end
   local line = declarations < 2 and separated(parts, " ")
   if line and is_short(line, indent) then return line end
@@ -151,7 +152,15 @@ function SHOW.set(node) return "{" .. node.name .. "}" end
 function SHOW.word(node) return node.name end
 function SHOW.literal(node) return printer.literal(node.text) end
 function SHOW.class(node) return class(node.set) end
-function SHOW.any(node, indent) return joined { "any " .. node.of, bracketed(node.params, indent) } end
+function SHOW.assert(node) return "assert " .. param_value(node.test) end
+
+function SHOW.any(node, indent)
+  return joined { (node.is_open and "open " or "any ") .. node.of, bracketed(node.params, indent) }
+end
+
+function SHOW.interleave(node, indent)
+  return joined { "interleave ", body(table.move(node, 1, #node, 1, { kind = "sequence" }), indent) }
+end
 
 local function terms(list)
   local parts = {}
@@ -162,11 +171,12 @@ end
 function SHOW.sum(node) return "(" .. terms(node.terms) .. ")" end
 
 SHOW["repeat"] = function(node, indent)
-  local has_constraints = node.item.constraints and #node.item.constraints > 0
+  local has_constraints = node.item.constraints and #node.item.constraints > 0 or node.item.alternatives
   return joined { show(node.item, indent, has_constraints and TIGHTEST + 1 or TIGHTEST), quantifier(node) }
 end
 
 local function constraint(declared, indent)
+  if not declared.selector then return ("\n%s  %s %s"):format(indent, declared.kind, declared.name) end
   local fields = {}
   for i, field in ipairs(declared.fields) do fields[i] = printer.literal(field) end
   return ("\n%s  %s %s %s (%s)%s"):format(indent, declared.kind, declared.name, printer.literal(declared.selector),
@@ -176,6 +186,10 @@ end
 function SHOW.element(node, indent)
   local parts = { node.global and "global " or "", node.kind, node.name and " " .. node.name or "",
     bracketed(node.params, indent), node.body and " " or "", node.body and body(node.body, indent) or "" }
+  for _, alternative in ipairs(node.alternatives or {}) do
+    local head = alternative.test and "when " .. param_value(alternative.test) or "otherwise"
+    parts[#parts + 1] = joined { "\n  " .. indent .. head .. " ", body(alternative.body, deeper(indent)) }
+  end
   for _, declared in ipairs(node.constraints or {}) do parts[#parts + 1] = constraint(declared, indent) end
   return joined(parts)
 end

@@ -25,11 +25,18 @@ local read = {}
 ---@field global boolean?
 ---@field constraints ubnf.ConstraintNode[]? of an element
 ---@field of "element"|"attribute"|nil of an any
+---@field is_open boolean? of an any: it is open content
+---@field interleaves boolean? of an all: its members are counted elements that may alternate
+---@field test ubnf.Test? of an assert
+---@field alternatives { test: ubnf.Test?, body: ubnf.Node, at: ubnf.Site }[]? of an element
+
+---An XPath expression that is true or false.
+---@alias ubnf.Test { value: string, bindings: ubnf.Bindings?, at: ubnf.Site }
 
 ---@class ubnf.ConstraintNode
----@field kind "unique"|"key"|"keyref"
+---@field kind "unique"|"key"|"keyref"|"constraint" the last stands for the one of that name on another element
 ---@field name string
----@field selector string
+---@field selector string?
 ---@field fields string[]
 ---@field refers string?
 ---@field at ubnf.Site
@@ -293,11 +300,12 @@ end
 function Reader:body() return self:peek() == "{" and not self:sees(COUNT_AHEAD) and self:enclosed "}" or nil end
 function Reader:needed_body() return self:body() or self:expected "{" end
 
-local CONSTRAINTS = { unique = true, key = true, keyref = true }
+local CONSTRAINTS = { unique = true, key = true, keyref = true, constraint = true }
 
 function Reader:constraint()
   local constraint = { at = self:site(), kind = self:match(NAME), fields = {} }
   constraint.name = self:match(NAME) or self:expected "the name of the constraint"
+  if constraint.kind == "constraint" then return constraint end
   constraint.selector = self:literal() or self:expected "a quoted path"
   self:need "("
   repeat table.insert(constraint.fields, self:literal() or self:expected "a quoted path") until not self:take ","
@@ -306,6 +314,23 @@ function Reader:constraint()
     constraint.refers = self:take_word "refers" and self:match(NAME) or self:expected "refers and the name of a key"
   end
   return constraint
+end
+
+function Reader:test()
+  local at = self:site()
+  local value = self:literal() or self:expected "a quoted XPath expression"
+  return { value = value, bindings = self:bindings(), at = at }
+end
+
+function Reader:alternatives()
+  local alternatives = {}
+  repeat
+    local at = self:site()
+    local test = self:take_word "when" and self:test() or nil
+    if not test and not self:take_word "otherwise" then break end
+    table.insert(alternatives, { test = test, body = self:needed_body(), at = at })
+  until not test
+  return alternatives[1] and alternatives
 end
 
 -- The forms of XML grammars, by their first word.
@@ -320,6 +345,7 @@ end
 function FORMS.element(self, node)
   FORMS.attribute(self, node)
   node.body, node.constraints = node.body or self:expected "{", {}
+  if self:peek() == "w" or self:peek() == "o" then node.alternatives = self:alternatives() end
   while CONSTRAINTS[NAME:match(self.text, self.at)] do table.insert(node.constraints, self:constraint()) end
 end
 
@@ -342,6 +368,21 @@ end
 function FORMS.any(self, node)
   node.of = self:declaration_word()
   node.params = self:bracketed_params()
+end
+
+function FORMS.open(self, node)
+  if not self:take_word "element" then self:expected "element" end
+  node.kind, node.of, node.is_open = "any", "element", true
+  node.params = self:bracketed_params()
+end
+
+function FORMS.assert(self, node) node.test = self:test() end
+
+function FORMS.interleave(self, node)
+  local members = self:needed_body()
+  if members.kind ~= "sequence" then members = { members } end
+  node.kind, node.interleaves = "all", true
+  table.move(members, 1, #members, 1, node)
 end
 
 function FORMS.list(self, node) node.item = self:needed_body() end

@@ -37,6 +37,8 @@ for tag, number in pairs(core.enums.facets) do
   types.FACET_PARAMS[name] = { repeats = name == "Enumeration" or name == "Pattern", binds = name == "Enumeration" }
 end
 
+types.FACET_PARAMS.Assertion = { repeats = true, binds = true }
+
 -- Each line names a type, and then those derived from it.
 local HIERARCHY = [[
 anySimpleType string boolean decimal float double duration dateTime time date gYearMonth gYear gMonthDay gDay gMonth
@@ -74,6 +76,17 @@ for _, names in ipairs { { "NMTOKENS", "NMTOKEN" }, { "IDREFS", "IDREF" }, { "EN
   add_builtin { variety = "restriction", name = names[1], base = list,
     facets = { { name = "MinLength", value = "1" } } }
 end
+
+---The built-in types that XSD 1.1 adds, likewise.
+---@type table<string|integer, ubnf.Type>
+types.OF_1_1 = {
+  { variety = "builtin", name = "anyAtomicType", base = BUILTINS.anySimpleType },
+  { variety = "builtin", name = "dateTimeStamp", base = BUILTINS.dateTime },
+  { variety = "builtin", name = "dayTimeDuration", base = BUILTINS.duration },
+  { variety = "builtin", name = "yearMonthDuration", base = BUILTINS.duration },
+  { variety = "union", name = "error", members = {} },
+}
+for _, builtin in ipairs(types.OF_1_1) do types.OF_1_1[builtin.name] = builtin end
 
 ---Every name that `Type` takes for a simple type.
 ---@type string[]

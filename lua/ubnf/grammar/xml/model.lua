@@ -23,6 +23,8 @@ local xml_model = {}
 ---@field abstract boolean?
 ---@field blocked table<string, boolean>
 ---@field constraints ubnf.IdentityConstraint[]
+---@field alternatives { test: ubnf.Test?, content: ubnf.Content }[]? the first whose test holds gives the content
+---@field inheritable boolean? of an attribute: the tests of alternatives see it on the elements below its own
 
 ---@class ubnf.IdentityConstraint
 ---@field kind "unique"|"key"|"keyref"
@@ -55,6 +57,7 @@ local xml_model = {}
 ---@field namespaces table<string, string> by prefix
 ---@field context ubnf.Context that it was built in
 ---@field patterns ubnf.PatternStore
+---@field tests ubnf.Test[] of assertions and alternatives; each has its `number`, from 0
 ---@field unused { name: string, at: ubnf.Site }[] rules
 local Model = {}
 Model.__index = Model
@@ -66,6 +69,7 @@ local ATTRIBUTE_PARAMS = params.join(VALUE_PARAMS,
   { Default = { binds = true }, Fixed = { binds = true }, ArrayId = {} })
 local ELEMENT_PARAMS = params.join(ATTRIBUTE_PARAMS,
   { Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
+ATTRIBUTE_PARAMS.Inheritable = params.BOOLEAN
 local TYPE_PARAMS = params.join(VALUE_PARAMS,
   { Extends = { rule = true }, Restricts = { rule = true }, Abstract = params.BOOLEAN, Block = DERIVATIONS })
 
@@ -82,6 +86,25 @@ function Model:split(node)
     self.context:add(node.at, 'the prefix %s is not declared; add (Namespace %s) := "...";', prefix, prefix)
   end
   return prefix and self.namespaces[prefix] or "", name or node.name
+end
+
+---Reports a feature unless the grammar has asked for XSD 1.1.
+---@param at ubnf.Site
+---@param feature string
+---@return true
+function Model:needs_1_1(at, feature)
+  if not self.context.xsd_1_1 then self.context:add(at, '%s is part of XSD 1.1; add (XSD) := "1.1";', feature) end
+  return true
+end
+
+---@param test ubnf.Test
+---@return ubnf.Test
+function Model:add_test(test)
+  if self.tests[(test.number or -1) + 1] ~= test then
+    test.number = #self.tests
+    table.insert(self.tests, test)
+  end
+  return test
 end
 
 function Model:claim(space, declared)
@@ -103,6 +126,10 @@ end
 function Model:simple_content(simple, named)
   if not self.simple_contents[simple] then
     local base = simple.base or simple ~= types.BUILTINS.anySimpleType and types.BUILTINS.anySimpleType
+    local is_primitive = simple.variety == "builtin" and base == types.BUILTINS.anySimpleType
+    if is_primitive and self.context.xsd_1_1 and simple ~= types.OF_1_1.anyAtomicType then
+      base = types.OF_1_1.anyAtomicType
+    end
     named = named or NONE
     self.simple_contents[simple] = self:add_content {
       kind = "simple", value = simple, is_simple_type = true, uses = NONE, at = simple.at,
@@ -122,12 +149,14 @@ local function blocked_by(list)
 end
 
 function Model:new_content(parts, rule, at)
-  if parts.value and (parts.particle or parts.mixed) then
+  local particle = parts.particle or parts.open and { kind = "sequence", size = 1 }
+  if parts.value and (particle or parts.mixed) then
     self.context:add(at, "an element holds a value or other elements, not both; write mixed for text between elements")
   end
   return {
-    kind = parts.value and "simple" or parts.mixed and "mixed" or parts.particle and "elements" or "empty",
-    value = parts.value, particle = parts.particle, uses = parts.uses or NONE, any_attribute = parts.any_attribute,
+    kind = parts.value and "simple" or parts.mixed and "mixed" or particle and "elements" or "empty",
+    open = parts.open, assertions = parts.assertions,
+    value = parts.value, particle = particle, uses = parts.uses or NONE, any_attribute = parts.any_attribute,
     rule = rule, at = at,
   }
 end
@@ -152,7 +181,7 @@ function Model:type(node, rule)
   local base, derivation = self:base_of(node)
   local content = self:new_content(parts, rule, node.at)
   if node.name then content.ns, content.name = self:split(node) end
-  if content.value and not base and not content.uses[1] and not content.any_attribute then
+  if content.value and not base and not content.uses[1] and not content.any_attribute and not content.assertions then
     local simple = { variety = "restriction", name = content.name or content.value.name, base = content.value,
       facets = NONE, at = node.at }
     content = self:simple_content(simple, content)
@@ -162,7 +191,7 @@ function Model:type(node, rule)
   end
   content.abstract, content.blocked = params.is(node.params, "Abstract", true), blocked_by(node.params)
   return { value = content.value, particle = parts.particle, mixed = parts.mixed, uses = parts.uses,
-    any_attribute = parts.any_attribute, content = content }
+    any_attribute = parts.any_attribute, open = parts.open, assertions = parts.assertions, content = content }
 end
 
 function Model:declare(node, rule, known)
@@ -191,6 +220,7 @@ function Model:attribute(node, rule)
   local parts = parts_of.typed(self, node.body and parts_of.node(self, node.body, rule) or parts_of.TEXT, node.params,
     node.at)
   attribute.type = parts_of.simple_type(self, parts, node.at)
+  attribute.inheritable = params.is(node.params, "Inheritable", true) or nil
   self.attributes[#self.attributes + 1] = attribute
   return attribute
 end
@@ -202,6 +232,10 @@ function Model:paths(declared, text, role)
 end
 
 function Model:constraint(declared)
+  if not declared.selector then
+    self.has_constraint_references = true
+    return declared
+  end
   local constraint = { kind = declared.kind, name = declared.name, refers = declared.refers, at = declared.at,
     fields = {} }
   constraint.selector = self:paths(declared, declared.selector, "selector")
@@ -226,18 +260,44 @@ function Model:element(node, rule)
   return element
 end
 
+function Model:content_of(body, list, element)
+  local parts = parts_of.typed(self, parts_of.node(self, body, element.rule), list, element.at)
+  if not parts.content and not self.shared_contents[parts] then
+    local rule = body.kind == "rule" and body.name or element.rule
+    self.shared_contents[parts] = self:add_content(self:new_content(parts, rule, element.at))
+  end
+  return parts.content or self.shared_contents[parts]
+end
+
 function Model:resolve_content(element)
   local node = element.node
-  local parts = parts_of.typed(self, parts_of.node(self, node.body, element.rule), node.params, node.at)
-  if not parts.content and not self.shared_contents[parts] then
-    local rule = node.body.kind == "rule" and node.body.name or element.rule
-    self.shared_contents[parts] = self:add_content(self:new_content(parts, rule, node.at))
+  element.content, element.node = self:content_of(node.body, node.params, element), nil
+  if not node.alternatives then return end
+  element.alternatives, self.has_alternatives = {}, true
+  for i, written in ipairs(node.alternatives) do
+    element.alternatives[i] = { test = written.test and self:add_test(written.test),
+      content = self:content_of(written.body, NONE, element) }
   end
-  element.content, element.node = parts.content or self.shared_contents[parts], nil
+end
+
+-- Puts in place of each constraint that is only named the one that it names.
+local function link_references(element, index)
+  local linked, seen = {}, {}
+  for _, written in ipairs(element.constraints) do
+    local constraint = written.selector and written or index:find(written.name, written.at)
+    if constraint and not seen[constraint] then
+      seen[constraint] = true
+      table.insert(linked, constraint)
+    end
+  end
+  element.constraints = linked
 end
 
 function Model:link_keyrefs()
   local index = names.index(self.constraints, "the constraint %s", self.context)
+  for _, element in ipairs(self.has_constraint_references and self.elements or NONE) do
+    link_references(element, index)
+  end
   for _, constraint in ipairs(self.constraints) do
     local referred = constraint.refers and index:find(constraint.refers, constraint.at)
     constraint.referred = referred
@@ -264,20 +324,28 @@ function Model:read_directive(directive)
   elseif directive.name == "Start Rule" then
     self.start = only_value(directive, "rule") or self.context:add(directive.at,
       "the start rule is one rule, such as <Document>")
+  elseif directive.name == "XSD" then
+    local version = (only_value(directive, "literal") or NONE).text
+    if version ~= "1.0" and version ~= "1.1" then self.context:add(directive.at, '(XSD) is "1.0" or "1.1"') end
+    self.context.xsd_1_1 = version == "1.1"
   elseif directive.name == "Lenient" then
     local value = (only_value(directive, "word") or NONE).name
     if value ~= "true" and value ~= "false" then self.context:add(directive.at, "(Lenient) is true or false") end
     self.context.lenient = value == "true"
   elseif directive.name ~= "Input" then
     self.context:add(directive.at,
-      "an XML grammar has no directive (%s); it has (Input), (Start Rule), (Namespace prefix) and (Lenient)",
+      "an XML grammar has no directive (%s); it has (Input), (Start Rule), (Namespace prefix), (XSD) and (Lenient)",
       directive.name)
   end
 end
 
 function Model:add_builtins()
   self.any_type = self:add_content { kind = "any", ns = types.XS, name = "anyType", rule = "", uses = NONE }
-  for _, builtin in ipairs(types.BUILTINS) do self:simple_content(builtin, { ns = types.XS, name = builtin.name }) end
+  local function add(builtin) self:simple_content(builtin, { ns = types.XS, name = builtin.name }) end
+  add(types.BUILTINS.anySimpleType)
+  if self.context.xsd_1_1 then add(types.OF_1_1.anyAtomicType) end
+  for _, builtin in ipairs(types.BUILTINS) do add(builtin) end
+  for _, builtin in ipairs(self.context.xsd_1_1 and types.OF_1_1 or NONE) do add(builtin) end
 end
 
 function Model:add_document(grammar)
@@ -287,7 +355,7 @@ function Model:add_document(grammar)
   local problems_before = #self.context
   local parts = parts_of.node(self, start, start.name)
   if #self.context == problems_before and (not parts.particle or parts.value or parts.mixed or parts.uses
-    or parts.any_attribute) then
+    or parts.any_attribute or parts.open or parts.assertions) then
     self.context:add(start.at, "the start rule <%s> must be an element, or a choice of elements", start.name)
   end
   self.document = self:add_content { kind = "elements", particle = parts.particle, uses = NONE, rule = start.name,
@@ -311,7 +379,7 @@ function xml_model.build(grammar, context)
     context = context, unused = {}, rules = names.index(grammar.rules, "<%s>", context), used = {}, rule_parts = {},
     namespaces = { xml = types.XML },
     contents = {}, elements = {}, attributes = {}, constraints = {}, claimed = {}, simple_contents = {},
-    shared_contents = {},
+    shared_contents = {}, tests = {},
   }, Model)
   model.patterns = pattern.store(model.context)
   model.patterns.forgives = true

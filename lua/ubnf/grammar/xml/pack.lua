@@ -2,6 +2,7 @@
 local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
 local types = require "ubnf.grammar.types"
+local wildcard = require "ubnf.grammar.xml.wildcard"
 local xml_shape = require "ubnf.grammar.xml.shape"
 
 local xml_pack = {}
@@ -27,12 +28,29 @@ local function methods(set) return set and flags_of(set, DERIVATIONS) or 0 end
 local Writer = {}
 Writer.__index = Writer
 
+-- The wildcard with the declarations that it excludes among its names.
+function Writer:with_names(set, declarations, leaves)
+  if not set.not_global and not (set.not_sibling and leaves) then return set end
+  local spelled = setmetatable({ names = {} }, { __index = set })
+  local function exclude(named)
+    self.packer.context:charge("item", 1)
+    if named and wildcard.admits(set, named.ns) then table.insert(spelled.names, named) end
+  end
+  for _, named in ipairs(set.names or {}) do exclude(named) end
+  for _, declared in ipairs(set.not_global and declarations or {}) do exclude(declared.global and declared) end
+  for _, leaf in ipairs(set.not_sibling and leaves or {}) do exclude(leaf.element) end
+  return spelled
+end
+
 function Writer:wildcard(set)
   if not self.numbers[set] then
     self.numbers[set], self.wildcard_count = self.wildcard_count, self.wildcard_count + 1
     self.wildcards:put(bit(set.excludes), bit(set.dropped), PROCESSES[set.process], #set.namespaces)
     for _, namespace in ipairs(set.namespaces) do self.wildcards:put(self.packer:string(namespace)) end
-    self.wildcards:put(0)
+    self.wildcards:put(set.names and #set.names or 0)
+    for _, named in ipairs(set.names or {}) do
+      self.wildcards:put(self.packer:string(named.ns), self.packer:string(named.name))
+    end
   end
   return self.numbers[set]
 end
@@ -76,17 +94,21 @@ function Writer:children(content)
     if leaf.element then
       words:put(pack:site(leaf.at), flags, numbers[leaf.element], pack:string(leaf.id))
     else
-      words:put(pack:site(leaf.at), flags, #self.model.elements + self:wildcard(leaf.wildcard))
+      local set = self:with_names(leaf.wildcard, self.model.elements, leaves)
+      words:put(pack:site(leaf.at), flags, #self.model.elements + self:wildcard(set))
     end
   end
-  words:put(0)
+  local mode = content.open and content.open.mode or "none"
+  words:put(core.enums.open_modes[mode])
+  if mode == "interleave" then expression = table.move(expression, 1, #expression - 1, 1, { kind = "sequence" }) end
   pack:expression(words, expression, content.at)
 end
 
 -- Types that extend another without adding attributes share its list of uses.
 function Writer:uses(content)
   local uses = content.uses
-  self.words:put(content.any_attribute and self:wildcard(content.any_attribute) + 1 or 0, #uses)
+  local set = content.any_attribute and self:with_names(content.any_attribute, self.model.attributes)
+  self.words:put(set and self:wildcard(set) + 1 or 0, #uses)
   self.attribute_ids[uses] = self.attribute_ids[uses] or xml_shape.attribute_ids(content)
   for i, id in ipairs(self.attribute_ids[uses]) do
     local use = uses[i]

@@ -63,7 +63,7 @@ function flatten(walk, particle, repeated, dropped, depth)
     return { kind = kind, min = particle.min, max = particle.max,
       item = flatten(walk, particle.item, repeated or particle.max > 1, dropped, depth) }
   end
-  return add_items(walk, { kind = kind }, particle, repeated, dropped, depth)
+  return add_items(walk, { kind = kind, interleaves = particle.interleaves }, particle, repeated, dropped, depth)
 end
 
 -- Two leaves can both be matched unless the innermost group around them is a choice. `open` holds the joins that
@@ -81,12 +81,18 @@ local function mark_repeats(walk)
   for _, leaf in ipairs(walk.leaves) do leaf.repeats = repeating[leaf.id or walk] end
 end
 
----Writes out the particle of a content as one expression. Its leaf nodes are the leaves, in order.
+---Writes out the particle of a content as one expression. Its leaf nodes are the leaves, in order. Open content is
+---the last, and stands at the end whatever its mode.
 ---@param content ubnf.Content
 ---@return ubnf.Expression, ubnf.Leaf[]
 function xml_shape.children(content)
   local walk = { leaves = {}, joins = {}, depths = {} }
-  local expression = flatten(walk, content.particle or { kind = "sequence" }, false, nil, 0)
+  local particle = content.particle or { kind = "sequence" }
+  if content.open then
+    local leaf = { kind = "leaf", wildcard = content.open, at = content.at }
+    particle = { kind = "sequence", particle, { kind = "repeat", item = leaf, min = 0, max = math.huge } }
+  end
+  local expression = flatten(walk, particle, false, nil, 0)
   local elements, named = {}, {}
   for _, leaf in ipairs(walk.leaves) do
     if leaf.element then elements[#elements + 1], named[#named + 1] = leaf.element, leaf end
