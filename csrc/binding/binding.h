@@ -121,6 +121,10 @@ void ub_lua_open_run(lua_State *L);
 typedef void ub_writer(ub_output *output, const ub_array *array, const ub_cell *cell);
 // Pushes the text that a writer makes of the array at index 1.
 int ub_lua_write_string(lua_State *L, ub_writer *write_cell);
+// An output to the open file at `index`. It pushes the scratch heap of that.
+ub_output ub_lua_file_output(lua_State *L, int index);
+// Writes what is left, and pushes what file:write would.
+int ub_lua_end_file_output(lua_State *L, ub_output *output);
 void ub_lua_open_write(lua_State *L);
 
 // text.c

@@ -56,9 +56,9 @@ static int make_options(lua_State *L) {
   made->core.keep_markup = flag(L, "keep_markup");
   made->core.traces = flag(L, "traces");
   made->core.encoding = text_field(L, "encoding", 1);
-  made->core.item_name = text_field(L, "item_name", 2);
+  made->core.wanted = text_field(L, "wanted", 2);
   made->exact = flag(L, "exact");
-  made->is_reusable = !flag(L, "is_open_ended") && !made->core.item_name.length;
+  made->is_reusable = !flag(L, "is_open_ended") && !made->core.wanted.length;
   return 1;
 }
 
@@ -89,7 +89,7 @@ static holder *open_run(lua_State *L, bool builds, uint64_t size) {
   const options *given = luaL_checkudata(L, 2, OPTIONS_TYPE);
   holder *held = take_holder(L, given->is_reusable);
   ub_array *array = NULL;
-  if (builds || given->core.item_name.length) {
+  if (builds || given->core.wanted.length) {
     array = ub_lua_new_array(L, 1, size < SIZE_MAX ? (size_t)size : SIZE_MAX);
     array->exact = given->exact || given->core.lossless;
     array->lossless = given->core.lossless;
@@ -142,17 +142,53 @@ static int feed(lua_State *L) {
   return results;
 }
 
-// run:item(): the decoded item, and the number of problems so far.
+// run:item(number): of the items that it has, that one decoded, its name and its line, and the number of problems so
+// far. Nothing if there is no such item.
 static int item(lua_State *L) {
   holder *held = check_run(L);
-  luaL_argcheck(L, held->run.has_item && held->run.array->cells.count > 1, 1, "it has no item");
-  lua_Integer problems = (lua_Integer)held->run.problems.count;
+  const ub_run *run = &held->run;
+  lua_Unsigned index = (lua_Unsigned)luaL_checkinteger(L, 2) - 1;
+  if (index >= run->items.count) return 0;
+  ub_item given = run->items.items[index];
+  lua_Integer problems = (lua_Integer)run->problems.count;
   lua_getiuservalue(L, 1, ARRAY_VALUE);
   held->usable = false;
-  ub_lua_push_data(L, -1, 1);
+  ub_lua_push_data(L, -1, given.cell);
+  const ub_array *array = &ub_lua_check_view(L, -2)->store->array;
+  ub_lua_push_text(L, ub_array_name(array, ub_array_slot_of(array, &array->cells.items[given.cell])->id));
   held->usable = held->run.heap.blocks != NULL;
+  if (given.position.line)
+    lua_pushinteger(L, (lua_Integer)given.position.line);
+  else
+    lua_pushnil(L);
   lua_pushinteger(L, problems);
-  return 2;
+  return 4;
+}
+
+// run:print_items(chunk, is_last, file, is_named, indents): feeds a chunk, and writes each item as JSON and a newline.
+// Gives whether it wants more, and what file:write would.
+static int print_items(lua_State *L) {
+  ub_text rest = ub_lua_check_text(L, 2);
+  bool last = lua_toboolean(L, 3);
+  bool is_named = lua_toboolean(L, 5);
+  ub_json_writer writer = {.indents = lua_toboolean(L, 6)};
+  ub_output output = ub_lua_file_output(L, 4);
+  holder *held = check_run(L);
+  ub_run *run = &held->run;
+  held->usable = false;
+  bool is_refused = false;
+  do {
+    rest = ub_text_after(rest, ub_run_feed(run, rest, last));
+    is_refused = run->items.count && run->problems.count && !run->options.tolerant;
+    for (size_t i = 0; i < run->items.count && !is_refused; i++) {
+      const ub_cell *cell = &run->array->cells.items[run->items.items[i].cell];
+      (is_named ? ub_write_json_entry : ub_write_json_with)(&writer, &output, run->array, cell);
+      ub_put(&output, '\n');
+    }
+  } while (run->has_item && !is_refused);
+  held->usable = true;
+  lua_pushboolean(L, !run->stopped && !is_refused);
+  return 1 + ub_lua_end_file_output(L, &output);
 }
 
 static void push_event(lua_State *L, const ub_trace *trace, const ub_trace_event *event) {
@@ -209,7 +245,7 @@ static void end_run(lua_State *L, int index, holder *held) {
     ub_lua_push_problems(L, &run->problems);
   else
     lua_pushnil(L);
-  bool has_array = run->array && run->stopped && !run->options.item_name.length;
+  bool has_array = run->array && run->stopped && !run->wanted.count;
   ub_run_free(run);
   if (has_array)
     lua_getiuservalue(L, index, ARRAY_VALUE);
@@ -265,9 +301,13 @@ static int read_string(lua_State *L) {
 void ub_lua_open_run(lua_State *L) {
   static const luaL_Reg NONE[] = {{NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", collect_run}, {"__close", close_run}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {{"feed", feed},     {"item", item},
-                                     {"events", events}, {"general_tags", general_tags},
-                                     {"finish", finish}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"feed", feed},
+                                     {"item", item},
+                                     {"print_items", print_items},
+                                     {"events", events},
+                                     {"general_tags", general_tags},
+                                     {"finish", finish},
+                                     {NULL, NULL}};
   static const luaL_Reg FUNCTIONS[] = {
       {"options", make_options}, {"start", start}, {"read", read_string}, {NULL, NULL}};
   ub_lua_define(L, OPTIONS_TYPE, NONE, NULL);

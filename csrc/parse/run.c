@@ -9,7 +9,7 @@ void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options
                  ub_tag_cache *cache) {
   run->tables = tables;
   run->options = *options;
-  if (options->item_name.length) run->options.item_name = ub_text_copy(&run->heap, options->item_name);
+  if (options->wanted.length) ub_wanted_read(&run->wanted, &run->heap, options->wanted);
   run->array = array;
   run->cache = cache;
   run->size = size;
@@ -65,7 +65,14 @@ ub_problem *ub_run_report(ub_run *run, ub_problem_kind kind, ub_position positio
   return problem;
 }
 
-static bool marks_lines(const ub_run *run) { return run->array && !run->options.item_name.length; }
+// A cell has only the low bits of its offset.
+ub_position ub_run_locate(ub_run *run, uint32_t offset) {
+  uint32_t in_window = offset - (uint32_t)run->intake.base;
+  if (in_window > run->intake.window.count) return (ub_position){0, 0};
+  return ub_intake_locate(&run->intake, run->intake.base + in_window);
+}
+
+static bool marks_lines(const ub_run *run) { return run->array && !run->wanted.count; }
 
 static void mark_lines(ub_run *run, size_t length) {
   if (marks_lines(run))
@@ -136,6 +143,7 @@ size_t ub_run_feed(ub_run *run, ub_text bytes, bool last) {
   run->spare.heap.host = run->heap.host;
   if (run->has_item) {
     run->has_item = false;
+    run->items.count = 0;
     ub_array_empty(run->array);
     if (!run->stopped) settle(run);
   }

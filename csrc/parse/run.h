@@ -4,6 +4,7 @@
 
 #include "array/array.h"
 #include "parse/trace.h"
+#include "parse/wanted.h"
 #include "token/input/intake.h"
 
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
   bool keep_markup;   // the array holds all of the document: see array/markup.h
   bool traces;        // the steps are recorded; it needs an array
   ub_text encoding;
-  ub_text item_name; // if not empty, only elements of this name are built, one at a time
+  ub_text wanted; // if not empty, only these are built, one at a time: see ub_wanted_read
 } ub_options;
 
 typedef struct ub_run ub_run;
@@ -55,10 +56,12 @@ struct ub_run {
   uint64_t general_tags; // start and end tags that the fast path did not take
   bool has_reserved;     // the array has been given room for all the input
   bool has_last;         // the last chunk has been taken in
-  bool has_item;         // paused, with one element of `item_name` in the array
+  bool has_item;         // paused, with the `items` in the array, which may be none
   bool stopped;          // nothing more will be read
   bool has_exceeded;     // it stopped at a limit
   ub_trace trace;
+  ub_wanted wanted; // empty unless the run is for `each`
+  UB_VEC(ub_item) items;
 };
 
 // `run` is zero but for its heap's host. `array` is open and empty, or NULL. No other run is using `cache`.
@@ -68,6 +71,9 @@ void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options
 size_t ub_run_feed(ub_run *run, ub_text bytes, bool last);
 // Frees all that the run holds, whatever state it is in.
 void ub_run_free(ub_run *run);
+
+// The position of a cell's offset, if that is still in the window; else line 0.
+ub_position ub_run_locate(ub_run *run, uint32_t offset);
 
 // For drivers. The problem is valid until the next is reported.
 ub_problem *ub_run_report(ub_run *run, ub_problem_kind kind, ub_position position, const char *format, ...);

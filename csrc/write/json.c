@@ -1,8 +1,6 @@
 // Decoded data as JSON.
 #include "write/writers.h"
 
-#include "array/shape.h"
-
 #include <math.h>
 
 void ub_write_json_string(ub_output *output, ub_text text) {
@@ -45,28 +43,58 @@ void ub_write_json_value(ub_output *output, const ub_array *array, const ub_cell
   }
 }
 
-void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell) {
-  ub_shape shape = {0};
-  ub_buffer closers = {0};
+static void start_line(ub_output *output, const ub_json_writer *writer) {
+  ub_put(output, '\n');
+  ub_write_indent(output, writer->closers.count + writer->margin);
+}
+
+void ub_write_json_with(ub_json_writer *writer, ub_output *output, const ub_array *array, const ub_cell *cell) {
+  ub_shape *shape = &writer->shape;
+  ub_buffer *closers = &writer->closers;
   bool first = true;
   ub_shape_event event;
-  for (ub_shape_open(&shape, output->heap, array, cell); ub_shape_next(&shape, &event), event.kind != UB_SHAPE_DONE;) {
-    if (!first && event.kind != UB_SHAPE_END) ub_put(output, ',');
+  for (ub_shape_open(shape, output->heap, array, cell); ub_shape_next(shape, &event), event.kind != UB_SHAPE_DONE;) {
+    if (event.kind == UB_SHAPE_END) {
+      closers->count--;
+      if (writer->indents && !first) start_line(output, writer);
+      ub_put(output, closers->items[closers->count]);
+      first = false;
+      continue;
+    }
+    if (!first) ub_put(output, ',');
+    if (writer->indents && closers->count) start_line(output, writer);
     if (event.key != UB_KEY_NONE) {
-      ub_write_json_string(output, ub_shape_key(&shape, &event));
+      ub_write_json_string(output, ub_shape_key(shape, &event));
       ub_put(output, ':');
+      if (writer->indents) ub_put(output, ' ');
     }
     first = event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST;
     if (first) {
       ub_put(output, event.kind == UB_SHAPE_RECORD ? '{' : '[');
-      ub_vec_push(output->heap, &closers, (char)(event.kind == UB_SHAPE_RECORD ? '}' : ']'));
+      ub_vec_push(output->heap, closers, (char)(event.kind == UB_SHAPE_RECORD ? '}' : ']'));
     } else if (event.kind == UB_SHAPE_VALUE) {
       ub_write_json_value(output, array, event.cell);
-    } else if (event.kind == UB_SHAPE_TEXT) {
+    } else {
       ub_write_json_string(output, event.text);
-    } else if (closers.count) {
-      ub_put(output, closers.items[--closers.count]);
     }
     ub_output_relieve(output);
   }
+}
+
+void ub_write_json_entry(ub_json_writer *writer, ub_output *output, const ub_array *array, const ub_cell *cell) {
+  ub_put_text(output, writer->indents ? UB_TEXT("{\n  ") : UB_TEXT("{"));
+  ub_write_json_string(output, ub_array_name(array, ub_array_slot_of(array, cell)->id));
+  ub_put_text(output, writer->indents ? UB_TEXT(": ") : UB_TEXT(":"));
+  writer->margin++;
+  ub_write_json_with(writer, output, array, cell);
+  writer->margin--;
+  ub_put_text(output, writer->indents ? UB_TEXT("\n}") : UB_TEXT("}"));
+}
+
+void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell) {
+  ub_write_json_with(&(ub_json_writer){.indents = false}, output, array, cell);
+}
+
+void ub_write_indented_json(ub_output *output, const ub_array *array, const ub_cell *cell) {
+  ub_write_json_with(&(ub_json_writer){.indents = true}, output, array, cell);
 }

@@ -2,7 +2,7 @@
 #ifndef UB_WRITE_WRITERS_H
 #define UB_WRITE_WRITERS_H
 
-#include "array/array.h"
+#include "array/shape.h"
 
 // Text gathers in `buffer`. If there is a `drain`, it is called to empty the buffer whenever that has grown large.
 typedef struct ub_output {
@@ -17,6 +17,20 @@ static inline void ub_put_text(ub_output *output, ub_text text) { ub_buffer_add(
 
 // The decoded data of a cell as JSON, on one line.
 void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell);
+void ub_write_indented_json(ub_output *output, const ub_array *array, const ub_cell *cell);
+
+// Keeps its memory, which is that of the output's heap, from one value to the next.
+typedef struct {
+  bool indents;
+  size_t margin; // levels that are open around the value
+  ub_shape shape;
+  ub_buffer closers;
+} ub_json_writer;
+
+void ub_write_json_with(ub_json_writer *writer, ub_output *output, const ub_array *array, const ub_cell *cell);
+// The same, as the one member of an object, under the cell's id.
+void ub_write_json_entry(ub_json_writer *writer, ub_output *output, const ub_array *array, const ub_cell *cell);
+
 // The entries of an array cell, one to a line, indented.
 void ub_write_tree(ub_output *output, const ub_array *array, const ub_cell *cell);
 

@@ -197,8 +197,8 @@ function methods:decode(source, given)
   return (array:totable())
 end
 
--- Gives the next decoded item, or nil when the run has used up its input or stopped.
-local function next_item(walk)
+-- Feeds the run until it has items. False when it has used up its input or stopped.
+local function find_items(walk)
   local run, reader = walk.run, walk.reader
   while walk.chunk or walk.wants_more do
     if not walk.chunk then
@@ -208,9 +208,10 @@ local function next_item(walk)
     end
     local wants_more, used = run:feed(walk.chunk, walk.is_last, walk.used)
     walk.wants_more, walk.used = wants_more and not walk.is_last, used
-    if used then return run:item() end
+    if used then return true end
     walk.chunk = nil
   end
+  return false
 end
 
 local Walk = {}
@@ -224,28 +225,58 @@ end
 -- A tolerant walk gives every item, and raises its problems at the end.
 function Walk:__call()
   if not self.run then return nil end
-  local item, problem_count = next_item(self)
-  if item ~= nil and (problem_count == 0 or self.tolerant) then return item end
+  repeat
+    self.given = self.given + 1
+    local item, name, line, problem_count = self.run:item(self.given)
+    if problem_count and (problem_count == 0 or self.tolerant) then return item, name, line end
+    self.given = 0
+  until problem_count or not find_items(self)
   local _ <close> = self
   local found = self.run:finish()
   if found then error(problems.list(found, self.reader.name), 0) end
 end
 
----Iterates over the decoded elements of one name, holding one at a time. Problems are raised.
----@param source ubnf.Input
----@param name string a local name, or {uri}local
----@param given table?
----@return fun(): any
-function methods:each(source, name, given)
+-- As settings_for, or nil and why nothing of what is wanted can come.
+local function settings_for_items(self, wanted, given)
   local tables, settings = settings_for(self, given)
-  if type(name) ~= "string" or name == "" then problems.misuse "each needs the name of the elements to give" end
-  if settings.second_pass then problems.misuse 'from = "dsl" is not supported by each; use parse, decode or stream' end
+  if settings.second_pass then return nil, 'from = "dsl" is not supported by each; use parse, decode or stream' end
+  local words, reason = require "ubnf.grammar.wanted".write(parser.compiled(self), wanted, settings.ignore_namespaces)
+  if not words then return nil, reason end
+  settings.wanted = words
+  return tables, settings
+end
+
+---What `ubnf parse --each` does to one input.
+---@param self ubnf.Parser
+---@param wanted string[]
+---@param given table?
+---@param print_items fun(run: userdata, chunk: string, is_last: boolean): boolean tells whether to go on
+---@return (fun(source: ubnf.Input): nil, ubnf.Problems?)?, string? reason
+function parser.item_printer(self, wanted, given, print_items)
+  local tables, settings = settings_for_items(self, wanted, given)
+  if not tables then return nil, settings end
+  return function(source)
+    local reader <close>, failure = input.open(source)
+    if not reader then return nil, failure end
+    local run <close> = core.start(tables, core.options(settings), true)
+    failure = pump({ feed = function(_, ...) return print_items(run, ...) end }, reader)
+    return nil, failure or run:finish()
+  end
+end
+
+---Iterates over decoded elements and attributes, holding one at a time. Problems are raised.
+---@param source ubnf.Input
+---@param wanted string|string[] names or paths
+---@param given table?
+---@return fun(): any, string, integer? iterator gives the value, its name and its line
+function methods:each(source, wanted, given)
+  local tables, settings = settings_for_items(self, wanted, given)
+  if not tables then problems.misuse("%s", settings) end
   local reader, failure = input.open(source)
   if not reader then error(failure, 0) end
-  settings.item_name = name
   local run = core.start(tables, core.options(settings), true, reader.size)
   local walk = setmetatable({ reader = reader, run = run, tolerant = settings.tolerant,
-    chunk = reader.whole, is_last = true, used = 0, wants_more = true }, Walk)
+    chunk = reader.whole, is_last = true, used = 0, given = 0, wants_more = true }, Walk)
   return function() return walk() end, nil, nil, walk
 end
 

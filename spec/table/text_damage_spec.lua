@@ -31,7 +31,7 @@ describe("a packed text grammar", function()
         local at = #packed - 4 * random(#packed // 4 - 1)
         damaged = damaged:sub(1, at) .. ("<I4"):pack(random(0, random(random(24)))) .. damaged:sub(at + 5)
       end
-      local parser = ubnf.compile(saved.write(damaged, "", {}), { limits = { automaton_size = 20000 } })
+      local parser = ubnf.compile(saved.write(damaged, GRAMMAR, {}), { limits = { automaton_size = 20000 } })
       for _, input in ipairs(parser and INPUTS or {}) do exercise(parser, input) end
       refused, run = refused + (parser and 0 or 1), run + (parser and 1 or 0)
     end

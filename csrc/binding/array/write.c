@@ -5,6 +5,7 @@
 
 #include "array/markup.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -34,21 +35,30 @@ static void drain_to_file(ub_output *output) {
   output->buffer.count = 0;
 }
 
+ub_output ub_lua_file_output(lua_State *L, int index) {
+  FILE *file = check_file(L, index);
+  return (ub_output){.heap = ub_lua_scratch(L), .drain = drain_to_file, .context = file};
+}
+
+int ub_lua_end_file_output(lua_State *L, ub_output *output) {
+  drain_to_file(output);
+  return luaL_fileresult(L, !ferror(output->context), NULL);
+}
+
 // core.write(array, format, file): as file:write returns.
 static int write_to_file(lua_State *L) {
-  static const char *const FORMATS[] = {"json", "tree", "dsl", "sgm", NULL};
-  static ub_writer *const WRITERS[] = {ub_write_json, ub_write_tree, ub_write_dsl, ub_write_sgm};
+  static const char *const FORMATS[] = {"json", "indented json", "tree", "dsl", "sgm", NULL};
+  static ub_writer *const WRITERS[] = {ub_write_json, ub_write_indented_json, ub_write_tree, ub_write_dsl,
+                                       ub_write_sgm};
   ub_writer *write_cell = WRITERS[luaL_checkoption(L, 2, NULL, FORMATS)];
-  luaL_checkany(L, 3);
-  ub_output output = {.heap = ub_lua_scratch(L), .drain = drain_to_file, .context = check_file(L, 3)};
+  ub_output output = ub_lua_file_output(L, 3);
   const ub_view *view = ub_lua_check_view(L, 1);
   const ub_cell *cell = ub_view_cell(view);
   const ub_array *data = ub_array_without_markup(output.heap, &view->store->array, &cell);
   const char *obstacle = write_cell == ub_write_dsl ? ub_dsl_obstacle(data, cell) : NULL;
   if (obstacle) ub_lua_refuse(L, obstacle);
   write_cell(&output, data, cell);
-  drain_to_file(&output);
-  return luaL_fileresult(L, !ferror(output.context), NULL);
+  return ub_lua_end_file_output(L, &output);
 }
 
 // core.is_terminal(file)
@@ -68,11 +78,11 @@ static int is_regular(lua_State *L) {
 static int sync_file(lua_State *L) { return luaL_fileresult(L, fsync(fileno(check_file(L, 1))) == 0, NULL); }
 
 // core.survive_closed_pipes(): makes writing to one an error like any other. It changes the whole process, so only the
-// command calls it.
+// command calls it. Gives the number of that error.
 static int survive_closed_pipes(lua_State *L) {
-  (void)L;
   (void)signal(SIGPIPE, SIG_IGN);
-  return 0;
+  lua_pushinteger(L, EPIPE);
+  return 1;
 }
 
 void ub_lua_open_write(lua_State *L) {

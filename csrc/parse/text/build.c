@@ -111,10 +111,10 @@ static void make_entry(ub_lr_parser *x, const ub_rule *rule, const ub_mark *star
 void ub_lr_reduce(ub_lr_parser *x, uint32_t number, const ub_mark *start, unsigned keep) {
   const ub_rule *rule = &x->tables->rules[number];
   if (rule->static_count) add_statics(x, rule);
-  if (x->needed) x->has_wanted |= x->wanted[number];
   if (rule->result != UB_GIVES_ENTRIES && (keep & UB_KEEP_CELLS || ub_rule_checks(rule)) &&
       (!x->needed || x->needed[number]))
     make_entry(x, rule, start);
+  if (x->needed && x->wanted[number] && keep & UB_KEEP_CELLS) ub_lr_note_wanted(x, ub_lr_mark_position(x, start));
   if (!(keep & UB_KEEP_TEXT)) x->joined.count = start->joined;
   if (keep & UB_KEEP_CELLS) return;
   x->array->cells.count = start->cell;

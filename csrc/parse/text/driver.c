@@ -215,10 +215,9 @@ static void open_driver(ub_run *run) {
   x->heap = &run->heap;
   x->tables = run->tables->text;
   x->forks.breach = UB_LIMIT_COUNT;
-  x->wanted_slot = UB_NONE;
   ub_lr_reserve_frames(x, (size_t)2 * LONGEST_PLAN);
   x->frames.items[x->frames.count++] = (ub_lr_frame){.state = x->tables->states, .counter_states = UB_NONE};
-  x->discards = run->array ? run->options.item_name.length > 0 : x->tables->checks_values;
+  x->discards = run->array ? run->wanted.count > 0 : x->tables->checks_values;
   x->array = x->discards ? &run->spare : run->array;
   if (!x->discards) return;
   run->spare.heap.host = run->heap.host;

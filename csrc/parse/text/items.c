@@ -1,27 +1,58 @@
 // Parses that keep no whole result: validate, which builds only to check values, and each.
 #include "parse/text/parser.h"
 
+// Whether an entry with that id may start or end a path. One from the root needs all that is around its end.
+static bool is_wanted_id(const ub_wanted *wanted, ub_text id) {
+  for (const ub_wanted_path *path = wanted->items; path < wanted->items + wanted->count; path++)
+    if (path->is_anchored || ub_wanted_step_takes(path->steps.items, (ub_wanted_name){.local = id})) return true;
+  return ub_wanted_may_end_in(wanted, id);
+}
+
 static bool is_wanted(const ub_lr_parser *x, const ub_array *array, uint32_t slot) {
-  return ub_text_equal(ub_array_name(array, ub_array_slot(array, slot)->id), x->run->options.item_name);
+  if (slot < array->tables->slots.count) return x->wanted_slots[slot];
+  return is_wanted_id(&x->run->wanted, ub_array_name(array, ub_array_slot(array, slot)->id));
+}
+
+static bool is_grammar_id(const ub_tables *tables, ub_text id) {
+  uint32_t name = ub_symbols_find(&tables->names, id);
+  for (size_t slot = 0; slot < tables->slots.count; slot++)
+    if (tables->slots.items[slot].id == name) return true;
+  return false;
 }
 
 // Ids that come from the input are looked at only for a name that the grammar does not have.
-static bool may_be_wanted(const ub_lr_parser *x, const ub_rule *rule, bool is_known) {
-  if (!x->run->options.item_name.length || rule->result == UB_GIVES_ENTRIES) return false;
-  return is_known ? is_wanted(x, x->array, rule->slot) : rule->id_child != UB_NONE;
+static bool wants_given_ids(const ub_run *run) {
+  for (const ub_wanted_path *path = run->wanted.items; path < run->wanted.items + run->wanted.count; path++) {
+    for (const ub_wanted_step *step = path->steps.items; step < path->steps.items + path->steps.count; step++)
+      if (path->is_anchored || !step->names.count || !is_grammar_id(run->tables, step->names.items->local)) return true;
+  }
+  return false;
+}
+
+static void find_wanted_slots(ub_lr_parser *x) {
+  const ub_tables *tables = x->run->tables;
+  x->wanted_slots = ub_new(x->heap, bool, tables->slots.count);
+  for (size_t slot = 0; slot < tables->slots.count; slot++)
+    x->wanted_slots[slot] = is_wanted_id(&x->run->wanted, ub_tables_name(tables, tables->slots.items[slot].id));
+}
+
+static bool may_be_wanted(const ub_lr_parser *x, const ub_rule *rule, bool takes_given_ids) {
+  if (!x->wanted_slots || rule->result == UB_GIVES_ENTRIES) return false;
+  return x->wanted_slots[rule->slot] || (takes_given_ids && rule->id_child != UB_NONE);
 }
 
 void ub_lr_find_needed(ub_lr_parser *x) {
   const ub_lr_tables *t = x->tables;
-  bool is_known = false;
-  for (uint32_t slot = 0; slot < x->run->tables->slots.count; slot++) is_known |= is_wanted(x, x->array, slot);
-  for (uint32_t token = 1; token < t->token_count; token++)
-    if (x->run->array && is_wanted(x, x->array, t->tokens[token].slot)) x->wanted_slot = t->tokens[token].slot;
+  bool takes_given_ids = false;
+  if (x->run->wanted.count) {
+    find_wanted_slots(x);
+    takes_given_ids = wants_given_ids(x->run);
+  }
   ub_indexes pending = {0};
   x->needed = ub_new(x->heap, bool, t->rule_count);
   x->wanted = ub_new(x->heap, bool, t->rule_count);
   for (uint32_t rule = 0; rule < t->rule_count; rule++) {
-    x->wanted[rule] = may_be_wanted(x, &t->rules[rule], is_known);
+    x->wanted[rule] = may_be_wanted(x, &t->rules[rule], takes_given_ids);
     if (x->wanted[rule] || ub_rule_checks(&t->rules[rule])) ub_vec_push(x->heap, &pending, rule);
   }
   while (pending.count) {
@@ -51,7 +82,7 @@ void ub_lr_settle(ub_lr_parser *x, size_t frames) {
   if (!x->needed) ub_lr_find_needed(x);
   ub_lr_mark(x, &x->marks.items[frames - 1], x->offset);
   x->settled = x->marks.items[first_holder(x, frames)];
-  for (uint32_t end = x->run->options.item_name.length ? x->settled.cell : 1; end > 1;) {
+  for (uint32_t end = x->run->wanted.count ? x->settled.cell : 1; end > 1;) {
     const ub_cell *cell = &array->cells.items[end - 1];
     bool wanted = is_wanted(x, array, ub_cell_slot(cell));
     if (wanted) ub_vec_push(x->heap, &x->items, end - 1);
@@ -81,12 +112,46 @@ static void drop_settled(ub_lr_parser *x) {
   }
 }
 
+static ub_wanted_name open_name(const void *parser, size_t depth) {
+  const ub_lr_parser *x = parser;
+  const ub_array *array = x->run->array;
+  const ub_cell *cell = &array->cells.items[x->open_entries.items[depth - 1]];
+  return (ub_wanted_name){.local = ub_array_name(array, ub_array_slot_of(array, cell)->id)};
+}
+
+static bool ends_a_path(const ub_lr_parser *x) {
+  const ub_wanted *wanted = &x->run->wanted;
+  for (size_t i = 0; i < wanted->count; i++)
+    if (ub_wanted_path_leads_to(&wanted->items[i], open_name, x, x->open_entries.count)) return true;
+  return false;
+}
+
+// Picks the outermost ends of paths from the entry in the run's array.
+static void pick_items(ub_lr_parser *x) {
+  const ub_array *array = x->run->array;
+  const ub_cell *cells = array->cells.items;
+  ub_indexes *open = &x->open_entries;
+  open->count = 0;
+  for (uint32_t at = 1; at < array->cells.count;) {
+    while (open->count && ub_cell_next(cells + *ub_vec_last(open)) <= cells + at) open->count--;
+    ub_vec_push(x->heap, open, at);
+    bool is_item = ends_a_path(x);
+    uint32_t line = cells[at].offset == UB_NONE ? 0 : cells[at].offset;
+    if (is_item) ub_vec_push(x->heap, &x->run->items, (ub_item){at, {line, 0}});
+    bool enters = !is_item && ub_cell_kind_of(cells + at) == UB_CELL_ARRAY;
+    at = enters ? at + 1 : (uint32_t)(ub_cell_next(cells + at) - cells);
+  }
+}
+
 bool ub_lr_give_item(ub_lr_parser *x) {
   enum { WORTH_TIDYING = 4096 };
   if (x->items.count) {
     const ub_cell *last = &x->array->cells.items[x->items.items[--x->items.count]];
-    ub_array_copy(x->run->array, x->array, last + 1 - ub_lr_span(last), ub_lr_span(last));
+    const ub_cell *first = last + 1 - ub_lr_span(last);
+    ub_array_copy(x->run->array, x->array, first, ub_lr_span(last));
+    for (uint32_t i = 0; i < ub_lr_span(last); i++) x->run->array->cells.items[1 + i].offset = first[i].offset;
     ub_lr_finish(x, x->run->array);
+    pick_items(x);
     return x->run->has_item = true;
   }
   if (!x->settled.cell) return false;

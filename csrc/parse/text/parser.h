@@ -61,15 +61,16 @@ struct ub_lr_parser {
   uint64_t made; // see ub_lr_count_made
   UB_VEC(ub_open_array) open_arrays;
 
-  bool discards;        // the array is the run's spare, and holds only what open rules or `each` may need
-  bool *needed;         // for each rule, whether its cells are needed; NULL until that is worked out
-  bool *wanted;         // and whether `each` may want its entry
-  bool has_wanted;      // an entry that `each` wants may have been made
-  uint32_t wanted_slot; // of a token that it wants, or UB_NONE
-  bool is_failing;      // a syntax error waits for the items before it to be taken
-  ub_indexes items;     // the last cell of each entry to hand over, the latest first
-  ub_mark settled;      // what comes before it is dropped when those are gone
-  size_t tidy_at;       // see ub_lr_bulk
+  bool discards;           // the array is the run's spare, and holds only what open rules or `each` may need
+  bool *needed;            // for each rule, whether its cells are needed; NULL until that is worked out
+  bool *wanted;            // and whether `each` may want its entry
+  bool has_wanted;         // an entry that `each` wants may have been made
+  bool *wanted_slots;      // for each slot of the tables, whether a step of `each` has its id; NULL in other runs
+  ub_indexes open_entries; // those around the one that is being matched with its paths
+  bool is_failing;         // a syntax error waits for the items before it to be taken
+  ub_indexes items;        // the last cell of each entry to hand over, the latest first
+  ub_mark settled;         // what comes before it is dropped when those are gone
+  size_t tidy_at;          // see ub_lr_bulk
 };
 
 static inline const char *ub_lr_at(const ub_lr_parser *x, uint64_t offset) {
@@ -107,6 +108,12 @@ UB_INLINE void ub_lr_append(ub_heap *heap, ub_buffer *buffer, const char *from, 
   buffer->count += length;
 }
 
+// The last entry may be one that `each` wants. The input will be gone when it is given, so its offset becomes its line.
+static inline void ub_lr_note_wanted(ub_lr_parser *x, ub_position position) {
+  ub_vec_last(&x->array->cells)->offset = position.line < UB_NONE ? (uint32_t)position.line : UB_NONE;
+  x->has_wanted = true;
+}
+
 UB_INLINE void ub_lr_add_token(ub_lr_parser *x, uint32_t slot, unsigned keep, uint64_t start, uint64_t end) {
   size_t length = (size_t)(end - start);
   if (keep & UB_KEEP_TEXT) ub_lr_append(x->heap, &x->joined, ub_lr_at(x, start), length);
@@ -117,7 +124,8 @@ UB_INLINE void ub_lr_add_token(ub_lr_parser *x, uint32_t slot, unsigned keep, ui
   ub_lr_append(&array->heap, &array->pool, ub_lr_at(x, start), length);
   if (UB_UNLIKELY(array->pool.count > UINT32_MAX || array->cells.count >= UINT32_MAX / 2)) ub_heap_fail(&array->heap);
   ub_vec_push(&array->heap, &array->cells, cell);
-  x->has_wanted |= slot == x->wanted_slot;
+  if (UB_UNLIKELY(x->wanted_slots) && x->wanted_slots[slot])
+    ub_lr_note_wanted(x, ub_intake_locate(&x->run->intake, start));
 }
 
 // text_tokens.c
@@ -142,6 +150,7 @@ static inline uint32_t ub_lr_span(const ub_cell *cell) {
 // text_values.c
 // Replaces what has been built since a mark by one entry, whose value comes from a text.
 void ub_lr_add_value(ub_lr_parser *x, const ub_rule *rule, uint32_t slot, const ub_mark *start, ub_text text);
+ub_position ub_lr_mark_position(ub_lr_parser *x, const ub_mark *mark);
 // Counts bytes that need not grow in step with the input: those of empty rules, which may each hold two more, and
 // those of a value that is checked again inside another. Stops the run at too many.
 void ub_lr_count_made(ub_lr_parser *x, uint64_t bytes, const ub_mark *start);

@@ -79,7 +79,7 @@ void ub_lr_unwind(ub_lr_parser *x) {
 
 // Lets `each` have the items that were complete before the error. Tells whether there are any.
 static bool flush_items(ub_lr_parser *x) {
-  if (x->is_failing || !x->run->options.item_name.length) return false;
+  if (x->is_failing || !x->run->wanted.count) return false;
   x->is_failing = true;
   ub_forks_commit(x, true);
   open_rule open = innermost(x);

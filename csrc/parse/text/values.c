@@ -69,7 +69,7 @@ static bool unescape(ub_lr_parser *x, ub_text *text) {
   return true;
 }
 
-static ub_position position_of(ub_lr_parser *x, const ub_mark *mark) {
+ub_position ub_lr_mark_position(ub_lr_parser *x, const ub_mark *mark) {
   if (mark->offset < x->run->intake.base) return mark->position;
   return x->run->problems.count > x->run->options.limits.most[UB_LIMIT_PROBLEMS]
              ? (ub_position){0, 0}
@@ -78,7 +78,7 @@ static ub_position position_of(ub_lr_parser *x, const ub_mark *mark) {
 
 static ub_problem *report(ub_lr_parser *x, const ub_rule *rule, const ub_mark *start, ub_text text) {
   ub_text name = ub_tables_name(x->run->tables, rule->name);
-  ub_problem *problem = ub_run_report(x->run, UB_INVALID, position_of(x, start), "%v: ", name);
+  ub_problem *problem = ub_run_report(x->run, UB_INVALID, ub_lr_mark_position(x, start), "%v: ", name);
   problem->rule = name;
   if (problem == &x->run->overflow) return problem;
   ub_problem_set_found(x->heap, problem, text);
@@ -98,7 +98,7 @@ void ub_lr_count_made(ub_lr_parser *x, uint64_t bytes, const ub_mark *start) {
   uint64_t most = x->run->options.limits.most[UB_LIMIT_AUTOMATON_SIZE], earned = x->offset * BYTES_PER_BYTE_READ;
   x->made += bytes;
   if (x->made <= earned || (x->made - earned) / sizeof(ub_cell) <= most || x->run->stopped) return;
-  ub_run_report(x->run, UB_LIMIT, position_of(x, start),
+  ub_run_report(x->run, UB_LIMIT, ub_lr_mark_position(x, start),
                 "the grammar makes too much of this input: empty rules, or values inside values, take more than %u "
                 "steps (limits.automaton_size)",
                 most);
@@ -111,7 +111,7 @@ void ub_lr_add_value(ub_lr_parser *x, const ub_rule *rule, uint32_t slot, const 
   x->array->cells.count = start->cell;
   x->array->pool.count = start->pool;
   if (text.length > x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH])
-    ub_run_exceed(x->run, UB_LIMIT_VALUE_LENGTH, position_of(x, start));
+    ub_run_exceed(x->run, UB_LIMIT_VALUE_LENGTH, ub_lr_mark_position(x, start));
   if (UB_UNLIKELY(text.length > LONG_VALUE) && rule->result != UB_GIVES_CONSTANT && ub_rule_checks(rule))
     ub_lr_count_made(x, text.length, start);
   if (rule->flags & UB_UNQUOTE) text = without_enclosures(text);

@@ -168,7 +168,10 @@ void ub_xml_end(ub_xml *x, uint64_t offset) {
     end_complex(x, frame, offset);
   if (frame->flags & UB_FRAME_WATCHED) ub_keys_end_element(x);
   x->text_length = 0;
-  x->run->has_item = frame->flags & UB_FRAME_ITEM;
+  if (frame->flags & UB_FRAME_ITEM) {
+    ub_vec_push(x->heap, &x->run->items, (ub_item){1, x->item_position});
+    x->run->has_item = true;
+  }
   ub_xml_close(x);
   ub_xml_scanner_leave(&x->scanner);
 }

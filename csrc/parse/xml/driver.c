@@ -4,20 +4,13 @@
 
 enum { FIRST_ORDINALS = 128 };
 
-static void read_item_name(ub_xml *x, ub_text name) {
-  const char *brace = name.length && name.at[0] == '{' ? memchr(name.at, '}', name.length) : NULL;
-  x->item_local = brace ? ub_text_between(brace + 1, name.at + name.length) : name;
-  if (brace) x->item_uri = ub_text_between(name.at + 1, brace);
-  x->item_name = name.length ? ub_symbols_find(&x->run->tables->names, x->item_local) : UB_NONE;
-}
-
 static void open_driver(ub_run *run) {
   ub_xml *x = run->state = ub_new(&run->heap, ub_xml, 1);
   x->run = run;
   x->heap = &run->heap;
   x->tables = run->tables->xml;
-  x->building = run->array && !run->options.item_name.length;
-  read_item_name(x, run->options.item_name);
+  x->building = run->array && !run->wanted.count;
+  x->wants_any_name = ub_wanted_may_end_in(&run->wanted, UB_TEXT(""));
   ub_xml_scanner_open(&x->scanner, &run->intake, &run->options.limits, &run->tables->names,
                       run->options.ignore_namespaces);
   x->layout.may_be_kept = run->options.lossless || ub_symbols_find(&run->tables->names, UB_TEXT("space")) != UB_NONE;
@@ -130,7 +123,7 @@ static void let_go(ub_run *run) { ub_xml_pin(run->state); }
 
 static void close_driver(ub_run *run) {
   ub_xml *x = run->state;
-  if (run->options.item_name.length) return;
+  if (run->wanted.count) return;
   while (x->frames.count > 1) ub_xml_close(x);
   if (run->array) ub_array_close(run->array, 0);
 }

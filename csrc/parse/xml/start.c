@@ -170,11 +170,6 @@ static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_proce
   return type && frame->content;
 }
 
-static bool is_item(const ub_xml *x, const ub_xml_name *name) {
-  return x->run->options.item_name.length && ub_text_equal(name->local, x->item_local) &&
-         (!x->item_uri.at || ub_text_equal(name->uri, x->item_uri));
-}
-
 bool ub_xml_repeats(const ub_xml *x, const ub_frame *parent, const ub_frame *frame) {
   return parent > x->frames.items && (!frame->child || !frame->element || frame->child->flags & UB_USE_REPEATS);
 }
@@ -238,14 +233,15 @@ static void open_machine(ub_xml *x, ub_frame *frame) {
   if (content->is_counted) ub_counter_states_start(x->heap, &x->counter_states, &content->machine);
 }
 
-static void decide_building(ub_xml *x, ub_frame *frame, const ub_xml_name *name, bool placed) {
+static void decide_building(ub_xml *x, ub_frame *frame, bool placed) {
   bool wanted = placed && !(frame->child && frame->child->flags & UB_USE_DROPPED);
   if (x->building && !wanted)
     frame->flags |= UB_FRAME_MUTES;
-  else if (!x->building && wanted && !x->in_item && is_item(x, name))
+  else if (!x->building && wanted && x->run->wanted.count && !x->in_item && ub_xml_is_wanted(x, false))
     frame->flags |= UB_FRAME_ITEM;
   else
     return;
+  if (wanted) x->item_position = ub_intake_locate(&x->run->intake, frame->offset);
   x->in_item |= wanted;
   x->building = wanted;
 }
@@ -284,11 +280,14 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   if (!ub_xml_repeats(x, frame - 1, frame)) frame->number = 0;
   if (ub_has_only(ub_element_features(x->tables, UB_NONE, frame->element, frame->content), UB_FAST_FEATURES))
     frame->flags |= UB_FRAME_FAST;
-  decide_building(x, frame, name, placed);
+  decide_building(x, frame, placed);
   if (x->building) open_cell(x, frame, token, chosen);
   if (frame->content) {
     open_machine(x, frame);
     ub_keys_start_element(x);
   }
-  ub_xml_attributes(x);
+  if (x->run->wanted.count && placed && !x->in_item && ub_xml_is_wanted(x, true))
+    ub_xml_give_attributes(x);
+  else
+    ub_xml_attributes(x);
 }

@@ -110,8 +110,8 @@ typedef struct ub_xml {
   ub_keys keys;
   bool building, in_item;
   bool has_root;
-  ub_text item_local, item_uri;        // the latter is NULL for any namespace
-  uint32_t item_name;                  // the number of `item_local`, or UB_NONE
+  bool wants_any_name; // `each` must see every tag outside its items
+  ub_position item_position;
   bool (*fast_path)(struct ub_xml *x); // NULL if this run cannot use it
   ub_tag_cache *cache;
 } ub_xml;
@@ -176,6 +176,12 @@ void ub_xml_flush_text(ub_xml *x);
 void ub_xml_end(ub_xml *x, uint64_t offset);
 // Completes the innermost element's cell, and pops its frame.
 void ub_xml_close(ub_xml *x);
+
+// items.c
+// Whether `each` wants the innermost element, or else some attribute of it.
+bool ub_xml_is_wanted(const ub_xml *x, bool for_attributes);
+// In place of ub_xml_attributes, which it calls.
+void ub_xml_give_attributes(ub_xml *x);
 
 // xml_trace.c: for a traced run
 // After ub_xml_start.

@@ -5,11 +5,18 @@ local status = require "ubnf.cli.status"
 
 local output = {}
 
-core.survive_closed_pipes()
+local CLOSED_PIPE = core.survive_closed_pipes()
 
+-- The first write that failed.
 local failure
 
-local function note(good, reason) failure = failure or not good and reason or nil end
+local function note(good, reason, code)
+  if not good and not failure then failure = { reason = reason, code = code } end
+end
+
+---Whether all that was written so far has gone out, so that there is any use in going on.
+---@return boolean
+function output.is_good() return not failure end
 
 ---@param ... string
 function output.write(...) note(io.stdout:write(...)) end
@@ -20,6 +27,20 @@ function output.write(...) note(io.stdout:write(...)) end
 function output.write_array(array, format)
   note(core.write(array, format, io.stdout))
   output.write "\n"
+end
+
+---Feeds a chunk to a run of `each`, and writes its items straight from the core. Tells whether to go on.
+---@param run userdata
+---@param chunk string
+---@param is_last boolean
+---@param is_named boolean
+---@param indents boolean?
+---@return boolean
+function output.write_items(run, chunk, is_last, is_named, indents)
+  local wants_more, good, reason, code = run:print_items(chunk, is_last, io.stdout, is_named, indents)
+  note(good, reason, code)
+  note(io.stdout:flush())
+  return wants_more and not failure
 end
 
 local function write(file, bytes)
@@ -62,7 +83,8 @@ end
 function output.finish(code)
   note(io.stdout:flush())
   if not failure then return code end
-  io.stderr:write("ubnf: cannot write the output: ", failure, "\n")
+  -- Whoever closed the pipe, as head does, has had all that they wanted.
+  if failure.code ~= CLOSED_PIPE then io.stderr:write("ubnf: cannot write the output: ", failure.reason, "\n") end
   return status.USAGE
 end
 

@@ -3,6 +3,7 @@ local excerpt = require "ubnf.cli.excerpt"
 local export = require "ubnf.export"
 local input = require "ubnf.base.input"
 local limits = require "ubnf.base.limits"
+local output = require "ubnf.cli.output"
 local parsers = require "ubnf.parser"
 local problems = require "ubnf.base.problems"
 local progress = require "ubnf.cli.progress"
@@ -64,7 +65,7 @@ end
 ---@return table
 function shared.parse_options(args)
   return { tolerant = args.tolerant, namespaces = args.ignore_namespaces and "ignore" or nil, encoding = args.encoding,
-    from = args.from, limits = shared.limits(args) }
+    lossless = args.lossless, from = args.from, limits = shared.limits(args) }
 end
 
 local function load(grammar, args)
@@ -128,6 +129,7 @@ function shared.check_files(args, report, check)
     local _, found = shared.with_input(path, function(source) return check(source, shared.parse_options(args)) end)
     report:add(found)
     worst = math.max(worst, status.of(found, status.BAD_DOCUMENT))
+    if not output.is_good() then break end
   end
   return worst
 end

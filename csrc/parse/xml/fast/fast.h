@@ -54,6 +54,7 @@ static inline bool ub_fast_may_enter(const ub_frame *frame) {
 // Whether it can start here: between tokens of the document's own text.
 static inline bool ub_fast_may_run(const ub_xml *x) {
   const ub_xml_scanner *scanner = &x->scanner;
+  if (x->wants_any_name && !x->in_item) return false;
   bool is_in_body = scanner->part == UB_XML_IN_PROLOG || scanner->part == UB_XML_IN_ROOT;
   return x->fast_path && is_in_body && ub_fast_may_enter(ub_xml_top(x)) && !x->text.count && !x->text_length &&
          !x->markup.waiting.count && !scanner->expansions.count &&

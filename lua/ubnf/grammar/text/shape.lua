@@ -6,7 +6,7 @@ local problems = require "ubnf.base.problems"
 local text_shape = {}
 
 -- Counts are by id, and 2 stands for any more. Entries whose ids come from the input are counted under this key.
-local NAMED = {}
+local NAMED = order.ANY
 local NONE = {}
 
 local function count(node, counts, times, context)
