@@ -17,7 +17,8 @@ typedef struct {
   bool keep_markup;   // the array holds all of the document: see array/markup.h
   bool traces;        // the steps are recorded; it needs an array
   ub_text encoding;
-  ub_text wanted; // if not empty, only these are built, one at a time: see ub_wanted_read
+  ub_text left_out; // for reading schemas, with general_only: a byte for each start tag, "-" to pass over its element
+  ub_text wanted;   // if not empty, only these are built, one at a time: see ub_wanted_read
 } ub_options;
 
 typedef struct ub_run ub_run;

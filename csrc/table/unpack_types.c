@@ -69,13 +69,13 @@ static void unpack_type(ub_unpacker *u, ub_type *type) {
   switch (ub_unpack_below(u, UB_VARIETIES)) {
   case UB_VARIETY_BUILTIN:
     if (!ub_type_builtin(u->heap, type, name)) ub_unpack_damaged(u);
-    type->is_xsd_1_1 = u->tables->dialect & UB_XSD_1_1;
     break;
   case UB_VARIETY_RESTRICTION: unpack_restriction(u, type); break;
   case UB_VARIETY_LIST: unpack_list(u, type); break;
   default: unpack_union(u, type);
   }
   type->name = name;
+  type->is_xsd_1_1 = u->tables->dialect & UB_XSD_1_1;
   if (type->weight > HEAVIEST_TYPE) {
     ub_problems_add(u->scratch, u->problems, UB_LIMIT, "a union of more than %u types in all is not supported",
                     (uint64_t)HEAVIEST_TYPE - 1)

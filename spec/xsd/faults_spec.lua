@@ -32,8 +32,6 @@ local FAULTS = {
   ["already defined"] = schema '<xs:element name="a"/>\n<xs:element name="a"/>',
   ["the default value"] = schema '\n<xs:element name="a" type="xs:int" default="many"/>',
   ["did you mean element?"] = schema '\n<xs:elemnt name="a"/>',
-  ["assert here is part of XSD 1.1"] = record("", '\n<xs:assert test="true()"/>'),
-  ["dateTimeStamp is part of XSD 1.1"] = schema '\n<xs:element name="a" type="xs:dateTimeStamp"/>',
   ["not a schema"] = "\n<order id='1'/>",
   ["the document ends too early"] = schema("\n"):gsub("</xs:schema>", ""),
 }

@@ -148,7 +148,9 @@ bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const u
   const ub_wildcard *wildcard = content->any_attribute;
   *process = wildcard ? wildcard->process : UB_LAX;
   if (content->kind == UB_ANY_CONTENT) return true;
-  return wildcard && (x->run->options.ignore_namespaces || ub_wildcard_admits(wildcard, name->ns));
+  if (!wildcard || x->run->options.ignore_namespaces) return wildcard;
+  uint32_t local = wildcard->name_count ? ub_symbols_find(&x->run->tables->names, name->local) : UB_NONE;
+  return ub_wildcard_admits_name(wildcard, (ub_name){name->ns, local});
 }
 
 static void take_checked(ub_xml *x, const ub_content *content) {
@@ -167,7 +169,7 @@ static void take_checked(ub_xml *x, const ub_content *content) {
       take_use(x, &content->attributes[use], attribute);
     } else if (ub_xml_admits_attribute(x, content, &attribute->name, &process)) {
       const ub_attribute *declared = take_wild(x, attribute, process);
-      if (!declared || declared->type->role != UB_ID) continue;
+      if (!declared || declared->type->role != UB_ID || declared->type->is_xsd_1_1) continue;
       if (has_wild_id || declares_id(content)) report(x, attribute, "attribute %v is a second ID attribute of %v");
       has_wild_id = true;
     } else {

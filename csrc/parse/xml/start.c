@@ -65,7 +65,9 @@ static bool match(ub_xml *x, const ub_xml_token *token, ub_frame *frame, ub_proc
   return true;
 }
 
+// In XSD 1.1 a member cannot stand in for a union that facets have narrowed.
 static bool is_member(const ub_type *type, const ub_type *of) {
+  if (type->is_xsd_1_1 && of->facets) return false;
   for (uint32_t i = 0; i < of->member_count; i++)
     if (of->members[i] == type || is_member(type, of->members[i])) return true;
   return false;
@@ -147,6 +149,26 @@ const ub_element *ub_xml_find_global(const ub_xml *x, const ub_xml_name *name) {
   return index == UB_NONE ? NULL : &x->tables->elements[index];
 }
 
+const ub_element *ub_xml_find_namesake(const ub_xml *x, const ub_content *content, const ub_xml_name *name) {
+  for (; content && x->run->tables->dialect & UB_XSD_1_1; content = content->base) {
+    uint32_t symbol =
+        content->child_count ? ub_name_index_find(&content->symbols, name->ns, name->local, false) : UB_NONE;
+    for (uint32_t i = 0; symbol != UB_NONE && i < content->child_count; i++) {
+      const ub_element *element = content->children[i].element;
+      if (element && !ub_compare_names(&element->name, &content->symbol_names[symbol])) return element;
+    }
+  }
+  return NULL;
+}
+
+// One name has one type in a content, even where a wildcard takes it (element declarations consistent).
+static void check_against_namesake(ub_xml *x, const ub_frame *frame, const ub_xml_name *name) {
+  const ub_element *namesake = ub_xml_find_namesake(x, frame[-1].content, name);
+  if (!namesake || derivation(frame->content, namesake->content) != UB_NONE) return;
+  ub_xml_invalid(x, "element %v has a type here that does not derive from the one that %v declares for it", name->local,
+                 ub_frame_local(frame - 1));
+}
+
 // Tells whether xsi:type chose the content.
 static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_process process) {
   if (!frame->element) frame->element = ub_xml_find_global(x, name);
@@ -166,6 +188,8 @@ static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_proce
                    ub_xml_string(x, frame->content->type_name));
     frame->content = NULL;
   }
+  if (frame->content && frame->child && frame->child->wildcard && (frame->element || type))
+    check_against_namesake(x, frame, name);
   if (nil && frame->content) read_nil(x, frame, nil);
   return type && frame->content;
 }
@@ -260,13 +284,18 @@ static ub_frame *prepare_frame(ub_xml *x, const ub_xml_token *token) {
   return frame;
 }
 
+static bool is_left_out(ub_xml *x) {
+  ub_text marks = x->run->options.left_out;
+  return x->marks_passed < marks.length && marks.at[x->marks_passed++] == '-';
+}
+
 void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   const ub_xml_name *name = &token->name;
   ub_xml_flush_text(x);
   x->has_root = true;
   ub_frame *opened = prepare_frame(x, token);
   ub_process process = UB_SKIP;
-  bool placed = match(x, token, opened, &process);
+  bool placed = !is_left_out(x) && match(x, token, opened, &process);
   if (!opened->element) {
     opened->name = (ub_name){name->ns, ub_symbols_find(&x->run->tables->names, name->local)};
     if (placed && x->frames.count > 1) opened->number = ub_xml_number_sibling(x, name->local);

@@ -73,13 +73,24 @@ static bool convert(ub_xml *x, const ub_xml_value *value) {
   return false;
 }
 
+// False if the ID is taken. In XSD 1.1 one element may have it twice, and an element's value identifies its parent.
+static bool claim_id(ub_xml *x, const ub_xml_value *value, const ub_atom *atom) {
+  if (!atom->type->is_xsd_1_1) return ub_keys_add_id(x, atom->text);
+  const ub_frame *owner = ub_xml_top(x) - !value->attribute;
+  if (owner == x->frames.items) return true;
+  if (!ub_keys_add_id(x, atom->text))
+    return x->id_owners.items[ub_symbols_find(&x->keys.ids, atom->text)] == owner->offset;
+  ub_vec_push(x->heap, &x->id_owners, owner->offset);
+  return true;
+}
+
 static void apply_roles(ub_xml *x, const ub_xml_value *value) {
   const ub_converter *converter = &x->run->converter;
   for (size_t i = 0; i < converter->atoms.count && !x->run->stopped; i++) {
     const ub_atom *atom = &converter->atoms.items[i];
     if (atom->type->role == UB_IDREF && !ub_keys_has_id(x, atom->text))
       ub_keys_await_id(x, atom->text, position_of(x, value), value->attribute ? value->local : UB_TEXT(""));
-    else if (atom->type->role == UB_ID && !ub_keys_add_id(x, atom->text))
+    else if (atom->type->role == UB_ID && !claim_id(x, value, atom))
       ub_buffer_format(x->heap, &report(x, value)->message, "the ID \"%v\" has been used already", atom->text);
     else if (atom->type->role == UB_ENTITY && !ub_xml_is_unparsed_entity(&x->scanner, atom->text))
       ub_buffer_format(x->heap, &report(x, value)->message, "\"%v\" is not an unparsed entity of the document's DTD",

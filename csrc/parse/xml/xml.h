@@ -108,6 +108,8 @@ typedef struct ub_xml {
   ub_layout layout;
   ub_markup markup;
   ub_keys keys;
+  UB_VEC(uint64_t) id_owners; // in XSD 1.1, for each ID, the offset of the element that it identifies
+  size_t marks_passed;        // of the option left_out
   bool building, in_item;
   bool has_root;
   bool wants_any_name; // `each` must see every tag outside its items
@@ -162,6 +164,8 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token);
 uint32_t ub_xml_find_symbol(const ub_xml *x, const ub_frame *parent, const ub_xml_name *name);
 // The global declaration of that name, or NULL.
 const ub_element *ub_xml_find_global(const ub_xml *x, const ub_xml_name *name);
+// In XSD 1.1, the declaration that a content or its bases have for a name that one of its wildcards took; or NULL.
+const ub_element *ub_xml_find_namesake(const ub_xml *x, const ub_content *content, const ub_xml_name *name);
 // The type that a value of xsi:type names, if it may stand in for the declared one; else NULL.
 const ub_content *ub_xml_find_substitute(ub_xml *x, const ub_element *element, const ub_content *declared,
                                          ub_text value);

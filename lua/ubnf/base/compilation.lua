@@ -29,6 +29,7 @@ local LONGEST_QUOTE = 1000
 ---@field work string what is being done, as a message says it
 ---@field at ubnf.Site? what it is being done to
 ---@field xsd_1_1 boolean? the rules are those of XSD 1.1
+---@field meets_1_1 boolean? a file uses an element, an attribute or a type that only that version has
 ---@field lenient boolean? faults whose meaning is plain are forgiven
 ---@field forgiven ubnf.ProblemLog those faults
 local Context = setmetatable({}, { __index = problems.Log })

@@ -15,7 +15,8 @@ local any_type = {
 ---@type table<string, ubnf.xsd.Component>
 local builtins = { anyType = any_type }
 
-for _, simple in ipairs(types.BUILTINS) do
+local simple_types = table.move(types.BUILTINS, 1, #types.BUILTINS, 1, {})
+for _, simple in ipairs(table.move(types.OF_1_1, 1, #types.OF_1_1, #simple_types + 1, simple_types)) do
   local item = simple.base and simple.base.item
   local base = item and builtins.anySimpleType or simple.base and builtins[simple.base.name] or any_type
   builtins[simple.name] = {
@@ -26,5 +27,7 @@ for _, simple in ipairs(types.BUILTINS) do
     is_id = simple.name == "ID", fixed_facets = NONE,
   }
 end
+
+builtins.error.base, builtins.error.members = builtins.anySimpleType, {}
 
 return builtins

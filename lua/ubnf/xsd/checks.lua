@@ -3,6 +3,7 @@
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
+local inclusion = require "ubnf.xsd.inclusion"
 local particles = require "ubnf.xsd.particles"
 local problems = require "ubnf.base.problems"
 local wildcard = require "ubnf.grammar.xml.wildcard"
@@ -45,10 +46,11 @@ end
 local function constraint_of(use) return use.value_constraint or use.attribute.value_constraint end
 
 local BOUNDS = { minInclusive = true, minExclusive = true, maxInclusive = true, maxExclusive = true }
+local WORDS = { whiteSpace = true, explicitTimezone = true }
 
 function Checker:fixed_facet(simple, facet, fixed)
   local message = "the base type fixes " .. facet.tag .. " at %s"
-  local measure = BOUNDS[facet.tag] and simple.base or facet.tag == "whiteSpace" and builtins.token or builtins.integer
+  local measure = BOUNDS[facet.tag] and simple.base or WORDS[facet.tag] and builtins.token or builtins.integer
   self:same_value(measure, { text = facet["@value"], node = facet }, { text = fixed["@value"], node = fixed },
     message)
 end
@@ -77,6 +79,25 @@ function Checker:declared_type(declaration)
   end
 end
 
+function Checker:element(element)
+  self:declared_type(element)
+  for _, alternative in ipairs(element.alternatives or NONE) do
+    local chosen = alternative.type
+    if chosen ~= builtins.error and not derive.comes_from(chosen, element.type, NONE, self.context) then
+      self:report(alternative.node, "the type of this alternative does not derive from that of the element %s",
+        element.name)
+    end
+  end
+  for _, reference in ipairs(element.constraint_references or NONE) do
+    local constraint = reference.constraint
+    if constraint.kind ~= reference.node.tag then
+      self:report(reference.node, "%s is a %s, not a %s", constraint.name, constraint.kind, reference.node.tag)
+    end
+  end
+end
+
+function Checker:global(space, ns, name) return self.schema.spaces[space][components.key(ns, name)] end
+
 function Checker:use(use)
   local referred = use.node["@ref"] and use.attribute.value_constraint
   if use.value_constraint and not self:keeps_fixed(use.value_constraint, referred, use.attribute.type) then
@@ -86,6 +107,7 @@ function Checker:use(use)
 end
 
 function Checker:one_id(owner)
+  if self.context.xsd_1_1 then return end
   local first
   for _, use in ipairs(owner.uses) do
     if use.attribute.type.is_id and first then
@@ -99,9 +121,13 @@ end
 function Checker:restricted_use(owner, use, inherited, base)
   local name = use.attribute.name
   if not inherited then
-    if base.wildcard and wildcard.admits(base.wildcard, use.attribute.ns) then return end
+    local set = base.wildcard
+    local is_excluded = set and set.not_global and self:global("attribute", use.attribute.ns, name)
+    if set and wildcard.admits_name(set, use.attribute) and not is_excluded then return end
     self:report(use.node, "a restriction cannot add the attribute %s, which its base %s does not allow", name,
       base.name)
+  elseif derive.is_inheritable(use) ~= derive.is_inheritable(inherited) then
+    self:report(use.node, "the attribute %s must be inheritable if, and only if, it is in %s", name, base.name)
   elseif inherited.required and not use.required then
     self:report(use.node, "the attribute %s must stay required in %s", name, derive.name_of(owner))
   elseif not derive.comes_from(use.attribute.type, inherited.attribute.type, NONE, self.context) then
@@ -134,13 +160,20 @@ function Checker:restricted_attributes(owner, base)
   end
 end
 
-function Checker:restricted_particle(node, particle, base_particle, base_name)
-  local fits, why = particles.restricts(particle, base_particle, {
+function Checker:restricted_particle(node, content, base_content, base_name)
+  local checker = {
+    global_element = function(ns, name) return self:global("element", ns, name) end,
     context = self.context,
     keeps_fixed = function(element, base, simple)
       return self:keeps_fixed(element.value_constraint, base.value_constraint, simple)
     end,
-  })
+  }
+  local fits, why
+  if self.context.xsd_1_1 then
+    fits, why = inclusion.holds(content, base_content, checker)
+  else
+    fits, why = particles.restricts(content.particle, base_content.particle, checker)
+  end
   if not fits then self:report(node, "this is not a valid restriction of %s: %s", base_name, why) end
 end
 
@@ -157,7 +190,7 @@ function Checker:restricted_content(complex, base)
   elseif content == "mixed" and base.content ~= "mixed" then
     why = "it is mixed, and the base is not"
   else
-    self:restricted_particle(complex.body, complex.particle, base.particle, base.name)
+    self:restricted_particle(complex.body, complex, base, base.name)
   end
   if why then self:report(complex.body, "this is not a valid restriction of %s: %s", base.name, why) end
 end
@@ -166,7 +199,7 @@ function Checker:same_type(element, particle, seen)
   local key = derive.key_of(element)
   local first = seen[key] or element
   seen[key] = first
-  if first ~= element and first.type ~= element.type then
+  if first ~= element and (first.type ~= element.type or not particles.same_alternatives(first, element)) then
     self:report(particle.node,
       "the element %s has two different types in one content model (element declarations consistent)", element.name)
   end
@@ -183,12 +216,36 @@ function Checker:model(particle, is_whole, seen)
   if term[1] or term.substitutes then self.context:charge("item", #(term.substitutes or term)) end
   if term.kind == "element" then self:same_type(term, particle, seen) end
   for _, member in ipairs(term.substitutes or NONE) do self:same_type(member, particle, seen) end
-  for _, inner in ipairs(term) do self:model(inner, false, seen) end
+  if term.kind == "any" then table.insert(seen, term) end
+  for _, inner in ipairs(term) do
+    local is_member_group = term.kind == "all" and inner.term.kind == "group"
+    if is_member_group and inner.term.model.kind ~= "all" then
+      self.context:add(inner.node, "a group in an all group must be an all group too")
+    end
+    self:model(inner, is_member_group, seen)
+  end
+end
+
+-- A wildcard may lead to the global namesake of a child, which must then choose its type in the same way.
+function Checker:wildcard_namesakes(complex, seen)
+  table.insert(seen, complex.open)
+  for key, element in pairs(seen[1] and seen or NONE) do
+    local global = type(key) == "string" and self:global("element", element.ns, element.name)
+    for _, set in ipairs(global and not particles.same_alternatives(element, global) and seen or NONE) do
+      local finds_global = set.process ~= "skip" and not set.not_global and not set.not_sibling
+      if finds_global and wildcard.admits_name(set, element) then
+        self:report(element.node, "the element %s has other alternatives than the global one, which a wildcard admits",
+          element.name)
+      end
+    end
+  end
 end
 
 function Checker:complex_type(complex)
   local base = complex.base
-  if complex.own_particle then self:model(complex.particle, true, {}) end
+  local seen = {} -- terms; elements by their keys; and wildcards, as a list
+  if complex.own_particle then self:model(complex.particle, true, seen) end
+  if self.context.xsd_1_1 then self:wildcard_namesakes(complex, seen) end
   if complex.uses ~= base.uses then self:one_id(complex) end
   if complex.facets[1] then self:facets(complex.value) end
   if complex.method == "extension" or base == builtins.anyType then return end
@@ -205,7 +262,7 @@ function Checker:redefinition(component)
   elseif references[2] or references[1] and kind == "group" and (references[1].min ~= 1 or references[1].max ~= 1) then
     self:report(component.node, "a redefined group may hold the original %s just once", component.name)
   elseif kind == "group" and not references[1] then
-    self:restricted_particle(component.node, whole(component), whole(component.original),
+    self:restricted_particle(component.node, { particle = whole(component) }, { particle = whole(component.original) },
       "the original " .. component.name)
   elseif kind == "attributeGroup" and not references[1] then
     self:restricted_attributes(component, component.original)
@@ -221,7 +278,7 @@ function Checker:run(all)
   end
   each(all.simpleType, Checker.facets)
   each(all.attribute, Checker.declared_type)
-  each(all.element, Checker.declared_type)
+  each(all.element, Checker.element)
   each(all.use, Checker.use)
   each(all.attributeGroup, Checker.one_id)
   each(all.group, function(_, group) self:model(whole(group), true, {}) end)

@@ -1,7 +1,10 @@
 -- Stage two, first step: makes components of the nodes. A name that one mentions becomes a request, which is resolved
 -- when all are there.
 local builtins = require "ubnf.xsd.builtins"
+local documents = require "ubnf.xsd.files.documents"
 local types = require "ubnf.grammar.types"
+local version_1_1 = require "ubnf.xsd.version_1_1"
+local wildcards = require "ubnf.grammar.xml.wildcard"
 
 local components = {}
 
@@ -30,7 +33,9 @@ local components = {}
 ---@field block ubnf.xsd.Methods
 ---@field final ubnf.xsd.Methods
 ---@field constraints ubnf.xsd.Component[]?
----@field head ubnf.xsd.Element? of its substitution group
+---@field constraint_references { constraint: ubnf.xsd.Component, node: ubnf.xsd.Node }[]?
+---@field alternatives ubnf.xsd.Alternative[]?
+---@field heads ubnf.xsd.Element[]? of its substitution groups
 ---@field substitutes ubnf.xsd.Element[]? from derive.lua
 
 ---@class ubnf.xsd.Attribute: ubnf.xsd.Component
@@ -63,6 +68,9 @@ local components = {}
 ---@field own_particle ubnf.xsd.Particle?
 ---@field attributes (ubnf.xsd.AttributeUse|{ group: ubnf.xsd.Component })[] as it lists them
 ---@field own_wildcard ubnf.Wildcard?
+---@field own_assertions ubnf.xsd.Test[]?
+---@field own_open ubnf.Wildcard? its open content, or that of its file
+---@field opens_empty boolean? it has that even if it is otherwise empty
 ---@field uses ubnf.xsd.AttributeUse[] with what it inherits; from derive.lua, like the rest
 ---@field wildcard ubnf.Wildcard?
 ---@field value ubnf.xsd.SimpleType? of simple content
@@ -96,7 +104,7 @@ components.SPACES = {
 ---@return string
 function components.key(ns, name) return ns == "" and name or "{" .. ns .. "}" .. name end
 
-local Builder = {}
+local Builder = setmetatable({}, { __index = version_1_1 })
 Builder.__index = Builder
 local BUILD = {}
 
@@ -106,7 +114,7 @@ function Builder:request(owner, field, space, key, node)
   local requests, document = self.schema.requests, self.document
   if document.chameleon and key:sub(1, 1) ~= "{" then key = components.key(document.ns, key) end
   requests[#requests + 1] = { owner = owner, field = field, space = space, key = key, node = node, document = document,
-    redefining = self.redefining }
+    redefining = self.redefining, also_imported = self.override and self.override.imported }
 end
 
 function Builder:list(component)
@@ -127,6 +135,7 @@ function Builder:methods(node, attribute)
 end
 
 function Builder:namespace_of(node, global)
+  if node["@targetNamespace"] then return self:local_namespace(node) end
   local form = global and "qualified" or node["@form"] or self.document.root["@" .. node.tag .. "FormDefault"]
   return form == "qualified" and self.document.ns or ""
 end
@@ -177,6 +186,12 @@ end
 
 function Builder:constraint(node)
   local constraint = { kind = node.tag, node = node, ns = self.document.ns, name = node["@name"] }
+  if not (node["@name"] and node[1] and (node.tag ~= "keyref" or node["@refer"])) then
+    return self:report(node, "a %s needs either a ref, or a name, %sa selector and fields", node.tag,
+      node.tag == "keyref" and "refer, " or "")
+  end
+  constraint.default_namespaces = {}
+  for i, path in ipairs(node) do constraint.default_namespaces[i] = self:xpath_namespace(path) end
   if node["@refer"] then self:request(constraint, "refers", "key", node["@refer"], node) end
   self:define(constraint)
   return constraint
@@ -189,11 +204,19 @@ function BUILD.element(self, node, global)
     final = self:methods(node, "@final") }
   self:value_constraint(element, node)
   self:type_of(element, "type", node, "@type")
-  if node["@substitutionGroup"] then self:request(element, "head", "element", node["@substitutionGroup"], node) end
+  local heads = node["@substitutionGroup"]
+  element.heads = heads and {}
+  for i, key in ipairs(type(heads) == "table" and heads or { heads }) do
+    self:request(element.heads, i, "element", key, node)
+  end
   for _, child in ipairs(node) do
-    if components.SPACES[child.tag] == "key" then
+    if child.tag == "alternative" then
+      self:add_alternative(element, child)
+    elseif child["@ref"] then
+      self:refer_to_constraint(element, child)
+    elseif components.SPACES[child.tag] == "key" then
       element.constraints = element.constraints or {}
-      table.insert(element.constraints, self:constraint(child))
+      element.constraints[#element.constraints + 1] = self:constraint(child)
     end
   end
   return element
@@ -201,7 +224,7 @@ end
 
 function BUILD.attribute(self, node, global)
   local attribute = self:list { kind = "attribute", node = node, global = global, name = node["@name"],
-    ns = self:namespace_of(node, global) }
+    ns = self:namespace_of(node, global), inheritable = node["@inheritable"] }
   if attribute.name == "xmlns" or attribute.ns == XSI then
     self:report(node, "the attribute %s has a name that XML reserves", attribute.name)
   end
@@ -210,11 +233,14 @@ function BUILD.attribute(self, node, global)
   return attribute
 end
 
-local NOT_WITH_ATTRIBUTE_REF = { "@type", "@form" }
+local NOT_WITH_ATTRIBUTE_REF = { "@type", "@form", "@targetNamespace" }
 
 function Builder:use(node)
   local use = self:list { kind = "use", node = node, required = node["@use"] == "required",
-    prohibited = node["@use"] == "prohibited" }
+    prohibited = node["@use"] == "prohibited", inheritable = node["@inheritable"] }
+  if self.context.xsd_1_1 and use.prohibited and node["@fixed"] then
+    self:report(node, "a prohibited attribute cannot have a fixed value")
+  end
   self:check_reference(node, NOT_WITH_ATTRIBUTE_REF)
   if node["@default"] and (use.required or use.prohibited) then
     self:report(node, "an attribute with a default must be optional")
@@ -229,13 +255,23 @@ function Builder:use(node)
 end
 
 function Builder:wildcard(node)
-  local written, own = node["@namespace"] or "##any", self.document.ns
+  local written, own = node["@namespace"] or node["@notNamespace"] or "##any", self.document.ns
+  if node["@namespace"] and node["@notNamespace"] then
+    self:report(node, "a wildcard cannot have both namespace and notNamespace")
+  end
   local wildcard = { kind = "any", node = node, excludes = type(written) == "string", namespaces = {},
     process = node["@processContents"] or "strict" }
   local seen = {}
   for _, item in ipairs(written == "##other" and { own, "" } or written == "##any" and NONE or written) do
     local namespace = item == "##targetNamespace" and own or item == "##local" and "" or item
     if not seen[namespace] then seen[namespace], wildcard.namespaces[#wildcard.namespaces + 1] = true, namespace end
+  end
+  if node["@notNamespace"] then wildcard.excludes = true end
+  if node["@notQName"] then self:exclude_names(wildcard, node) end
+  for _, named in ipairs(wildcard.names or NONE) do
+    if not wildcards.admits(wildcard, named.ns) then
+      self:report(node, "notQName lists %s, whose namespace the wildcard does not admit", named.name)
+    end
   end
   return wildcard
 end
@@ -261,16 +297,17 @@ function Builder:model_group(node)
   local group = { kind = node.tag, node = node }
   for _, child in ipairs(node) do
     local particle = self:particle(child)
-    if node.tag == "all" and particle.max > 1 then
-      self:report(child,
-        "an element of an all group may occur at most once; more needs XSD 1.1, which is not supported")
+    if node.tag == "all" and particle.max > 1 and not self.context.xsd_1_1 then
+      self:report(child, "in XSD 1.0 an element of an all group may occur at most once")
+    elseif node.tag == "all" and child.tag == "group" and (particle.min ~= 1 or particle.max ~= 1) then
+      self:report(child, "a group in an all group must occur just once")
     end
     if particle.max > 0 then group[#group + 1] = particle end
   end
   return group
 end
 
-local NOT_WITH_ELEMENT_REF = { "@type", "@form", "@nillable", "@default", "@fixed", "@block" }
+local NOT_WITH_ELEMENT_REF = { "@type", "@form", "@nillable", "@default", "@fixed", "@block", "@targetNamespace" }
 
 -- No document can tell a count beyond 64 bits from the largest within them.
 local function clamped(count) return type(count) == "table" and math.maxinteger or count end
@@ -279,7 +316,9 @@ function Builder:particle(node)
   local min, max = node["@minOccurs"] or 1, node["@maxOccurs"] or 1
   if max == "unbounded" then max = math.huge end
   if min > max then self:report(node, "minOccurs %s is more than maxOccurs %s", min, max) end
-  if node.tag == "all" and max ~= 1 then self:report(node, "an all group must have maxOccurs 1") end
+  if node.tag == "all" and max ~= 1 and not (max == 0 and self.context.xsd_1_1) then
+    self:report(node, "an all group must have maxOccurs 1")
+  end
   local particle = { node = node, min = clamped(min), max = clamped(max) }
   if node.tag == "element" then self:check_reference(node, NOT_WITH_ELEMENT_REF) end
   if node["@ref"] then
@@ -325,7 +364,8 @@ function BUILD.simpleType(self, node)
   local how = node[1]
   local simple = self:list { kind = "simpleType", node = node, form = how.tag, method = "restriction",
     base = builtins.anySimpleType,
-    final = node["@name"] and self:methods(node, "@final") or NONE, block = NONE, facets = facets_of(how) }
+    final = node["@name"] and self:methods(node, "@final") or NONE, block = NONE, facets = facets_of(how),
+    assertions = self:assertions(how, "assertion") }
   local complete
   if how.tag == "union" then
     complete = self:union(simple, how)
@@ -351,11 +391,18 @@ function BUILD.complexType(self, node)
     self:request(complex, "base", "type", body["@base"], body)
   end
   local first = body[1] or NONE
+  if first.tag == "openContent" then first = body[2] or NONE end
+  local was_restricting = self.is_restricting
+  self.is_restricting = body.tag == "restriction" and body["@base"] ~= components.key(types.XS, "anyType")
   complex.body = body
   complex.own_particle = PARTICLE_TAGS[first.tag] and self:particle(first) or nil
   complex.own_value = first.tag == "simpleType" and BUILD.simpleType(self, first) or nil
   complex.facets = complex.simple_content and facets_of(body) or NONE
-  return self:attributes(complex, body)
+  complex.value_assertions = complex.simple_content and self:assertions(body, "assertion") or nil
+  self:attributes(complex, body)
+  self.is_restricting = was_restricting
+  if self.context.xsd_1_1 then self:extend_complex_type(complex) end
+  return complex
 end
 
 function Builder:global(node)
@@ -381,6 +428,19 @@ function Builder:redefine(node)
     component
 end
 
+-- An override stands in the place of what it replaces. A file may be read with several sets of overrides, and what
+-- they all leave alone is still one definition.
+function Builder:add_definition(node)
+  local document = self.document
+  self.override = document.overrides and document.overrides[documents.key_of(node)]
+  node = self.override and self.override.node or node
+  self.built[document.ns] = self.built[document.ns] or {}
+  local built = self.built[document.ns]
+  if built[node] ~= document.root then self:define(self:global(node)) end
+  built[node] = document.root
+  self.override = nil
+end
+
 local KINDS = { "element", "attribute", "use", "simpleType", "complexType", "group", "attributeGroup" }
 
 ---@param loaded ubnf.xsd.Documents
@@ -390,11 +450,11 @@ function components.build(loaded, context)
   local schema = { spaces = {}, globals = {}, all = {}, requests = {} }
   for _, space in pairs(components.SPACES) do schema.spaces[space] = {} end
   for _, kind in ipairs(KINDS) do schema.all[kind] = {} end
-  local builder = setmetatable({ schema = schema, context = context, method_sets = {} }, Builder)
+  local builder = setmetatable({ schema = schema, context = context, method_sets = {}, built = {} }, Builder)
   for _, document in ipairs(loaded.in_order) do
     builder.document = document
     for _, node in ipairs(document.copy and NONE or document.root) do
-      if BUILD[node.tag] then builder:define(builder:global(node)) end
+      if BUILD[node.tag] then builder:add_definition(node) end
     end
   end
   for _, document in ipairs(loaded.list) do

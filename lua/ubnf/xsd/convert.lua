@@ -1,6 +1,7 @@
 -- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
 local builtins = require "ubnf.xsd.builtins"
 local components = require "ubnf.xsd.components"
+local derive = require "ubnf.xsd.derive"
 local key_path = require "ubnf.grammar.syntax.key_path"
 local naming = require "ubnf.xsd.naming"
 local problems = require "ubnf.base.problems"
@@ -88,6 +89,20 @@ function Converter:value_param(name, value_constraint, defined)
   return made
 end
 
+-- A test takes along the prefixes that it needs, but for that of XSD itself, which every test has.
+function Converter:test(test)
+  local bindings = {}
+  self.context:charge("byte", #test.text)
+  for prefix, namespace in pairs(test.node.scope) do
+    self.context:charge_name(namespace)
+    if prefix ~= "xs" or namespace ~= types.XS then bindings[prefix] = namespace end
+  end
+  bindings[""] = test.default_namespace ~= "" and test.default_namespace or nil
+  local made = param("Assertion", test.text, "literal", test.node)
+  made.bindings = next(bindings) and bindings or nil
+  return made
+end
+
 local QUOTED_FACETS = { enumeration = true, pattern = true }
 
 function Converter:facet_params(simple)
@@ -98,6 +113,7 @@ function Converter:facet_params(simple)
     params[i] = param(types.FACET_OF_TAG[facet.tag], value, is_word and "word" or "literal", facet)
     if facet.tag == "enumeration" then params[i].bindings = self:bindings(value, facet, simple.base) end
   end
+  for _, test in ipairs(simple.assertions or NONE) do table.insert(params, self:test(test)) end
   return params
 end
 
@@ -110,17 +126,26 @@ function Converter:simple_body(simple)
     return union
   end
   local base = self:type(simple.base, at)
-  return simple.facets[1] and { kind = "restrict", item = base, params = self:facet_params(simple), at = at } or base
+  local params = self:facet_params(simple)
+  return params[1] and { kind = "restrict", item = base, params = params, at = at } or base
 end
 
-local function wildcard(set, of, at)
+function Converter:wildcard(set, of, at)
   local params = {}
-  if not set.excludes and not set.namespaces[1] then return of == "element" and word("nothing", at) or nil end
+  if not set.excludes and not set.namespaces[1] then
+    return of == "element" and repeated(word("nothing", at), set.mode and 0 or 1, 1, at) or nil
+  end
   for i, namespace in ipairs(set.namespaces) do
     params[i] = param(set.excludes and "NotIn" or "In", namespace, "literal", at)
   end
+  for _, named in ipairs(set.names or NONE) do
+    params[#params + 1] = param("NotNamed", self.naming:qualify(named.ns, named.name), "word", at)
+  end
+  if set.not_global then params[#params + 1] = param("NotDeclared", "global", "word", at) end
+  if set.not_sibling then params[#params + 1] = param("NotDeclared", "sibling", "word", at) end
   params[#params + 1] = param("Process", set.process, "word", at)
-  return { kind = "any", of = of, params = params, at = at }
+  if set.mode == "suffix" then params[#params + 1] = param("Mode", set.mode, "word", at) end
+  return { kind = "any", of = of, is_open = set.mode ~= nil, params = params, at = at }
 end
 
 local function add_blocks(params, component)
@@ -135,16 +160,19 @@ function Converter:default_params(value_constraint, defined)
   return { self:value_param(value_constraint.fixed and "Fixed" or "Default", value_constraint, defined) }
 end
 
-function Converter:attribute(attribute, value_constraint, at)
-  return { kind = "attribute", name = self:name_of(attribute),
-    params = self:default_params(value_constraint, attribute.type),
+function Converter:attribute(attribute, value_constraint, at, is_inheritable)
+  local params = self:default_params(value_constraint, attribute.type)
+  if is_inheritable then table.insert(params, param("Inheritable", "true", "word", at)) end
+  return { kind = "attribute", name = self:name_of(attribute), params = params,
     body = self:type(attribute.type, at, attribute), at = at }
 end
 
 function Converter:spelled_use(use)
   local attribute = use.attribute
-  local node = attribute.global and not use.value_constraint and self:reference(attribute, use.node)
-    or self:attribute(attribute, use.value_constraint, use.node)
+  local is_as_declared = attribute.global and not use.value_constraint and use.inheritable == nil
+  local node = is_as_declared and self:reference(attribute, use.node)
+    or self:attribute(attribute, use.value_constraint or attribute.value_constraint, use.node,
+      derive.is_inheritable(use))
   return repeated(node, use.required and 1 or 0, 1, use.node)
 end
 
@@ -194,6 +222,7 @@ function Converter:constraint(constraint)
   for i, node in ipairs(constraint.node) do
     local read, message = key_path.read(node["@xpath"], node.tag, node.scope)
     if not read then self.context:add(node, "%s", message) end
+    if read then key_path.set_default(read, constraint.default_namespaces[i]) end
     paths[i] = read and key_path.print(read, function(ns, name) return self.naming:qualify(ns, name) end) or "."
   end
   return { kind = constraint.kind, name = self:constraint_name(constraint), selector = table.remove(paths, 1),
@@ -213,8 +242,17 @@ function Converter:element(element)
   local node = { kind = "element", name = self:name_of(element), global = element.global, params = params,
     constraints = NONE, at = at }
   node.body = self:type(element.type, at)
-  if element.constraints then node.constraints = {} end
+  node.alternatives = element.alternatives and {}
+  for i, alternative in ipairs(element.alternatives or NONE) do
+    node.alternatives[i] = { test = alternative.test and self:test(alternative.test),
+      body = self:type(alternative.type, alternative.node), at = alternative.node }
+  end
+  if element.constraints or element.constraint_references then node.constraints = {} end
   for i, constraint in ipairs(element.constraints or NONE) do node.constraints[i] = self:constraint(constraint) end
+  for _, reference in ipairs(element.constraint_references or NONE) do
+    table.insert(node.constraints,
+      { kind = "constraint", name = self:constraint_name(reference.constraint), at = reference.node })
+  end
   return node
 end
 
@@ -233,6 +271,11 @@ end
 function Converter:model_group(model, at)
   local group = { kind = model.kind, at = at }
   for i, particle in ipairs(model) do group[i] = self:particle(particle) end
+  if model.kind == "all" and self.context.xsd_1_1 then
+    group.interleaves = true
+    group[1] = group[1] or repeated(word("nothing", at), 0, 1, at)
+    return group
+  end
   return group[1] and single_or(group) or repeated(word("nothing", at), model.kind == "choice" and 1 or 0, 1, at)
 end
 
@@ -241,7 +284,7 @@ function Converter:particle(particle)
   local node = term.substitutes and self:substitution_group(term, at)
     or (term.global or term.kind == "group") and self:reference(term, at)
     or term.kind == "element" and self:element(term)
-    or term.kind == "any" and wildcard(term, "element", at)
+    or term.kind == "any" and self:wildcard(term, "element", at)
     or self:model_group(term, at)
   return repeated(node, particle.min, particle.max, at)
 end
@@ -255,13 +298,23 @@ function Converter:complex_body(complex)
     for _, use in ipairs(extends and complex.base.uses or NONE) do seen[use] = true end
     self:add_attributes(sequence, complex, seen)
   end
-  sequence[#sequence + 1] = complex.added_wildcard and wildcard(complex.added_wildcard, "attribute", at)
+  sequence[#sequence + 1] = complex.added_wildcard and self:wildcard(complex.added_wildcard, "attribute", at)
   if complex.value and not extends then sequence[#sequence + 1] = self:type(complex.value, at) end
   if complex.own_particle and complex.mixed then sequence[#sequence + 1] = word("mixed", at) end
   if complex.own_particle and (complex.own_particle.term[1] or complex.own_particle.term.kind ~= "sequence"
     or not complex.mixed) then
     local content = self:particle(complex.own_particle)
-    for _, item in ipairs(content.kind == "sequence" and content or { content }) do sequence[#sequence + 1] = item end
+    if complex.extends_all then
+      local is_plain = content.kind == "all"
+      sequence[1] = table.move(is_plain and content or { content }, 1, is_plain and #content or 1, 2,
+        { kind = "all", interleaves = true, at = at, sequence[1] })
+    else
+      for _, item in ipairs(content.kind == "sequence" and content or { content }) do sequence[#sequence + 1] = item end
+    end
+  end
+  sequence[#sequence + 1] = complex.added_open and self:wildcard(complex.added_open, "element", at)
+  for _, test in ipairs(extends and (complex.own_assertions or NONE) or complex.assertions or NONE) do
+    sequence[#sequence + 1] = { kind = "assert", test = self:test(test), at = test.node }
   end
   return single_or(sequence)
 end
@@ -301,7 +354,7 @@ local BODIES = {
     return single_or(self:add_attributes({ kind = "sequence", at = group.node }, group, {}))
   end,
   attribute = function(self, attribute)
-    local node = self:attribute(attribute, attribute.value_constraint, attribute.node)
+    local node = self:attribute(attribute, attribute.value_constraint, attribute.node, attribute.inheritable)
     node.global = true
     return node
   end,
@@ -324,7 +377,8 @@ function Converter:name_rules(schema)
     end
   end
   for _, element in ipairs(schema.all.element) do
-    if element.head and element.type == element.head.type then add(element.type, element.head, "type") end
+    local head = element.heads and element.heads[1]
+    if head and element.type == head.type then add(element.type, head, "type") end
   end
   for _, complex in ipairs(schema.all.complexType) do
     if complex.method == "restriction" and complex.base.value then add(complex.base.value, complex.base, "value") end
@@ -377,6 +431,9 @@ function convert.grammar(schema, loaded, value_checks, roots, context)
   end
   local grammar = { from_schema = true, sets = NONE, terminals = NONE, rules = self.rules, value_checks = {}, at = at,
     directives = { { name = "Input", values = { word("XML", at) }, at = at } } }
+  if context.xsd_1_1 then
+    table.insert(grammar.directives, { name = "XSD", values = { { kind = "literal", text = "1.1" } }, at = at })
+  end
   if context.lenient then
     table.insert(grammar.directives, { name = "Lenient", values = { word("true", at) }, at = at })
   end

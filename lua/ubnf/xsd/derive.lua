@@ -24,6 +24,7 @@ end
 
 -- `met` has true for the types that are sought, and gets false for those tried, since unions can share members.
 local function has_member(union, met, context)
+  if context.xsd_1_1 and union.is_narrowed then return false end
   context:charge("link", #union.members)
   for _, member in ipairs(union.members) do
     if met[member] or met[member] == nil and member.members and has_member(member, met, context) then return true end
@@ -39,6 +40,11 @@ end
 ---@param context ubnf.Context
 ---@return boolean
 function derive.comes_from(derived, ancestor, excluded, context)
+  if ancestor == builtins.anyAtomicType then
+    local simple = derived.value or derived
+    local is_excluded = excluded.restriction and derived ~= ancestor or excluded.extension and derived.value
+    return simple.primitive ~= nil and simple ~= builtins.anySimpleType and not is_excluded
+  end
   local step, links, bases = derived, 0, ancestor.members and not excluded.restriction and {}
   while step and step ~= ancestor do
     if bases then bases[step] = true end
@@ -48,15 +54,21 @@ function derive.comes_from(derived, ancestor, excluded, context)
   return step == ancestor or bases and has_member(ancestor, bases, context) or false
 end
 
----Whether one wildcard admits nothing that another does not. The size of `outer` costs nothing.
+---Whether one wildcard admits nothing that another does not.
 ---@param inner ubnf.Wildcard
 ---@param outer ubnf.Wildcard
 ---@param context ubnf.Context
 ---@return boolean
 function derive.is_narrower(inner, outer, context)
-  -- XSD can exclude no more than two namespaces.
-  if not inner.excludes then context:charge("item", #inner.namespaces) end
+  context:charge("item", #(inner.excludes and outer or inner).namespaces + #(outer.names or NONE))
   return wildcard.is_subset(inner, outer)
+end
+
+---@param use ubnf.xsd.AttributeUse
+---@return boolean
+function derive.is_inheritable(use)
+  if use.inheritable ~= nil then return use.inheritable end
+  return use.attribute.inheritable or false
 end
 
 ---The model group that a particle stands for, through a named group; or its element or wildcard.
@@ -88,6 +100,7 @@ end
 local function inherit_value(simple, base)
   simple.primitive, simple.item, simple.members, simple.is_id = base.primitive, base.item, base.members, base.is_id
   simple.enumerated, simple.fixed_facets = base.enumerated, base.fixed_facets
+  simple.is_narrowed = base.is_narrowed or simple.facets[1] ~= nil or simple.assertions ~= nil
   for _, facet in ipairs(simple.facets) do
     simple.enumerated = simple.enumerated or facet.tag == "enumeration"
     if facet["@fixed"] then
@@ -98,13 +111,15 @@ local function inherit_value(simple, base)
   end
 end
 
+local function is_special(simple) return simple == builtins.anySimpleType or simple == builtins.anyAtomicType end
+
 function DERIVE.simpleType(simple, context)
   simple.fixed_facets = NONE
   for _, part in ipairs(simple.members or { simple.item or simple.base }) do
     if part.kind ~= "simpleType" then
       return context:add(simple.node, "a simple type cannot be made from the complex type %s", part.name)
-    elseif part == builtins.anySimpleType and simple.form ~= "union" then
-      context:add(simple.node, "a %s cannot be made of anySimpleType; use string", simple.form)
+    elseif is_special(part) and (simple.form ~= "union" or context.xsd_1_1) then
+      context:add(simple.node, "a %s cannot be made of %s; use string", simple.form, part.name)
     end
     check_final(simple, part, simple.form, context)
   end
@@ -117,9 +132,9 @@ end
 
 local function combined_wildcard(combine, a, b, owner, context)
   if not (a and b) then return a or b end
-  context:charge("node", #a.namespaces + #b.namespaces)
+  context:charge("node", wildcard.size(a) + wildcard.size(b))
   local set = combine(a, b)
-  if not is_expressible(set) then
+  if not context.xsd_1_1 and not is_expressible(set) then
     context:forgive(owner.node, "these attribute wildcards combine into one that XSD 1.0 cannot express")
   end
   return set
@@ -148,7 +163,7 @@ local function own_attributes(owner, uses, by_key, context)
   for _, item in ipairs(owner.attributes) do
     if item.group then
       charge_for_attributes(item.group, context)
-      context:charge("node", #(item.group.wildcard or wildcard.ANY).namespaces)
+      context:charge("node", wildcard.size(item.group.wildcard or wildcard.ANY))
       for _, use in ipairs(item.group.uses) do add_use(uses, by_key, use, owner, context) end
       set = combined_wildcard(wildcard.intersection, set, item.group.wildcard, owner, context)
     elseif item.prohibited then
@@ -191,9 +206,12 @@ local function derive_simple_content(complex, context)
   elseif complex.method == "restriction" and (base.content == "simple"
     or complex.own_value and base.content == "mixed" and derive.is_emptiable(base.particle)) then
     complex.value = complex.own_value or base.value
-    if not complex.facets[1] then return end
+    if context.xsd_1_1 and is_special(complex.value) then
+      context:add(complex.body, "a restriction cannot be made of %s; give it a simpleType", complex.value.name)
+    end
+    if not complex.facets[1] and not complex.value_assertions then return end
     complex.value = { kind = "simpleType", node = complex.body, form = "restriction", method = "restriction",
-      base = complex.value,
+      base = complex.value, assertions = complex.value_assertions,
       facets = complex.facets, final = NONE, block = NONE }
     inherit_value(complex.value, complex.value.base)
   else
@@ -208,10 +226,49 @@ local function is_empty(particle)
   return particle.node.tag ~= "group" and not particle.node[1] and (particle.node.tag ~= "choice" or particle.min == 0)
 end
 
+local function no_elements(complex) return { min = 1, max = 1, term = { kind = "sequence" }, node = complex.node } end
+
+-- In XSD 1.1 an all group that extends another has the members of both.
+local function extend_all(complex, base, own, context)
+  local base_term, own_term = derive.term_of(base.particle), derive.term_of(own)
+  if not context.xsd_1_1 then
+    context:add(complex.body, "in XSD 1.0 an all group cannot be extended, or extend other elements")
+  elseif own_term.kind == "sequence" and not own_term.node then
+    complex.particle = base.particle
+  elseif base_term.kind ~= own_term.kind or own.min ~= base.particle.min then
+    context:add(complex.body, "an all group can extend, or be extended by, only an all group with the same minOccurs")
+  else
+    context:charge("item", #base_term + #own_term)
+    local all = table.move(base_term, 1, #base_term, 1, { kind = "all" })
+    table.move(own_term, 1, #own_term, #all + 1, all)
+    complex.particle, complex.extends_all = { min = own.min, max = 1, term = all, node = complex.body }, true
+  end
+end
+
+local function derive_open_content(complex, context)
+  local own, inherited = complex.own_open, complex.method == "extension" and complex.base.open or nil
+  if complex.content == "simple" or complex.content == "empty" and not complex.opens_empty then own = nil end
+  complex.added_open = own
+  complex.open = combined_wildcard(wildcard.union, inherited, own, complex, context)
+  if own and inherited and inherited.mode == "interleave" and own.mode == "suffix" then
+    context:add(complex.body, "an extension cannot turn the interleaved open content of its base into a suffix")
+  end
+  if own and complex.content == "empty" then complex.content, complex.particle = "elements", no_elements(complex) end
+end
+
+-- Each type has all the assertions of its base.
+local function derive_assertions(complex, context)
+  local inherited, own = complex.base.kind == "complexType" and complex.base.assertions or NONE, complex.own_assertions
+  context:charge("node", #inherited)
+  complex.assertions = inherited[1] and inherited or nil
+  if not own then return end
+  complex.assertions = table.move(own, 1, #own, #inherited + 1, table.move(inherited, 1, #inherited, 1, {}))
+end
+
 local function derive_complex_content(complex, context)
   local base, own = complex.base, complex.own_particle
   if is_empty(own) then
-    own = complex.mixed and { min = 1, max = 1, term = { kind = "sequence" }, node = complex.node } or nil
+    own = complex.mixed and no_elements(complex) or nil
   end
   complex.own_particle, complex.particle = own, own
   complex.content = not own and "empty" or complex.mixed and "mixed" or "elements"
@@ -226,8 +283,7 @@ local function derive_complex_content(complex, context)
     context:add(complex.body, base.content == "simple" and "%s has simple content, so elements cannot be added to it"
       or "an extension must be mixed if, and only if, its base %s is", base.name)
   elseif derive.term_of(base.particle).kind == "all" or derive.term_of(own).kind == "all" then
-    context:add(complex.body,
-      "an all group cannot be extended, or extend other elements; that is part of XSD 1.1, which is not supported")
+    extend_all(complex, base, own, context)
   else
     complex.particle = { min = 1, max = 1, term = { kind = "sequence", base.particle, own }, node = complex.body }
   end
@@ -238,6 +294,9 @@ function DERIVE.complexType(complex, context)
   local derive_content = complex.simple_content and derive_simple_content or derive_complex_content
   derive_content(complex, context)
   derive_attributes(complex, context)
+  if not context.xsd_1_1 then return end
+  derive_open_content(complex, context)
+  derive_assertions(complex, context)
 end
 
 -- The types on the way down from the head's have a say too.
@@ -253,21 +312,32 @@ local function may_substitute(element, head, context)
   return derive.comes_from(element.type, head.type, blocked, context)
 end
 
-function DERIVE.element(element, context)
-  local head = element.head
-  element.type = element.type or head and head.type or builtins.anyType
-  if head and not derive.comes_from(element.type, head.type, head.final, context) then
-    context:add(element.node, derive.comes_from(element.type, head.type, NONE, context)
-      and "%s cannot substitute for %s, which is final for the way its type derives"
-      or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
-  end
-  while head do
-    if may_substitute(element, head, context) then
-      head.substitutes = head.substitutes or {}
-      table.insert(head.substitutes, element)
+local function join_groups(element, heads, joined, context)
+  for _, head in ipairs(heads or NONE) do
+    if not joined[head] then
+      joined[head] = true
+      if may_substitute(element, head, context) then
+        head.substitutes = head.substitutes or {}
+        table.insert(head.substitutes, element)
+      end
+      if head.heads then table.insert(joined, head.heads) end
     end
-    head = head.head
   end
+end
+
+function DERIVE.element(element, context)
+  local heads = element.heads or NONE
+  element.type = element.type or heads[1] and heads[1].type or builtins.anyType
+  for _, head in ipairs(heads) do
+    if not derive.comes_from(element.type, head.type, head.final, context) then
+      context:add(element.node, derive.comes_from(element.type, head.type, NONE, context)
+        and "%s cannot substitute for %s, which is final for the way its type derives"
+        or "%s cannot substitute for %s, since its type does not derive from that element's", element.name, head.name)
+    end
+  end
+  -- It lists the heads that are still to be joined, and marks those that have been.
+  local joined = heads[1] and { heads } or NONE
+  for _, next_heads in ipairs(joined) do join_groups(element, next_heads, joined, context) end
 end
 
 ---Each link of a chain repeats what it inherits, so the work is counted.

@@ -44,13 +44,13 @@ local function add_missing_files(compiled, loaded)
   end
 end
 
----@param sources { bytes: string, file: string? }[]
----@param options table those of ubnf.load
----@param limits ubnf.Limits
----@return ubnf.Compiled?, ubnf.Problems?
-function xsd.compile(sources, options, limits)
+-- Gives what xsd.compile does, and then whether the files use something that only XSD 1.1 has.
+local function compile_as(version, sources, options, limits)
   local roots = roots_of(options)
-  return compilation.run(limits, sources[1], function(context)
+  local used_context
+  local result, found = compilation.run(limits, sources[1], function(context)
+    used_context = context
+    context.xsd_1_1 = version == "1.1"
     context.lenient = options.lenient
     context:begin "reading the schema's files"
     local loaded = documents.load(sources, options, context)
@@ -59,6 +59,41 @@ function xsd.compile(sources, options, limits)
     if compiled then add_missing_files(compiled, loaded) end
     return compiled
   end)
+  return result, found, used_context.meets_1_1
+end
+
+-- The options with a `resolve` that asks the host only once for each file, however often the schema is read.
+local function remembering(options)
+  if not options.resolve then return options end
+  local answers = {}
+  local function resolve(written, base, namespace)
+    local key = ("%q %q %q"):format(written, base, namespace)
+    answers[key] = answers[key] or { options.resolve(written, base, namespace) }
+    return answers[key][1]
+  end
+  return setmetatable({ resolve = resolve }, { __index = options })
+end
+
+local function has_limit(found)
+  for _, problem in ipairs(found) do
+    if problem.kind == "limit" then return true end
+  end
+  return false
+end
+
+---A schema is read as XSD 1.0 first, so that one which is good in that version keeps its meaning.
+---@param sources { bytes: string, file: string? }[]
+---@param options table those of ubnf.load
+---@param limits ubnf.Limits
+---@return ubnf.Compiled?, ubnf.Problems?
+function xsd.compile(sources, options, limits)
+  options = remembering(options)
+  local compiled, found, meets_1_1 = compile_as(options.xsd or "1.0", sources, options, limits)
+  if compiled or options.xsd == "1.1" or has_limit(found) and not meets_1_1 then return compiled, found end
+  local newer, newer_found, has_conditions = compile_as("1.1", sources, options, limits)
+  if not options.xsd and (meets_1_1 or has_conditions) then return newer, newer_found end
+  if newer then found[1].message = found[1].message .. '; the option xsd = "1.1" (--xsd 1.1) accepts this schema' end
+  return nil, found
 end
 
 return xsd

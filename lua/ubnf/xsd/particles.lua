@@ -84,7 +84,43 @@ end
 
 local restricts
 
-local function element_fits(element, base, checker)
+local function constraints_of(element)
+  local constraints = {}
+  for _, constraint in ipairs(element.constraints or NONE) do constraints[constraint] = true end
+  for _, reference in ipairs(element.constraint_references or NONE) do constraints[reference.constraint] = true end
+  return constraints
+end
+
+local function keeps_constraints(element, base)
+  local own = constraints_of(element)
+  for constraint in pairs(constraints_of(base)) do
+    if not own[constraint] then return false end
+  end
+  return true
+end
+
+---Whether two declarations choose their types in the same way.
+---@param a ubnf.xsd.Element
+---@param b ubnf.xsd.Element
+---@return boolean
+function particles.same_alternatives(a, b)
+  local others = b.alternatives or NONE
+  if #(a.alternatives or NONE) ~= #others then return false end
+  for i, alternative in ipairs(a.alternatives or NONE) do
+    local test, other = alternative.test or NONE, others[i].test or NONE
+    if alternative.type ~= others[i].type or test.text ~= other.text
+      or test.default_namespace ~= other.default_namespace then
+      return false
+    end
+  end
+  return true
+end
+
+---@param element ubnf.xsd.Element
+---@param base ubnf.xsd.Element
+---@param checker table as for `restricts`
+---@return boolean, string? why not
+function particles.element_fits(element, base, checker)
   if element.nillable and not base.nillable then
     return refuse("the element %s is nillable, but not in the base", name_of(element))
   end
@@ -93,8 +129,14 @@ local function element_fits(element, base, checker)
       return refuse("the element %s blocks less than it does in the base", name_of(element))
     end
   end
-  -- A constraint belongs to one declaration, so the base cannot have the same.
-  if element.constraints then
+  if checker.context.xsd_1_1 and not keeps_constraints(element, base) then
+    return refuse("the element %s lacks an identity constraint that it has in the base", name_of(element))
+  end
+  if not particles.same_alternatives(element, base) then
+    return refuse("the element %s has other alternatives than in the base", name_of(element))
+  end
+  -- In XSD 1.0 a constraint belongs to one declaration, so the base cannot have the same.
+  if element.constraints and not checker.context.xsd_1_1 then
     return refuse("the element %s has identity constraints that the base lacks", name_of(element))
   end
   if not derive.comes_from(element.type, base.type, NOT_BY_EXTENSION, checker.context) then
@@ -111,11 +153,12 @@ local function element_for_element(form, base, checker)
   if element.name ~= other.name or element.ns ~= other.ns then return nil end
   local fits, why = range_fits(form, form.min, form.max, base)
   if not fits or element == other then return fits, why end
-  return element_fits(element, other, checker)
+  return particles.element_fits(element, other, checker)
 end
 
 local function element_for_wildcard(form, base)
-  if not wildcard.admits(base.wildcard, form.element.ns) then return nil end
+  local set, element = base.wildcard, form.element
+  if not wildcard.admits_name(set, element) or set.not_sibling or set.not_global and element.global then return nil end
   return range_fits(form, form.min, form.max, base)
 end
 

@@ -8,8 +8,6 @@ local types = require "ubnf.grammar.types"
 local requests = {}
 
 local XS_PREFIX = "{" .. types.XS .. "}"
-local XSD_1_1_TYPES = { anyAtomicType = true, dateTimeStamp = true, dayTimeDuration = true, yearMonthDuration = true,
-  error = true }
 
 local function split(key)
   local namespace, name = key:match "^{(.*)}([^}]*)$"
@@ -63,8 +61,9 @@ local function report_undefined(schema, undefined, request, context)
     undefined.reported[cause] = true
     return
   end
-  if namespace == types.XS and XSD_1_1_TYPES[name] then
-    return context:add(request.node, "the type %s is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0", name)
+  if namespace == types.XS and request.space == "type" and types.OF_1_1[name] then
+    context.meets_1_1 = true
+    return context:add(request.node, "the type %s is part of XSD 1.1", name)
   end
   undefined.hints_left = undefined.hints_left - 1
   context:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
@@ -84,11 +83,10 @@ local function original_for(request)
   return component.original
 end
 
-local function find(schema, request)
+local function find(schema, request, context)
   local key = request.key
-  if request.space == "type" and key:sub(1, #XS_PREFIX) == XS_PREFIX and builtins[key:sub(#XS_PREFIX + 1)] then
-    return builtins[key:sub(#XS_PREFIX + 1)]
-  end
+  local name = request.space == "type" and key:sub(1, #XS_PREFIX) == XS_PREFIX and key:sub(#XS_PREFIX + 1)
+  if builtins[name] and (context.xsd_1_1 or not types.OF_1_1[name]) then return builtins[name] end
   return request.redefining and original_for(request) or schema.spaces[request.space][key]
 end
 
@@ -101,7 +99,7 @@ end
 
 -- What each kind of component is made from.
 local NEEDS = {
-  element = function(element) return { element.head } end,
+  element = function(element) return element.heads or {} end,
   complexType = function(complex) return { complex.base } end,
   simpleType = function(simple) return simple.members or { simple.item or simple.base } end,
   group = function(group) return add_groups({}, group.model) end,
@@ -124,6 +122,33 @@ local function visit(component, visiting, order, context)
   end
 end
 
+local function add_reached(items, group, reached, context)
+  context:charge("item", #group.attributes)
+  reached[group] = true
+  for _, item in ipairs(group.attributes) do
+    if not item.group then
+      table.insert(items, item)
+    elseif not reached[item.group] then
+      local only_wildcard = { builtin = true, uses = {}, wildcard = item.group.own_wildcard }
+      table.insert(items, { node = item.node, group = only_wildcard })
+      add_reached(items, item.group, reached, context)
+    end
+    if item.group and item.group == reached.start then reached.is_circle = true end
+  end
+  return items
+end
+
+-- In XSD 1.1 attribute groups may refer to each other in a circle. Each of those then lists all that it reaches.
+local function open_circles(groups, context)
+  local opened = {}
+  for _, group in ipairs(groups) do
+    local reached = { start = group }
+    local items = add_reached({}, group, reached, context)
+    opened[group] = reached.is_circle and items or nil
+  end
+  for group, items in pairs(opened) do group.attributes = items end
+end
+
 ---Returns the elements, types and groups, each after those that it is made from.
 ---@param schema ubnf.xsd.Schema
 ---@param loaded ubnf.xsd.Documents
@@ -133,10 +158,10 @@ function requests.resolve(schema, loaded, context)
   local undefined = { causes = causes_by_namespace(loaded), reported = {},
     hints_left = math.min(MOST_HINTS, 1 + MOST_NAMES_FOR_HINTS // (#schema.globals + #schema.requests + 1)) }
   for _, request in ipairs(schema.requests) do
-    local found = find(schema, request)
+    local found = find(schema, request, context)
     if not found then
       report_undefined(schema, undefined, request, context)
-    elseif not request.document.imported[found.ns] then
+    elseif not request.document.imported[found.ns] and not (request.also_imported or {})[found.ns] then
       context:add(request.node, "%s is %s, which this file must import to refer to it", found.name,
         in_namespace(found.ns))
     end
@@ -144,6 +169,7 @@ function requests.resolve(schema, loaded, context)
   end
   local order, visiting = {}, {}
   if context:has_problems() then return order end
+  if context.xsd_1_1 then open_circles(schema.all.attributeGroup, context) end
   for _, kind in ipairs { "simpleType", "attributeGroup", "group", "complexType", "element" } do
     for _, component in ipairs(schema.all[kind]) do visit(component, visiting, order, context) end
   end

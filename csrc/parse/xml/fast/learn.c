@@ -98,6 +98,7 @@ static bool learn_content(const ub_xml *x, const ub_frame *parent, const ub_xml_
   ub_process process = parent->content ? UB_LAX : UB_SKIP;
   if (tag->child && tag->child->wildcard) process = tag->child->wildcard->process;
   if (process == UB_SKIP) return true;
+  if (!tag->element && ub_xml_find_namesake(x, parent->content, name)) return false;
   if (!tag->element) tag->element = ub_xml_find_global(x, name);
   if (!tag->element && process == UB_STRICT) return false;
   tag->content = tag->element ? tag->element->content : x->tables->any_type;

@@ -44,6 +44,17 @@ function key_path.read(text, role, namespaces)
   return paths, malformed
 end
 
+---Puts the names of elements that have no prefix in a namespace.
+---@param paths ubnf.KeyPath[]
+---@param namespace string
+function key_path.set_default(paths, namespace)
+  for _, path in ipairs(paths) do
+    for i = 1, path.attribute and #path - 1 or #path do
+      if path[i].name and not path[i].prefix then path[i].ns = namespace end
+    end
+  end
+end
+
 ---@param paths ubnf.KeyPath[]
 ---@param qualify fun(ns: string, name: string): string
 ---@return string

@@ -10,7 +10,7 @@ local types = require "ubnf.grammar.types"
 local documents = {}
 
 local XML = types.XML
-local IS_LINK = { include = true, redefine = true, import = true }
+local IS_LINK = { include = true, redefine = true, override = true, import = true }
 
 ---A schema file as part of one namespace. A file with no target namespace can be part of several.
 ---@class ubnf.xsd.Document
@@ -18,7 +18,15 @@ local IS_LINK = { include = true, redefine = true, import = true }
 ---@field ns string
 ---@field chameleon boolean it has taken the namespace of a file that includes it
 ---@field imported table<string, boolean> the namespaces that it may refer to
+---@field overrides table<string, ubnf.xsd.Override>? what replaces its definitions, by `documents.key_of`
 ---@field copy boolean? another file with the same text has supplied its definitions
+
+---@alias ubnf.xsd.Override { node: ubnf.xsd.Node, imported: table<string, boolean>, number: integer }
+
+---What tells a definition from the others of its file.
+---@param node ubnf.xsd.Node
+---@return string
+function documents.key_of(node) return node.tag .. " " .. node["@name"] end
 
 local Loader = {}
 Loader.__index = Loader
@@ -97,6 +105,32 @@ function Loader:note_missing(node, namespace, base)
   if node.tag == "redefine" and node[1] then self.context:put(problem) end
 end
 
+-- What overrides a file also overrides all that it includes, and comes before what it overrides them with itself.
+function Loader:overrides_for(document, node)
+  if node.tag ~= "override" then return node.tag == "include" and document.overrides or nil end
+  local overrides = {}
+  for _, child in ipairs(node) do
+    local key = documents.key_of(child)
+    if overrides[key] then self.context:add(child, "the %s is overridden twice", key) end
+    if not self.override_of[child] then
+      self.override_count = self.override_count + 1
+      self.override_of[child] = { node = child, imported = document.imported, number = self.override_count }
+    end
+    overrides[key] = self.override_of[child]
+  end
+  for key, override in pairs(document.overrides or {}) do overrides[key] = override end
+  return overrides
+end
+
+-- A text that is the same for the same overrides.
+function Loader:signature(overrides)
+  local numbers = {}
+  for _, override in pairs(overrides) do table.insert(numbers, override.number) end
+  self.context:charge("node", #numbers)
+  table.sort(numbers)
+  return table.concat(numbers, " ")
+end
+
 function Loader:follow_include(document, node, base, depth)
   local bytes, name = self:fetch(node["@schemaLocation"], base)
   if not bytes then return self:note_missing(node, document.ns, base) end
@@ -105,7 +139,7 @@ function Loader:follow_include(document, node, base, depth)
     self.context:add(site_of(node, base), "%s has the target namespace %s, so it must be imported, not included", name,
       file.namespace)
   elseif file then
-    self:add(file, document.ns, depth)
+    self:add(file, document.ns, depth, self:overrides_for(document, node))
   end
 end
 
@@ -127,7 +161,8 @@ function Loader:follow_import(document, node, base, depth)
   end
 end
 
-local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_include, import = Loader.follow_import }
+local FOLLOW = { include = Loader.follow_include, redefine = Loader.follow_include, override = Loader.follow_include,
+  import = Loader.follow_import }
 
 -- The links of a text are followed again at each of its places, and a text with no namespace of its own is compiled
 -- again for each that includes it.
@@ -145,8 +180,9 @@ function Loader:charge_for_adding(file, namespace)
 end
 
 -- A document is listed after those that it includes, so that what it redefines is there before it.
-function Loader:add(file, namespace, depth)
-  if file.added[namespace] then return end
+function Loader:add(file, namespace, depth, overrides)
+  local version = overrides and next(overrides) and namespace .. " " .. self:signature(overrides) or namespace
+  if file.added[version] then return end
   local text, root = file.text, file.text.root
   self.context.at = root
   self:charge_for_adding(file, namespace)
@@ -154,8 +190,8 @@ function Loader:add(file, namespace, depth)
     self:exceed(root, "imports and includes nest more than %d deep", "import_depth")
   end
   local document = { root = root, ns = namespace, chameleon = namespace ~= (file.namespace or ""),
-    imported = { [namespace] = true, [types.XS] = true }, copy = text.namespaces[namespace] }
-  file.added[namespace], text.namespaces[namespace], self.namespaces[namespace] = true, true, true
+    imported = { [namespace] = true, [types.XS] = true }, copy = text.namespaces[version], overrides = overrides }
+  file.added[version], text.namespaces[version], self.namespaces[namespace] = true, true, true
   self.in_order[#self.in_order + 1] = document
   for _, node in ipairs(text.links) do FOLLOW[node.tag](self, document, node, file.name, depth + 1) end
   self.list[#self.list + 1] = document
@@ -186,7 +222,7 @@ function documents.load(sources, options, context)
     resolve = options.resolve, catalog = options.catalog and catalog.open(options.catalog, context),
     context = context, reader = tree.reader(context, context.limits), limits = context.limits,
     files = {}, texts = {}, parsed = {}, opened = {}, file_count = 0,
-    namespaces = {}, list = {}, in_order = {}, missing = {},
+    namespaces = {}, list = {}, in_order = {}, missing = {}, override_of = {}, override_count = 0,
   }, Loader)
   for _, source in ipairs(sources) do
     local file = loader:open(source.bytes, source.file, source)

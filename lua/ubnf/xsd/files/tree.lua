@@ -1,6 +1,7 @@
 -- Stage one: reads a schema file, with the parser for XSD, into a tree of nodes.
 local compilation = require "ubnf.base.compilation"
 local compile = require "ubnf.grammar.compile"
+local conditions = require "ubnf.xsd.files.conditions"
 local core = require "ubnf.core"
 local limits = require "ubnf.base.limits"
 local problems = require "ubnf.base.problems"
@@ -19,7 +20,10 @@ local tree = {}
 
 local NONE = {}
 local FIRST_ALLOWANCE = 64
-local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = true, ["@xpath"] = true }
+local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = true, ["@xpath"] = true,
+  ["@test"] = true }
+local NAME_LISTS = { union = "@memberTypes", element = "@substitutionGroup", any = "@notQName",
+  anyAttribute = "@notQName" }
 local IS_NAME = { ["@name"] = true, ["@targetNamespace"] = true }
 
 -- As in the core, a low limits.name_length leaves room for a namespace.
@@ -45,11 +49,11 @@ local function is_xsd_1_1(problem)
   return XSD_1_1[found] and path:sub(-#found) == found or path:find "/@substitutionGroup$" and found:find "[^ ] +[^ ]"
 end
 
-local function explain(problem)
+local function explain(problem, context)
   if problem.kind == "limit" then return end
-  if problem.kind == "invalid" and is_xsd_1_1(problem) then
-    problem.message = ("%s here is part of XSD 1.1, which is not supported; ubnf reads XSD 1.0")
-      :format(problems.printable(problem.found))
+  if problem.kind == "invalid" and not context.xsd_1_1 and is_xsd_1_1(problem) then
+    context.meets_1_1 = true
+    problem.message = ("%s here is part of XSD 1.1"):format(problems.printable(problem.found))
   elseif problem.kind == "invalid" and problem.path and not problem.path:find "^/schema" then
     problem.message = "this is XML, but not a schema: " .. problem.message
   end
@@ -79,7 +83,7 @@ function Reader:scope_for(text, scope)
   end
   local needed = { [""] = default }
   for prefix, uri in pairs(scope or NONE) do needed[prefix] = uri end
-  for prefix, colon in text:gmatch "([^ \t\r\n:/|@]+)(:?)" do
+  for prefix, colon in text:gmatch "([A-Za-z_\128-\255][0-9A-Za-z_.\128-\255-]*)(:?)" do
     if colon ~= "" then needed[prefix] = self.bindings[prefix] end
   end
   return needed
@@ -103,7 +107,8 @@ function Reader:expand(node, names)
     self.context:charge("definition", 0.5)
     self.context:charge_name(namespace or "")
     if prefix and not namespace then self.context:add(node, "the prefix of %s is not declared", written) end
-    if namespace and namespace ~= "" then names[i] = "{" .. namespace .. "}" .. (name or written) end
+    local is_keyword = written:find "^##"
+    if namespace and namespace ~= "" and not is_keyword then names[i] = "{" .. namespace .. "}" .. (name or written) end
   end
 end
 
@@ -138,17 +143,40 @@ function Reader:fill(node, array)
     end
   end
   if has_prefixes then self:add_scope(node) end
-  if node.tag == "union" then self:expand(node, node["@memberTypes"] or NONE) end
+  local names = node[NAME_LISTS[node.tag] or ""]
+  if type(names) == "table" then self:expand(node, names) end
   if hidden then self:unbind(node, hidden) end
   self.count = self.count + 1
   return node
 end
 
-local tables
+local tables = {}
 
-local function parse(bytes, bounds)
-  tables = tables or assert(compile.text(require "ubnf.xsd.files.syntax", "XSD", limits.DEFAULTS)).tables
-  local found, array = core.read(tables, core.options { limits = bounds.packed, keep_bindings = true }, true, bytes)
+-- Gives the problems of a file's conditions, or else the marks of the elements that they leave out.
+local function read_conditions(bytes, bounds, context)
+  if not bytes:gsub("\0", ""):find("XMLSchema-versioning", 1, true) then return nil end
+  local found, array <close> =
+    core.read(conditions.tables(), core.options { limits = bounds.packed, tolerant = true }, true, bytes)
+  local own = {}
+  for _, problem in ipairs(found or NONE) do
+    if problem.kind ~= "invalid" then return nil end
+    if conditions.is_about(problem) then table.insert(own, problem) end
+  end
+  local left_out = conditions.left_out(array)
+  if left_out or own[1] then context.meets_1_1 = true end
+  return own[1] and own, left_out
+end
+
+local function parse(bytes, bounds, context)
+  local version = context.xsd_1_1 and "1.1" or "1.0"
+  tables[version] = tables[version]
+    or assert(compile.text(require "ubnf.xsd.files.syntax"[version], "XSD", limits.DEFAULTS)).tables
+  local found, left_out
+  if context.xsd_1_1 then found, left_out = read_conditions(bytes, bounds, context) end
+  if found then return found end
+  local settings = { limits = bounds.packed, keep_bindings = true, left_out = left_out, general_only = left_out ~= nil }
+  local array
+  found, array = core.read(tables[version], core.options(settings), true, bytes)
   return found or {}, array
 end
 
@@ -162,7 +190,7 @@ function Reader:parse(bytes, file)
   local most = math.min(self.bounds.entity_bytes, self.bounds.automaton_size // 8 + 50)
   local left, allowance, needed = most - self.expanded, 0, 0
   while true do
-    local found, array = parse(bytes, limits.merge({ entity_bytes = allowance }, self.bounds))
+    local found, array = parse(bytes, limits.merge({ entity_bytes = allowance }, self.bounds), self.context)
     if not lacks_entity_bytes(found[#found]) then
       self.expanded = self.expanded + needed
       return found, array, allowance
@@ -183,7 +211,7 @@ end
 function Reader:read(bytes, file)
   local found, array <close>, added = self:parse(bytes, file)
   for _, problem in ipairs(problems.list(found, file)) do
-    explain(problem)
+    explain(problem, self.context)
     self.context:put(problem)
   end
   if found[1] then return nil end
