@@ -5,12 +5,13 @@ local support = require "spec.support"
 -- one around it.
 local C_LAYERS = {
   "base", "token/input", "token/regex", "token/xml", "value", "table", "table/xml", "table/text", "array", "xpath",
-  "write", "parse", "parse/xml", "parse/text", "parse/dsl", "binding",
+  "write", "write/xml", "parse", "parse/xml", "parse/text", "parse/dsl", "binding",
 }
 local LUA_LAYERS = {
   "core", "version", "base", "grammar/syntax", "grammar/types", "grammar/packer", "grammar/order",
   "grammar/xml", "grammar/text",
-  "grammar", "xsd/files", "xsd", "xpath", "export", "array", "saved", "parser", "load", "rules", "init", "cli",
+  "grammar", "xsd/files", "xsd", "xpath", "export", "encode", "array", "saved", "parser", "load",
+  "rules", "init", "cli",
 }
 local MOST_MODULES = 16
 

@@ -116,6 +116,11 @@ void ub_lua_open_prompt(lua_State *L);
 
 // run.c
 void ub_lua_open_run(lua_State *L);
+// Raises an error if the run has ended. Its heaps are entered.
+struct ub_run *ub_lua_check_run(lua_State *L, int index);
+
+// encode/encoder.c
+void ub_lua_open_encoder(lua_State *L);
 
 // write.c
 typedef void ub_writer(ub_output *output, const ub_array *array, const ub_cell *cell);

@@ -106,6 +106,7 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_decimal(L);
   ub_lua_open_tables(L);
   ub_lua_open_array(L);
+  ub_lua_open_encoder(L);
   ub_lua_open_machines(L);
   ub_lua_open_prompt(L);
   ub_lua_open_run(L);

@@ -112,18 +112,22 @@ static int start(lua_State *L) {
   return 1;
 }
 
-static holder *check_run(lua_State *L) {
-  holder *held = luaL_checkudata(L, 1, UB_RUN_TYPE);
+static holder *check_run_at(lua_State *L, int index) {
+  holder *held = luaL_checkudata(L, index, UB_RUN_TYPE);
   if (!held->usable || !held->run.tables->heap.blocks) ub_lua_refuse(L, "the parse has ended");
   ub_lua_enter(L, &held->run.heap);
   ub_lua_enter(L, &held->cache.heap);
   if (held->run.array) {
-    lua_getiuservalue(L, 1, ARRAY_VALUE);
+    lua_getiuservalue(L, index, ARRAY_VALUE);
     ub_lua_check_view(L, -1);
     lua_pop(L, 1);
   }
   return held;
 }
+
+static holder *check_run(lua_State *L) { return check_run_at(L, 1); }
+
+ub_run *ub_lua_check_run(lua_State *L, int index) { return &check_run_at(L, index)->run; }
 
 // run:feed(chunk, is_last [, skipped]): whether it wants more; and, if it has an item, the bytes of the chunk now used.
 static int feed(lua_State *L) {

@@ -138,6 +138,11 @@ static void settle(ub_run *run) {
   if (marks_lines(run)) ub_array_trim(run->array);
 }
 
+void ub_run_catch_up(ub_run *run) {
+  run->retry_at = 0;
+  if (!run->stopped) settle(run);
+}
+
 size_t ub_run_feed(ub_run *run, ub_text bytes, bool last) {
   size_t taken = 0;
   run->spare.heap.host = run->heap.host;

@@ -70,6 +70,8 @@ void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options
                  ub_tag_cache *cache);
 // Returns how many bytes it took: all of them, unless it stopped or has an item. After an item, feed it the rest.
 size_t ub_run_feed(ub_run *run, ub_text bytes, bool last);
+// Parses all that has been fed, without waiting for more of a long token.
+void ub_run_catch_up(ub_run *run);
 // Frees all that the run holds, whatever state it is in.
 void ub_run_free(ub_run *run);
 

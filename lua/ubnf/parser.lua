@@ -1,6 +1,7 @@
 -- Parsers: compiled grammars, and the ways to run them.
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
+local encode = require "ubnf.encode"
 local export = require "ubnf.export"
 local input = require "ubnf.base.input"
 local limits = require "ubnf.base.limits"
@@ -330,6 +331,12 @@ function methods:stream(given)
   settings.is_open_ended = true
   return setmetatable({ run = core.start(tables, core.options(settings), true), settings = settings, size = 0 }, Stream)
 end
+
+---Writes data, in a shape that decode gives, as a valid document.
+---@param data table
+---@param given table?
+---@return string|true|nil, ubnf.Problems?
+function methods:encode(data, given) return encode.tables(parser.compiled(self), data, given) end
 
 ---A warning about a schema's files is left out: it would put a path in the bytes, and means nothing after the build.
 ---@return string

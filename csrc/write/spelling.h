@@ -1,0 +1,37 @@
+// Spells a value so that its type reads it back. A pattern may want 007, 1.50, 2E3, 1 for true or small hex digits, and
+// a union may take the shortest form for a value of another member.
+#ifndef UB_WRITE_SPELLING_H
+#define UB_WRITE_SPELLING_H
+
+#include "value/type.h"
+#include "write/datum.h"
+
+// Zero is the shortest form without an exponent.
+typedef struct {
+  uint8_t leading, trailing; // zeros added
+  bool plus, bare_point;     // +1; .5
+  char exponent;             // its letter, if a float is to have one
+  uint8_t whole;             // the digits before the point then
+  bool exponent_plus, exponent_padded;
+  bool other_form; // 1 and 0 for booleans; small hex digits
+} ub_style;
+
+// Zero but for the converter's heap.
+typedef struct {
+  ub_converter converter;
+  ub_buffer text, digits;
+  ub_style found;
+} ub_speller;
+
+// The style for a value, or for the items of a list. It is NULL if the usual forms will do, or if nothing else does.
+// `type` is NULL if the value has no declaration.
+const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const ub_datum *atoms, size_t count);
+// Appends an atom. A name gets a stand-in for its prefix.
+void ub_spell(ub_speller *speller, ub_buffer *to, const ub_datum *atom, const ub_style *style);
+
+// Splits {uri}local. False if the text has no such form.
+bool ub_split_expanded_name(ub_text text, ub_text *uri, ub_text *local);
+
+#define UB_NAME_PRIMITIVES (UB_PRIMITIVE_FEATURE(UB_QNAME) | UB_PRIMITIVE_FEATURE(UB_NOTATION))
+
+#endif

@@ -1,0 +1,188 @@
+-- Writes data as XML. The core's encoder makes the text, and a run of the same tables checks each chunk of it before
+-- anyone sees it. So there is one validator, and its problems have their usual words and paths.
+local ascii = require "ubnf.base.ascii"
+local compile = require "ubnf.grammar.compile"
+local core = require "ubnf.core"
+local export = require "ubnf.export"
+local limits = require "ubnf.base.limits"
+local options = require "ubnf.base.options"
+local problems = require "ubnf.base.problems"
+
+local encode = {}
+
+local OPTIONS = {
+  indent = { "a boolean" },
+  prefixes = { "a table" },
+  write = { "a function" },
+  limits = { "a table" },
+}
+
+---The option `prefixes` as the core takes it: each prefix and then its URI. Raises an error for a wrong one.
+---@param prefixes table<string, string>?
+---@return string[]
+function encode.prefix_list(prefixes)
+  local list = {}
+  for prefix, uri in pairs(prefixes or list) do
+    if type(prefix) ~= "string" or type(uri) ~= "string" or not core.is_prefix(prefix, uri) then
+      problems.misuse('the prefix "%s" cannot stand for "%s"', prefix, uri)
+    end
+  end
+  for _, prefix in ipairs(prefixes and ascii.sorted_keys(prefixes) or {}) do
+    table.insert(list, prefix)
+    table.insert(list, prefixes[prefix])
+  end
+  return list
+end
+
+---Gives a chunk to the option `write`, which fails as `file:write` does.
+---@param write fun(chunk: string): any, any
+---@param chunk string
+---@return ubnf.Problems? failure
+function encode.deliver(write, chunk)
+  local written, reason = write(chunk)
+  if written or reason == nil then return nil end
+  return problems.one("io", nil, "cannot write the output: %s", reason)
+end
+
+-- As the input of a parser does, a generator fails by giving nil and a reason.
+local function item_of(item, reason)
+  if item == nil and reason ~= nil then error(reason, 0) end
+  return item
+end
+
+-- Gives each chunk to `take`, with whether all is well so far, until that gives a failure or the run stops.
+local function pump(encoder, run, take)
+  repeat
+    local chunk, is_last = encoder:advance()
+    while type(chunk) == "function" do chunk, is_last = encoder:advance(item_of(chunk())) end
+    run:feed(chunk, is_last)
+    local is_good, has_stopped = encoder:report(run)
+    local failure = take(chunk, is_good)
+    if failure then return failure end
+  until is_last or has_stopped
+end
+
+-- The encoder's own problems have no line. The run finds fault with what it left out there too, which adds nothing.
+local function without_echoes(found)
+  local spoiled, kept = {}, {}
+  for _, problem in ipairs(found) do
+    if not problem.line then spoiled[problem.path or ""] = true end
+  end
+  for _, problem in ipairs(found) do
+    local is_echo = problem.line and problem.kind ~= "limit" and spoiled[problem.path or ""]
+    if not is_echo then kept[#kept + 1] = problem end
+  end
+  return kept
+end
+
+-- Gives the problems, if there are any, with the places that they have in the XML; and the encoder's marks.
+local function run_encoder(compiled, data, is_json, given, take)
+  local packed = limits.merge(given.limits, compiled.limits).packed
+  local prefixes = encode.prefix_list(given.prefixes)
+  local encoder <close> = core.encoder(compiled.tables, data, is_json, packed, prefixes, given.indent)
+  local run <close> = core.start(compiled.tables, core.options { limits = packed }, false)
+  local failure = pump(encoder, run, take)
+  if failure then return failure end
+  local found = run:finish()
+  if found then return without_echoes(found), encoder:marks() end
+end
+
+local function forget_places(found)
+  for _, problem in ipairs(found) do problem.line, problem.column, problem.site = nil, nil, nil end
+  return problems.list(found)
+end
+
+---parser:encode
+---@param compiled ubnf.Compiled
+---@param data any
+---@param given table?
+---@return string|true|nil, ubnf.Problems?
+function encode.tables(compiled, data, given)
+  given = options.check(given, OPTIONS)
+  local refused = export.needs_xml(compiled, "encode")
+  if refused then return nil, refused end
+  local chunks = {}
+  local found = run_encoder(compiled, data, false, given, function(chunk, is_good)
+    if not is_good then return nil end
+    if given.write then return encode.deliver(given.write, chunk) end
+    chunks[#chunks + 1] = chunk
+  end)
+  if found then return nil, forget_places(found) end
+  return given.write ~= nil or table.concat(chunks)
+end
+
+-- csrc/write/xml/json_data.c knows the entries by these ids. Values are written out in place, so that rules nest just
+-- as deeply as the JSON does.
+local JSON = ([==[
+{Plain} := {%Any} - ["\\\u{0}-\u{1F}];
+
+<$number> := "-"? ("0" | [1-9] [0-9]*) ("." [0-9]+)? ([eE] [+\-]? [0-9]+)?;
+<$string> := "\"" ({Plain} | "\\" (["\\/bfnrt] | "u" [0-9a-fA-F]{4}))* "\"";
+
+<Text; Alias=true> := VALUE;
+<Object> := ~"{" (<String> ~":" VALUE (~"," <String> ~":" VALUE)*)? ~"}";
+<List>   := ~"[" (VALUE (~"," VALUE)*)? ~"]";
+<String; RemoveEnclosures=true; EscapeCharacters=true> := <$string>;
+]==]):gsub("VALUE", '(<Object> | <List> | <String> | <$number> | "true" | "false" | "null")')
+
+local json_syntax
+
+---The grammar whose arrays encode.json takes.
+---@return ubnf.Compiled
+function encode.json_syntax()
+  json_syntax = json_syntax or assert(compile.text(JSON, nil, limits.DEFAULTS))
+  return json_syntax
+end
+
+local function comes_before(a, b)
+  if a.line ~= b.line then return a.line < b.line end
+  if a.column ~= b.column then return a.column < b.column end
+  return a.number < b.number
+end
+
+-- The problems that have a line, in the order of their places.
+local function by_place(found)
+  local sorted = {}
+  for number, problem in ipairs(found) do
+    if problem.line then
+      sorted[#sorted + 1] = { line = problem.line, column = problem.column or 1, number = number, problem = problem }
+    end
+  end
+  table.sort(sorted, comes_before)
+  return sorted
+end
+
+---Moves problems from their places in XML to those in the text that it was made from.
+---@param found table[]
+---@param xml string
+---@param marks string
+---@param source userdata the array of that text
+function encode.relocate(found, xml, marks, source)
+  local line, column, at = 1, 1, 1
+  for _, entry in ipairs(by_place(found)) do
+    while line < entry.line do line, column, at = line + 1, 1, (xml:find("\n", at, true) or #xml) + 1 end
+    column, at = entry.column, utf8.offset(xml, entry.column - column + 1, at) or #xml + 1
+    entry.problem.line, entry.problem.column = core.position_at(source, core.place_of(marks, at - 1) or 0)
+  end
+end
+
+---As encode.tables, for parsed JSON. It gives the chunks of the XML, and its problems have their places in the JSON.
+---@param compiled ubnf.Compiled
+---@param json userdata
+---@param given table
+---@return string[]?, ubnf.Problems?
+function encode.json(compiled, json, given)
+  local chunks = {}
+  local found, marks = run_encoder(compiled, json, true, given, function(chunk) chunks[#chunks + 1] = chunk end)
+  if not found then return chunks end
+  encode.relocate(found, table.concat(chunks), marks, json)
+  for _, problem in ipairs(found) do
+    if not problem.line then problem.line, problem.column = core.position_at(json, (problem.site or 1) - 1) end
+    problem.site = nil
+  end
+  local sorted = {}
+  for i, entry in ipairs(by_place(found)) do sorted[i] = entry.problem end
+  return nil, problems.list(sorted)
+end
+
+return encode
