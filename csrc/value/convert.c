@@ -159,6 +159,8 @@ static void add_atom_key(ub_heap *heap, const ub_atom *atom, ub_buffer *key) {
 }
 
 static void add_key(const ub_converter *c, size_t first, bool is_list, ub_buffer *key) {
+  // In XSD 1.1 a list of one value is that value.
+  if (is_list && c->atoms.count == first + 1 && c->atoms.items[first].type->is_xsd_1_1) is_list = false;
   if (is_list) ub_vec_push(c->heap, key, '\xFE');
   for (size_t i = first; i < c->atoms.count; i++) {
     size_t start = key->count;

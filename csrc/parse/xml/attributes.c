@@ -128,7 +128,7 @@ static void refuse(ub_xml *x, const ub_content *content, const ub_xml_attribute 
 
 static void take_absent(ub_xml *x, const ub_attribute_use *use, bool excused) {
   if (!(use->flags & UB_USE_REQUIRED)) {
-    if (use->attribute->flags & UB_HAS_DEFAULT) take_use(x, use, NULL);
+    if (use->attribute->flags & UB_HAS_DEFAULT && use->attribute->name.ns != x->tables->xsi) take_use(x, use, NULL);
     return;
   }
   ub_keys_take_field(x, &use->attribute->name, UB_FIELD_BAD, UB_TEXT(""));
@@ -164,7 +164,11 @@ static void take_checked(ub_xml *x, const ub_content *content) {
       continue;
     }
     uint32_t use = ub_name_index_find(&content->attribute_index, attribute->name.ns, attribute->name.local, anywhere);
-    if (use != UB_NONE && x->given.items[use] != GIVEN) {
+    if (ub_xml_is_instruction(x, &attribute->name)) {
+      if (use == UB_NONE || content->attributes[use].attribute->name.ns != x->tables->xsi) continue;
+      x->given.items[use] = GIVEN;
+      take_declared(x, content->attributes[use].attribute, attribute, UB_NONE);
+    } else if (use != UB_NONE && x->given.items[use] != GIVEN) {
       x->given.items[use] = GIVEN;
       take_use(x, &content->attributes[use], attribute);
     } else if (ub_xml_admits_attribute(x, content, &attribute->name, &process)) {

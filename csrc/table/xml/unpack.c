@@ -104,6 +104,7 @@ static void unpack_use(ub_xml_unpacker *x, ub_content *content, uint32_t index) 
   use->slot = ub_unpack_add_slot(u, (ub_slot){ub_unpack_string(u), attribute->name, attribute->type_name,
                                               UB_SLOT_ATTRIBUTE, ub_value_type_number(u->tables, attribute->type), 0});
   index_name(u, &content->attribute_index, attribute->name, index);
+  if (attribute->name.ns == x->xml->xsi) content->features |= UB_FEATURE_UNKNOWN; // such as a required xsi:type
   bool is_required = use->flags & UB_USE_REQUIRED;
   if (!is_required && !(attribute->flags & UB_HAS_DEFAULT)) return;
   // A default that is put in is read as it stands in the grammar, so its prefixes are no concern of the element's.

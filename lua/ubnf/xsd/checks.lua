@@ -74,7 +74,7 @@ function Checker:declared_type(declaration)
   local simple = declaration.type
   if declaration.kind == "attribute" and simple.kind ~= "simpleType" then
     self.context:add(declaration.node, "an attribute needs a simple type, but %s is complex", simple.name)
-  elseif simple.primitive == "NOTATION" and not simple.enumerated then
+  elseif simple.primitive == "NOTATION" and not simple.enumerated and not self.context.xsd_1_1 then
     self:report(declaration.node, "NOTATION can be used only through a type that enumerates notations")
   end
 end

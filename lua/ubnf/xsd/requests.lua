@@ -9,6 +9,14 @@ local requests = {}
 
 local XS_PREFIX = "{" .. types.XS .. "}"
 
+-- XSD 1.1 lets a type refer to the attributes that any element may have, to require or fix them.
+local XSI_ATTRIBUTES = {}
+for name, type in pairs { type = "QName", ["nil"] = "boolean", schemaLocation = "token",
+  noNamespaceSchemaLocation = "anyURI" } do
+  XSI_ATTRIBUTES["{" .. types.XSI .. "}" .. name] = { kind = "attribute", ns = types.XSI, name = name,
+    type = builtins[type], needs_no_import = true }
+end
+
 local function split(key)
   local namespace, name = key:match "^{(.*)}([^}]*)$"
   return namespace or "", name or key
@@ -87,7 +95,12 @@ local function find(schema, request, context)
   local key = request.key
   local name = request.space == "type" and key:sub(1, #XS_PREFIX) == XS_PREFIX and key:sub(#XS_PREFIX + 1)
   if builtins[name] and (context.xsd_1_1 or not types.OF_1_1[name]) then return builtins[name] end
+  if context.xsd_1_1 and request.space == "attribute" and XSI_ATTRIBUTES[key] then return XSI_ATTRIBUTES[key] end
   return request.redefining and original_for(request) or schema.spaces[request.space][key]
+end
+
+local function may_refer(request, found)
+  return request.document.imported[found.ns] or found.needs_no_import or (request.also_imported or {})[found.ns]
 end
 
 local function add_groups(list, model)
@@ -161,7 +174,7 @@ function requests.resolve(schema, loaded, context)
     local found = find(schema, request, context)
     if not found then
       report_undefined(schema, undefined, request, context)
-    elseif not request.document.imported[found.ns] and not (request.also_imported or {})[found.ns] then
+    elseif not may_refer(request, found) then
       context:add(request.node, "%s is %s, which this file must import to refer to it", found.name,
         in_namespace(found.ns))
     end

@@ -131,6 +131,12 @@ end
 function Reader:escaped_set()
   local letter, name, after = PROPERTY:match(self.text, self.at)
   if not letter then return self:match(CLASS) end
+  -- XSD 1.1 lets a block that it does not know stand for any character.
+  local is_any_block = self.store.context.xsd_1_1 and name:find "^Is[0-9A-Za-z-]+$"
+  if is_any_block and not charset.property(name) then
+    self.at = after
+    return charset.complement {}
+  end
   local set = charset.property(name) or self:fail("%s is no Unicode category or block", name)
   self.at = after
   return letter == "P" and complement_of(set) or set
@@ -154,12 +160,13 @@ function Reader:unexpected()
   self:fail("%s cannot come here; write \\%s for the character itself", next_up, next_up)
 end
 
--- A plain hyphen may stand only first or last in a class.
+-- A plain hyphen may stand only first or last in a class, or in XSD 1.1 wherever it is no part of a range.
 function Reader:class_item(is_first)
   local set = self:escaped_set()
   if set then return set end
   local is_hyphen = self:sees "-"
-  if is_hyphen and not (is_first or self:sees "-]" or self:sees "--[") then self:unexpected() end
+  local is_free = self.store.context.xsd_1_1 and not self:sees "--"
+  if is_hyphen and not (is_first or is_free or self:sees "-]" or self:sees "--[") then self:unexpected() end
   local first = self:single(SINGLE_IN_CLASS) or self:unexpected()
   if is_hyphen or self:sees "-]" or self:sees "-[" or self:sees "--[" or not self:take "-" then
     return self:leaf(first).set

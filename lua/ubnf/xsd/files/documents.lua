@@ -138,7 +138,10 @@ function Loader:follow_include(document, node, base, depth)
   if file and (file.namespace or document.ns) ~= document.ns then
     self.context:add(site_of(node, base), "%s has the target namespace %s, so it must be imported, not included", name,
       file.namespace)
+  elseif file and file.is_open and node.tag == "redefine" and node[1] and self.context.xsd_1_1 then
+    self.context:add(site_of(node, base), "%s cannot be redefined by a file that it leads to", name)
   elseif file then
+    file.is_overridden = file.is_overridden or node.tag == "override"
     self:add(file, document.ns, depth, self:overrides_for(document, node))
   end
 end
@@ -193,7 +196,9 @@ function Loader:add(file, namespace, depth, overrides)
     imported = { [namespace] = true, [types.XS] = true }, copy = text.namespaces[version], overrides = overrides }
   file.added[version], text.namespaces[version], self.namespaces[namespace] = true, true, true
   self.in_order[#self.in_order + 1] = document
+  file.is_open = true
   for _, node in ipairs(text.links) do FOLLOW[node.tag](self, document, node, file.name, depth + 1) end
+  file.is_open = false
   self.list[#self.list + 1] = document
 end
 
@@ -226,7 +231,7 @@ function documents.load(sources, options, context)
   }, Loader)
   for _, source in ipairs(sources) do
     local file = loader:open(source.bytes, source.file, source)
-    if file then loader:add(file, file.namespace or "", 0) end
+    if file and not file.is_overridden then loader:add(file, file.namespace or "", 0) end
   end
   loader:add_built_in_xml()
   return loader
