@@ -239,6 +239,9 @@ function Converter:element(element)
   local at = element.node
   local params = add_blocks(self:default_params(element.value_constraint, element.type), element)
   if element.nillable then params[#params + 1] = param("Nillable", "true", "word", at) end
+  for _, head in ipairs(element.heads or { element.head }) do
+    params[#params + 1] = param("Substitutes", self.rule_names[head], "rule", at)
+  end
   local node = { kind = "element", name = self:name_of(element), global = element.global, params = params,
     constraints = NONE, at = at }
   node.body = self:type(element.type, at)

@@ -21,6 +21,7 @@ local xml_model = {}
 ---@field content ubnf.Content? of an element, like the rest
 ---@field nillable boolean?
 ---@field abstract boolean?
+---@field substitutes ubnf.Declaration[]? those that name it as the head of their substitution group
 ---@field blocked table<string, boolean>
 ---@field constraints ubnf.IdentityConstraint[]
 ---@field alternatives { test: ubnf.Test?, content: ubnf.Content }[]? the first whose test holds gives the content
@@ -68,7 +69,8 @@ local VALUE_PARAMS = params.join(types.FACET_PARAMS, { Type = { rule = true } })
 local ATTRIBUTE_PARAMS = params.join(VALUE_PARAMS,
   { Default = { binds = true }, Fixed = { binds = true }, ArrayId = {} })
 local ELEMENT_PARAMS = params.join(ATTRIBUTE_PARAMS,
-  { Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
+  { Substitutes = { rule = true, repeats = true },
+    Nillable = params.BOOLEAN, Abstract = params.BOOLEAN, Block = DERIVATIONS })
 ATTRIBUTE_PARAMS.Inheritable = params.BOOLEAN
 local TYPE_PARAMS = params.join(VALUE_PARAMS,
   { Extends = { rule = true }, Restricts = { rule = true }, Abstract = params.BOOLEAN, Block = DERIVATIONS })
@@ -269,8 +271,19 @@ function Model:content_of(body, list, element)
   return parts.content or self.shared_contents[parts]
 end
 
+function Model:join_group(element, param)
+  local particle = parts_of.param(self, param).particle
+  local head = particle and particle.element
+  if not head then return self.context:add(param.at, "Substitutes must name an element") end
+  head.substitutes = head.substitutes or {}
+  table.insert(head.substitutes, element)
+end
+
 function Model:resolve_content(element)
   local node = element.node
+  for _, param in ipairs(node.params) do
+    if param.name == "Substitutes" then self:join_group(element, param) end
+  end
   element.content, element.node = self:content_of(node.body, node.params, element), nil
   if not node.alternatives then return end
   element.alternatives, self.has_alternatives = {}, true
