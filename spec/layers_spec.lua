@@ -4,7 +4,8 @@ local support = require "spec.support"
 -- A layer is a folder or a module, and uses only itself and those before it. A folder that is not listed is part of the
 -- one around it.
 local C_LAYERS = {
-  "base", "token/input", "token/regex", "token/xml", "value", "table", "table/xml", "table/text", "array", "xpath",
+  "base", "token/input", "token/unicode",
+  "token/regex", "token/xml", "value", "table", "table/xml", "table/text", "array", "xpath",
   "write", "write/xml", "parse", "parse/xml", "parse/text", "parse/dsl", "binding",
 }
 local LUA_LAYERS = {

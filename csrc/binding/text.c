@@ -2,6 +2,7 @@
 #include "binding/binding.h"
 
 #include "token/input/intake.h"
+#include "token/unicode/unicode.h"
 
 #include <sys/stat.h>
 
@@ -33,6 +34,20 @@ static int is_ncname(lua_State *L) {
   return 1;
 }
 
+// core.unicode_property(name): the ranges of a category or block as first, last, first, last...; or nothing.
+static int unicode_property(lua_State *L) {
+  ub_unicode_property property;
+  if (!ub_unicode_find_property(ub_lua_check_text(L, 1), &property)) return 0;
+  ub_indexes bounds = {0};
+  ub_unicode_list_ranges(ub_lua_scratch(L), &bounds, &property);
+  lua_createtable(L, (int)bounds.count, 0);
+  for (size_t i = 0; i < bounds.count; i++) {
+    lua_pushinteger(L, bounds.items[i]);
+    lua_rawseti(L, -2, (lua_Integer)i + 1);
+  }
+  return 1;
+}
+
 // core.checksum(bytes, first): a sum of the bytes from `first` on, which is the same on every machine.
 static int checksum(lua_State *L) {
   ub_text text = ub_lua_check_text(L, 1);
@@ -58,7 +73,12 @@ static int is_special(lua_State *L) {
 }
 
 void ub_lua_open_text(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"read_text", read_text}, {"checksum", checksum},     {"slips", slips},
-                                       {"is_ncname", is_ncname}, {"is_special", is_special}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"read_text", read_text},
+                                       {"checksum", checksum},
+                                       {"slips", slips},
+                                       {"is_ncname", is_ncname},
+                                       {"is_special", is_special},
+                                       {"unicode_property", unicode_property},
+                                       {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

@@ -1,4 +1,6 @@
 -- Sets of characters, as sorted lists of disjoint ranges: first, last, first, last...
+local core = require "ubnf.core"
+
 local charset = {}
 
 local LAST_CODE = 0x10FFFF
@@ -115,32 +117,12 @@ end
 charset.ANY = { 0, LAST_CODE }
 charset.WHITESPACE = charset.of_ranges "9 A D 20"
 
--- XSD 1.0 names the blocks of Unicode 3.1, some of which have been renamed since.
-local OLD_BLOCKS = {
-  Greek = "370-3FF",
-  CombiningMarksforSymbols = "20D0-20FF",
-  PrivateUse = "E000-F8FF F0000-FFFFD 100000-10FFFD",
-}
-
 local properties = {}
-
-local function ranges_of(name)
-  local data = require "ubnf.grammar.syntax.unicode_data"
-  local block = name:match "^Is(.+)$"
-  if block then return OLD_BLOCKS[block] or data.blocks[block] end
-  if #name ~= 1 then return name ~= "Cs" and data.categories[name] or nil end
-  local parts = {}
-  for category, ranges in pairs(data.categories) do
-    if category:sub(1, 1) == name then parts[#parts + 1] = ranges end
-  end
-  return parts[1] and table.concat(parts, " ")
-end
 
 ---@param name string a general category such as "L" or "Lu", or a block such as "IsBasicLatin"
 ---@return ubnf.Charset?
 function charset.property(name)
-  local ranges = not properties[name] and ranges_of(name)
-  if ranges then properties[name] = charset.of_ranges(ranges) end
+  properties[name] = properties[name] or core.unicode_property(name)
   return properties[name]
 end
 
