@@ -147,7 +147,12 @@ static uint32_t open_record(ub_shape *shape, const ub_cell *record) {
 static void give_cell(ub_shape *shape, ub_shape_event *event, const ub_cell *cell) {
   event->cell = cell;
   event->kind = UB_SHAPE_VALUE;
-  if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) {
+  if (ub_cell_kind_of(cell) == UB_CELL_ARRAY && ub_array_slot_of(shape->array, cell)->flags & UB_SLOT_LIST) {
+    event->kind = UB_SHAPE_LIST;
+    event->count = 0;
+    ub_each_entry (entry, cell) event->count++;
+    open_level(shape, FROM_CELLS, index_of(shape, cell) + 1, index_of(shape, ub_cell_next(cell)));
+  } else if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) {
     event->kind = UB_SHAPE_RECORD;
     event->count = open_record(shape, cell);
   } else if (ub_cell_kind_of(cell) == UB_CELL_LIST) {

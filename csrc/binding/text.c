@@ -48,6 +48,19 @@ static int unicode_property(lua_State *L) {
   return 1;
 }
 
+// core.cases(text): the text in lower case, and in upper case.
+static int cases(lua_State *L) {
+  ub_text text = ub_lua_check_text(L, 1);
+  luaL_argcheck(L, ub_utf8_is_valid(text), 1, "not UTF-8");
+  ub_heap *heap = ub_lua_scratch(L);
+  ub_buffer lower = {0}, upper = {0};
+  ub_unicode_lower(heap, &lower, text);
+  ub_unicode_upper(heap, &upper, text);
+  ub_lua_push_text(L, ub_buffer_text(&lower));
+  ub_lua_push_text(L, ub_buffer_text(&upper));
+  return 2;
+}
+
 // core.checksum(bytes, first): a sum of the bytes from `first` on, which is the same on every machine.
 static int checksum(lua_State *L) {
   ub_text text = ub_lua_check_text(L, 1);
@@ -73,12 +86,9 @@ static int is_special(lua_State *L) {
 }
 
 void ub_lua_open_text(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"read_text", read_text},
-                                       {"checksum", checksum},
-                                       {"slips", slips},
-                                       {"is_ncname", is_ncname},
-                                       {"is_special", is_special},
-                                       {"unicode_property", unicode_property},
-                                       {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"read_text", read_text},   {"checksum", checksum},
+                                       {"slips", slips},           {"is_ncname", is_ncname},
+                                       {"is_special", is_special}, {"unicode_property", unicode_property},
+                                       {"cases", cases},           {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

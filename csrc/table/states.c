@@ -204,9 +204,9 @@ static void pack(const ub_state_builder *b, ub_machine *machine) {
   machine->moves = ub_heap_copy(a->heap, b->moves.items, b->moves.count, sizeof(ub_move));
 }
 
-bool ub_states_build_all(ub_state_builder *b, const ub_node *bodies, uint32_t count, ub_machine *machine) {
+bool ub_states_build_opened(ub_state_builder *b, ub_machine *machine) {
   ub_automaton *a = &b->automaton;
-  ub_automaton_open(a, bodies, count);
+  uint32_t count = a->body_count;
   if (count > 1) {
     ub_vec_zero(a->scratch, &b->predicted_in, count);
     ub_vec_zero(a->scratch, &b->edge_of_symbol, (size_t)b->first_rule + count);

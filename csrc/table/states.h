@@ -43,11 +43,13 @@ typedef struct {
   ub_indexes symbols, edge_of_symbol; // with several bodies: those of the state at hand, and for each its edge
 } ub_state_builder;
 
-// The machine starts in the first body. False if the automaton's budget runs out.
-bool ub_states_build_all(ub_state_builder *builder, const ub_node *bodies, uint32_t count, ub_machine *machine);
+// For an automaton that has been opened. The machine starts in the first body. False if the automaton's budget runs
+// out.
+bool ub_states_build_opened(ub_state_builder *builder, ub_machine *machine);
 
 static inline bool ub_states_build(ub_state_builder *builder, const ub_node *body, ub_machine *machine) {
-  return ub_states_build_all(builder, body, 1, machine);
+  ub_automaton_open(&builder->automaton, body, 1);
+  return ub_states_build_opened(builder, machine);
 }
 
 #endif

@@ -21,6 +21,7 @@ enum {
   UB_SLOT_NAMED = 64,      // the input gave it its id
   UB_SLOT_PUSHED = 128,    // added from Lua, so no grammar says whether it repeats
   UB_SLOT_UNIQUE = 256,    // an array whose ids may not repeat
+  UB_SLOT_LIST = 1 << 12,  // an array that is decoded as the list of its values
   UB_SLOT_ORDERED = 512    // keys would not tell the order of its entries, so lossless data lists them
 };
 

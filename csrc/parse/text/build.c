@@ -43,12 +43,12 @@ static uint32_t take_id(ub_array *array, const ub_rule *rule, const ub_mark *sta
   return id;
 }
 
-static uint32_t slot_of(ub_array *array, const ub_rule *rule, uint32_t id, uint32_t type) {
-  const ub_slot *own = ub_array_slot(array, rule->slot);
-  if (type == UB_NONE) type = own->type;
-  if (id == UB_NONE && type == own->type) return rule->slot;
-  return ub_array_add_slot(
-      array, (ub_slot){.id = id == UB_NONE ? own->id : id, .type = type, .flags = id == UB_NONE ? 0 : UB_SLOT_NAMED});
+// The slot of a rule's entry, which may have its id from the input, and its value from a child.
+static uint32_t slot_of(ub_array *array, const ub_rule *rule, uint32_t id, const ub_cell *child) {
+  const ub_slot *own = ub_array_slot(array, rule->slot), *value = child ? ub_array_slot_of(array, child) : own;
+  ub_slot slot = {.id = id == UB_NONE ? own->id : id, .type = value->type, .flags = value->flags & UB_SLOT_LIST};
+  if (id != UB_NONE) slot.flags |= UB_SLOT_NAMED;
+  return slot.type == own->type && slot.flags == own->flags ? rule->slot : ub_array_add_slot(array, slot);
 }
 
 static void add_statics(ub_lr_parser *x, const ub_rule *rule) {
@@ -70,17 +70,17 @@ static void give_child(ub_lr_parser *x, const ub_rule *rule, uint32_t id, const 
   uint32_t child = rule->result == UB_GIVES_NULL ? UB_NONE : find_child(array, start, rule->value);
   if (child == UB_NONE) {
     array->cells.count = start->cell;
-    ub_array_add(array, slot_of(array, rule, id, UB_NONE), UB_CELL_NULL, start->offset);
+    ub_array_add(array, slot_of(array, rule, id, NULL), UB_CELL_NULL, start->offset);
     return;
   }
   const ub_cell *cell = &array->cells.items[child];
   uint32_t first = child + 1 - ub_lr_span(cell);
   if (rule->type || rule->flags & (UB_UNQUOTE | UB_UNESCAPE)) {
-    ub_lr_add_value(x, rule, slot_of(array, rule, id, UB_NONE), start,
+    ub_lr_add_value(x, rule, slot_of(array, rule, id, NULL), start,
                     join_cells(x, array->cells.items + first, cell + 1));
     return;
   }
-  uint32_t slot = slot_of(array, rule, id, ub_array_slot_of(array, cell)->type);
+  uint32_t slot = slot_of(array, rule, id, cell);
   ub_cell_set_slot(&array->cells.items[child], slot);
   ub_array_set_offset(array, &array->cells.items[child], (uint32_t)start->offset);
   array->cells.count = child + 1;
@@ -94,7 +94,7 @@ static void make_entry(ub_lr_parser *x, const ub_rule *rule, const ub_mark *star
     give_child(x, rule, id, start);
     return;
   }
-  uint32_t slot = id == UB_NONE ? rule->slot : slot_of(array, rule, id, UB_NONE);
+  uint32_t slot = id == UB_NONE ? rule->slot : slot_of(array, rule, id, NULL);
   if (rule->result == UB_GIVES_ARRAY) {
     uint64_t size = (uint64_t)(rule - x->tables->rules) << 32 | (array->cells.count + 1 - start->cell);
     ub_array_add(array, slot, UB_CELL_ARRAY, start->offset)->size = size;
@@ -110,6 +110,10 @@ static void make_entry(ub_lr_parser *x, const ub_rule *rule, const ub_mark *star
 
 void ub_lr_reduce(ub_lr_parser *x, uint32_t number, const ub_mark *start, unsigned keep) {
   const ub_rule *rule = &x->tables->rules[number];
+  if (UB_UNLIKELY(x->recovery.drops_entry)) {
+    x->recovery.drops_entry = false;
+    return;
+  }
   if (rule->static_count) add_statics(x, rule);
   if (rule->result != UB_GIVES_ENTRIES && (keep & UB_KEEP_CELLS || ub_rule_checks(rule)) &&
       (!x->needed || x->needed[number]))
@@ -125,8 +129,10 @@ void ub_lr_reduce(ub_lr_parser *x, uint32_t number, const ub_mark *start, unsign
 UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell) {
   if (!parent || !parent->list_count) return;
   ub_slot slot = *ub_array_slot_of(array, cell);
-  if (slot.flags || parent->lists[ub_find_sorted(parent->lists, parent->list_count, slot.id)] != slot.id) return;
-  slot.flags = UB_SLOT_REPEATS;
+  if (slot.flags & ~(uint32_t)UB_SLOT_LIST ||
+      parent->lists[ub_find_sorted(parent->lists, parent->list_count, slot.id)] != slot.id)
+    return;
+  slot.flags |= UB_SLOT_REPEATS;
   uint32_t number = ub_cell_slot(cell);
   number = number < array->tables->slots.count ? number + UB_LISTED_TWIN : ub_array_add_slot(array, slot);
   ub_cell_set_slot(cell, number);

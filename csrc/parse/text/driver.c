@@ -45,7 +45,8 @@ UB_INLINE change *plan(ub_lr_parser *x, uint32_t token, change *changes) {
     ub_lr_frame made = {action->target,
                         {place - 1, origins[action->sources[1]], origins[action->sources[2]], place},
                         action->first_move,
-                        UB_NONE};
+                        UB_NONE,
+                        frame == &frames[place - 1] ? action->first_move : frame->opening};
     next->replaced = frames[place];
     next->place = place;
     next->keep = action->keep;
@@ -133,6 +134,7 @@ UB_INLINE void take_plain_tokens(ub_lr_parser *x, bool traces) {
     if (!shift) return;
     if (traces) trace(x, &lexeme, changes, shift);
     if (x->array) build(x, &lexeme, changes, shift);
+    if (x->tables->tokens[lexeme.token].is_bracket) ub_lr_note_bracket(x, &lexeme, shift->place);
     x->frames.count = shift->place + 1;
     x->gap = x->offset = lexeme.end;
   }
@@ -162,7 +164,7 @@ static bool explore(ub_lr_parser *x) {
     ub_lr_refuse(x, &lexeme, outcome);
   }
   if (!f->lexemes.count) f->is_open = false;
-  return outcome == UB_TOOK || x->items.count || x->settled.cell;
+  return outcome == UB_TOOK || x->items.count || x->settled.cell || x->recovery.skipping;
 }
 
 // Gives the input a last newline if it has none, so that the two are read alike.
@@ -188,6 +190,10 @@ static void advance(ub_run *run) {
   if (run->intake.state == UB_INTAKE_ENDED && !x->has_end) meet_end(x);
   for (bool goes_on = true; !run->stopped && !ub_lr_give_item(x) && (goes_on || x->is_accepted); tidy(x)) {
     if ((run->stopped = x->is_accepted)) break;
+    if (x->recovery.skipping) {
+      goes_on = ub_lr_skip(x);
+      continue;
+    }
     if (!x->forks.is_open && !x->is_failing) run_plainly(x);
     if (!run->stopped && (!x->has_wanted || x->forks.is_open || x->is_failing)) goes_on = explore(x);
   }
@@ -195,12 +201,17 @@ static void advance(ub_run *run) {
     ub_run_exceed(run, UB_LIMIT_VALUE_LENGTH, ub_intake_locate(&run->intake, x->offset));
   // Two more bytes tell how the input ends.
   uint64_t needed = x->forks.is_open ? x->forks.lexemes.items[0].start : x->offset;
-  if (x->tables->keeps_comments) needed = x->forks.is_open ? x->forks.lexemes.items[0].gap : x->gap;
+  if (x->tables->keeps_comments || x->tables->recovering_count)
+    needed = x->forks.is_open ? x->forks.lexemes.items[0].gap : x->gap;
   run->consumed = needed > 2 ? needed - 2 : 0;
 }
 
 static void let_go(ub_run *run) {
   ub_lr_parser *x = run->state;
+  size_t placed = x->openers.count;
+  while (placed && !x->openers.items[placed - 1].position.line) placed--;
+  for (; placed < x->openers.count; placed++)
+    x->openers.items[placed].position = ub_intake_locate(&run->intake, x->openers.items[placed].offset);
   if (!x->array) return;
   size_t end = x->frames.count - 1, first = end;
   while (first && x->marks.items[first - 1].offset >= x->pinned) first--;

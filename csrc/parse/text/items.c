@@ -53,7 +53,8 @@ void ub_lr_find_needed(ub_lr_parser *x) {
   x->wanted = ub_new(x->heap, bool, t->rule_count);
   for (uint32_t rule = 0; rule < t->rule_count; rule++) {
     x->wanted[rule] = may_be_wanted(x, &t->rules[rule], takes_given_ids);
-    if (x->wanted[rule] || ub_rule_checks(&t->rules[rule])) ub_vec_push(x->heap, &pending, rule);
+    bool may_be_dropped = x->run->array && t->rules[rule].recovery != UB_NONE; // and its items with it
+    if (x->wanted[rule] || may_be_dropped || ub_rule_checks(&t->rules[rule])) ub_vec_push(x->heap, &pending, rule);
   }
   while (pending.count) {
     uint32_t number = pending.items[--pending.count];

@@ -11,7 +11,28 @@ typedef struct {
   uint32_t origins[UB_ORIGINS + 1];
   uint32_t entry;          // the first of the moves that led here
   uint32_t counter_states; // UB_NONE, or a place in `counted`: then only the point that `entry` leads to is alive
+  uint32_t opening;        // the first move of the rule that `entry` is in; right if a conflict may follow
 } ub_lr_frame;
+
+// A bracket that has not been closed.
+typedef struct {
+  uint32_t token, place; // the place is that of the frame which it led to
+  uint64_t offset;
+  ub_position position; // set once the offset may leave the window
+} ub_opener;
+
+typedef struct {
+  const ub_rule *skipping; // the rule whose text is being looked for, or NULL
+  bool drops_entry;        // the next reduction is of what was skipped
+  bool has_met_end;
+  uint64_t last_separator; // the offset, plus one, at which the parse last went on with the text itself
+} ub_recovery;
+
+typedef struct {
+  uint32_t rule;   // UB_NONE if the error ends the parse
+  size_t frames;   // those that stay
+  uint64_t offset; // of the error
+} ub_recovery_plan;
 
 // How much had been built when a rule began.
 typedef struct {
@@ -47,6 +68,11 @@ struct ub_lr_parser {
   ub_words counted;      // for some frames: counter states, their number of words, and the frame's place
   ub_forks forks;
   UB_VEC(ub_mark) replayed; // of the rules being replayed
+  UB_VEC(ub_opener) openers;
+
+  ub_problem error; // a syntax error, until `each` has had the items before it
+  bool has_error;
+  ub_recovery recovery;
 
   UB_VEC(ub_candidate) candidates;
   ub_threads threads;
@@ -128,12 +154,40 @@ UB_INLINE void ub_lr_add_token(ub_lr_parser *x, uint32_t slot, unsigned keep, ui
     ub_lr_note_wanted(x, ub_intake_locate(&x->run->intake, start));
 }
 
+static inline void ub_lr_drop_since(ub_lr_parser *x, const ub_mark *mark) {
+  x->array->cells.count = mark->cell;
+  x->array->pool.count = mark->pool;
+  x->joined.count = mark->joined;
+}
+
+static inline void ub_lr_pop_frames(ub_lr_parser *x, size_t count) {
+  x->frames.count = count;
+  while (x->counted.count && *ub_vec_last(&x->counted) >= count)
+    x->counted.count -= 2 + x->counted.items[x->counted.count - 2];
+}
+
+static inline void ub_lr_drop_openers(ub_lr_parser *x, size_t first_place) {
+  while (x->openers.count && ub_vec_last(&x->openers)->place >= first_place) x->openers.count--;
+}
+
+// A bracket has led to a frame.
+static inline void ub_lr_note_bracket(ub_lr_parser *x, const ub_lexeme *lexeme, uint32_t place) {
+  ub_lr_drop_openers(x, place);
+  if (x->tables->tokens[lexeme->token].closer != UB_NONE)
+    ub_vec_push(x->heap, &x->openers, (ub_opener){.token = lexeme->token, .place = place, .offset = lexeme->start});
+}
+
 // text_tokens.c
 typedef enum { UB_TOOK, UB_NEEDS_MORE, UB_NO_TOKEN, UB_OPEN_COMMENT } ub_outcome;
 // Finds the next token from `lexeme->start` on, and advances the forks by it.
 ub_outcome ub_lr_take_token(ub_lr_parser *x, ub_lexeme *lexeme);
 // UB_TOOK with the length of the comment at an offset, or UB_NO_TOKEN if none starts there.
 ub_outcome ub_lr_find_comment(ub_lr_parser *x, uint64_t offset, size_t *length);
+// NULL if it is not there.
+const char *ub_lr_find_text(ub_text within, ub_text wanted);
+// How many bytes from an offset on are the start of a terminal, if that has no match there; else 0.
+size_t ub_lr_unfinished_length(ub_lr_parser *x, uint32_t terminal, uint64_t offset);
+bool ub_lr_is_reserved(ub_lr_parser *x, ub_text word);
 
 // text_build.c
 void ub_lr_add_comments(ub_lr_parser *x, uint64_t from, uint64_t to);
@@ -169,8 +223,23 @@ void ub_lr_trace_reduce(ub_lr_parser *x, uint32_t rule, const ub_lr_state *state
 void ub_lr_trace_undecided(ub_lr_parser *x);
 
 // text_problems.c
-// Reports that nothing usable is at the lexeme, and stops; unless more input is needed to say what is there.
+// Deals with nothing usable being at the lexeme, by recovering or by stopping; unless more input is needed to say what
+// is there.
 void ub_lr_refuse(ub_lr_parser *x, const ub_lexeme *lexeme, ub_outcome outcome);
+// Reports the error that is waiting, if one is.
+void ub_lr_report_error(ub_lr_parser *x);
+
+// recovery.c. The forks are closed.
+ub_recovery_plan ub_lr_plan_recovery(ub_lr_parser *x, const ub_lexeme *lexeme);
+void ub_lr_start_recovery(ub_lr_parser *x, ub_recovery_plan plan);
+// Reports the error, and skips input. False if it must wait for more.
+bool ub_lr_skip(ub_lr_parser *x);
+
+// open_rules.c
+// The name of the innermost rule that is open, however the input goes on.
+ub_text ub_lr_entered_rule(ub_lr_parser *x);
+// Ends the rules that are complete, so that `each` may have their items.
+void ub_lr_end_complete_rules(ub_lr_parser *x);
 void ub_lr_place(ub_run *run, ub_problem *problem);
 // Ends every open rule where the parser is.
 void ub_lr_unwind(ub_lr_parser *x);

@@ -1,97 +1,7 @@
-// Syntax errors in text, and what is left of the result after one.
+// Syntax errors in text.
 #include "parse/text/parser.h"
 
 enum { LONGEST_FOUND = 64 };
-
-// An open rule, on the way out from the top of the stack.
-typedef struct {
-  uint32_t point, origin;
-} open_rule;
-
-static open_rule rule_at(const ub_lr_frame *frame, uint32_t from, uint32_t to) {
-  uint32_t origin = frame->origins[UB_SELF];
-  for (uint32_t i = 0; i < frame->state->kernel_count; i++)
-    if (frame->state->kernel[i] == from) origin = frame->origins[frame->state->origins[i]];
-  return (open_rule){to, origin};
-}
-
-static open_rule entered_rule(const ub_lr_parser *x, const ub_lr_frame *frame) {
-  uint32_t point = frame > x->frames.items ? x->tables->machine.moves[frame->entry].to : 0;
-  return rule_at(frame, point, point);
-}
-
-static open_rule innermost(const ub_lr_parser *x) { return entered_rule(x, ub_vec_last(&x->frames)); }
-
-// Where a frame has one point alive, a way out leads to that point, and is no way round a left recursion.
-static bool leads_out(const ub_lr_parser *x, const ub_lr_frame *frame, const ub_move *way) {
-  const ub_lr_tables *t = x->tables;
-  uint32_t alive = entered_rule(x, frame).point;
-  if (frame->counter_states == UB_NONE || way->from == alive) return true;
-  if (way->from >= t->rule_count || ub_rule_starts_with(t, way->symbol - t->token_count, way->from)) return false;
-  for (const ub_move *move = ub_first_move(t, alive); move < ub_end_move(t, alive); move++)
-    if (move->symbol >= t->token_count && ub_rule_starts_with(t, move->symbol - t->token_count, way->from)) return true;
-  return false;
-}
-
-// Goes to the rule around an open one, and tells what that keeps of it. The first move on a rule is from the point
-// that brought it into the closure, so this always comes to the root.
-static unsigned go_out(const ub_lr_parser *x, open_rule *open) {
-  const ub_lr_tables *t = x->tables;
-  const ub_lr_frame *frame = &x->frames.items[open->origin];
-  const ub_action *action = ub_lr_action(frame->state, t->token_count + t->point_rules[open->point]);
-  for (uint32_t i = action ? action->first_move : 0; action && i < action->end_move; i++) {
-    const ub_move *move = &t->machine.moves[i];
-    if (!leads_out(x, frame, move)) continue;
-    *open = rule_at(frame, move->from, move->to);
-    return t->leaves[move->leaf].flags & UB_KEEP;
-  }
-  *open = entered_rule(x, frame);
-  return UB_KEEP;
-}
-
-static bool is_root(const ub_lr_parser *x, open_rule open) { return x->tables->point_rules[open.point] == 0; }
-
-static bool is_complete(const ub_lr_parser *x, open_rule open) {
-  return !is_root(x, open) && !x->tables->machine.points[open.point].move_count;
-}
-
-static void end_rule(ub_lr_parser *x, open_rule *open) {
-  const ub_mark *start = &x->marks.items[open->origin];
-  uint32_t rule = x->tables->point_rules[open->point];
-  ub_lr_reduce(x, rule, start, go_out(x, open));
-}
-
-void ub_lr_place(ub_run *run, ub_problem *problem) {
-  const ub_lr_parser *x = run->state;
-  if (problem->kind == UB_INVALID) return;
-  open_rule open = innermost(x);
-  while (is_complete(x, open)) go_out(x, &open);
-  problem->rule = ub_tables_name(run->tables, x->tables->rules[x->tables->point_rules[open.point]].name);
-}
-
-// A rule that is cut short may have half a value, which is no second mistake.
-void ub_lr_unwind(ub_lr_parser *x) {
-  open_rule open = innermost(x);
-  size_t problems = x->run->problems.count;
-  while (!is_root(x, open)) end_rule(x, &open);
-  x->run->problems.count = problems;
-}
-
-// Lets `each` have the items that were complete before the error. Tells whether there are any.
-static bool flush_items(ub_lr_parser *x) {
-  if (x->is_failing || !x->run->wanted.count) return false;
-  x->is_failing = true;
-  ub_forks_commit(x, true);
-  open_rule open = innermost(x);
-  size_t frames = x->frames.count;
-  while (!is_root(x, open) && x->tables->machine.points[open.point].final &&
-         (is_complete(x, open) || frames == x->frames.count)) {
-    frames = open.origin + 1;
-    end_rule(x, &open);
-  }
-  ub_lr_settle(x, frames);
-  return true;
-}
 
 static bool is_word_byte(char c) { return ub_is_letter(c) || ub_is_digit(c) || c == '_' || c & 0x80; }
 
@@ -113,6 +23,7 @@ static void find_expected(ub_lr_parser *x, ub_indexes *tokens) {
   ub_fork_point before = ub_forks_save(f);
   for (uint32_t i = 1; i <= x->tables->token_count; i++) {
     ub_lexeme lexeme = {.token = i % x->tables->token_count};
+    if (x->tables->tokens[lexeme.token].is_recovery) continue;
     bool is_listed = false;
     for (uint32_t node = f->first_head; node < f->end_head; node++)
       is_listed |= ub_lr_action(f->nodes.items[node].state, lexeme.token) != NULL;
@@ -135,30 +46,116 @@ static void list_expected(ub_lr_parser *x, ub_problem *problem, const ub_indexes
           ub_tables_name(tables, tables->slots.items[x->tables->tokens[tokens->items[i]].slot].id);
 }
 
-static void report_unexpected(ub_lr_parser *x, uint64_t offset) {
-  ub_run *run = x->run;
-  ub_indexes tokens = {0};
-  find_expected(x, &tokens);
+static ub_position position_of(ub_lr_parser *x, uint64_t offset) {
+  bool at_end = offset >= ub_intake_end(&x->run->intake);
+  return ub_intake_locate(&x->run->intake, offset - (at_end && offset));
+}
+
+// Starts the message with what is at an offset.
+static void say_found(ub_lr_parser *x, uint64_t offset, bool is_in_token) {
+  ub_problem *error = &x->error;
+  error->position = position_of(x, offset);
+  if (offset >= ub_intake_end(&x->run->intake)) {
+    error->found = x->tables->tokens[UB_END_TOKEN].shown;
+    ub_buffer_format(x->heap, &error->message, "the input ends too early");
+    return;
+  }
+  ub_text rest = ub_lr_rest(x, offset);
+  const char *after = rest.at;
+  ub_utf8_next(&after);
+  error->found = ub_text_copy(x->heap, is_in_token ? ub_text_between(rest.at, after) : find_culprit(x, rest));
+  ub_buffer_format(x->heap, &error->message, "unexpected \"%v\"", error->found);
+}
+
+// If the error is inside a terminal that could come, says so. The one that gets furthest is taken.
+static bool describe_in_token(ub_lr_parser *x, const ub_indexes *expected, uint64_t offset) {
+  const ub_lr_tables *t = x->tables;
+  uint32_t terminal = UB_NONE;
+  size_t furthest = 0;
+  for (size_t i = 0; i < expected->count && !ub_blank_bit(*ub_lr_at(x, offset)); i++) {
+    uint32_t token = expected->items[i];
+    if (token == UB_END_TOKEN || t->tokens[token].is_literal) continue;
+    size_t length = ub_lr_unfinished_length(x, token, offset);
+    if (length <= furthest) continue;
+    terminal = token;
+    furthest = length;
+  }
+  if (!furthest) return false;
+  ub_position start = position_of(x, offset);
+  say_found(x, offset + furthest, true);
+  ub_buffer_format(x->heap, &x->error.message, " in %v, inside the %t that starts at %u:%u", x->error.rule,
+                   t->tokens[terminal].shown, start.line, start.column);
+  const ub_tables *tables = x->run->tables;
+  ub_vec_push(x->heap, &x->error.expected, ub_tables_name(tables, tables->slots.items[t->tokens[terminal].slot].id));
+  return true;
+}
+
+static bool holds(const ub_indexes *tokens, uint32_t token) {
+  for (size_t i = 0; i < tokens->count; i++)
+    if (tokens->items[i] == token) return true;
+  return false;
+}
+
+static void name_opener(ub_lr_parser *x, const ub_indexes *expected) {
+  if (!x->openers.count) return;
+  const ub_opener *opener = ub_vec_last(&x->openers);
+  const ub_token *token = &x->tables->tokens[opener->token];
+  if (!holds(expected, token->closer)) return;
+  ub_position at = opener->position.line ? opener->position : position_of(x, opener->offset);
+  ub_buffer_format(x->heap, &x->error.message, "; the %t at %u:%u is not closed", token->shown, at.line, at.column);
+}
+
+static void describe(ub_lr_parser *x, const ub_indexes *expected, uint64_t offset, ub_outcome outcome) {
+  ub_problem *error = &x->error;
+  error->rule = ub_lr_entered_rule(x);
+  if (outcome == UB_OPEN_COMMENT) {
+    ub_buffer_format(x->heap, &error->message, "the comment that starts here is not closed");
+    return;
+  }
+  if (describe_in_token(x, expected, offset)) return;
+  say_found(x, offset, false);
+  ub_buffer_format(x->heap, &error->message, " in %v", error->rule);
+  list_expected(x, error, expected);
+  if (holds(expected, x->tables->word) && ub_lr_is_reserved(x, error->found))
+    ub_buffer_format(x->heap, &error->message, "; \"%v\" is a reserved word", error->found);
+  name_opener(x, expected);
+}
+
+void ub_lr_report_error(ub_lr_parser *x) {
+  if (!x->has_error) return;
+  x->has_error = false;
+  ub_problem *problem = ub_run_report(x->run, UB_SYNTAX, x->error.position, "");
+  if (problem == &x->run->overflow) return;
+  ub_vec_free(x->heap, &problem->message);
+  *problem = x->error;
+}
+
+// Tells whether the parse goes on, if only to let `each` have the items before the error. Past the limit on problems
+// nothing is described, so that any number of errors takes no more memory.
+static bool meet_error(ub_lr_parser *x, const ub_lexeme *lexeme, ub_outcome outcome) {
+  ub_indexes expected = {0};
+  bool is_described = ub_run_has_room(x->run);
+  if (is_described && outcome != UB_OPEN_COMMENT) find_expected(x, &expected);
   ub_forks_commit(x, true);
-  bool at_end = offset >= ub_intake_end(&run->intake);
-  ub_text found =
-      at_end ? x->tables->tokens[UB_END_TOKEN].shown : ub_text_copy(x->heap, find_culprit(x, ub_lr_rest(x, offset)));
-  ub_position position = ub_intake_locate(&run->intake, offset - (at_end && offset));
-  ub_problem *problem =
-      ub_run_report(run, UB_SYNTAX, position, at_end ? "the input ends too early" : "unexpected \"%v\"", found);
-  problem->found = found;
-  if (problem->rule.length) ub_buffer_format(x->heap, &problem->message, " in %v", problem->rule);
-  list_expected(x, problem, &tokens);
+  ub_recovery_plan plan = {.rule = UB_NONE, .offset = lexeme->start};
+  if (outcome != UB_OPEN_COMMENT && !x->run->stopped) plan = ub_lr_plan_recovery(x, lexeme);
+  x->error = (ub_problem){.kind = UB_SYNTAX, .position = position_of(x, plan.offset)};
+  x->has_error = true;
+  if (is_described) describe(x, &expected, plan.offset, outcome);
+  ub_vec_free(x->heap, &expected);
+  if (plan.rule != UB_NONE) {
+    ub_lr_start_recovery(x, plan);
+    return true;
+  }
+  x->is_failing = x->run->wanted.count > 0;
+  if (x->is_failing) ub_lr_end_complete_rules(x);
+  return x->is_failing;
 }
 
 void ub_lr_refuse(ub_lr_parser *x, const ub_lexeme *lexeme, ub_outcome outcome) {
   ub_run *run = x->run;
   if (run->intake.state == UB_INTAKE_OPEN && ub_lr_rest(x, lexeme->start).length < LONGEST_FOUND + 4) return;
-  if (flush_items(x)) return;
-  if (outcome == UB_OPEN_COMMENT)
-    ub_run_report(run, UB_SYNTAX, ub_intake_locate(&run->intake, lexeme->start),
-                  "the comment that starts here is not closed");
-  else
-    report_unexpected(x, lexeme->start);
+  if (!x->is_failing && meet_error(x, lexeme, outcome)) return;
+  ub_lr_report_error(x);
   run->stopped = true;
 }

@@ -92,6 +92,42 @@ static ub_outcome match_terminal(ub_lr_parser *x, ub_candidate *candidate, uint6
   return s.matched ? UB_TOOK : UB_NO_TOKEN;
 }
 
+size_t ub_lr_unfinished_length(ub_lr_parser *x, uint32_t terminal, uint64_t offset) {
+  scan s = {.token = terminal, .start = offset, .notes_from = SIZE_MAX};
+  uint64_t dead_until = x->dead_until;
+  x->dead_until = 0; // a note would end the scan before the place of the error
+  run_terminal(x, &s);
+  x->dead_until = dead_until;
+  return s.matched ? 0 : s.scanned;
+}
+
+static bool matches_all(ub_lr_parser *x, uint32_t token, ub_text text) {
+  const ub_token *own = &x->tables->tokens[token];
+  if (own->is_literal && !x->tables->ignores_case) return ub_text_equal(own->text, text);
+  return ub_regex_matches(&own->regex, text, x->heap, &x->threads);
+}
+
+bool ub_lr_is_reserved(ub_lr_parser *x, ub_text word) {
+  for (uint32_t token = 1; token < x->tables->token_count; token++)
+    if (x->tables->tokens[token].is_reserved && matches_all(x, token, word)) return true;
+  return false;
+}
+
+// A keyword is no token where it only starts a word, and a reserved word is no word.
+static ub_outcome match_token(ub_lr_parser *x, ub_candidate *candidate, uint64_t start) {
+  const ub_lr_tables *t = x->tables;
+  const ub_token *token = &t->tokens[candidate->token];
+  ub_outcome outcome = token->is_literal && !t->ignores_case ? match_literal(x, token->text, ub_lr_rest(x, start))
+                                                             : match_terminal(x, candidate, start);
+  if (outcome != UB_TOOK) return outcome;
+  ub_text text = {ub_lr_at(x, start), candidate->length};
+  if (candidate->token == t->word) return ub_lr_is_reserved(x, text) ? UB_NO_TOKEN : UB_TOOK;
+  if (!token->is_keyword || !matches_all(x, t->word, text)) return UB_TOOK;
+  ub_candidate word = {t->word, 0};
+  if (match_terminal(x, &word, start) == UB_NEEDS_MORE) return UB_NEEDS_MORE;
+  return word.length > text.length ? UB_NO_TOKEN : UB_TOOK;
+}
+
 static bool is_listed_earlier(const ub_forks *f, uint32_t node, uint32_t token) {
   for (uint32_t other = f->first_head; other < node; other++)
     if (ub_lr_action(f->nodes.items[other].state, token)) return true;
@@ -112,7 +148,6 @@ static void add_candidate(ub_lr_parser *x, size_t first, ub_candidate candidate)
 // False if more input is needed. Where whitespace would be skipped, `blank` is its bit.
 static bool find_candidates(ub_lr_parser *x, uint64_t start, uint8_t blank) {
   const ub_forks *f = &x->forks;
-  ub_text rest = ub_lr_rest(x, start);
   size_t first = x->candidates.count;
   for (uint32_t node = f->first_head; node < f->end_head; node++) {
     const ub_mode *mode = f->nodes.items[node].state->mode;
@@ -120,8 +155,7 @@ static bool find_candidates(ub_lr_parser *x, uint64_t start, uint8_t blank) {
       const ub_token *token = &x->tables->tokens[mode->tokens[i]];
       ub_candidate candidate = {mode->tokens[i], token->text.length};
       if ((blank && !(token->blanks & blank)) || is_listed_earlier(f, node, candidate.token)) continue;
-      ub_outcome outcome =
-          token->is_literal ? match_literal(x, token->text, rest) : match_terminal(x, &candidate, start);
+      ub_outcome outcome = match_token(x, &candidate, start);
       if (outcome == UB_NEEDS_MORE) return false;
       if (outcome == UB_TOOK) add_candidate(x, first, candidate);
     }
@@ -179,7 +213,7 @@ static ub_outcome take_here(ub_lr_parser *x, ub_lexeme *lexeme, uint8_t blank, b
   return outcome;
 }
 
-static const char *find_text(ub_text within, ub_text wanted) {
+const char *ub_lr_find_text(ub_text within, ub_text wanted) {
   for (const char *at; (at = memchr(within.at, wanted.at[0], within.length));) {
     within = ub_text_after(within, (size_t)(at - within.at));
     if (within.length < wanted.length) break;
@@ -197,8 +231,8 @@ ub_outcome ub_lr_find_comment(ub_lr_parser *x, uint64_t offset, size_t *length) 
     ub_outcome outcome = match_literal(x, comment->opener, rest);
     if (outcome == UB_NO_TOKEN) continue;
     if (outcome == UB_NEEDS_MORE) return outcome;
-    const char *closer = find_text(ub_text_after(rest, comment->opener.length),
-                                   comment->closer.length ? comment->closer : UB_TEXT("\n"));
+    const char *closer = ub_lr_find_text(ub_text_after(rest, comment->opener.length),
+                                         comment->closer.length ? comment->closer : UB_TEXT("\n"));
     *length = closer ? (size_t)(closer - rest.at) + comment->closer.length : rest.length;
     if (*length > longest_value(x)) x->forks.breach = UB_LIMIT_VALUE_LENGTH;
     return closer ? UB_TOOK : x->has_end ? UB_OPEN_COMMENT : UB_NEEDS_MORE;

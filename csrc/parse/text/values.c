@@ -70,15 +70,18 @@ static bool unescape(ub_lr_parser *x, ub_text *text) {
 }
 
 ub_position ub_lr_mark_position(ub_lr_parser *x, const ub_mark *mark) {
-  if (mark->offset < x->run->intake.base) return mark->position;
-  return x->run->problems.count > x->run->options.limits.most[UB_LIMIT_PROBLEMS]
-             ? (ub_position){0, 0}
-             : ub_intake_locate(&x->run->intake, mark->offset);
+  return mark->offset < x->run->intake.base ? mark->position : ub_intake_locate(&x->run->intake, mark->offset);
+}
+
+// Finding a place takes time, which a problem past the limit is not worth.
+static ub_position problem_position(ub_lr_parser *x, const ub_mark *mark) {
+  if (x->run->problems.count > x->run->options.limits.most[UB_LIMIT_PROBLEMS]) return (ub_position){0, 0};
+  return ub_lr_mark_position(x, mark);
 }
 
 static ub_problem *report(ub_lr_parser *x, const ub_rule *rule, const ub_mark *start, ub_text text) {
   ub_text name = ub_tables_name(x->run->tables, rule->name);
-  ub_problem *problem = ub_run_report(x->run, UB_INVALID, ub_lr_mark_position(x, start), "%v: ", name);
+  ub_problem *problem = ub_run_report(x->run, UB_INVALID, problem_position(x, start), "%v: ", name);
   problem->rule = name;
   if (problem == &x->run->overflow) return problem;
   ub_problem_set_found(x->heap, problem, text);

@@ -8,6 +8,7 @@ typedef struct {
   ub_indexes symbols;    // those in it
   ub_indexes tokens;
   UB_VEC(ub_reduction) reductions;
+  ub_indexes untaken;       // the tokens whose shift has lost to precedence
   const ub_move **arrivals; // for each point, the first move of the edge at hand that leads to it
   ub_symbols known_conflicts;
   bool *in_doubt;                   // for each rule, whether a conflict may arise while it is open
@@ -18,7 +19,9 @@ typedef struct {
 static void note_conflict(filler *f, ub_conflict conflict) {
   ub_heap *heap = f->b->u->scratch;
   const uint32_t key[] = {conflict.points[0], conflict.points[1], conflict.move ? conflict.move->leaf : UB_NONE};
+  if (f->b->tables->tokens[conflict.token].is_recovery) return; // any reading will do
   conflict.split = f->split;
+  if (!conflict.move) f->in_doubt[f->b->tables->point_rules[conflict.points[1]]] = true;
   f->in_doubt[f->b->tables->point_rules[conflict.points[0]]] = true;
   if (f->b->conflicts.count <= UB_MOST_CONFLICTS && ub_symbols_add_new(heap, &f->known_conflicts, ub_bytes_of(key, 3)))
     ub_vec_push(heap, &f->b->conflicts, conflict);
@@ -98,10 +101,10 @@ static bool is_settled_by_counts(ub_lr_builder *b, ub_members members, uint32_t 
   return true;
 }
 
-// The last reduction so far clashes with the action in the row.
-static void add_clash(filler *f, ub_members members, uint32_t token) {
+// A reduction clashes with the action in the row.
+static void add_clash(filler *f, ub_members members, const ub_reduction *reduction, uint32_t token) {
   ub_lr_builder *b = f->b;
-  uint32_t point = ub_vec_last(&f->reductions)->point;
+  uint32_t point = reduction->point;
   ub_lr_charge(b, 1 + f->reductions.count / 16);
   ub_action *action = ub_heap_copy(b->u->heap, f->row[token], 1, sizeof *action);
   action->kind = UB_EXPLORE;
@@ -109,18 +112,42 @@ static void add_clash(filler *f, ub_members members, uint32_t token) {
   if (action->target && !is_settled_by_counts(b, members, point, token))
     note_conflict(
         f, (ub_conflict){.token = token, .points = {point}, .move = &b->tables->machine.moves[action->first_move]});
-  for (const ub_reduction *other = f->reductions.items; other < ub_vec_last(&f->reductions); other++) {
+  for (const ub_reduction *other = f->reductions.items; other < reduction; other++) {
     if (!ub_bits_has(other->tokens, token)) continue;
     note_conflict(f, (ub_conflict){.token = token, .points = {point, other->point}});
     break;
   }
 }
 
-static void add_reduction(filler *f, ub_members members, uint32_t point) {
+// Finds the tokens before which a final point is reduced, once precedence has had its say. The row holds only shifts.
+static void list_reduction(filler *f, ub_members members, uint32_t point) {
   ub_lr_builder *b = f->b;
-  const uint64_t *tokens = ub_heap_copy(b->u->heap, ub_focus_reduces_on(b, point), b->words, sizeof *tokens);
+  uint64_t *tokens = ub_heap_copy(b->u->heap, ub_focus_reduces_on(b, point), b->words, sizeof *tokens);
   ub_lr_charge(b, 1 + b->words / 4);
   ub_vec_push(b->u->scratch, &f->reductions, (ub_reduction){point, tokens});
+  for (uint32_t word = 0; word < b->words; word++) {
+    for (uint64_t bits = tokens[word] & b->listed[word]; bits; bits &= bits - 1) {
+      uint32_t token = word * 64 + (uint32_t)__builtin_ctzll(bits);
+      if (!f->row[token] || is_settled_by_counts(b, members, point, token)) continue;
+      ub_settlement way = ub_precedence_settle(b, point, token);
+      if (way == UB_TAKES_TOKEN || way == UB_DOES_NEITHER) tokens[word] &= ~((uint64_t)1 << token % 64);
+      if (way == UB_ENDS_RULE || way == UB_DOES_NEITHER) ub_vec_push(b->u->scratch, &f->untaken, token);
+    }
+  }
+}
+
+static void drop_untaken(filler *f) {
+  while (f->untaken.count) f->row[f->untaken.items[--f->untaken.count]] = NULL;
+  size_t kept = 0;
+  for (size_t i = 0; i < f->symbols.count; i++)
+    if (f->row[f->symbols.items[i]]) f->symbols.items[kept++] = f->symbols.items[i];
+  f->symbols.count = kept;
+}
+
+static void add_reduction(filler *f, ub_members members, const ub_reduction *reduction) {
+  ub_lr_builder *b = f->b;
+  uint32_t point = reduction->point;
+  const uint64_t *tokens = reduction->tokens;
   ub_action *action = ub_new(b->u->heap, ub_action, 1);
   *action = (ub_action){.kind = b->tables->machine.points[point].scope ? UB_EXPLORE : UB_REDUCE,
                         .rule = b->tables->point_rules[point],
@@ -129,7 +156,7 @@ static void add_reduction(filler *f, ub_members members, uint32_t point) {
     for (uint64_t bits = tokens[word]; bits; bits &= bits - 1) {
       uint32_t token = word * 64 + (uint32_t)__builtin_ctzll(bits);
       if (f->row[token])
-        add_clash(f, members, token);
+        add_clash(f, members, reduction, token);
       else
         put(f, token, action);
     }
@@ -164,7 +191,8 @@ static void keep_row(filler *f, ub_lr_state *state) {
   ub_vec_reserve(b->u->scratch, &f->tokens, 1);
   for (size_t i = 0; i < f->symbols.count; i++) {
     uint32_t symbol = f->symbols.items[i];
-    if (symbol != UB_END_TOKEN && symbol < b->tables->token_count) ub_vec_push(b->u->scratch, &f->tokens, symbol);
+    if (symbol != UB_END_TOKEN && symbol < b->tables->token_count && !b->tables->tokens[symbol].is_recovery)
+      ub_vec_push(b->u->scratch, &f->tokens, symbol);
     f->row[symbol] = NULL;
   }
   state->mode = ub_mode_of(b, &f->tokens);
@@ -179,7 +207,9 @@ static void fill_state(filler *f, ub_lr_state *state) {
   f->reductions.count = 0;
   add_edges(f, split);
   for (uint32_t i = 0; i < members.count; i++)
-    if (b->tables->machine.points[members.points[i]].final) add_reduction(f, members, members.points[i]);
+    if (b->tables->machine.points[members.points[i]].final) list_reduction(f, members, members.points[i]);
+  drop_untaken(f);
+  for (size_t i = 0; i < f->reductions.count; i++) add_reduction(f, members, &f->reductions.items[i]);
   keep_row(f, state);
   state->kernel_count = members.kernel_count;
   state->kernel = ub_heap_copy(b->u->heap, members.points, members.kernel_count, sizeof *members.points);

@@ -27,6 +27,7 @@ typedef struct {
 
 static bool shorten(explainer *e, const ub_move *move) {
   uint32_t first_rule = e->b->tables->token_count;
+  if (move->symbol < first_rule && e->b->tables->tokens[move->symbol].is_recovery) return false;
   uint64_t length = (move->symbol < first_rule ? 1 : e->lengths[move->symbol - first_rule]) + e->lengths[move->to];
   if (length >= e->lengths[move->from]) return false;
   e->lengths[move->from] = length;
@@ -64,6 +65,7 @@ static void expand(explainer *e, uint32_t number, uint32_t token) {
   const ub_split *split = &b->splits.items[at.split];
   for (const ub_move *move = ub_first_move(b->tables, at.point); move < ub_end_move(b->tables, at.point); move++) {
     ub_charge(&e->steps, 1);
+    if (move->symbol < b->tables->token_count && b->tables->tokens[move->symbol].is_recovery) continue;
     uint32_t target = split->targets[edge_of(&b->tables->machine, split->core, move->symbol)];
     add_visit(e, (visit){{target, move->to, at.follows}, number, move->symbol});
     if (move->symbol < b->tables->token_count) continue;

@@ -126,10 +126,18 @@ static bool is_within(const uint64_t *part, const uint64_t *whole, size_t words)
   return true;
 }
 
+// Precedence may end a rule where a token could be taken, which is right only if the token can really follow. So the
+// lookaheads are exact for tokens that have one.
+static bool agree_on_listed(const ub_lr_builder *b, const ub_split *x, const ub_split *y, uint32_t count) {
+  for (size_t i = 0; b->has_levels && i < count * b->words; i++)
+    if ((x->follows[i] ^ y->follows[i]) & b->listed[i % b->words]) return false;
+  return true;
+}
+
 // A merge is safe unless it makes two points share a token that they share in neither state.
 static bool may_merge(ub_lr_builder *b, const ub_split *x, const ub_split *y, uint32_t count) {
   charge_on_sets(b, count);
-  if (memcmp(x->origins, y->origins, count) != 0) return false;
+  if (memcmp(x->origins, y->origins, count) != 0 || !agree_on_listed(b, x, y, count)) return false;
   if (is_within(y->follows, x->follows, count * b->words)) return true;
   charge_on_sets(b, (uint64_t)count * count);
   for (uint32_t i = 0; i < count; i++) {
@@ -227,6 +235,9 @@ void ub_lookaheads_build(ub_lr_builder *b) {
   ub_heap *heap = b->u->scratch;
   size_t points = b->states.automaton.points.count;
   b->words = ub_bits_size(b->tables->token_count);
+  b->listed = ub_new(heap, uint64_t, b->words);
+  for (uint32_t token = 0; token < b->tables->token_count; token++)
+    if (b->tables->tokens[token].precedence.level) ub_bits_add(b->listed, token);
   find_firsts(b);
   b->places = ub_new(heap, uint32_t, points);
   b->closure = ub_new(heap, uint64_t, b->words * 2 * b->tables->rule_count);

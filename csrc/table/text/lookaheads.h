@@ -39,6 +39,9 @@ typedef struct {
   size_t words;                // in a set of tokens
   uint64_t *firsts;            // for each point, the tokens that can come next within its rule
   bool *may_end;               // for each point, whether its rule can end without another token
+  bool has_levels;             // some token has a precedence
+  uint64_t *listed;            // the set of those
+  ub_indexes point_levels;     // for each point, the precedence of a match that has come to it
   UB_VEC(ub_split) splits;
   ub_indexes order;  // the splits in use, by their number
   uint32_t *places;  // of the split in focus: for each point of its kernel, its place there
@@ -71,6 +74,13 @@ uint8_t ub_focus_origin(const ub_lr_builder *b, uint32_t point);
 const uint64_t *ub_focus_reduces_on(const ub_lr_builder *b, uint32_t point);
 // Finds where the origins of an edge's target come from. False if one frame cannot hold them.
 bool ub_focus_sources(const ub_lr_builder *b, const ub_edge *edge, uint8_t sources[UB_ORIGINS]);
+
+// precedence.c
+typedef enum { UB_UNSETTLED, UB_ENDS_RULE, UB_TAKES_TOKEN, UB_DOES_NEITHER } ub_settlement;
+// Works on an automaton that has just been opened.
+void ub_precedence_split_points(ub_lr_builder *b);
+// What to do where a rule can end at a point, and the token can be taken.
+ub_settlement ub_precedence_settle(const ub_lr_builder *b, uint32_t point, uint32_t token);
 
 // actions.c
 void ub_actions_build(ub_lr_builder *b);

@@ -11,6 +11,11 @@ enum { UB_END_TOKEN = 0 };
 // Each slot of a text grammar is even, and is followed by its twin for entries that are decoded as a list.
 enum { UB_LISTED_TWIN = 1 };
 
+typedef struct {
+  uint32_t level; // the higher binds tighter; 0 if there is none
+  bool is_left, is_right;
+} ub_precedence;
+
 // Literals come before terminals, and among matches of one length the lower number wins.
 typedef struct {
   ub_text shown; // as the grammar writes it
@@ -19,7 +24,13 @@ typedef struct {
   uint32_t prefix; // the longest other literal that this one starts with, or UB_NONE
   uint8_t blanks;  // the whitespace that it starts with on purpose: see ub_blank_bit
   bool is_literal;
-  ub_regex regex; // of a terminal
+  bool is_keyword;  // the terminal of (Word) may match it
+  bool is_reserved; // and never takes it
+  bool is_recovery; // no input holds it: it stands for what a rule with Recover skips, up to `text`
+  bool is_bracket;  // it has a closer, or is one
+  uint32_t closer;  // the token that closes it, or UB_NONE
+  ub_precedence precedence;
+  ub_regex regex; // of a terminal, and of a literal that matches in either case
 } ub_token;
 
 typedef enum {
@@ -42,10 +53,15 @@ typedef struct {
   uint32_t name, slot;
   uint8_t result, flags;
   bool nullable;
-  bool is_ordered;     // see UB_SLOT_ORDERED
-  uint32_t id_child;   // the id of the child that gives the id, or UB_NONE
-  uint32_t value;      // a constant, or the id of the child that gives the value
-  const ub_type *type; // NULL if nothing is converted
+  bool is_left_recursive; // worked out only if there are conflicts
+  bool is_terminated;     // it ends with the text at which it recovers
+  uint32_t recovery;      // its token for that, or UB_NONE
+  uint32_t separator;     // the literal of that text, if it may follow the rule instead; else UB_NONE
+  uint32_t level;         // of precedence, if it has one of its own; else 0
+  bool is_ordered;        // see UB_SLOT_ORDERED
+  uint32_t id_child;      // the id of the child that gives the id, or UB_NONE
+  uint32_t value;         // a constant, or the id of the child that gives the value
+  const ub_type *type;    // NULL if nothing is converted
   const ub_static_entry *statics;
   const uint32_t *lists; // the ids that may repeat in its array, sorted
   uint32_t static_count, list_count;
@@ -62,9 +78,10 @@ enum {
 
 typedef struct {
   uint32_t symbol, rule, flags, site;
+  uint32_t level; // the precedence that it gives to a match of its rule, or 0
 } ub_leaf;
 
-// The tokens that a state may use.
+// The tokens that a state may use. Its DFA also matches words that could rule one of them out, which no action takes.
 typedef struct {
   ub_dfa dfa; // accepts twice the token, plus one if a shorter literal may be needed; `rows` is NULL if too large
   const uint32_t *tokens;
@@ -127,7 +144,10 @@ typedef struct ub_lr_tables {
   ub_lr_state *states;  // the first is the start
   ub_comment *comments; // the longest opener first
   uint32_t comment_count, comment_slot;
-  bool skips_blanks, keeps_comments;
+  uint32_t word;              // the terminal of (Word), or UB_NONE
+  const uint32_t *recovering; // the rules with Recover
+  uint32_t recovering_count;
+  bool skips_blanks, keeps_comments, ignores_case;
   bool checks_values;
   bool opens_comment[256];
 } ub_lr_tables;
@@ -159,6 +179,14 @@ static inline const ub_move *ub_first_move(const ub_lr_tables *tables, uint32_t 
 
 static inline const ub_move *ub_end_move(const ub_lr_tables *tables, uint32_t point) {
   return ub_first_move(tables, point) + tables->machine.points[point].move_count;
+}
+
+// Whether a point can go on with a rule that starts with `rule`, if the counts allow.
+static inline bool ub_point_awaits(const ub_lr_tables *tables, uint32_t point, uint32_t rule) {
+  for (const ub_move *move = ub_first_move(tables, point); move < ub_end_move(tables, point); move++)
+    if (move->symbol >= tables->token_count && ub_rule_starts_with(tables, move->symbol - tables->token_count, rule))
+      return true;
+  return false;
 }
 
 #endif

@@ -31,7 +31,7 @@ local LONGEST_QUOTE = 1000
 ---@field xsd_1_1 boolean? the rules are those of XSD 1.1
 ---@field meets_1_1 boolean? a file uses an element, an attribute or a type that only that version has
 ---@field lenient boolean? faults whose meaning is plain are forgiven
----@field forgiven ubnf.ProblemLog those faults
+---@field forgiven ubnf.ProblemLog those faults, and other warnings
 local Context = setmetatable({}, { __index = problems.Log })
 Context.__index = Context
 
@@ -93,6 +93,12 @@ end
 ---@param format string
 function Context:forgive(at, format, ...)
   if not self.lenient then return self:add(at, format .. core.enums.lenient_hint, ...) end
+  self:warn(at, format, ...)
+end
+
+---@param at ubnf.Site?
+---@param format string
+function Context:warn(at, format, ...)
   self:charge("definition", 1, at)
   if #self.forgiven <= self.limits.problems then Context.add(self.forgiven, at, format, ...) end
 end

@@ -34,8 +34,14 @@ local compile = {}
 ---@field at ubnf.Site
 ---@field message string for the problem, if they are not
 
+local REPEATING_DIRECTIVES = { Left = true, Right = true, Nonassociative = true, Reserved = true }
+
 local function input_of(grammar, context)
-  local directive = names.index(grammar.directives, "(%s)", context).defined.Input
+  local single = {}
+  for _, directive in ipairs(grammar.directives) do
+    if not REPEATING_DIRECTIVES[directive.name] then table.insert(single, directive) end
+  end
+  local directive = names.index(single, "(%s)", context).defined.Input
   if not directive then return "text" end
   local value = #directive.values == 1 and directive.values[1].kind == "word" and directive.values[1].name
   if value ~= "XML" and value ~= "Text" then context:add(directive.at, "the input is XML or Text") end
@@ -66,6 +72,7 @@ function PACK.text(grammar, context)
   local model = require "ubnf.grammar.text.model".build(grammar, context)
   require "ubnf.grammar.text.shape".apply(model)
   if not context:has_problems() then
+    require "ubnf.grammar.text.warnings".check(grammar, model, function(...) context:warn(...) end)
     local pack = packer.new(context)
     context:begin "writing out the terminals"
     return pack, require "ubnf.grammar.text.pack".pack(model, pack), model.unused

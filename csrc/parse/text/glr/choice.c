@@ -1,5 +1,6 @@
 // Which of two readings wins: the one that makes the preferred move where they first differ, going from the top down
-// and from left to right. An optional rule that matches nothing loses to anything else.
+// and from left to right. An optional rule that matches nothing loses to anything else, and of two matches of a
+// left-recursive rule the longer wins.
 #include "parse/text/parser.h"
 
 enum { FAR_DESCENT_WORK = 6 }; // the records far down in a reading are seldom in the cache
@@ -48,9 +49,19 @@ static bool beats_ending(const ub_lr_parser *x, const ub_fork_record *record) {
 
 // Readings that shared a frame differ at most in what they have dropped since. Their places in the rule's text decide.
 static uint32_t leaf_beside(ub_forks *f, difference own, const ub_fork_record *other) {
-  bool is_behind =
-      own.first->kind == UB_RECORD_BUILT && other->kind == UB_RECORD_BUILT && own.first->level < other->level;
+  bool is_behind = own.first->level < other->level;
   return (is_behind ? &f->records.items[cut_to(f, own.list, 2)] : own.first)->move->leaf;
+}
+
+// Whether what a frame has built beats a list that began anew at the same place. That list starts with a rule that
+// holds all of it, so at the same leaf it has the longer match of a left-recursive rule.
+static bool built_wins(const ub_lr_parser *x, const ub_fork_record *built, const ub_fork_record *other) {
+  const ub_move *opening = &x->tables->machine.moves[built->child];
+  return opening->leaf != other->move->leaf && opening->rank < other->move->rank;
+}
+
+static bool is_left_recursive(const ub_lr_parser *x, const ub_fork_record *record) {
+  return x->tables->rules[record->move->symbol - x->tables->token_count].is_left_recursive;
 }
 
 // Tells whether the lists decide by themselves. If not, leaves `pair` with the two children that do.
@@ -67,10 +78,14 @@ UB_INLINE bool decide(ub_lr_parser *x, uint32_t pair[2], bool *first_wins) {
     *first_wins = b ? !beats_ending(x, b) : a && beats_ending(x, a);
   } else if (is_needless(x, a) != is_needless(x, b)) {
     *first_wins = is_needless(x, b);
-  } else if (a->kind == UB_RECORD_BUILT || b->kind == UB_RECORD_BUILT) {
+  } else if (a->kind == UB_RECORD_BUILT && b->kind == UB_RECORD_BUILT) {
     *first_wins = leaf_beside(f, in_a, b) < leaf_beside(f, in_b, a);
+  } else if (a->kind == UB_RECORD_BUILT || b->kind == UB_RECORD_BUILT) {
+    *first_wins = a->kind == UB_RECORD_BUILT ? built_wins(x, a, b) : !built_wins(x, b, a);
   } else if (a->move->leaf != b->move->leaf || a->kind == UB_RECORD_TOKEN) {
     *first_wins = a->move->rank < b->move->rank;
+  } else if (a->end != b->end && is_left_recursive(x, a)) {
+    *first_wins = a->end > b->end;
   } else {
     pair[0] = a->child;
     pair[1] = b->child;

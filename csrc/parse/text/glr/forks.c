@@ -49,6 +49,7 @@ UB_INLINE uint32_t draft_record(ub_lr_parser *x, const ub_fork_record *record, u
                                                .leap = leap,
                                                .child = record->child,
                                                .level = record->level,
+                                               .end = record->end,
                                                .serial = ++f->serial,
                                                .kind = record->kind};
   return (uint32_t)f->records.count;
@@ -104,7 +105,7 @@ static void lift_item(ub_lr_parser *x, uint32_t node, const ub_lr_frame *frame, 
                        .point = point,
                        .origin = UB_FRAME_ORIGIN + origin,
                        .counter_states = (uint32_t)f->counter_states.count};
-  draft_record(x, &(ub_fork_record){.move = move, .level = frame->origins[UB_SELF]}, UB_NONE);
+  draft_record(x, &(ub_fork_record){.move = move, .child = frame->opening, .level = frame->origins[UB_SELF]}, UB_NONE);
   item.record = keep_record(x, UB_NONE);
   if (frame->counter_states == UB_NONE) add_fresh_counter_state(x, point);
   for (uint64_t left = frame->counter_states == UB_NONE ? 0 : x->counted.items[frame->counter_states]; left; left--)
@@ -313,6 +314,7 @@ static void offer_completion(ub_lr_parser *x, uint32_t rule, uint32_t origin, ui
 
 static void pass_on(ub_lr_parser *x, ub_completion completion, uint32_t only) {
   ub_fork_record record = {.child = completion.record,
+                           .end = current_level(&x->forks),
                            .kind = completion.level == current_level(&x->forks) ? UB_RECORD_EMPTY : UB_RECORD_RULE};
   advance(x, node_of(x, completion.origin), x->tables->token_count + completion.rule, &record, only);
 }

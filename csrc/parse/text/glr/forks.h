@@ -50,8 +50,9 @@ typedef struct {
   const ub_move *move;
   uint32_t before, length;
   uint32_t leap;  // the list that is shorter by the lowest bit of `length`
-  uint32_t child; // the records of the rule that it matched
+  uint32_t child; // the records of the rule that it matched; for a frame, its `opening`
   uint32_t level; // where it starts
+  uint32_t end;   // and where a rule ends
   uint32_t serial, compared_with;
   uint8_t kind;
   bool won;       // against the record with the serial `compared_with`

@@ -106,6 +106,23 @@ static uint32_t keep_counter_states(ub_lr_parser *x, const ub_fork_item *item, u
   return (uint32_t)x->counted.count - 2;
 }
 
+// Notes the last bracket among an item's own tokens, and gives its first move.
+static uint32_t review(ub_lr_parser *x, const ub_fork_item *item, uint32_t place) {
+  const ub_forks *f = &x->forks;
+  const ub_lexeme *bracket = NULL;
+  const ub_fork_record *record = &f->records.items[item->record];
+  for (;; record = &f->records.items[record->before]) {
+    if (!bracket && record->kind == UB_RECORD_TOKEN && x->tables->tokens[record->move->symbol].is_bracket)
+      bracket = lexeme_at(f, record->level);
+    if (record->before == UB_NONE) break;
+  }
+  bool goes_on = record->kind == UB_RECORD_BUILT;
+  ub_lr_drop_openers(x, goes_on ? record->level + 1 : place);
+  if (goes_on && x->openers.count && ub_vec_last(&x->openers)->place > place) ub_vec_last(&x->openers)->place = place;
+  if (bracket) ub_lr_note_bracket(x, bracket, place);
+  return goes_on ? record->child : (uint32_t)(record->move - x->tables->machine.moves);
+}
+
 // Without counts, the other points of the state wait for rules that the frames above cannot lead to, and do no harm.
 static void push_frame(ub_lr_parser *x, const ub_fork_item *item, bool has_rivals) {
   const ub_machine *machine = &x->tables->machine;
@@ -113,14 +130,11 @@ static void push_frame(ub_lr_parser *x, const ub_fork_item *item, bool has_rival
   uint32_t place = (uint32_t)x->frames.count,
            entry = (uint32_t)(x->forks.records.items[item->record].move - machine->moves);
   bool is_alone = has_rivals || (machine->width && (machine->points[item->point].scope || state->kernel_count > 1));
-  x->frames.items[x->frames.count++] = (ub_lr_frame){
-      state, {place - 1, place - 1, place - 1, place}, entry, is_alone ? keep_counter_states(x, item, place) : UB_NONE};
-}
-
-static void pop_frames(ub_lr_parser *x, size_t count) {
-  x->frames.count = count;
-  while (x->counted.count && *ub_vec_last(&x->counted) >= count)
-    x->counted.count -= 2 + x->counted.items[x->counted.count - 2];
+  x->frames.items[x->frames.count++] = (ub_lr_frame){state,
+                                                     {place - 1, place - 1, place - 1, place},
+                                                     entry,
+                                                     is_alone ? keep_counter_states(x, item, place) : UB_NONE,
+                                                     review(x, item, place)};
 }
 
 void ub_forks_commit(ub_lr_parser *x, bool any) {
@@ -131,7 +145,7 @@ void ub_forks_commit(ub_lr_parser *x, bool any) {
   if (!find_chain(x, any)) return;
   f->is_open = false;
   ub_lr_reserve_frames(x, f->chain.count);
-  pop_frames(x, f->items.items[*ub_vec_last(&f->chain)].origin - UB_FRAME_ORIGIN + 1);
+  ub_lr_pop_frames(x, f->items.items[*ub_vec_last(&f->chain)].origin - UB_FRAME_ORIGIN + 1);
   while (f->chain.count) {
     const ub_fork_item *item = &f->items.items[f->chain.items[--f->chain.count]];
     if (x->array) {

@@ -1,6 +1,7 @@
 -- Checks a grammar for text, and resolves it into tokens and rules.
 local names = require "ubnf.grammar.syntax.names"
 local pattern = require "ubnf.grammar.types.pattern"
+local precedence = require "ubnf.grammar.text.precedence"
 local printer = require "ubnf.grammar.syntax.print"
 local problems = require "ubnf.base.problems"
 local terminals = require "ubnf.grammar.text.terminals"
@@ -12,7 +13,12 @@ local text_model = {}
 ---@field id string
 ---@field shown string
 ---@field literal string?
+---@field key string? of a literal: see Terminals:key_of
 ---@field pattern ubnf.Pattern
+---@field reserved boolean?
+---@field precedence ubnf.Precedence?
+---@field closer ubnf.Token? if it opens a bracket
+---@field skips_to string? if it stands for what a rule skips after an error
 ---@field at ubnf.Site
 
 ---One place in a rule where a token or a rule may come. After a problem it has neither.
@@ -20,6 +26,7 @@ local text_model = {}
 ---@field token ubnf.Token?
 ---@field rule ubnf.TextRule?
 ---@field dropped boolean?
+---@field level integer? the precedence that it gives to a match of its rule
 ---@field at ubnf.Site
 
 ---@class ubnf.TextRule: ubnf.Result
@@ -30,11 +37,15 @@ local text_model = {}
 ---@field users ubnf.TextRule[] the rules that have it as a leaf
 ---@field nullable boolean?
 ---@field used boolean?
+---@field level integer? of its own precedence
 ---@field at ubnf.Site
 
 ---@class ubnf.TextModel
 ---@field rules ubnf.TextRule[]
----@field tokens ubnf.Token[] those in use, in order of precedence
+---@field tokens ubnf.Token[] those in use, in the order in which they win
+---@field word ubnf.Token? the terminal of (Word)
+---@field listed table<string, ubnf.Precedence> by the key of a literal or a label
+---@field ignores_case boolean
 ---@field start ubnf.TextRule
 ---@field comments { opener: string, closer: string }[]
 ---@field skips_blanks boolean
@@ -71,6 +82,32 @@ end
 
 local DIRECTIVES = {
   ["Input"] = function() end,
+  ["Ignore Case"] = function() end, -- it is read first, since all literals depend on it
+  ["Left"] = precedence.add_level,
+  ["Right"] = precedence.add_level,
+  ["Nonassociative"] = precedence.add_level,
+  ["Word"] = function(self, directive)
+    local value = directive.values[1]
+    self.has_word = true
+    if self.terminals:lacks_dollar(value) then return end
+    if #directive.values > 1 or value.kind ~= "terminal" then
+      return self.context:add(directive.at, "(Word) is one terminal, such as <$name>")
+    end
+    self.word = self.token_of[self.terminals:find(value) or false]
+    if not self.word then return end
+    self.word.used = true
+    self:check_token(self.word)
+  end,
+  ["Reserved"] = function(self, directive)
+    self.reserves_at = directive.at
+    for _, value in ipairs(directive.values) do
+      if value.kind ~= "literal" then
+        return self.context:add(value.at, '(Reserved) takes literals, such as "if" "end"')
+      end
+      local token = self:plain_token(value)
+      token.reserved, token.used = true, true
+    end
+  end,
   ["Skip Whitespace"] = flag "skips_blanks",
   ["Keep Comments"] = flag "keeps_comments",
   ["Single Line Comment"] = comments(1, 'the text that opens a comment, such as "//"'),
@@ -84,7 +121,7 @@ local DIRECTIVES = {
   end,
 }
 local DIRECTIVE_NAMES = { "Start Rule", "Single Line Comment", "Multi Line Comment", "Keep Comments", "Skip Whitespace",
-  "Input" }
+  "Input", "Word", "Reserved", "Ignore Case", "Left", "Right", "Nonassociative" }
 
 function Model:apply(directive)
   if DIRECTIVES[directive.name] then return DIRECTIVES[directive.name](self, directive) end
@@ -105,27 +142,35 @@ end
 function Model:plain_token(node)
   local literal = node.kind == "literal" and terminals.plain_lines(node.text) or nil
   local shown = literal and printer.literal(literal) or printer.node(node)
-  if not self.token_of[shown] then
-    local token = { id = literal or node.name or shown, shown = shown, literal = literal,
+  local key = literal and self.terminals:key_of(literal)
+  local name = key and '"' .. key or shown
+  if not self.token_of[name] then
+    local token = { id = literal or node.name or shown, shown = shown, literal = literal, key = key,
       pattern = self.terminals:pattern(node), at = node.at }
-    self.token_of[shown] = token
+    self.token_of[name] = token
     table.insert(literal and self.literals or self.unnamed, token)
     self:check_token(token)
   end
-  return self.token_of[shown]
+  return self.token_of[name]
 end
+
+---The token of a literal, if the grammar has one.
+---@param text string
+---@return ubnf.Token?
+function Model:literal_of(text) return self.token_of['"' .. self.terminals:key_of(text)] end
 
 local GROUPS = { sequence = true, choice = true, all = true, some = true }
 
 function Model:leaf(rule, node, dropped)
   local leaf = { kind = "leaf", leaf = #rule.leaves, dropped = dropped, at = node.at }
   rule.leaves[#rule.leaves + 1] = leaf
+  if self.terminals:lacks_dollar(node) then return leaf end
   if node.kind == "rule" then
     leaf.rule = self.index:find(node.name, node.at)
     if leaf.rule then table.insert(leaf.rule.users, rule) end
     leaf.dropped = dropped or leaf.rule and leaf.rule.removed
   elseif node.kind == "terminal" then
-    leaf.token = self.token_of[self.terminals.index:find(node.name, node.at) or false]
+    leaf.token = self.token_of[self.terminals:find(node) or false]
     if leaf.token then self:check_token(leaf.token) end
   elseif node.kind == "literal" or node.kind == "set" or node.kind == "class" or node.kind == "sum" then
     leaf.token = self:plain_token(node)
@@ -267,10 +312,17 @@ end
 function text_model.build(grammar, context)
   local model = setmetatable({ context = context, unused = {}, rules = {},
     tokens = {}, token_of = {}, literals = {}, named = {}, unnamed = {}, comments = {}, skips_blanks = true,
-    keeps_comments = false }, Model)
-  model.terminals = terminals.new(grammar, context)
+    keeps_comments = false, ignores_case = false, listed = {}, listed_in_order = {}, level_count = 0 }, Model)
+  for _, directive in ipairs(grammar.directives) do
+    if directive.name == "Ignore Case" then flag "ignores_case"(model, directive) end
+  end
+  model.terminals = terminals.new(grammar, context, model.ignores_case)
   model:define(grammar)
   for _, directive in ipairs(grammar.directives) do model:apply(directive) end
+  if model.reserves_at and not model.has_word then
+    context:add(model.reserves_at, "(Reserved) needs the terminal that these words are not, as in (Word) := <$name>;")
+  end
+  precedence.apply(model)
   if not model.rules[1] then context:add(grammar.at, "the grammar has no rules") end
   model:check_finishing()
   model:mark("nullable", function(leaf) return leaf.rule and leaf.rule.nullable end)

@@ -1,6 +1,8 @@
 -- Packs the model of a text grammar for csrc/table/text/unpack.c.
 local core = require "ubnf.core"
+local errors = require "ubnf.grammar.text.errors"
 local packer = require "ubnf.grammar.packer"
+local precedence = require "ubnf.grammar.text.precedence"
 local text_model = require "ubnf.grammar.text.model"
 local types = require "ubnf.grammar.types"
 
@@ -91,7 +93,7 @@ function Writer:slot(id, type_name) self.words:put(self.pack:string(id), self.pa
 
 function Writer:layout(model)
   local words, comments = self.words, model.comments
-  words:put(bit(model.skips_blanks), bit(model.keeps_comments))
+  words:put(bit(model.skips_blanks), bit(model.keeps_comments), bit(model.ignores_case))
   self:slot("Comment", "String")
   for i, comment in ipairs(comments) do comment.rank = i - (#comment.opener << 32) end
   table.sort(comments, function(a, b) return a.rank < b.rank end)
@@ -101,19 +103,28 @@ function Writer:layout(model)
   end
 end
 
-function Writer:prefix_of(literal)
-  for length = #literal - 1, 1, -1 do
-    local number = self.lengths[length] and self.numbers[literal:sub(1, length)]
-    if number then return number end
+-- The number of a token plus one, or 0 for none.
+function Writer:optional(token) return self.numbers[token] and self.numbers[token] + 1 or 0 end
+
+function Writer:prefix_of(token)
+  for length = #token.key - 1, 1, -1 do
+    local prefix = self.lengths[length] and self.literals[token.key:sub(1, length)]
+    if prefix and #prefix.literal < #token.literal then return prefix end
   end
 end
 
+local NO_PRECEDENCE = { level = 0 }
+
 function Writer:token(token)
   local words, pack = self.words, self.pack
-  local prefix = token.literal and self:prefix_of(token.literal)
-  words:put(pack:site(token.at), pack:string(token.shown), pack:string(token.literal or token.pattern.sample))
+  local prefix = token.literal and self:prefix_of(token)
+  local listed = token.precedence or NO_PRECEDENCE
+  words:put(pack:site(token.at), pack:string(token.shown),
+    pack:string(token.literal or token.skips_to or token.pattern.sample))
   self:slot(token.id, "String")
-  words:put(bit(token.literal), token.pattern.blanks, prefix and prefix + 1 or 0)
+  words:put(bit(token.literal), token.pattern.blanks, self:optional(prefix))
+  words:put(bit(token.reserved), bit(token.skips_to), self:optional(token.closer))
+  words:put(listed.level, bit(listed.associativity == "Left"), bit(listed.associativity == "Right"))
   pack:expression(words, token.pattern, token.at)
 end
 
@@ -125,6 +136,7 @@ end
 
 function Writer:result(rule)
   local words, pack = self.words, self.pack
+  words:put(bit(rule.is_list))
   self:slot(rule.id, rule.type and rule.type.name or rule.gives == "null" and "Null" or "String")
   words:put(RESULTS[rule.gives], bit(rule.unquote) * UNQUOTE | bit(rule.unescape) * UNESCAPE | bit(rule.id_child)
     * READS_CELLS)
@@ -143,11 +155,12 @@ function Writer:rule(rule)
   local words, pack, needs = self.words, self.pack, needs_of(rule)
   words:put(pack:string(rule.name))
   self:result(rule)
+  words:put(rule.level or 0, self:optional(rule.recovery), self:optional(rule.separator), bit(rule.is_terminated))
   if rule.body then soften(rule.body, 0) end
   words:put(#rule.leaves)
   for _, leaf in ipairs(rule.leaves) do
     words:put(self.numbers[leaf.rule or leaf.token] or 0, (leaf.flags or 0) | (leaf.dropped and 0 or needs),
-      pack:site(leaf.at))
+      pack:site(leaf.at), leaf.level or 0)
   end
   if rule.body then pack:expression(words, rule.body, rule.at) end
 end
@@ -163,19 +176,23 @@ end
 ---@param pack ubnf.Packer
 ---@return string
 function text_pack.pack(model, pack)
+  errors.prepare(model)
+  precedence.split_operator_rules(model)
   for _, token in ipairs(model.tokens) do model.context:charge("item", token.pattern.size, token.at) end
-  local writer = setmetatable({ pack = pack, words = packer.words(), numbers = {}, lengths = {} }, Writer)
+  local writer = setmetatable({ pack = pack, words = packer.words(), numbers = {}, literals = {}, lengths = {} },
+    Writer)
   local rules, leaf_count = ordered(model), 0
   table.insert(rules, 1, root_of(model.start))
   spread_needs(rules)
   for i, token in ipairs(model.tokens) do
     writer.numbers[token] = i
-    if token.literal then writer.numbers[token.literal], writer.lengths[#token.literal] = i, true end
+    if token.literal then writer.literals[token.key], writer.lengths[#token.key] = token, true end
   end
   for i, rule in ipairs(rules) do writer.numbers[rule], leaf_count = #model.tokens + i, leaf_count + #rule.leaves end
   writer:layout(model)
   writer.words:put(#model.tokens)
   for _, token in ipairs(model.tokens) do writer:token(token) end
+  writer.words:put(writer:optional(model.word))
   writer.words:put(#rules, leaf_count)
   for _, rule in ipairs(rules) do writer:rule(rule) end
   for _, rule in ipairs(model.rules) do

@@ -1,6 +1,7 @@
 -- What the parameters of a text grammar's rule say of its result.
 local params = require "ubnf.grammar.syntax.params"
 local problems = require "ubnf.base.problems"
+local terminals = require "ubnf.grammar.text.terminals"
 local types = require "ubnf.grammar.types"
 
 local text_results = {}
@@ -14,13 +15,16 @@ local text_results = {}
 ---@field type ubnf.Type?
 ---@field unquote boolean
 ---@field unescape boolean
+---@field is_list boolean
+---@field precedence ubnf.Param?
+---@field recover { text: string, at: ubnf.Site }?
 ---@field statics { id: string, text: string }[]
 
 local KNOWN = params.join(types.FACET_PARAMS, {
   Alias = params.BOOLEAN, RemoveFromResult = params.BOOLEAN, AddToResult = params.BOOLEAN, Merge = params.BOOLEAN,
   RemoveEnclosures = params.BOOLEAN, EscapeCharacters = params.BOOLEAN, ArrayId = {}, ArrayIdRef = {}, Value = {},
   ValueRef = {}, Type = {}, ElementType = {}, StaticContent = { repeats = true },
-  StaticContentName = { repeats = true },
+  StaticContentName = { repeats = true }, List = params.BOOLEAN, Precedence = {}, Recover = {},
 })
 
 local TYPE_NAMES = table.move(types.NAMES, 1, #types.NAMES, 3, { "Array", "Null" })
@@ -29,6 +33,7 @@ local TYPE_NAMES = table.move(types.NAMES, 1, #types.NAMES, 3, { "Array", "Null"
 local ROLES = {
   Alias = "alias", ArrayId = "id", ArrayIdRef = "id", Value = "source", ValueRef = "child", Merge = "source",
   Type = "type", ElementType = "type", RemoveEnclosures = "value", EscapeCharacters = "value", StaticContent = "static",
+  List = "list",
 }
 local OWN_ROLES = { Array = "array", Null = "null" }
 local CLASHES = {
@@ -41,6 +46,7 @@ local CLASHES = {
   value = { static = true, array = true },
   static = {},
   array = {},
+  list = { null = true, alias = true, source = true, child = true, type = true, value = true },
 }
 
 local function role_of(param)
@@ -92,6 +98,15 @@ local function type_of(list, given, context, patterns)
   return (base or restricted ~= plain) and restricted or nil
 end
 
+local function recover_of(list, context)
+  local param = params.find(list, "Recover")
+  if not param then return nil end
+  if param.form ~= "literal" or param.value == "" then
+    return context:add(param.at, 'Recover takes the text that ends an entry, such as "\\n" or ";"')
+  end
+  return { text = terminals.plain_lines(param.value), at = param.at }
+end
+
 ---@param rule { name: string, params: ubnf.Param[] }
 ---@param context ubnf.Context
 ---@param patterns ubnf.PatternStore
@@ -112,6 +127,9 @@ function text_results.of(rule, context, patterns)
     unquote = params.is(list, "RemoveEnclosures", true),
     unescape = params.is(list, "EscapeCharacters", true),
     statics = statics_of(list, context),
+    is_list = params.is(list, "List", true),
+    precedence = params.find(list, "Precedence"),
+    recover = recover_of(list, context),
   }
 end
 

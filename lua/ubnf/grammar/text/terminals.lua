@@ -1,5 +1,6 @@
 -- The sets and terminals of a text grammar, written out as expressions over characters.
 local charset = require "ubnf.grammar.syntax.charset"
+local core = require "ubnf.core"
 local names = require "ubnf.grammar.syntax.names"
 local problems = require "ubnf.base.problems"
 
@@ -141,11 +142,45 @@ end
 ---@return string
 function terminals.plain_lines(text) return (text:gsub("\r\n?", "\n")) end
 
+-- A character in lower case and in upper case, where each of those is one character.
+local function cases_of(character)
+  local lower, upper = core.cases(character)
+  if utf8.len(lower) ~= 1 then lower = character end
+  if utf8.len(upper) ~= 1 then upper = character end
+  return lower, upper
+end
+
+local function folded(character)
+  local _, upper = cases_of(character)
+  return (cases_of(upper))
+end
+
+---What literals that match the same texts have in common.
+---@param text string
+---@return string
+function Terminals:key_of(text)
+  text = terminals.plain_lines(text)
+  if not self.ignores_case then return text end
+  return (text:gsub(utf8.charpattern, folded))
+end
+
+-- The code of a literal's character, or the set of its cases.
+function Terminals:character(code)
+  if not self.ignores_case then return code end
+  if not self.cases[code] then
+    local lower, upper = cases_of(utf8.char(code))
+    local sets = { { code, code } }
+    for _, other in utf8.codes(lower .. upper .. folded(upper)) do table.insert(sets, { other, other }) end
+    self.cases[code] = charset.union(sets)
+  end
+  return self.cases[code]
+end
+
 local PATTERN = {}
 
 function PATTERN.literal(self, node)
   local text, items = terminals.plain_lines(node.text), {}
-  for _, code in utf8.codes(text) do items[#items + 1] = self:leaf(code) end
+  for _, code in utf8.codes(text) do items[#items + 1] = self:leaf(self:character(code)) end
   items.kind, items.sample, items.nullable, items.size = "sequence", shortened(text), text == "", #items + 1.0
   items.blanks = items[1] and items[1].blanks or 0
   return items
@@ -179,10 +214,29 @@ PATTERN["repeat"] = function(self, node)
 end
 
 function PATTERN.terminal(self, node)
-  local definition = self.index:find(node.name, node.at)
+  local definition = self:find(node)
   if not definition then return nil end
   self.parts[definition] = true
   return self:of(definition, node.at)
+end
+
+---The definition that a terminal's name stands for. If there is none, that is reported.
+---@param node ubnf.Node
+---@return table?
+function Terminals:find(node)
+  if not self.index.defined[node.name] and self.rule_names[node.name] then
+    return self.context:add(node.at, "<$%s> is not defined; did you mean the rule <%s>?", node.name, node.name)
+  end
+  return self.index:find(node.name, node.at)
+end
+
+---Reports a rule's name that only a terminal has, and tells whether it is one.
+---@param node ubnf.Node
+---@return boolean
+function Terminals:lacks_dollar(node)
+  if node.kind ~= "rule" or self.rule_names[node.name] or not self.index.defined[node.name] then return false end
+  self.context:add(node.at, "<%s> is not defined; did you mean the terminal <$%s>?", node.name, node.name)
+  return true
 end
 
 local REFUSALS = {
@@ -210,6 +264,7 @@ end
 ---@return ubnf.Pattern? pattern nil after a report
 function Terminals:pattern(node)
   if PATTERN[node.kind] then return PATTERN[node.kind](self, node) end
+  if self:lacks_dollar(node) then return nil end
   if REFUSALS[node.kind] then return self.context:add(node.at, "%s", REFUSALS[node.kind]) end
   return terminals.refuse(node, self.context)
 end
@@ -224,11 +279,14 @@ function Terminals:of(definition, at) return self:resolve(definition, "<$" .. de
 ---Checks every set and terminal.
 ---@param grammar ubnf.Grammar
 ---@param context ubnf.Context
+---@param ignores_case boolean
 ---@return ubnf.Terminals
-function terminals.new(grammar, context)
-  local self = setmetatable({ context = context, known = {}, parts = {}, leaves = {},
+function terminals.new(grammar, context, ignores_case)
+  local self = setmetatable({ context = context, known = {}, parts = {}, leaves = {}, rule_names = {},
+    ignores_case = ignores_case, cases = {},
     sets = names.index(grammar.sets, "{%s}", context), index = names.index(grammar.terminals, "<$%s>", context) },
     Terminals)
+  for _, rule in ipairs(grammar.rules) do self.rule_names[rule.name] = true end
   for _, set in ipairs(grammar.sets) do
     if set.name:find "^%%" then context:add(set.at, "names that start with %% are kept for the built-in sets") end
     self:resolve(set, "{" .. set.name .. "}", set.at, self.combine)
