@@ -51,14 +51,19 @@ void ub_spelling_copy(ub_array *array, ub_cell *cell, const ub_array *from, cons
 // Among hexadecimal digits only letters have the bit 0x40, and only the lower case has 0x20 as well.
 static unsigned spelling_of_hex(ub_text text) {
   uint64_t upper = 0, lower = 0;
-  for (size_t i = 0; i < text.length;) {
-    bool has_word = text.length - i >= sizeof(uint64_t);
-    uint64_t word = has_word ? ub_load64(text.at + i) : (uint8_t)text.at[i];
-    uint64_t letters = word & 0x4040404040404040U;
-    lower |= letters & word << 1;
-    upper |= letters & ~(word << 1);
-    i += has_word ? sizeof(uint64_t) : 1;
+  size_t i = 0;
+  for (; i + sizeof(uint64_t) <= text.length; i += sizeof(uint64_t)) {
+    uint64_t word = ub_load64(text.at + i);
+    lower |= word & word << 1;
+    upper |= word & ~(word << 1);
   }
+  for (; i < text.length; i++) {
+    uint64_t byte = (uint8_t)text.at[i];
+    lower |= byte & byte << 1;
+    upper |= byte & ~(byte << 1);
+  }
+  lower &= 0x4040404040404040U;
+  upper &= 0x4040404040404040U;
   if (!lower) return 0;
   return upper ? UB_SPELT_IN_POOL : UB_SPELT_LOWER;
 }
@@ -82,6 +87,39 @@ unsigned ub_spelling_of_binary(ub_text text, bool is_hex, size_t octets) {
   return is_hex ? spelling_of_hex(text) : spelling_of_base64(text, octets);
 }
 
+// size * 10^places, exactly rounded to a whole number. UINT64_MAX if that is too hard, or too large.
+static uint64_t units_of(double size, size_t places) {
+#ifdef __SIZEOF_INT128__
+  uint64_t bits = 0;
+  memcpy(&bits, &size, sizeof bits);
+  uint64_t shift = 1075 - (bits >> 52);
+  if (shift - 1 >= 120) return UINT64_MAX;
+  __uint128_t product = (__uint128_t)(bits << 12 >> 12 | (uint64_t)1 << 52) * UB_POWERS_OF_TEN[places];
+  __uint128_t rounded = ((product >> (shift - 1)) + 1) >> 1;
+  if (rounded < UINT64_MAX) return (uint64_t)rounded;
+#endif
+  (void)size;
+  (void)places;
+  return UINT64_MAX;
+}
+
+// Programs write doubles with 16 or 17 digits, which are nearly always the double's own.
+unsigned ub_spelling_of_long_real(double size, uint64_t units, size_t places) {
+  if (places >= UB_COUNT(UB_POWERS_OF_TEN)) return UB_SPELT_IN_POOL;
+  if (units < UB_POWERS_OF_TEN[UB_EXACT_DIGITS]) return units % 10 ? 0 : UB_SPELT_IN_POOL;
+  bool has_17 = units >= UB_POWERS_OF_TEN[16];
+  bool is_power = units == UB_POWERS_OF_TEN[UB_EXACT_DIGITS + has_17]; // which leaves its places in doubt
+  if (is_power || units >= UB_POWERS_OF_TEN[17] || units_of(size, places) != units) return UB_SPELT_IN_POOL;
+  return UB_SPELT_16_DIGITS + has_17;
+}
+
+static unsigned places_of_real(double size, unsigned spelling) {
+  if (spelling < UB_SPELT_16_DIGITS) return spelling - UB_SPELT_PLACES;
+  unsigned places = UB_COUNT(UB_POWERS_OF_TEN) - 1;
+  while (places && units_of(size, places) >= UB_POWERS_OF_TEN[16 + spelling - UB_SPELT_16_DIGITS]) places--;
+  return places;
+}
+
 // Whether a number has just a minus, digits with no needless zero before them, and a point between two digits.
 static bool is_plain(ub_text text, size_t *digits, size_t *places) {
   text = ub_text_after(text, text.at[0] == '-');
@@ -100,8 +138,11 @@ static unsigned spelling_of_number(ub_cell *cell, ub_text text) {
   size_t digits = 0, places = 0;
   if (!is_plain(text, &digits, &places)) return UB_SPELT_IN_POOL;
   if (kind == UB_CELL_REAL) {
-    bool comes_back = digits <= UB_EXACT_DIGITS && places <= UB_MOST_SPELT_PLACES;
-    return comes_back ? UB_SPELT_PLACES + (unsigned)places : UB_SPELT_IN_POOL;
+    uint64_t units = 0;
+    for (size_t i = 0; i < text.length; i++)
+      if (ub_is_digit(text.at[i])) units = units * 10 + (uint64_t)(text.at[i] - '0');
+    return digits < UB_COUNT(UB_POWERS_OF_TEN) ? ub_spelling_of_real(fabs(cell->real), units, places)
+                                               : UB_SPELT_IN_POOL;
   }
   if (kind >= UB_CELL_STRING) return text.length == cell->text.length ? 0 : UB_SPELT_IN_POOL;
   if (text.at[0] == '-' && !cell->integer) return UB_SPELT_IN_POOL;
@@ -168,9 +209,11 @@ static void write_coded(const ub_array *array, const ub_cell *cell, ub_heap *hea
     int64_t units = ub_scaled_units(cell->integer);
     write_scaled(heap, buffer, units < 0, (uint64_t)(units < 0 ? -units : units), ub_scaled_scale(cell->integer));
   } else if (kind == UB_CELL_REAL && spelling) {
-    unsigned places = spelling - UB_SPELT_PLACES;
-    uint64_t size = (uint64_t)llround(fabs(cell->real) * UB_REAL_POWERS_OF_TEN[places]);
-    write_scaled(heap, buffer, signbit(cell->real), size, places);
+    double size = fabs(cell->real);
+    unsigned places = places_of_real(size, spelling);
+    bool is_short = spelling < UB_SPELT_16_DIGITS;
+    uint64_t units = is_short ? (uint64_t)llround(size * UB_REAL_POWERS_OF_TEN[places]) : units_of(size, places);
+    write_scaled(heap, buffer, signbit(cell->real), units, places);
   } else if (kind == UB_CELL_BOOLEAN && spelling) {
     ub_buffer_add(heap, buffer, cell->integer ? UB_TEXT("1") : UB_TEXT("0"));
   } else {

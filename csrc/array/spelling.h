@@ -12,7 +12,9 @@ enum {
   UB_SPELT_AS_DIGIT = 1, // a boolean
   UB_SPELT_LOWER = 1,    // hex
   UB_SPELT_PLACES = 1,   // a real: this, plus its places
-  UB_MOST_SPELT_PLACES = 13,
+  UB_MOST_SPELT_PLACES = 11,
+  UB_SPELT_16_DIGITS = 13, // a real, rounded to so many significant digits
+  UB_SPELT_17_DIGITS = 14,
   UB_SPELT_IN_POOL = 15
 };
 
@@ -24,6 +26,14 @@ typedef struct {
 
 static inline unsigned ub_cell_spelling(const ub_cell *cell) { return cell->head >> UB_SPELLING_SHIFT; }
 static inline void ub_cell_spell(ub_cell *cell, unsigned spelling) { cell->head |= spelling << UB_SPELLING_SHIFT; }
+
+unsigned ub_spelling_of_long_real(double size, uint64_t units, size_t places);
+
+// The spelling of a real whose size was written plainly, as units / 10^places.
+static inline unsigned ub_spelling_of_real(double size, uint64_t units, size_t places) {
+  if (UB_LIKELY(units < (uint64_t)1e15 && places <= UB_MOST_SPELT_PLACES)) return UB_SPELT_PLACES + (unsigned)places;
+  return ub_spelling_of_long_real(size, units, places);
+}
 
 // The spelling of a binary value of so many bytes.
 unsigned ub_spelling_of_binary(ub_text text, bool is_hex, size_t octets);

@@ -52,6 +52,22 @@ describe("the text of a typed value", function()
     end)
   end
 
+  it("is as written, for doubles of any length", function()
+    local random, items = support.random(3), {}
+    for i = 1, 5000 do
+      local digits = { random(1, 9) }
+      for place = 2, random(12, 19) do digits[place] = ({ 0, 9 })[i % 7] or random(0, 9) end
+      local text = ("0"):rep(random(0, 1) * random(5)) .. table.concat(digits)
+      local point = text:sub(1, 1) == "0" and 1 or random(#text - 1)
+      items[i] = text:sub(1, point) .. "." .. text:sub(point + 1)
+    end
+    local parser = support.xml_grammar "<r> := element r { element v { double }* };"
+    on_both_paths(function()
+      local array = assert(parser:parse("<r><v>" .. table.concat(items, "</v><v>") .. "</v></r>"))
+      assert.equal(table.concat(items), array:xpath "string(r)")
+    end)
+  end)
+
   it("moves with its cell, and is copied with it", function()
     local parser = support.compile(support.record '<xs:element name="v" type="xs:integer"/>')
     local array = assert(parser:parse "<r><v>+01</v></r>")

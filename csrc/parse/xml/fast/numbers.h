@@ -143,9 +143,8 @@ FAST bool read_real(const ub_type *type, ub_text text, ub_cell *cell, bool build
   if (building) {
     cell->head |= UB_CELL_REAL;
     cell->real = real;
-    bool comes_back = (number.end == end) & (number.whole + number.scale <= UB_EXACT_DIGITS) &
-                      (number.scale <= UB_MOST_SPELT_PLACES) & !is_oddly_spelt(&number);
-    ub_cell_spell(cell, comes_back ? UB_SPELT_PLACES + (unsigned)number.scale : UB_SPELT_IN_POOL);
+    bool is_plain = number.end == end && !is_oddly_spelt(&number);
+    ub_cell_spell(cell, is_plain ? ub_spelling_of_real(size, units, number.scale) : UB_SPELT_IN_POOL);
   }
   if (!is_bounded) return true;
   // A bound of a real is itself a real, so a value may be compared with it exactly.
