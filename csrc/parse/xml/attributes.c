@@ -159,12 +159,9 @@ static void take_checked(ub_xml *x, const ub_content *content) {
   ub_vec_zero(x->heap, &x->given, content->attribute_count);
   for (size_t i = 0; i < x->scanner.attributes.count && !x->run->stopped; i++) {
     const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
-    if (ub_xml_is_instruction(x, &attribute->name)) {
-      if (!is_obeyed(x, &attribute->name)) take_undeclared(x, attribute);
-      continue;
-    }
     uint32_t use = ub_name_index_find(&content->attribute_index, attribute->name.ns, attribute->name.local, anywhere);
     if (ub_xml_is_instruction(x, &attribute->name)) {
+      if (!is_obeyed(x, &attribute->name)) take_undeclared(x, attribute);
       if (use == UB_NONE || content->attributes[use].attribute->name.ns != x->tables->xsi) continue;
       x->given.items[use] = GIVEN;
       take_declared(x, content->attributes[use].attribute, attribute, UB_NONE);

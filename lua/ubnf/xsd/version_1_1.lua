@@ -101,6 +101,9 @@ function version_1_1:extend_complex_type(complex)
   complex.own_assertions = self:assertions(complex.body, "assert")
   document.default_open = document.default_open or child_with(document.root, "defaultOpenContent") or NONE
   local own = child_with(complex.body, "openContent")
+  if own and complex.body.tag == "restriction" and not complex.own_particle then
+    self:report(own, "in a restriction, open content must be followed by a sequence, a choice, an all or a group")
+  end
   local open = own or document.default_open
   if open ~= NONE and not complex.simple_content then
     complex.own_open = self:open_content(open)

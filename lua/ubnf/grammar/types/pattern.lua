@@ -165,8 +165,9 @@ function Reader:class_item(is_first)
   local set = self:escaped_set()
   if set then return set end
   local is_hyphen = self:sees "-"
-  local is_free = self.store.context.xsd_1_1 and not self:sees "--"
-  if is_hyphen and not (is_first or is_free or self:sees "-]" or self:sees "--[") then self:unexpected() end
+  local is_free = is_first
+  if self.store.context.xsd_1_1 then is_free = not self:sees "--" or self:sees "--]" end
+  if is_hyphen and not (is_free or self:sees "-]" or self:sees "--[") then self:unexpected() end
   local first = self:single(SINGLE_IN_CLASS) or self:unexpected()
   if is_hyphen or self:sees "-]" or self:sees "-[" or self:sees "--[" or not self:take "-" then
     return self:leaf(first).set
