@@ -150,7 +150,8 @@ static uint32_t copy_slot(ub_array *array, const ub_array *from, uint32_t number
   slot.name.ns = copy_name(array, from, slot.name.ns);
   slot.name.local = copy_name(array, from, slot.name.local);
   slot.prefix = copy_name(array, from, slot.prefix);
-  if (from->tables != array->tables) slot.value_type = 0;
+  if (from->tables != array->tables) slot.value_type = slot.origin = 0;
+  if (array->tables->text) slot.origin = copy_name(array, from, slot.origin);
   return ub_array_add_slot(array, slot);
 }
 

@@ -106,7 +106,8 @@ void ub_lua_open_push(lua_State *L);
 // Pushes a value that is no array and no list.
 void ub_lua_push_value(lua_State *L, const ub_array *array, const ub_cell *cell);
 // Pushes the decoded data of a cell of the array at `view_index`.
-void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell);
+// `conversions` is the index of those of the option `convert`, or 0.
+void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell, int conversions);
 
 // enums.c
 void ub_lua_open_enums(lua_State *L);

@@ -50,6 +50,7 @@ static int make_options(lua_State *L) {
   made->core.tolerant = flag(L, "tolerant");
   made->core.ignore_namespaces = flag(L, "ignore_namespaces");
   made->core.lossless = flag(L, "lossless");
+  made->core.converts = flag(L, "conversions");
   made->core.portable = flag(L, "portable");
   made->core.general_only = flag(L, "general_only");
   made->core.keep_bindings = flag(L, "keep_bindings");
@@ -147,18 +148,20 @@ static int feed(lua_State *L) {
   return results;
 }
 
-// run:item(number): of the items that it has, that one decoded, its name and its line, and the number of problems so
-// far. Nothing if there is no such item.
+// run:item(number [, conversions]): of the items that it has, that one decoded, its name and its line, and the number
+// of problems so far. Nothing if there is no such item.
 static int item(lua_State *L) {
   holder *held = check_run(L);
   const ub_run *run = &held->run;
   lua_Unsigned index = (lua_Unsigned)luaL_checkinteger(L, 2) - 1;
   if (index >= run->items.count) return 0;
   ub_item given = run->items.items[index];
+  // The functions are not given an item that is to be refused.
+  int conversions = lua_istable(L, 3) && (!run->problems.count || run->options.tolerant) ? 3 : 0;
   lua_Integer problems = (lua_Integer)run->problems.count;
   lua_getiuservalue(L, 1, ARRAY_VALUE);
   held->usable = false;
-  ub_lua_push_data(L, -1, given.cell);
+  ub_lua_push_data(L, -1, given.cell, conversions);
   const ub_array *array = &ub_lua_check_view(L, -2)->store->array;
   ub_lua_push_text(L, ub_array_name(array, ub_array_slot_of(array, &array->cells.items[given.cell])->id));
   held->usable = held->run.heap.blocks != NULL;
@@ -168,6 +171,13 @@ static int item(lua_State *L) {
     lua_pushnil(L);
   lua_pushinteger(L, problems);
   return 4;
+}
+
+// run:locate(offset): the line and column of a cell of an item, if they can still be told.
+static int locate(lua_State *L) {
+  ub_run *run = &check_run(L)->run;
+  uint32_t offset = (uint32_t)luaL_checkinteger(L, 2);
+  return ub_lua_push_position(L, run->tables->xml ? ub_run_locate(run, offset) : (ub_position){0, 0});
 }
 
 // run:print_items(chunk, is_last, file, is_named, indents): feeds a chunk, and writes each item as JSON and a newline.
@@ -306,13 +316,10 @@ static int read_string(lua_State *L) {
 void ub_lua_open_run(lua_State *L) {
   static const luaL_Reg NONE[] = {{NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", collect_run}, {"__close", close_run}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {{"feed", feed},
-                                     {"item", item},
-                                     {"print_items", print_items},
-                                     {"events", events},
-                                     {"general_tags", general_tags},
-                                     {"finish", finish},
-                                     {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"feed", feed},     {"item", item},
+                                     {"locate", locate}, {"print_items", print_items},
+                                     {"events", events}, {"general_tags", general_tags},
+                                     {"finish", finish}, {NULL, NULL}};
   static const luaL_Reg FUNCTIONS[] = {
       {"options", make_options}, {"start", start}, {"read", read_string}, {NULL, NULL}};
   ub_lua_define(L, OPTIONS_TYPE, NONE, NULL);

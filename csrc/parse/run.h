@@ -11,6 +11,7 @@ typedef struct {
   ub_limits limits;
   bool tolerant, ignore_namespaces;
   bool lossless;      // the data keeps all that writing the document back needs
+  bool converts;      // the slots must tell all the rules that gave a value
   bool portable;      // use no vector instructions
   bool general_only;  // leave the fast path out
   bool keep_bindings; // namespace declarations become entries, for reading schemas

@@ -43,6 +43,7 @@ typedef struct {
   uint32_t flags;
   uint32_t value_type; // see ub_value_type_number
   uint32_t prefix;     // a name; only an array with markup has any
+  uint32_t origin; // for `convert`. In XML, its content's number plus one; in text, a name: see lineage in convert.c
 } ub_slot;
 
 enum { UB_OUTERMOST_SLOT }; // all zeros, in any tables

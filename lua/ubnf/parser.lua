@@ -1,5 +1,6 @@
 -- Parsers: compiled grammars, and the ways to run them.
 local compile = require "ubnf.grammar.compile"
+local conversions = require "ubnf.grammar.conversions"
 local core = require "ubnf.core"
 local encode = require "ubnf.encode"
 local export = require "ubnf.export"
@@ -70,6 +71,7 @@ local PARSE_OPTIONS = {
   decimal = { "exact" },
   encoding = { "a string" },
   from = { "dsl" },
+  convert = { "a table" },
   limits = { "a table" },
 }
 
@@ -77,11 +79,15 @@ local PARSE_OPTIONS = {
 parser.portable = os and os.getenv and os.getenv "UBNF_PORTABLE" == "1"
 parser.general_only = false
 
-local function settings_for(self, given)
+local function settings_for(self, given, decodes)
   local compiled = parser.compiled(self)
   given = options.check(given, PARSE_OPTIONS)
+  if given.convert and not decodes then problems.misuse "the option convert is for decode and each" end
+  local bounds = limits.merge(given.limits, compiled.limits)
   local settings = {
-    limits = limits.merge(given.limits, compiled.limits).packed,
+    limits = bounds.packed,
+    most_problems = bounds.problems,
+    conversions = given.convert and conversions.new(compiled, given.convert),
     tolerant = given.tolerant,
     lossless = given.lossless,
     ignore_namespaces = given.namespaces,
@@ -122,15 +128,20 @@ local function observed(run, observe)
   end }
 end
 
-local function read_any(self, source, given, builds, observe)
-  local tables, settings = settings_for(self, given)
+local function read_with(tables, settings, source, builds, observe)
   local reader <close>, failure = input.open(source)
   if not reader then return nil, failure end
   settings.traces = observe ~= nil
   local run <close> = core.start(tables, core.options(settings), builds or settings.second_pass, reader.size)
   failure = pump(observe and observed(run, observe) or run, reader)
   if failure then return nil, failure end
+  settings.file = reader.name
   return outcome(run, settings, builds, reader.name)
+end
+
+local function read_any(self, source, given, builds, observe)
+  local tables, settings = settings_for(self, given)
+  return read_with(tables, settings, source, builds, observe)
 end
 
 -- A small message takes less time than the checking of options, so a string that has none goes straight to the core.
@@ -189,10 +200,25 @@ function methods:validate(source, given) return read(self, source, given, false)
 ---@return userdata? array, ubnf.Problems?
 function methods:parse(source, given) return read(self, source, given, true) end
 
+local function decode_converted(self, source, given)
+  local tables, settings = settings_for(self, given, true)
+  local array <close>, found = read_with(tables, settings, source, true)
+  if not array then return nil, found end
+  local data = core.convert(array, settings.conversions)
+  found = found or {}
+  conversions.take_problems(settings.conversions, found, settings.most_problems, function(offset)
+    return core.locate(array, offset)
+  end)
+  if settings.tolerant then return data, problems.list(found, settings.file) end
+  if found[1] then return nil, problems.list(found, settings.file) end
+  return data
+end
+
 ---@param source ubnf.Input
 ---@param given table?
 ---@return table?, ubnf.Problems?
 function methods:decode(source, given)
+  if type(given) == "table" and given.convert then return decode_converted(self, source, given) end
   local array <close>, found = read(self, source, given, true)
   if found then return array and array:totable(), found end
   return (array:totable())
@@ -216,6 +242,7 @@ local function find_items(walk)
 end
 
 local Walk = {}
+Walk.__index = Walk
 
 function Walk:__close()
   local _ <close>, run = self.reader, self.run
@@ -223,23 +250,35 @@ function Walk:__close()
   local _ <close> = run
 end
 
+-- Tells whether a function of `convert` has refused part of the item at that line.
+function Walk:take_refusals(line)
+  if not self.conversions or not self.conversions[1] then return false end
+  conversions.take_problems(self.conversions, self.refusals, self.most_problems, function(offset)
+    local own_line, column = self.run:locate(offset)
+    return own_line or line, column
+  end)
+  return true
+end
+
 -- A tolerant walk gives every item, and raises its problems at the end.
 function Walk:__call()
   if not self.run then return nil end
   repeat
     self.given = self.given + 1
-    local item, name, line, problem_count = self.run:item(self.given)
-    if problem_count and (problem_count == 0 or self.tolerant) then return item, name, line end
+    local item, name, line, problem_count = self.run:item(self.given, self.conversions)
+    local is_good = problem_count and not self:take_refusals(line) and problem_count == 0
+    if is_good or problem_count and self.tolerant then return item, name, line end
     self.given = 0
   until problem_count or not find_items(self)
   local _ <close> = self
-  local found = self.run:finish()
-  if found then error(problems.list(found, self.reader.name), 0) end
+  local found = self.run:finish() or {}
+  table.move(self.refusals, 1, #self.refusals, #found + 1, found)
+  if found[1] then error(problems.list(found, self.reader.name), 0) end
 end
 
 -- As settings_for, or nil and why nothing of what is wanted can come.
 local function settings_for_items(self, wanted, given)
-  local tables, settings = settings_for(self, given)
+  local tables, settings = settings_for(self, given, true)
   if settings.second_pass then return nil, 'from = "dsl" is not supported by each; use parse, decode or stream' end
   local words, reason = require "ubnf.grammar.wanted".write(parser.compiled(self), wanted, settings.ignore_namespaces)
   if not words then return nil, reason end
@@ -277,6 +316,7 @@ function methods:each(source, wanted, given)
   if not reader then error(failure, 0) end
   local run = core.start(tables, core.options(settings), true, reader.size)
   local walk = setmetatable({ reader = reader, run = run, tolerant = settings.tolerant,
+    conversions = settings.conversions, most_problems = settings.most_problems, refusals = {},
     chunk = reader.whole, is_last = true, used = 0, given = 0, wants_more = true }, Walk)
   return function() return walk() end, nil, nil, walk
 end

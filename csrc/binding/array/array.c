@@ -1,5 +1,6 @@
 // Arrays as Lua sees them.
-#include "binding/binding.h"
+#include "binding/array/convert.h"
+#include "binding/fields.h"
 
 #include "array/markup.h"
 
@@ -80,7 +81,7 @@ void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell) {
   cell = ub_unwrap(&store->array, cell);
   uint32_t index = (uint32_t)(cell - store->array.cells.items);
   if (ub_cell_kind_of(cell) == UB_CELL_LIST) {
-    ub_lua_push_data(L, view_index, index);
+    ub_lua_push_data(L, view_index, index, 0);
   } else if (ub_cell_kind_of(cell) != UB_CELL_ARRAY) {
     ub_lua_push_value(L, &store->array, cell);
   } else {
@@ -205,13 +206,7 @@ static int get_position(lua_State *L) {
   const ub_cell *entry = find_entry(view, luaL_checkinteger(L, 2));
   ub_position position =
       entry ? ub_lines_locate(&array->heap, &array->lines, ub_array_offset(array, entry)) : (ub_position){0, 0};
-  if (!position.line) {
-    lua_pushnil(L);
-    return 1;
-  }
-  lua_pushinteger(L, (lua_Integer)position.line);
-  lua_pushinteger(L, (lua_Integer)position.column);
-  return 2;
+  return ub_lua_push_position(L, position);
 }
 
 static const ub_cell *first_with_id(const ub_array *array, const ub_cell *cell, uint32_t id) {
@@ -268,7 +263,7 @@ static int each(lua_State *L) {
 }
 
 static int to_table(lua_State *L) {
-  ub_lua_push_data(L, 1, ub_lua_check_view(L, 1)->cell);
+  ub_lua_push_data(L, 1, ub_lua_check_view(L, 1)->cell, 0);
   return 1;
 }
 
@@ -290,4 +285,5 @@ void ub_lua_open_array(lua_State *L) {
   lua_setfield(L, -2, "__index");
   lua_pop(L, 1);
   ub_lua_open_push(L);
+  ub_lua_open_convert(L);
 }

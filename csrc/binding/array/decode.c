@@ -1,5 +1,5 @@
 // From cells to plain Lua values.
-#include "binding/binding.h"
+#include "binding/array/convert.h"
 
 #include "array/markup.h"
 #include "array/shape.h"
@@ -36,8 +36,9 @@ typedef struct {
   ub_heap *scratch;
 } request;
 
-// Stack indexes: the tables' cache of names, and the open tables that are kept off the stack, or nil.
-enum { KEYS = 2, SHELF = 3 };
+// Stack indexes: the tables' cache of names, the conversions or nil, and the open tables that are kept off the stack,
+// or nil.
+enum { KEYS = 2, CONVERSIONS = 3, SHELF = 4 };
 // Left recursion nests data without limit, and Lua's stack has one.
 enum { LEVELS_ON_STACK = 1000 };
 
@@ -80,6 +81,8 @@ static int build_data(lua_State *L) {
   ub_shape shape = {0};
   ub_indexes lengths = {0};
   ub_shape_event event;
+  bool converts = !lua_isnil(L, CONVERSIONS);
+  ub_conversion conversion = {.L = L, .index = CONVERSIONS, .array = array, .converter.heap = asked->scratch};
   lua_pushnil(L);
   for (ub_shape_open(&shape, asked->scratch, array, start);;) {
     ub_shape_next(&shape, &event);
@@ -90,6 +93,7 @@ static int build_data(lua_State *L) {
       if (lengths.count >= LEVELS_ON_STACK) shelve(L, (lua_Integer)lengths.count, !*ub_vec_last(&lengths));
       lua_createtable(L, is_list ? (int)event.count : 0, is_list ? 0 : (int)event.count);
       ub_vec_push(asked->scratch, &lengths, is_list);
+      if (converts) ub_lua_convert(&conversion, &event);
       continue;
     }
     if (event.kind == UB_SHAPE_VALUE)
@@ -98,6 +102,7 @@ static int build_data(lua_State *L) {
       ub_lua_push_text(L, event.text);
     else if (lengths.count && --lengths.count >= LEVELS_ON_STACK)
       unshelve(L, (lua_Integer)lengths.count, !*ub_vec_last(&lengths));
+    if (converts) ub_lua_convert(&conversion, &event);
     if (!lengths.count) return 1;
     if (*ub_vec_last(&lengths))
       lua_rawseti(L, -2, (*ub_vec_last(&lengths))++);
@@ -107,7 +112,7 @@ static int build_data(lua_State *L) {
 }
 
 // All that is made here stays alive, so for a large array a collection meanwhile would be wasted.
-void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell) {
+void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell, int conversions) {
   enum { WORTH_A_PAUSE = 4096 };
   ub_store *store = ub_lua_check_view(L, view_index)->store;
   view_index = lua_absindex(L, view_index);
@@ -117,12 +122,16 @@ void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell) {
   ub_lua_push_array_tables(L, view_index);
   lua_getiuservalue(L, -1, 1);
   lua_remove(L, -2);
+  if (conversions)
+    lua_pushvalue(L, conversions);
+  else
+    lua_pushnil(L);
   ub_lua_check_view(L, view_index);
   const ub_cell *start = &store->array.cells.items[cell];
-  bool pauses = ub_cell_next(start) - start > WORTH_A_PAUSE && lua_gc(L, LUA_GCISRUNNING) == 1;
+  bool pauses = !conversions && ub_cell_next(start) - start > WORTH_A_PAUSE && lua_gc(L, LUA_GCISRUNNING) == 1;
   if (pauses) lua_gc(L, LUA_GCSTOP);
   store->readers++;
-  int status = lua_pcall(L, 2, 1, 0);
+  int status = lua_pcall(L, 3, 1, 0);
   store->readers--;
   if (pauses) lua_gc(L, LUA_GCRESTART);
   if (status != LUA_OK) lua_error(L);

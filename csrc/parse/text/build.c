@@ -65,6 +65,17 @@ static ub_text join_cells(ub_lr_parser *x, const ub_cell *first, const ub_cell *
   return ub_buffer_text(&x->key);
 }
 
+// The slot of a rule that gives its child, with the rules that gave that child before its own name.
+static uint32_t slot_with_lineage(ub_lr_parser *x, uint32_t number, const ub_cell *child, const ub_mark *start) {
+  ub_slot slot = *ub_array_slot(x->array, number);
+  x->key.count = 0;
+  ub_buffer_format(x->heap, &x->key, "%t %t", ub_array_name(x->array, ub_array_slot_of(x->array, child)->origin),
+                   ub_array_name(x->array, slot.origin));
+  ub_lr_count_made(x, x->key.count, start);
+  slot.origin = ub_array_add_name(x->array, ub_buffer_text(&x->key));
+  return ub_array_add_slot(x->array, slot);
+}
+
 static void give_child(ub_lr_parser *x, const ub_rule *rule, uint32_t id, const ub_mark *start) {
   ub_array *array = x->array;
   uint32_t child = rule->result == UB_GIVES_NULL ? UB_NONE : find_child(array, start, rule->value);
@@ -81,6 +92,7 @@ static void give_child(ub_lr_parser *x, const ub_rule *rule, uint32_t id, const 
     return;
   }
   uint32_t slot = slot_of(array, rule, id, cell);
+  if (x->run->options.converts) slot = slot_with_lineage(x, slot, cell, start);
   ub_cell_set_slot(&array->cells.items[child], slot);
   ub_array_set_offset(array, &array->cells.items[child], (uint32_t)start->offset);
   array->cells.count = child + 1;

@@ -137,8 +137,8 @@ static void pick_items(ub_lr_parser *x) {
     while (open->count && ub_cell_next(cells + *ub_vec_last(open)) <= cells + at) open->count--;
     ub_vec_push(x->heap, open, at);
     bool is_item = ends_a_path(x);
-    uint32_t line = cells[at].offset == UB_NONE ? 0 : cells[at].offset;
-    if (is_item) ub_vec_push(x->heap, &x->run->items, (ub_item){at, {line, 0}});
+    uint32_t line = ub_array_offset(array, cells + at);
+    if (is_item) ub_vec_push(x->heap, &x->run->items, (ub_item){at, {line == UB_NONE ? 0 : line, 0}});
     bool enters = !is_item && ub_cell_kind_of(cells + at) == UB_CELL_ARRAY;
     at = enters ? at + 1 : (uint32_t)(ub_cell_next(cells + at) - cells);
   }
@@ -150,7 +150,8 @@ bool ub_lr_give_item(ub_lr_parser *x) {
     const ub_cell *last = &x->array->cells.items[x->items.items[--x->items.count]];
     const ub_cell *first = last + 1 - ub_lr_span(last);
     ub_array_copy(x->run->array, x->array, first, ub_lr_span(last));
-    for (uint32_t i = 0; i < ub_lr_span(last); i++) x->run->array->cells.items[1 + i].offset = first[i].offset;
+    for (uint32_t i = 0; i < ub_lr_span(last); i++)
+      ub_array_set_offset(x->run->array, &x->run->array->cells.items[1 + i], ub_array_offset(x->array, first + i));
     ub_lr_finish(x, x->run->array);
     pick_items(x);
     return x->run->has_item = true;

@@ -136,7 +136,8 @@ UB_INLINE void ub_lr_append(ub_heap *heap, ub_buffer *buffer, const char *from, 
 
 // The last entry may be one that `each` wants. The input will be gone when it is given, so its offset becomes its line.
 static inline void ub_lr_note_wanted(ub_lr_parser *x, ub_position position) {
-  ub_vec_last(&x->array->cells)->offset = position.line < UB_NONE ? (uint32_t)position.line : UB_NONE;
+  ub_array_set_offset(x->array, ub_vec_last(&x->array->cells),
+                      position.line < UB_NONE ? (uint32_t)position.line : UB_NONE);
   x->has_wanted = true;
 }
 

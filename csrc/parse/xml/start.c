@@ -216,14 +216,15 @@ uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *
   uint32_t flags = ub_content_slot_flags(content) | (chosen ? UB_SLOT_CHOSEN : 0);
   uint32_t type = content ? content->type_name : ub_array_slot(x->run->array, x->tables->text_slot)->type;
   uint32_t value_type = ub_value_type_number(x->run->tables, content ? content->value : NULL);
+  uint32_t origin = content ? (uint32_t)(content - x->tables->contents) + 1 : 0;
   if (declared_here) {
     ub_slot slot = *ub_array_slot(x->run->array, frame->child->slot);
-    return ub_array_add_slot(
-        x->run->array, (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS), value_type, 0});
+    return ub_array_add_slot(x->run->array, (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS),
+                                                      value_type, 0, origin});
   }
   if (ub_xml_repeats(x, parent, frame)) flags |= UB_SLOT_REPEATS;
   return ub_xml_make_slot(x, name, free_id_form(parent->content, name),
-                          (ub_slot){.type = type, .flags = flags, .value_type = value_type});
+                          (ub_slot){.type = type, .flags = flags, .value_type = value_type, .origin = origin});
 }
 
 static void keep_bindings(ub_xml *x, uint64_t offset) {

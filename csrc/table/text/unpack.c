@@ -13,6 +13,11 @@ static uint32_t unpack_slot(ub_unpacker *u, uint32_t flags) {
   return number;
 }
 
+static void set_origin(ub_unpacker *u, uint32_t slot, uint32_t name) {
+  u->tables->slots.items[slot].origin = name;
+  u->tables->slots.items[slot + UB_LISTED_TWIN].origin = name;
+}
+
 static ub_text unpack_some_text(ub_unpacker *u) {
   ub_text text = ub_unpack_text(u);
   if (!text.length) ub_unpack_damaged(u);
@@ -39,6 +44,7 @@ static const ub_node *unpack_token(ub_unpacker *u, const ub_lr_tables *t, ub_tok
   token->text = unpack_some_text(u);
   token->slot = unpack_slot(u, 0);
   token->is_literal = ub_unpack_below(u, 2);
+  if (!token->is_literal) set_origin(u, token->slot, ub_symbols_find(&u->tables->names, token->shown));
   token->blanks = (uint8_t)ub_unpack_below(u, 8);
   token->prefix = ub_unpack_optional(u, t->token_count);
   token->is_reserved = ub_unpack_below(u, 2);
@@ -91,6 +97,7 @@ static void unpack_tokens(ub_lr_builder *b) {
 static void unpack_result(ub_unpacker *u, ub_rule *rule) {
   rule->slot = unpack_slot(u, ub_unpack_below(u, 2) ? UB_SLOT_LIST : 0);
   rule->result = (uint8_t)ub_unpack_below(u, UB_RESULTS);
+  if (rule->result != UB_GIVES_ENTRIES) set_origin(u, rule->slot, rule->name);
   rule->flags = (uint8_t)ub_unpack_below(u, (size_t)UB_READS_CELLS * 2);
   rule->id_child = ub_unpack_optional(u, ub_symbols_count(&u->tables->names));
   rule->value = ub_unpack_string(u);

@@ -144,6 +144,7 @@ struct ub_content {
 typedef struct ub_xml_tables {
   const ub_content *document, *any_type;
   ub_content *contents;
+  uint32_t content_count;
   ub_element *elements;
   ub_attribute *attributes;
   ub_name_index global_elements, global_attributes, named_types;

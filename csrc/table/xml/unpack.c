@@ -101,8 +101,9 @@ static void unpack_use(ub_xml_unpacker *x, ub_content *content, uint32_t index) 
   ub_attribute_use *use = &content->attributes[index];
   *use = (ub_attribute_use){ub_tables_name(u->tables, attribute->name.local), attribute->type, attribute, 0,
                             ub_unpack_word(u)};
-  use->slot = ub_unpack_add_slot(u, (ub_slot){ub_unpack_string(u), attribute->name, attribute->type_name,
-                                              UB_SLOT_ATTRIBUTE, ub_value_type_number(u->tables, attribute->type), 0});
+  use->slot =
+      ub_unpack_add_slot(u, (ub_slot){ub_unpack_string(u), attribute->name, attribute->type_name, UB_SLOT_ATTRIBUTE,
+                                      ub_value_type_number(u->tables, attribute->type), 0, 0});
   index_name(u, &content->attribute_index, attribute->name, index);
   if (attribute->name.ns == x->xml->xsi) content->features |= UB_FEATURE_UNKNOWN; // such as a required xsi:type
   bool is_required = use->flags & UB_USE_REQUIRED;
@@ -178,6 +179,7 @@ static void finish_child(ub_xml_unpacker *x, ub_child *child) {
   ub_slot *slot = &x->u->tables->slots.items[child->slot];
   slot->type = content->type_name;
   slot->value_type = ub_value_type_number(x->u->tables, content->value);
+  slot->origin = (uint32_t)(content - x->xml->contents) + 1;
   slot->flags |= ub_content_slot_flags(content);
 }
 
@@ -195,6 +197,7 @@ static void allocate(ub_xml_unpacker *x) {
   xml->attributes = ub_new(u->heap, ub_attribute, x->attribute_count = ub_unpack_count(u));
   xml->elements = ub_new(u->heap, ub_element, x->element_count = ub_unpack_count(u));
   xml->contents = ub_new(u->heap, ub_content, x->content_count = ub_unpack_count(u));
+  xml->content_count = x->content_count;
   x->element_sites = ub_new(u->scratch, uint32_t, x->element_count);
   ub_name_index_open(u->heap, &xml->global_attributes, x->attribute_count);
   ub_name_index_open(u->heap, &xml->global_elements, x->element_count);
@@ -202,12 +205,10 @@ static void allocate(ub_xml_unpacker *x) {
   xml->xsi = needed_name(u, UB_XSI_URI);
   xml->text_slot = ub_unpack_add_slot(
       u, (ub_slot){.id = needed_name(u, "#text"), .type = needed_name(u, "string"), .flags = UB_SLOT_TEXT});
-  ub_slot chosen = {needed_name(u, "@xsi:type"),
-                    {xml->xsi, needed_name(u, "type")},
-                    needed_name(u, "string"),
-                    UB_SLOT_ATTRIBUTE,
-                    0,
-                    0};
+  ub_slot chosen = {.id = needed_name(u, "@xsi:type"),
+                    .name = {xml->xsi, needed_name(u, "type")},
+                    .type = needed_name(u, "string"),
+                    .flags = UB_SLOT_ATTRIBUTE};
   xml->chosen_type_slot = ub_unpack_add_slot(u, chosen);
 }
 

@@ -26,6 +26,8 @@ local compile = {}
 ---@field model ubnf.XmlModel? this and the next are made when they are first needed
 ---@field id_graph ubnf.IdGraph? of a text grammar, for `each`
 ---@field last_wanted { key: string, words: string }? what `each` was last asked for
+---@field convertible table<string, true>? the names that `convert` may have
+---@field is_text boolean? set with that
 ---@field default_options userdata? for the core
 
 ---Two texts of a schema that must be one value of a type.
