@@ -45,7 +45,7 @@ static int make_options(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   lua_getfield(L, 1, "limits");
   ub_limits limits = ub_lua_check_limits(L, -1);
-  options *made = ub_lua_new(L, sizeof *made, 3, OPTIONS_TYPE);
+  options *made = ub_lua_new(L, sizeof *made, 4, OPTIONS_TYPE);
   made->core.limits = limits;
   made->core.tolerant = flag(L, "tolerant");
   made->core.ignore_namespaces = flag(L, "ignore_namespaces");
@@ -59,6 +59,8 @@ static int make_options(lua_State *L) {
   made->core.encoding = text_field(L, "encoding", 1);
   made->core.wanted = text_field(L, "wanted", 2);
   made->core.left_out = text_field(L, "left_out", 3);
+  made->core.entities = text_field(L, "entities", 4);
+  made->core.html_entities = flag(L, "html_entities");
   made->exact = flag(L, "exact");
   made->is_reusable = !flag(L, "is_open_ended") && !made->core.wanted.length;
   return 1;

@@ -128,6 +128,8 @@ static void settle(ub_run *run) {
     run->stopped |= intake->state == UB_INTAKE_FAILED || !run->options.tolerant;
     if (run->stopped) break;
     if (intake->at_bad_byte) ub_buffer_format(&run->heap, &problem->message, "; such bytes were read as Windows-1252");
+    if (intake->at_bad_character)
+      ub_buffer_format(&run->heap, &problem->message, "; such characters were read as U+FFFD");
     run->driver->let_go(run);
     ub_intake_resume(intake);
     ub_intake_add(intake, UB_TEXT(""), run->has_last);

@@ -17,6 +17,8 @@ typedef struct {
   bool keep_bindings; // namespace declarations become entries, for reading schemas
   bool keep_markup;   // the array holds all of the document: see array/markup.h
   bool traces;        // the steps are recorded; it needs an array
+  bool html_entities; // those of HTML need no declaration
+  ub_text entities;   // nor do these: names and texts, each ending in a zero byte
   ub_text encoding;
   ub_text left_out; // for reading schemas, with general_only: a byte for each start tag, "-" to pass over its element
   ub_text wanted;   // if not empty, only these are built, one at a time: see ub_wanted_read

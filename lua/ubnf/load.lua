@@ -19,7 +19,9 @@ local LOAD_OPTIONS = {
 }
 
 -- Whether the first thing in it is an XML declaration, a comment, a DOCTYPE or a tag, and not the head of a rule.
+-- A gzip or zip file goes the same way, for the reader of XML to name it.
 local function is_xml(bytes)
+  if bytes:find "^\x1F\x8B" or bytes:find "^PK\3\4" then return true end
   local head = bytes:sub(1, 4096):gsub("[\0\xFE\xFF]", ""):gsub("^\xEF\xBB\xBF", "")
   if head:find "^[ \t\r\n]*<[?!]" then return true end
   local after_name = head:match "^[ \t\r\n]*<[A-Za-z_\128-\255][^ \t\r\n;>/]*[ \t\r\n]*()"

@@ -71,6 +71,7 @@ local PARSE_OPTIONS = {
   decimal = { "exact" },
   encoding = { "a string" },
   from = { "dsl" },
+  entities = { "a table", "html" },
   convert = { "a table" },
   limits = { "a table" },
 }
@@ -78,6 +79,21 @@ local PARSE_OPTIONS = {
 -- The specs set these: to run the code that other processors get, and to leave the fast path out.
 parser.portable = os and os.getenv and os.getenv "UBNF_PORTABLE" == "1"
 parser.general_only = false
+
+local function is_xml_text(text)
+  return type(text) == "string" and utf8.len(text) and not text:find "[\0-\8\11\12\14-\31]"
+    and not text:find "\xEF\xBF[\xBE\xBF]"
+end
+
+local function packed_entities(entities)
+  local parts = {}
+  for name, text in pairs(entities) do
+    if type(name) ~= "string" or not core.is_ncname(name) then problems.misuse("%s is no name for an entity", name) end
+    if not is_xml_text(text) then problems.misuse("the entity %s must be text that XML allows", name) end
+    parts[#parts + 1] = name .. "\0" .. text .. "\0"
+  end
+  return table.concat(parts)
+end
 
 local function settings_for(self, given, decodes)
   local compiled = parser.compiled(self)
@@ -93,10 +109,13 @@ local function settings_for(self, given, decodes)
     ignore_namespaces = given.namespaces,
     exact = given.decimal,
     encoding = given.encoding,
+    html_entities = given.entities == "html",
+    entities = type(given.entities) == "table" and packed_entities(given.entities) or nil,
     portable = parser.portable,
     general_only = parser.general_only,
   }
   local xml_feature = given.from and "the DSL" or given.namespaces and "ignoring namespaces"
+    or given.entities and "supplying entities"
   local refused = xml_feature and export.needs_xml(compiled, xml_feature)
   if refused then problems.misuse("%s", refused[1].message) end
   if not given.from then return compiled.tables, settings end

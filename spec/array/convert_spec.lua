@@ -14,12 +14,15 @@ describe("convert, with a schema,", function()
     <element name="r"><complexType><choice maxOccurs="9">
       <element name="small" type="t:Small" nillable="true"/><element name="sizes" type="t:Sizes"/>
       <element name="when"><simpleType><union memberTypes="date boolean"/></simpleType></element>
-      <element name="fee"><complexType><simpleContent><extension base="t:Money"/></simpleContent></complexType></element>
+      <element name="fee"><complexType><simpleContent><extension base="t:Money"/></simpleContent></complexType>
+      </element>
     </choice></complexType></element></schema>]]
   local function document(children)
     return ('<t:r xmlns:t="t" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">%s</t:r>'):format(children)
   end
-  local function decoded(children, convert) return assert(parser:decode(document(children), { convert = convert })).r end
+  local function decoded(children, convert)
+    return assert(parser:decode(document(children), { convert = convert })).r
+  end
 
   it("takes the function of the nearest type, and leaves nil alone", function()
     local text = '<small>1</small><small xsi:nil="true"/>'
@@ -40,7 +43,8 @@ describe("convert, with a schema,", function()
 
   it("makes a problem of a refusal, and spares the functions around it", function()
     local text = document "<sizes>1</sizes>\n <sizes>2 1</sizes>"
-    local options = { convert = { Size = function(n) return n == 1 and 10 or nil, "too big" end, Sizes = table.unpack } }
+    local function only_one(n) return n == 1 and 10 or nil, "too big" end
+    local options = { convert = { Size = only_one, Sizes = table.unpack } }
     assert.equal("input:2:2: sizes: too big", tostring(select(2, parser:decode(text, options))))
     local seen = {}
     local _, found = pcall(function()
@@ -76,7 +80,8 @@ describe("convert, with a text grammar,", function()
   end)
 
   it("locates a refusal", function()
-    local _, found = parser:decode("a = 1\nb = 2 + 0", { convert = { n = function(n) return n:match "[1-9]", "zero" end } })
+    local function digit(n) return n:match "[1-9]", "zero" end
+    local _, found = parser:decode("a = 1\nb = 2 + 0", { convert = { n = digit } })
     assert.equal("input:2:9: n: zero", tostring(found))
   end)
 

@@ -47,6 +47,7 @@ static uint32_t take_id(ub_array *array, const ub_rule *rule, const ub_mark *sta
 static uint32_t slot_of(ub_array *array, const ub_rule *rule, uint32_t id, const ub_cell *child) {
   const ub_slot *own = ub_array_slot(array, rule->slot), *value = child ? ub_array_slot_of(array, child) : own;
   ub_slot slot = {.id = id == UB_NONE ? own->id : id, .type = value->type, .flags = value->flags & UB_SLOT_LIST};
+  slot.origin = own->origin;
   if (id != UB_NONE) slot.flags |= UB_SLOT_NAMED;
   return slot.type == own->type && slot.flags == own->flags ? rule->slot : ub_array_add_slot(array, slot);
 }

@@ -16,6 +16,9 @@ static void open_driver(ub_run *run) {
   x->layout.may_be_kept = run->options.lossless || ub_symbols_find(&run->tables->names, UB_TEXT("space")) != UB_NONE;
   run->options.keep_markup &= run->array && !run->options.traces;
   if (run->options.keep_markup) run->array->has_markup = x->layout.may_be_kept = true;
+  x->scanner.tolerant = run->options.tolerant;
+  x->scanner.knows_html = run->options.html_entities;
+  if (run->options.entities.length) x->scanner.supplied = ub_text_copy(x->heap, run->options.entities);
   run->converter.find_uri = ub_xml_find_uri;
   run->converter.context = x;
   const ub_content *document = x->tables->document;
@@ -104,6 +107,15 @@ static void take_token(ub_xml *x, const ub_xml_token *token) {
   }
 }
 
+static void report_slips(ub_xml *x) {
+  ub_xml_scanner *scanner = &x->scanner;
+  for (const ub_xml_slip *slip = scanner->slips.items; slip < scanner->slips.items + scanner->slips.count; slip++)
+    ub_run_report(x->run, UB_SYNTAX, ub_intake_locate(&x->run->intake, slip->offset), "%t",
+                  (ub_text){scanner->slip_texts.items + slip->start, slip->length});
+  scanner->slips.count = 0;
+  scanner->slip_texts.count = 0;
+}
+
 static void advance(ub_run *run) {
   ub_xml *x = run->state;
   ub_xml_token token;
@@ -111,6 +123,7 @@ static void advance(ub_run *run) {
     bool waits = ub_fast_may_run(x) && x->fast_path(x);
     if (waits || run->stopped) break;
     ub_xml_scan(&x->scanner, &token);
+    if (UB_UNLIKELY(x->scanner.slip_texts.count)) report_slips(x);
     if (token.kind == UB_XML_MORE) break;
     run->general_tags += token.kind == UB_XML_START || token.kind == UB_XML_END;
     take_token(x, &token);

@@ -19,9 +19,10 @@ static const struct {
   const char *name;
   uint8_t unit;
 } UNICODE_NAMES[] = {
-    {"UTF-8", 1},    {"UTF8", 1},     {"UTF-16", 2},  {"UTF-16LE", 2},        {"UTF-16BE", 2},
-    {"UTF16", 2},    {"UCS-2", 2},    {"UNICODE", 2}, {"ISO-10646-UCS-2", 2}, {"UTF-32", 4},
-    {"UTF-32LE", 4}, {"UTF-32BE", 4}, {"UCS-4", 4},   {"ISO-10646-UCS-4", 4},
+    {"UTF-8", 1},     {"UTF8", 1},     {"UTF-16", 2},  {"UTF-16LE", 2},        {"UTF-16BE", 2},
+    {"UTF16", 2},     {"UCS-2", 2},    {"UNICODE", 2}, {"ISO-10646-UCS-2", 2}, {"UTF-32", 4},
+    {"UTF-32LE", 4},  {"UTF-32BE", 4}, {"UCS-4", 4},   {"ISO-10646-UCS-4", 4}, {"UCS2", 2},
+    {"CSUNICODE", 2}, {"UTF32", 4},    {"UCS4", 4},
 };
 
 // The size of a code unit, if the name is that of a Unicode encoding; else 0.
@@ -84,8 +85,10 @@ static uint8_t code_page_of(ub_text name) {
 }
 
 static bool open_legacy(ub_encoding *encoding, ub_text name) {
-  // A slash would pass options to iconv, such as dropping what it cannot convert.
-  if (name.length >= sizeof encoding->name || ub_text_has(name, '/') || ub_text_has(name, 0)) return false;
+  // A second slash would pass options to iconv, such as dropping what it cannot convert.
+  const char *slash = memchr(name.at, '/', name.length);
+  if (slash && (slash == name.at || ub_text_has(ub_text_between(slash + 1, name.at + name.length), '/'))) return false;
+  if (name.length >= sizeof encoding->name || ub_text_has(name, 0)) return false;
   char terminated[sizeof encoding->name] = {0};
   memcpy(terminated, name.at, name.length);
   encoding->code_page = code_page_of(name);
@@ -122,9 +125,60 @@ static void name_unicode(ub_encoding *encoding) {
   memcpy(encoding->name, name, strlen(name) + 1);
 }
 
+// The kind of compressed file that starts so, or NULL. Text may well start as bzip2 does, but XML may not.
+static const char *compression_of(ub_text head, bool xml) {
+  static const struct {
+    char start[5], name[6];
+  } FORMATS[] = {{"\x1F\x8B\x08", "gzip"},
+                 {"PK\3\4", "zip"},
+                 {"\xFD\x37zX", "xz"},
+                 {"\x28\xB5\x2F\xFD", "zstd"},
+                 {"BZh", "bzip2"}};
+  for (size_t i = 0; i < UB_COUNT(FORMATS) - !xml; i++) {
+    size_t length = strlen(FORMATS[i].start);
+    if (head.length >= length && memcmp(head.at, FORMATS[i].start, length) == 0) return FORMATS[i].name;
+  }
+  return NULL;
+}
+
+enum { SAMPLE_SIZE = 64 };
+
+// With no mark, wide text is big-endian unless more of its first units end in a zero byte than start with one.
+static bool looks_big_endian(ub_text head, size_t unit) {
+  int balance = 0;
+  for (size_t i = 0; i + unit <= head.length && i < SAMPLE_SIZE; i += unit)
+    balance += !head.at[i] - !head.at[i + unit - 1];
+  return balance >= 0;
+}
+
+// Opens iconv for a name that is not known here, if by that name the first unit of wide XML is its `<`.
+static bool open_wide(ub_encoding *encoding, ub_text name, ub_text head) {
+  ub_encoding tried = {.unit = 1};
+  if (!open_legacy(&tried, name)) return false;
+  char room[8] = {0};
+  char *from = (char *)head.at;
+  char *to = room;
+  size_t left = encoding->unit;
+  size_t room_left = sizeof room;
+  bool fits =
+      !tried.code_page && !iconv(tried.converter, &from, &left, &to, &room_left) && to == room + 1 && *room == '<';
+  ub_encoding_close(&tried);
+  if (!fits) return false;
+  *encoding = (ub_encoding){.unit = 1};
+  return open_legacy(encoding, name);
+}
+
 ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool xml, ub_text named, ub_heap *heap,
                            ub_buffer *problem_text) {
   if (head.length < 4 && !whole) return UB_SNIFF_MORE;
+  while (named.length > 1 && named.at[named.length - 1] == '/') named.length--; // as `iconv -l` prints them
+  const char *compression = xml || !named.length ? compression_of(head, xml) : NULL;
+  if (compression) {
+    ub_buffer_format(heap, problem_text,
+                     "the input is compressed with %s; unpack it first, or pipe it through a program that does",
+                     compression);
+    return UB_SNIFF_UNKNOWN;
+  }
   ub_encoding found = from_signature(head, xml);
   char line[UB_LONGEST_DECLARATION + 1];
   ub_text label = found.mark_size ? UB_TEXT("") : named;
@@ -132,7 +186,10 @@ ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool
     if (!read_declaration(&found, head, line) && !whole) return UB_SNIFF_MORE;
     label = find_label(line);
   } else if (unit_of(label) && unit_of(label) != found.unit) {
-    found = (ub_encoding){.unit = unit_of(label), .big_endian = ends_with(label, "BE")};
+    bool is_told = unit_of(label) == 1 || ends_with(label, "BE") || ends_with(label, "LE");
+    if (!is_told && head.length < SAMPLE_SIZE && !whole) return UB_SNIFF_MORE;
+    found = (ub_encoding){.unit = unit_of(label)};
+    found.big_endian = is_told ? ends_with(label, "BE") : looks_big_endian(head, found.unit);
   }
   *encoding = found;
   name_unicode(encoding);
@@ -141,6 +198,7 @@ ub_sniff ub_encoding_sniff(ub_encoding *encoding, ub_text head, bool whole, bool
     return UB_SNIFF_UNKNOWN;
   }
   if (!label.length || unit_of(label) == found.unit) return UB_SNIFF_FOUND;
+  if (named.length && found.unit > 1 && open_wide(encoding, label, head)) return UB_SNIFF_FOUND;
   if (unit_of(label) || found.mark_size || found.unit > 1) {
     ub_buffer_format(heap, problem_text, "the encoding label says %v, but the bytes are %s; correct the label", label,
                      found.unit == 1 && !found.mark_size ? "those of UTF-8 or another 8-bit encoding" : encoding->name);

@@ -35,11 +35,14 @@ static size_t take_special(ub_intake *intake, ub_text bytes, bool last) {
     window->items[window->count++] = '\n';
     return bytes.length > 1 && *at == '\n' ? 2 : 1;
   }
-  if (intake->xml && !ub_is_xml_char(code)) {
-    intake->state = UB_INTAKE_FAILED;
+  bool is_forbidden = intake->xml && !ub_is_xml_char(code);
+  if (is_forbidden && !intake->replaces) {
+    intake->state = UB_INTAKE_PAUSED;
+    intake->at_bad_character = true;
     ub_buffer_format(intake->heap, &intake->problem_text, "the character %U is not allowed in XML", (uint64_t)code);
     return 0;
   }
+  if (is_forbidden) code = 0xFFFD;
   window->count += ub_utf8_put(window->items + window->count, code);
   return (size_t)(at - bytes.at);
 }
@@ -47,7 +50,7 @@ static size_t take_special(ub_intake *intake, ub_text bytes, bool last) {
 // Moves UTF-8 into the window, and returns what is left.
 static ub_text take_utf8(ub_intake *intake, ub_text bytes, bool last) {
   ub_buffer *window = &intake->window;
-  ub_vec_reserve(intake->heap, window, bytes.length * (intake->lenient ? 3 : 1) + UB_PADDING);
+  ub_vec_reserve(intake->heap, window, bytes.length * (intake->lenient || intake->replaces ? 3 : 1) + UB_PADDING);
   if (intake->after_return && bytes.length) {
     intake->after_return = false;
     if (bytes.at[0] == '\n') bytes = ub_text_after(bytes, 1);
@@ -60,11 +63,12 @@ static ub_text take_utf8(ub_intake *intake, ub_text bytes, bool last) {
 }
 
 static ub_text take_converted(ub_intake *intake, ub_text bytes, bool last) {
-  intake->converted.count = 0;
   bool good = ub_encoding_convert(&intake->encoding, &bytes, last, intake->heap, &intake->converted);
-  take_utf8(intake, ub_buffer_text(&intake->converted), true);
+  ub_text left = take_utf8(intake, ub_buffer_text(&intake->converted), true);
+  if (left.length) memmove(intake->converted.items, left.at, left.length);
+  intake->converted.count = left.length;
   if (intake->state != UB_INTAKE_OPEN) {
-    intake->state = UB_INTAKE_FAILED;
+    if (!intake->at_bad_character) intake->state = UB_INTAKE_FAILED;
   } else if (!good || (last && bytes.length)) {
     intake->state = UB_INTAKE_FAILED;
     ub_buffer_format(intake->heap, &intake->problem_text, "the bytes here are not valid in the encoding %s",
@@ -105,7 +109,10 @@ void ub_intake_add(ub_intake *intake, ub_text bytes, bool last) {
 }
 
 void ub_intake_resume(ub_intake *intake) {
-  intake->lenient = intake->at_bad_byte;
+  intake->lenient |= intake->at_bad_byte;
+  intake->replaces |= intake->at_bad_character;
+  intake->at_bad_byte = false;
+  intake->at_bad_character = false;
   intake->problem_text.count = 0;
   intake->state = UB_INTAKE_OPEN;
 }

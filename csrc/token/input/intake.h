@@ -22,11 +22,13 @@ typedef struct {
   ub_intake_state state;
   ub_buffer problem_text; // why it paused or failed; the place is the end of the window
   ub_encoding encoding;
-  bool after_return;   // the last character was a carriage return
-  bool lenient;        // bytes that are not UTF-8 are read as Windows-1252
-  bool at_bad_byte;    // paused for such a byte
-  ub_buffer held;      // bytes that wait for the rest of their character, or for a resume
-  ub_buffer converted; // UTF-8 on its way from another encoding
+  bool after_return;     // the last character was a carriage return
+  bool lenient;          // bytes that are not UTF-8 are read as Windows-1252
+  bool at_bad_byte;      // paused for such a byte
+  bool replaces;         // characters that XML forbids are read as U+FFFD
+  bool at_bad_character; // paused for such a character
+  ub_buffer held;        // bytes that wait for the rest of their character, or for a resume
+  ub_buffer converted;   // UTF-8 on its way from another encoding
   ub_buffer window;
   uintptr_t upcoming;  // the address after the last bytes taken in, which is most often where the next will come from
   uint64_t base;       // the offset of the window's first byte; a multiple of 64

@@ -6,18 +6,16 @@
 // Below this size the ratio of expansion says little: a short document may well use a long entity.
 enum { RATIO_FLOOR = 65536 };
 
-static const struct {
-  const char *name;
-  uint16_t code;
-} HTML_ENTITIES[] = {
-    {"nbsp", 160},   {"pound", 163},  {"sect", 167},   {"copy", 169},    {"laquo", 171},  {"reg", 174},
-    {"deg", 176},    {"middot", 183}, {"raquo", 187},  {"Auml", 196},    {"Eacute", 201}, {"Ouml", 214},
-    {"times", 215},  {"Uuml", 220},   {"szlig", 223},  {"agrave", 224},  {"aacute", 225}, {"auml", 228},
-    {"aring", 229},  {"ccedil", 231}, {"egrave", 232}, {"eacute", 233},  {"euml", 235},   {"iacute", 237},
-    {"ntilde", 241}, {"oacute", 243}, {"ouml", 246},   {"oslash", 248},  {"uacute", 250}, {"uuml", 252},
-    {"ndash", 8211}, {"mdash", 8212}, {"lsquo", 8216}, {"rsquo", 8217},  {"ldquo", 8220}, {"rdquo", 8221},
-    {"bull", 8226},  {"euro", 8364},  {"trade", 8482}, {"hellip", 8230},
-};
+// A tolerant scanner keeps a reference that it cannot resolve as it was written. The problem is in `problem_text`.
+static const char *keep_reference(ub_xml_scanner *s, const char *at, const char *after, ub_text *text) {
+  if (!s->tolerant || s->failure != UB_XML_PROBLEM) return NULL;
+  if (s->slips.count <= s->limits->most[UB_LIMIT_PROBLEMS]) {
+    ub_vec_push(s->heap, &s->slips, (ub_xml_slip){s->problem_offset, s->slip_texts.count, s->problem_text.count});
+    ub_buffer_add(s->heap, &s->slip_texts, ub_buffer_text(&s->problem_text));
+  }
+  *text = ub_text_between(at, after);
+  return after;
+}
 
 // Reads the digits of `&#...;`, and returns the place after them. `*code` is UB_NONE if there are none.
 static const char *read_code(const char *at, uint32_t *code) {
@@ -34,8 +32,10 @@ static const char *character_reference(ub_xml_scanner *s, const char *at, ub_tex
   const char *end = read_code(at, &code);
   s->starved |= !*end;
   if (code == UB_NONE || *end != ';') return ub_xml_fail(s, at, "a character reference has the form &#233; or &#xE9;");
-  if (!ub_is_xml_char(code))
-    return ub_xml_fail(s, at, "%v names a character that XML does not allow", ub_text_between(at, end + 1));
+  if (!ub_is_xml_char(code)) {
+    ub_xml_fail(s, at, "%v names a character that XML does not allow", ub_text_between(at, end + 1));
+    return s->part == UB_XML_IN_SUBSET ? NULL : keep_reference(s, at, end + 1, text);
+  }
   *text = (ub_text){s->character, ub_utf8_put(s->character, code)};
   return end + 1;
 }
@@ -71,14 +71,41 @@ const char *ub_xml_read_character(const char *at, uint32_t *character) {
 
 static const char *fail_undeclared(ub_xml_scanner *s, const char *at, ub_text name) {
   const char *unread = s->dtd.incomplete ? ", and external DTDs are never read" : "";
-  for (size_t i = 0; i < UB_COUNT(HTML_ENTITIES); i++)
-    if (ub_text_equal(name, ub_text_of(HTML_ENTITIES[i].name)))
-      return ub_xml_fail(s, at,
-                         "&%v; is an HTML entity, which XML does not know%s; write &#%u; or the character itself", name,
-                         unread, (uint64_t)HTML_ENTITIES[i].code);
+  uint64_t code = ub_html_entity(name);
+  if (code)
+    return ub_xml_fail(s, at,
+                       "&%v; is an HTML entity, which XML does not know%s; write &#%u; or the character itself, "
+                       "or read it with entities = \"html\" (--entities html)",
+                       name, unread, code);
   return ub_xml_fail(
       s, at, "the entity &%v; is not declared%s; XML knows &amp; &lt; &gt; &quot; and &apos;, but not those of HTML",
       name, unread);
+}
+
+// Each name and each text of `supplied` ends in a zero byte. They are indexed when they are first needed.
+static void index_supplied(ub_xml_scanner *s) {
+  for (const char *at = s->supplied.at, *end = at + s->supplied.length; at < end;) {
+    const char *name_end = memchr(at, 0, (size_t)(end - at));
+    const char *text_end = name_end ? memchr(name_end + 1, 0, (size_t)(end - name_end - 1)) : NULL;
+    if (!text_end) break;
+    if (ub_symbols_add_new(s->heap, &s->supplied_names, ub_text_between(at, name_end)))
+      ub_vec_push(s->heap, &s->supplied_texts, ub_text_between(name_end + 1, text_end));
+    at = text_end + 1;
+  }
+  s->supplied.length = 0;
+}
+
+// The caller's text for an entity that the document does not declare.
+static bool find_supplied(ub_xml_scanner *s, ub_text name, ub_text *text) {
+  uint32_t code = s->knows_html ? ub_html_entity(name) : 0;
+  if (code) {
+    *text = (ub_text){s->character, ub_utf8_put(s->character, code)};
+    return true;
+  }
+  if (s->supplied.length) index_supplied(s);
+  uint32_t number = ub_symbols_find(&s->supplied_names, name);
+  if (number != UB_NONE) *text = s->supplied_texts.items[number];
+  return number != UB_NONE;
 }
 
 const char *ub_xml_resolve(ub_xml_scanner *s, const char *at, ub_text *text) {
@@ -91,7 +118,13 @@ const char *ub_xml_resolve(ub_xml_scanner *s, const char *at, ub_text *text) {
     return after;
   }
   uint32_t entity = ub_symbols_find(&s->dtd.entity_names, name);
-  return entity == UB_NONE ? fail_undeclared(s, at, name) : ub_xml_enter_entity(s, at, after, entity);
+  if (entity != UB_NONE) return ub_xml_enter_entity(s, at, after, entity);
+  if (find_supplied(s, name, text)) {
+    size_t written = (size_t)(after - at);
+    return text->length <= written || ub_xml_count_expansion(s, at, text->length) ? after : NULL;
+  }
+  fail_undeclared(s, at, name);
+  return keep_reference(s, at, after, text);
 }
 
 const char *ub_xml_count_expansion(ub_xml_scanner *s, const char *at, size_t length) {

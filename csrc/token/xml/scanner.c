@@ -182,6 +182,7 @@ void ub_xml_scan(ub_xml_scanner *s, ub_xml_token *token) {
   do {
     const char *at = s->expansions.count ? s->in_entity : s->intake->window.items + (s->offset - s->intake->base);
     uint64_t offset = s->offset, expanded = s->expanded;
+    size_t slips = s->slips.count;
     token->kind = UB_XML_MORE;
     token->offset = ub_xml_offset(s, at);
     if (UB_UNLIKELY(offset < s->costly_until) && !s->expansions.count && !may_be_whole(s, at)) return;
@@ -200,6 +201,7 @@ void ub_xml_scan(ub_xml_scanner *s, ub_xml_token *token) {
       if (is_costly && *at == '<' && (at[1] != '!' || s->part == UB_XML_IN_SUBSET) && at[1] != '?')
         s->costly_until = offset + 1;
       s->expanded = expanded;
+      if (cut_short) s->slips.count = slips;
       token->kind = s->failure;
       return;
     }

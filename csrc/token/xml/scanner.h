@@ -72,6 +72,12 @@ typedef struct {
   size_t depth;       // of elements, where it was named
 } ub_expansion;
 
+// A problem inside a token, which has been read past.
+typedef struct {
+  uint64_t offset;
+  size_t start, length; // of its message, in `slip_texts`
+} ub_xml_slip;
+
 typedef enum { UB_XML_AT_START, UB_XML_IN_PROLOG, UB_XML_IN_SUBSET, UB_XML_IN_ROOT } ub_xml_part;
 
 typedef struct {
@@ -80,6 +86,13 @@ typedef struct {
   const ub_limits *limits;
   const ub_symbols *known; // the grammar's names
   bool any_prefix;         // undeclared prefixes are allowed
+  bool tolerant;           // a reference that cannot be resolved is a slip
+  bool knows_html;         // the entities of HTML need no declaration
+  ub_text supplied;        // the caller's entities, until they are indexed in the next two
+  ub_symbols supplied_names;
+  ub_texts supplied_texts;
+  UB_VEC(ub_xml_slip) slips; // the driver takes them after each token
+  ub_buffer slip_texts;
   ub_xml_part part;
   uint64_t offset; // of the document's next token
   size_t depth;    // open elements

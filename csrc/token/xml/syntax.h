@@ -49,4 +49,7 @@ const char *ub_xml_subset_item(ub_xml_scanner *s, const char *at);
 // Applies the DTD's attribute types and defaults to the start tag just read.
 const char *ub_xml_apply_dtd(ub_xml_scanner *s, const char *at, ub_text element);
 
+// The character of an entity of HTML 4, or 0.
+uint32_t ub_html_entity(ub_text name);
+
 #endif

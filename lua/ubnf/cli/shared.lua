@@ -50,6 +50,7 @@ function shared.add_parse_options(command)
   command:flag("--tolerant", "Read what can be read, and report the rest.")
   command:flag("--ignore-namespaces", "Match by local name, and allow undeclared prefixes.")
   command:option("--encoding", "The encoding of input that has no byte-order mark."):argname "NAME"
+  command:option("--entities", "Know the entities of HTML 4, which XML does not."):choices { "html" }
   command:option("--from", "Read the JSON-like DSL instead of XML."):choices { "dsl" }
 end
 
@@ -65,7 +66,7 @@ end
 ---@return table
 function shared.parse_options(args)
   return { tolerant = args.tolerant, namespaces = args.ignore_namespaces and "ignore" or nil, encoding = args.encoding,
-    lossless = args.lossless, from = args.from, limits = shared.limits(args) }
+    lossless = args.lossless, entities = args.entities, from = args.from, limits = shared.limits(args) }
 end
 
 local function load(grammar, args)
@@ -87,6 +88,7 @@ end
 function shared.load_parser(grammar, args, report)
   local parser, found = load(grammar, args)
   local xml_feature = (args.from or args.to == "dsl") and "the DSL" or args.ignore_namespaces and "ignoring namespaces"
+    or args.entities and "supplying entities"
   local refused = parser and xml_feature and export.needs_xml(parsers.compiled(parser), xml_feature)
   report:add(refused or found)
   if refused then return nil, status.USAGE end

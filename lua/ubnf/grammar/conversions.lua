@@ -58,7 +58,7 @@ function conversions.new(compiled, given)
   for name, convert in pairs(given) do
     local own_name = known[name] and name or ("<$%s>"):format(name)
     if not known[own_name] then refuse_name(name, known, compiled.is_text) end
-    if type(convert) ~= "function" then problems.misuse("convert.%s must be a function, not %s", name, type(convert)) end
+    if type(convert) ~= "function" then problems.misuse("convert.%s must be a function", name) end
     functions[own_name] = convert
   end
   local find = compiled.is_text and for_rules or for_types
