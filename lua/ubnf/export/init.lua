@@ -28,6 +28,12 @@ end
 
 local NOTATIONS = { antlr = "conversion to ANTLR", constraints = "a constraint list" }
 
+-- What the grammar has of XSD 1.1 that neither notation can say, and where; or nil.
+local function inexpressible(model)
+  if model.tests[1] then return model.tests[1].chooses and "an alternative" or "an assertion", model.tests[1].at end
+  return table.unpack(model.new_structure or {})
+end
+
 ---@param compiled ubnf.Compiled
 ---@param notation "antlr"|"constraints"
 ---@return string?, ubnf.Problems?
@@ -40,6 +46,8 @@ function export.grammar(compiled, notation)
   local model
   model, found = compile.model_of(compiled)
   if not model then return nil, found end
+  local feature, site = inexpressible(model)
+  if feature then return nil, problems.one("grammar", site, "%s does not support %s", NOTATIONS[notation], feature) end
   local at = compiled.grammar.at
   return compilation.run(compiled.limits, at, function(context)
     context:begin(NOTATIONS[notation])

@@ -160,17 +160,14 @@ function Converter:default_params(value_constraint, defined)
   return { self:value_param(value_constraint.fixed and "Fixed" or "Default", value_constraint, defined) }
 end
 
--- A NOTATION that enumerates no notations has no values. XSD 1.1 allows it to be declared all the same.
-function Converter:declared_type(declaration)
-  local is_bare = declaration.type == builtins.NOTATION and self.context.xsd_1_1
-  return is_bare and builtins.error or declaration.type
-end
 
 function Converter:attribute(attribute, value_constraint, at, is_inheritable)
   local params = self:default_params(value_constraint, attribute.type)
+  -- A NOTATION that enumerates no notations has no values. XSD 1.1 allows it to be declared all the same.
+  local simple = attribute.type == builtins.NOTATION and self.context.xsd_1_1 and builtins.error or attribute.type
   if is_inheritable then table.insert(params, param("Inheritable", "true", "word", at)) end
   return { kind = "attribute", name = self:name_of(attribute), params = params,
-    body = self:type(self:declared_type(attribute), at, attribute), at = at }
+    body = self:type(simple, at, attribute), at = at }
 end
 
 function Converter:spelled_use(use)
@@ -250,7 +247,7 @@ function Converter:element(element)
   end
   local node = { kind = "element", name = self:name_of(element), global = element.global, params = params,
     constraints = NONE, at = at }
-  node.body = self:type(self:declared_type(element), at)
+  node.body = self:type(element.type, at)
   node.alternatives = element.alternatives and {}
   for i, alternative in ipairs(element.alternatives or NONE) do
     node.alternatives[i] = { test = alternative.test and self:test(alternative.test),

@@ -59,6 +59,7 @@ local xml_model = {}
 ---@field context ubnf.Context that it was built in
 ---@field patterns ubnf.PatternStore
 ---@field tests ubnf.Test[] of assertions and alternatives; each has its `number`, from 0
+---@field new_structure { [1]: string, [2]: ubnf.Site }? one kind of content that only XSD 1.1 has, and where it is
 ---@field unused { name: string, at: ubnf.Site }[] rules
 local Model = {}
 Model.__index = Model
@@ -286,8 +287,14 @@ function Model:resolve_content(element)
   end
   element.content, element.node = self:content_of(node.body, node.params, element), nil
   if not node.alternatives then return end
+  local first = node.alternatives[1]
+  if not first.test then
+    element.content = self:content_of(first.body, NONE, element)
+    return
+  end
   element.alternatives, self.has_alternatives = {}, true
   for i, written in ipairs(node.alternatives) do
+    if written.test then written.test.chooses = true end
     element.alternatives[i] = { test = written.test and self:add_test(written.test),
       content = self:content_of(written.body, NONE, element) }
   end

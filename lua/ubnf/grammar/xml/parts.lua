@@ -207,6 +207,7 @@ function FORMS.drop(model, node, rule) return dropped(model, parts_of.node(model
 function FORMS.assert(model, node) return { assertions = { model:add_test(node.test) } } end
 
 local function exclude_name(model, set, param)
+  model.new_structure = { "a wildcard that excludes names", param.at }
   if param.name == "NotDeclared" then
     set[param.value == "global" and "not_global" or "not_sibling"] = true
     return
@@ -235,6 +236,7 @@ function FORMS.any(model, node)
   end
   if node.is_open then
     set.mode = set.mode or "interleave"
+    model.new_structure = { "open content", node.at }
     return { open = set }
   end
   return node.of == "attribute" and { any_attribute = set }
@@ -367,6 +369,7 @@ local function interleaved(model, group, at)
     if member.kind == "repeat" and member.max > 1 then merged.interleaves = true end
   end
   if not is_good then model.context:add(at, "a member of interleave is a counted element or choice of elements") end
+  if merged.interleaves then model.new_structure = { "an all group with counts", at } end
   if optional_count == 0 then return merged end
   return { kind = "repeat", min = 0, max = 1, item = merged, size = merged.size + 1 }
 end

@@ -120,7 +120,7 @@ function xml_shape.attribute_ids(content)
   return ids
 end
 
----For each content that is a base, those that derive from it directly.
+---For each content that is a base, those that derive from it directly, or that an alternative puts in its place.
 ---@param model ubnf.XmlModel
 ---@return table<table, table[]>
 function xml_shape.derived(model)
@@ -129,6 +129,15 @@ function xml_shape.derived(model)
     if content.base then
       derived[content.base] = derived[content.base] or {}
       table.insert(derived[content.base], content)
+    end
+  end
+  for _, element in ipairs(model.has_alternatives and model.elements or {}) do
+    for _, alternative in ipairs(element.alternatives or {}) do
+      local declared, chosen = element.content, alternative.content
+      if chosen ~= declared and chosen.base ~= declared then
+        derived[declared] = derived[declared] or {}
+        table.insert(derived[declared], chosen)
+      end
     end
   end
   return derived
