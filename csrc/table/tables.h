@@ -32,7 +32,8 @@ enum {
   UB_SLOT_WRAPPER = 1 << 18,
   UB_SLOT_COMMENT = 1 << 19,
   UB_SLOT_INSTRUCTION = 1 << 20, // its local name is the target
-  UB_SLOT_NAMESPACE = 1 << 21    // a declaration, among the attributes; its local name is the prefix
+  UB_SLOT_NAMESPACE = 1 << 21,   // a declaration, among the attributes; its local name is the prefix
+  UB_SLOT_DEFAULTED = 1 << 22    // a value that the schema filled in
 };
 
 // What the entries of an array that come from one place in the grammar have in common.

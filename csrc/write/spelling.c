@@ -9,14 +9,6 @@ enum { MOST_ZEROS = 24, LARGEST_EXPONENT = 9999 };
 #define EXACT UB_PRIMITIVE_FEATURE(UB_DECIMAL)
 #define INEXACT (UB_PRIMITIVE_FEATURE(UB_FLOAT) | UB_PRIMITIVE_FEATURE(UB_DOUBLE))
 
-typedef struct {
-  ub_speller *speller;
-  const ub_type *type;
-  const ub_datum *atoms;
-  size_t count;
-  bool any_number; // a number may be read back as one of another kind
-} search;
-
 bool ub_split_expanded_name(ub_text text, ub_text *uri, ub_text *local) {
   if (!text.length || text.at[0] != '{') return false;
   size_t end = text.length;
@@ -87,7 +79,8 @@ static void add_styled_number(ub_speller *speller, ub_buffer *to, ub_text number
   uint64_t size = (uint64_t)(exponent < 0 ? -exponent : exponent);
   ub_vec_push(heap, to, style->exponent);
   if (exponent < 0 || style->exponent_plus) ub_vec_push(heap, to, exponent < 0 ? '-' : '+');
-  ub_buffer_format(heap, to, style->exponent_padded && size < 10 ? "0%u" : "%u", size);
+  add_zeros(heap, to, style->exponent_digits - (size < 10 ? 1 : size < 100 ? 2 : 3));
+  ub_buffer_format(heap, to, "%u", size);
 }
 
 static void add_number(ub_speller *speller, ub_buffer *to, const ub_datum *atom, const ub_style *style) {
@@ -99,7 +92,7 @@ static void add_number(ub_speller *speller, ub_buffer *to, const ub_datum *atom,
     usual.length = ub_real_print(room, atom->real);
   else
     usual = atom->text;
-  if (style && is_number(atom))
+  if (style && !style->is_usual && is_number(atom))
     add_styled_number(speller, to, usual, style);
   else
     ub_buffer_add(speller->converter.heap, to, usual);
@@ -131,6 +124,15 @@ void ub_spell(ub_speller *speller, ub_buffer *to, const ub_datum *atom, const ub
   }
 }
 
+typedef struct {
+  ub_speller *speller;
+  const ub_type *type;
+  const ub_datum *atoms;
+  ub_style *styles; // for each atom
+  size_t count;
+  bool any_number; // a number may be read back as one of another kind
+} search;
+
 // The primitives of the type that should read the atom back; none if the atom has just one spelling.
 static ub_features readers_of(const search *s, const ub_datum *atom) {
   ub_features offered = s->type->features;
@@ -141,70 +143,162 @@ static ub_features readers_of(const search *s, const ub_datum *atom) {
   return own && atom->kind != UB_DATUM_NUMBER && !s->any_number ? own : offered & (EXACT | INEXACT);
 }
 
-static bool reads_back(const search *s, const ub_style *style) {
+// Leaves the atoms' text in the speller.
+static bool reads_back(const search *s) {
   ub_speller *speller = s->speller;
   ub_converter *converter = &speller->converter;
   speller->text.count = 0;
   for (size_t i = 0; i < s->count; i++) {
     if (i) ub_vec_push(converter->heap, &speller->text, ' ');
-    ub_spell(speller, &speller->text, &s->atoms[i], style);
+    ub_spell(speller, &speller->text, &s->atoms[i], &s->styles[i]);
   }
-  if (!ub_convert(converter, s->type, ub_buffer_text(&speller->text)) || converter->atoms.count != s->count)
+  ub_text text = ub_buffer_text(&speller->text);
+  if (!ub_utf8_is_valid(text) || !ub_convert(converter, s->type, text) || converter->atoms.count != s->count)
     return false;
   for (size_t i = 0; i < s->count; i++) {
     ub_features readers = readers_of(s, &s->atoms[i]);
     if (readers && !(readers & UB_PRIMITIVE_FEATURE(converter->atoms.items[i].type->primitive))) return false;
   }
-  if (style) speller->found = *style;
   return true;
 }
 
-static bool try_plain_styles(const search *s, unsigned zeros) {
-  for (unsigned leading = 0; leading <= zeros; leading++)
-    for (unsigned bits = 0; bits < (leading ? 2U : 8U); bits++)
-      if (reads_back(s, &(ub_style){.leading = (uint8_t)leading,
-                                    .trailing = (uint8_t)(zeros - leading),
-                                    .plus = bits & 1,
-                                    .bare_point = bits & 2,
-                                    .other_form = bits & 4}))
-        return true;
+// The usual form, unless that has an exponent or a point that the type does not take.
+static ub_style first_style(const ub_type *type, const ub_datum *atom) {
+  bool is_plain = false;
+  if (atom->kind == UB_DATUM_REAL) {
+    is_plain = atom->real != 0 && (fabs(atom->real) < 1e-4 || fabs(atom->real) >= 1e15);
+  } else if (atom->kind == UB_DATUM_NUMBER && type->features & EXACT) {
+    bool is_integer = (type->item ? type->item : type)->form == UB_INTEGER;
+    is_plain = ub_text_has(atom->text, 'e') || ub_text_has(atom->text, 'E') || is_integer;
+  }
+  return (ub_style){.is_usual = !is_plain || type->features & INEXACT};
+}
+
+// The styles are numbered from the plainest on. Number 0 is the first style. Those without an exponent follow, by how
+// many zeros they add, and then those with one.
+enum {
+  PLAIN_FORMS = 4,
+  PLAIN_STYLES = (MOST_ZEROS + 1) * (MOST_ZEROS + 2) / 2 * PLAIN_FORMS,
+  EXPONENT_FORMS = 24,
+  MANTISSA_FORMS = 8,
+  EXPONENT_STYLES = (MOST_ZEROS + 1) * EXPONENT_FORMS * MANTISSA_FORMS
+};
+
+static uint32_t style_count(ub_features readers) {
+  if (readers & INEXACT) return 1 + PLAIN_STYLES + EXPONENT_STYLES;
+  if (readers & EXACT) return 1 + PLAIN_STYLES;
+  return readers ? 2 : 1;
+}
+
+// `number` is not 0.
+static ub_style numbered_style(uint32_t number) {
+  static const uint8_t WHOLE_DIGITS[MANTISSA_FORMS] = {1, 0, 0, 2, 3, 4, 5, 6};
+  number--;
+  if (number < PLAIN_STYLES) {
+    uint32_t form = number % PLAIN_FORMS, leading = number / PLAIN_FORMS, zeros = 0;
+    for (; leading > zeros; zeros++) leading -= zeros + 1;
+    return (ub_style){.leading = (uint8_t)leading,
+                      .trailing = (uint8_t)(zeros - leading),
+                      .plus = form & 1,
+                      .bare_point = form & 2,
+                      .other_form = true};
+  }
+  number -= PLAIN_STYLES;
+  uint32_t form = number % EXPONENT_FORMS, mantissa = number / EXPONENT_FORMS / (MOST_ZEROS + 1);
+  return (ub_style){.trailing = (uint8_t)(number / EXPONENT_FORMS % (MOST_ZEROS + 1)),
+                    .whole = WHOLE_DIGITS[mantissa],
+                    .bare_point = mantissa == 2,
+                    .exponent = form & 1 ? 'e' : 'E',
+                    .plus = form & 2,
+                    .exponent_plus = form & 4,
+                    .exponent_digits = (uint8_t)(1 + form / 8)};
+}
+
+// Pays for the spelling that has just been tried in vain.
+static void charge(ub_speller *speller) {
+  speller->budget = speller->budget > speller->text.count ? speller->budget - speller->text.count - 1 : 0;
+}
+
+static void set_styles(const search *s, uint32_t number) {
+  for (size_t i = 0; i < s->count; i++)
+    s->styles[i] = number ? numbered_style(number) : first_style(s->type, &s->atoms[i]);
+}
+
+// Gives all atoms the first style from `*number` on that reads back, and leaves `*number` after it. A number that no
+// member of its own kind takes is offered to the others.
+static bool try_styles(search *s, uint32_t *number) {
+  ub_features readers = 0;
+  s->any_number = true;
+  for (size_t i = 0; i < s->count; i++) readers |= readers_of(s, &s->atoms[i]);
+  uint32_t count = style_count(readers), rounds = readers & EXACT && readers & INEXACT ? 2 : 1;
+  while (*number < count * rounds && s->speller->budget) {
+    s->any_number = *number >= count;
+    set_styles(s, (*number)++ % count);
+    if (reads_back(s)) return true;
+    charge(s->speller);
+  }
+  set_styles(s, 0);
   return false;
 }
 
-static bool try_exponent_styles(const search *s, uint8_t whole) {
-  for (unsigned zeros = 0; zeros <= MOST_ZEROS; zeros++)
-    for (unsigned bits = 0; bits < 16; bits++)
-      if (reads_back(s, &(ub_style){.trailing = (uint8_t)zeros,
-                                    .whole = whole,
-                                    .exponent = bits & 1 ? 'e' : 'E',
-                                    .plus = bits & 2,
-                                    .exponent_plus = bits & 4,
-                                    .exponent_padded = bits & 8}))
-        return true;
-  return false;
+// Appends a record of where a pattern is: how many numbers follow, and its DFA's state or the nodes of its NFA.
+static void keep_states(ub_speller *speller, const uint32_t *states, size_t count) {
+  ub_vec_push(speller->converter.heap, &speller->states, (uint32_t)count);
+  for (size_t i = 0; i < count; i++) ub_vec_push(speller->converter.heap, &speller->states, states[i]);
 }
 
-// Tries the styles from the plainest on. A long value has only so many tries, since each spells all of it.
-static bool try_styles(const search *s, ub_features readers) {
-  enum { LONG_VALUE = 4096 };
-  static const uint8_t WHOLE_DIGITS[] = {1, 0, 2, 3};
-  bool has_numbers = readers & (EXACT | INEXACT), is_long = s->speller->text.count > LONG_VALUE;
-  unsigned most_zeros = !has_numbers ? 0 : is_long ? MOST_ZEROS / 3 : MOST_ZEROS;
-  for (unsigned zeros = 0; zeros <= most_zeros; zeros++)
-    if (try_plain_styles(s, zeros)) return true;
-  for (size_t i = 0; readers & INEXACT && i < (is_long ? 1 : UB_COUNT(WHOLE_DIGITS)); i++)
-    if (try_exponent_styles(s, WHOLE_DIGITS[i])) return true;
-  return false;
+// Steps a pattern over the speller's text from the record at `from`, and keeps where it gets to. False if that is
+// nowhere, or if it had to accept and does not.
+static bool follow_pattern(ub_speller *speller, const ub_regex *regex, size_t from, bool must_accept) {
+  const char *at = speller->text.items, *end = at + speller->text.count;
+  const uint32_t *record = speller->states.items + from;
+  if (regex->dfa.rows) {
+    uint32_t state = record[1];
+    while (at < end) state = ub_dfa_step(&regex->dfa, state, &at);
+    keep_states(speller, &state, 1);
+    return must_accept ? regex->dfa.rows[state] != UB_NONE : state != 0;
+  }
+  ub_heap *heap = speller->converter.heap;
+  ub_threads *threads = &speller->converter.threads;
+  ub_threads_begin(heap, threads, &regex->nfa);
+  for (uint32_t i = 1; i <= record[0]; i++) ub_threads_add(heap, threads, &regex->nfa, record[i]);
+  while (at < end && threads->now.count) ub_threads_step(heap, threads, &regex->nfa, ub_utf8_next(&at));
+  keep_states(speller, threads->now.items, threads->now.count);
+  return must_accept ? ub_threads_accepted(threads, &regex->nfa) != UB_NONE : threads->now.count > 0;
 }
 
-// Whether the usual form has an exponent, or a point, that the type does not take.
-static bool needs_plain_digits(const ub_type *type, const ub_datum *atom) {
-  if (type->features & INEXACT) return false;
-  if (atom->kind == UB_DATUM_REAL) return atom->real != 0 && (fabs(atom->real) < 1e-4 || fabs(atom->real) >= 1e15);
-  if (atom->kind != UB_DATUM_NUMBER || !(type->features & EXACT)) return false;
-  const ub_type *item = type->item ? type->item : type;
-  return ub_text_has(atom->text, 'e') || ub_text_has(atom->text, 'E') ||
-         (item->form == UB_INTEGER && ub_text_has(atom->text, '.'));
+// Takes a list's patterns over an item that is in the speller's text, and the space after it.
+static bool follow_patterns(ub_speller *speller, const ub_pattern *pattern, ub_item_search *item, bool is_last) {
+  if (!is_last) ub_vec_push(speller->converter.heap, &speller->text, ' ');
+  speller->states.count = item->end_of_states;
+  size_t from = item == speller->items.items ? 0 : item[-1].end_of_states;
+  for (; pattern; pattern = pattern->inherited, from += 1 + speller->states.items[from])
+    if (!follow_pattern(speller, &pattern->regex, from, is_last)) return false;
+  item[1] = (ub_item_search){0, speller->states.count};
+  return true;
+}
+
+// Each item gets a style of its own. The list's patterns may tie them together, so the search can go back.
+static void style_items(const search *list) {
+  ub_speller *speller = list->speller;
+  const ub_pattern *patterns = list->type->pattern;
+  ub_vec_zero(speller->converter.heap, &speller->items, list->count + 1);
+  ub_item_search *items = speller->items.items;
+  speller->states.count = 0;
+  for (const ub_pattern *pattern = patterns; pattern; pattern = pattern->inherited)
+    keep_states(speller, pattern->regex.dfa.rows ? &pattern->regex.dfa.start : &pattern->regex.start, 1);
+  items->end_of_states = speller->states.count;
+  for (size_t i = 0; i < list->count;) {
+    search s = {speller, list->type->item, &list->atoms[i], &list->styles[i], 1, false};
+    if (!try_styles(&s, &items[i].next_style)) {
+      if (!patterns || !i || !speller->budget) return;
+      i--;
+    } else if (follow_patterns(speller, patterns, &items[i], i + 1 == list->count)) {
+      i++;
+    } else {
+      charge(speller);
+    }
+  }
 }
 
 static bool find_any_uri(void *context, ub_text prefix, ub_text *uri) {
@@ -213,23 +307,29 @@ static bool find_any_uri(void *context, ub_text prefix, ub_text *uri) {
   return true;
 }
 
-const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const ub_datum *atoms, size_t count) {
-  static const ub_style PLAIN = {0};
-  if (!type) return NULL;
-  const ub_style *usual = NULL;
-  for (size_t i = 0; i < count; i++)
-    if (needs_plain_digits(type, &atoms[i])) usual = &PLAIN;
-  const ub_type *item = type->item ? type->item : type;
-  if (!type->pattern && !item->pattern && !item->member_count) return usual;
+// Whether it is surely good in its usual form, or else has no other.
+static bool is_settled(const ub_type *type, const ub_datum *atom, bool is_fussy) {
+  if (atom->kind == UB_DATUM_STRING || atom->kind == UB_DATUM_NAME || atom->kind == UB_DATUM_BASE64) return true;
+  return !is_fussy && first_style(type, atom).is_usual;
+}
 
-  search s = {speller, type, atoms, count, false};
-  ub_features readers = 0;
-  for (size_t i = 0; i < count; i++) readers |= readers_of(&s, &atoms[i]);
-  if (!readers) return usual;
+const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const ub_datum *atoms, size_t count) {
+  // The budget is in bytes of spellings that are tried in vain.
+  enum { LEAST_BUDGET = 400000, BUDGET_FOR_ITEM = 200000 };
+  if (!type) return NULL;
+  const ub_type *item = type->item ? type->item : type;
+  bool is_fussy = type->pattern || item->pattern || item->member_count;
+  size_t settled = 0;
+  while (settled < count && is_settled(type, &atoms[settled], is_fussy)) settled++;
+  if (settled == count) return NULL;
+
+  ub_vec_zero(speller->converter.heap, &speller->styles, count);
+  search s = {speller, type, atoms, speller->styles.items, count, false};
+  uint32_t number = 0;
   speller->converter.find_uri = find_any_uri;
-  if (reads_back(&s, usual)) return usual;
-  if (try_styles(&s, readers)) return &speller->found;
-  if (!(type->features & EXACT) || !(type->features & INEXACT)) return usual;
-  s.any_number = true;
-  return !reads_back(&s, usual) && try_styles(&s, EXACT | INEXACT) ? &speller->found : usual;
+  speller->budget = LEAST_BUDGET + (type->item ? (uint64_t)BUDGET_FOR_ITEM * count : 0);
+  if (!is_fussy || type->item) set_styles(&s, 0);
+  if (is_fussy && type->item) style_items(&s);
+  if (is_fussy && !type->item) try_styles(&s, &number);
+  return s.styles;
 }

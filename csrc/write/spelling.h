@@ -8,23 +8,34 @@
 
 // Zero is the shortest form without an exponent.
 typedef struct {
+  bool is_usual;             // the form that JSON has; the rest is then zero
   uint8_t leading, trailing; // zeros added
   bool plus, bare_point;     // +1; .5
   char exponent;             // its letter, if a float is to have one
   uint8_t whole;             // the digits before the point then
-  bool exponent_plus, exponent_padded;
-  bool other_form; // 1 and 0 for booleans; small hex digits
+  bool exponent_plus;
+  uint8_t exponent_digits; // at least
+  bool other_form;         // 1 and 0 for booleans; small hex digits
 } ub_style;
+
+// How far the search has come for one item of a list.
+typedef struct {
+  uint32_t next_style;
+  size_t end_of_states; // those of the list's patterns before the item, which follow the previous item's
+} ub_item_search;
 
 // Zero but for the converter's heap.
 typedef struct {
   ub_converter converter;
   ub_buffer text, digits;
-  ub_style found;
+  UB_VEC(ub_style) styles;
+  UB_VEC(ub_item_search) items;
+  ub_indexes states;
+  uint64_t budget;
 } ub_speller;
 
-// The style for a value, or for the items of a list. It is NULL if the usual forms will do, or if nothing else does.
-// `type` is NULL if the value has no declaration.
+// The style of a value, or one for each item of a list, valid until the next call. NULL stands for the usual ones.
+// If no style fits, it gives the plainest. `type` is NULL if the value has no declaration.
 const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const ub_datum *atoms, size_t count);
 // Appends an atom. A name gets a stand-in for its prefix.
 void ub_spell(ub_speller *speller, ub_buffer *to, const ub_datum *atom, const ub_style *style);

@@ -17,10 +17,10 @@ local OPTIONS = {
   limits = { "a table" },
 }
 
----The option `prefixes` as the core takes it: each prefix and then its URI. Raises an error for a wrong one.
----@param prefixes table<string, string>?
----@return string[]
-function encode.prefix_list(prefixes)
+local ARRAY_OPTIONS = { indent = OPTIONS.indent, prefixes = OPTIONS.prefixes, write = OPTIONS.write }
+
+-- The option `prefixes` as the core takes it: each prefix and then its URI. Raises an error for a wrong one.
+local function prefix_list(prefixes)
   local list = {}
   for prefix, uri in pairs(prefixes or list) do
     if type(prefix) ~= "string" or type(uri) ~= "string" or not core.is_prefix(prefix, uri) then
@@ -34,14 +34,35 @@ function encode.prefix_list(prefixes)
   return list
 end
 
----Gives a chunk to the option `write`, which fails as `file:write` does.
----@param write fun(chunk: string): any, any
----@param chunk string
----@return ubnf.Problems? failure
-function encode.deliver(write, chunk)
+-- Gives a chunk to the option `write`, which fails as `file:write` does.
+local function deliver(write, chunk)
   local written, reason = write(chunk)
   if written or reason == nil then return nil end
   return problems.one("io", nil, "cannot write the output: %s", reason)
+end
+
+---As array:toxml, but it gives a problem if XML cannot hold the array.
+---@param array userdata
+---@param given table
+---@return string?, ubnf.Problems?
+function encode.array(array, given)
+  local text, reason = core.to_xml(array, prefix_list(given.prefixes), given.indent)
+  if not text then return nil, problems.one("invalid", nil, "%s", reason) end
+  return text
+end
+
+---A parsed document, or one of its elements, as XML. Raises an error if XML cannot hold the array.
+---@param given table?
+---@return string|true|nil, ubnf.Problems?
+function core.array_methods:toxml(given)
+  if not core.is_array(self) then problems.misuse "expected an array; call its methods with a colon" end
+  given = options.check(given, ARRAY_OPTIONS)
+  local text, found = encode.array(self, given)
+  if not text then problems.misuse("%s", found[1].message) end
+  if not given.write then return text end
+  local failure = deliver(given.write, text)
+  if failure then return nil, failure end
+  return true
 end
 
 -- As the input of a parser does, a generator fails by giving nil and a reason.
@@ -78,7 +99,7 @@ end
 -- Gives the problems, if there are any, with the places that they have in the XML; and the encoder's marks.
 local function run_encoder(compiled, data, is_json, given, take)
   local packed = limits.merge(given.limits, compiled.limits).packed
-  local prefixes = encode.prefix_list(given.prefixes)
+  local prefixes = prefix_list(given.prefixes)
   local encoder <close> = core.encoder(compiled.tables, data, is_json, packed, prefixes, given.indent)
   local run <close> = core.start(compiled.tables, core.options { limits = packed }, false)
   local failure = pump(encoder, run, take)
@@ -104,7 +125,7 @@ function encode.tables(compiled, data, given)
   local chunks = {}
   local found = run_encoder(compiled, data, false, given, function(chunk, is_good)
     if not is_good then return nil end
-    if given.write then return encode.deliver(given.write, chunk) end
+    if given.write then return deliver(given.write, chunk) end
     chunks[#chunks + 1] = chunk
   end)
   if found then return nil, forget_places(found) end

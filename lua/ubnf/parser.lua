@@ -147,10 +147,14 @@ local function observed(run, observe)
   end }
 end
 
+-- As `builds`: the array is the user's, so under `lossless` it keeps what only toxml needs.
+local WITH_MARKUP = "with markup"
+
 local function read_with(tables, settings, source, builds, observe)
   local reader <close>, failure = input.open(source)
   if not reader then return nil, failure end
   settings.traces = observe ~= nil
+  if builds == WITH_MARKUP then settings.keep_markup = settings.lossless end
   local run <close> = core.start(tables, core.options(settings), builds or settings.second_pass, reader.size)
   failure = pump(observe and observed(run, observe) or run, reader)
   if failure then return nil, failure end
@@ -217,7 +221,14 @@ function methods:validate(source, given) return read(self, source, given, false)
 ---@param source ubnf.Input
 ---@param given table?
 ---@return userdata? array, ubnf.Problems?
-function methods:parse(source, given) return read(self, source, given, true) end
+function methods:parse(source, given) return read(self, source, given, WITH_MARKUP) end
+
+---As `parse`, for those who want only the array's data.
+---@param self ubnf.Parser
+---@param source ubnf.Input
+---@param given table?
+---@return userdata? array, ubnf.Problems?
+function parser.parse_data(self, source, given) return read(self, source, given, true) end
 
 local function decode_converted(self, source, given)
   local tables, settings = settings_for(self, given, true)
@@ -388,6 +399,7 @@ end
 function methods:stream(given)
   local tables, settings = settings_for(self, given)
   settings.is_open_ended = true
+  settings.keep_markup = settings.lossless
   return setmetatable({ run = core.start(tables, core.options(settings), true), settings = settings, size = 0 }, Stream)
 end
 

@@ -1,5 +1,5 @@
 // Arrays that Lua makes and adds to.
-#include "binding/binding.h"
+#include "binding/array/push.h"
 
 enum { ARRAY = 1, ID, VALUE, TYPE_NAME, TYPES, TYPE_NUMBER };
 
@@ -80,8 +80,8 @@ static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
   array->cells.items[first].head = ub_cell_head(slot, UB_CELL_ARRAY);
 }
 
-// Finds the arrays from the outermost down to a cell. Each search starts where the last went, if that is no further.
-static void find_path(ub_store *store, uint32_t cell) {
+// Each search starts where the last went, if that is no further.
+void ub_store_find_path(ub_store *store, uint32_t cell) {
   const ub_cell *cells = store->array.cells.items;
   ub_indexes *path = &store->path;
   if (!path->count) ub_vec_push(&store->array.heap, path, 0);
@@ -101,7 +101,7 @@ static uint32_t insert(ub_store *store, uint32_t parent) {
   ub_array *array = &store->array;
   uint32_t end = (uint32_t)array->cells.items->size, size = (uint32_t)array->cells.count - end;
   uint32_t at = parent + (uint32_t)array->cells.items[parent].size;
-  find_path(store, parent);
+  ub_store_find_path(store, parent);
   ub_vec_reserve(&array->heap, &array->cells, at < end ? size : 1);
   ub_vec_push(&array->heap, &store->insertions, (ub_insertion){parent, at, size});
   ub_cell *cells = array->cells.items;

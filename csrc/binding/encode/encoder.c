@@ -1,8 +1,9 @@
 // Encoders under way. Their user values are the tables, and the thread or the array that holds the data.
 #include "binding/encode/lua_data.h"
 
-#include "binding/fields.h"
+#include "binding/array/push.h"
 #include "parse/run.h"
+#include "write/xml/array.h"
 #include "write/xml/encoder.h"
 #include "write/xml/json_data.h"
 
@@ -136,6 +137,30 @@ static int position_at(lua_State *L) {
   return 2;
 }
 
+// core.to_xml(array, prefixes, indents): the text, or nil and why there is none.
+static int to_xml(lua_State *L) {
+  luaL_checktype(L, 2, LUA_TTABLE);
+  bool indents = lua_toboolean(L, 3);
+  ub_output output = {.heap = ub_lua_scratch(L)};
+  ub_serializer out = {.heap = output.heap};
+  ub_serializer_open(&out);
+  give_prefixes(L, 2, &out);
+  const ub_view *view = ub_lua_check_view(L, 1);
+  ub_store *store = view->store;
+  if (store->array.has_markup && lua_rawlen(L, 2)) {
+    lua_pushnil(L);
+    lua_pushliteral(L, "a lossless array keeps its own prefixes, so it takes no others");
+    return 2;
+  }
+  ub_store_find_path(store, view->cell);
+  ub_xml_request request = {&store->array, ub_view_cell(view), store->path.items, indents};
+  ub_buffer problem_text = {0};
+  bool is_written = ub_write_xml(&output, &out, &request, &problem_text);
+  if (!is_written) lua_pushnil(L);
+  ub_lua_push_text(L, ub_buffer_text(is_written ? &output.buffer : &problem_text));
+  return is_written ? 1 : 2;
+}
+
 // core.is_prefix(prefix, uri): whether XML lets one be declared for the other.
 static int is_prefix(lua_State *L) {
   lua_pushboolean(L, ub_serializer_may_bind(ub_lua_check_text(L, 1), ub_lua_check_text(L, 2)));
@@ -152,11 +177,8 @@ static int close_encoder(lua_State *L) {
 void ub_lua_open_encoder(lua_State *L) {
   static const luaL_Reg METAMETHODS[] = {{"__gc", close_encoder}, {"__close", close_encoder}, {NULL, NULL}};
   static const luaL_Reg METHODS[] = {{"advance", advance}, {"report", report}, {"marks", marks}, {NULL, NULL}};
-  static const luaL_Reg FUNCTIONS[] = {{"encoder", new_encoder},
-                                       {"place_of", place_of},
-                                       {"position_at", position_at},
-                                       {"is_prefix", is_prefix},
-                                       {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"encoder", new_encoder}, {"place_of", place_of}, {"position_at", position_at},
+                                       {"is_prefix", is_prefix}, {"to_xml", to_xml},     {NULL, NULL}};
   ub_lua_define(L, ENCODER_TYPE, METAMETHODS, METHODS);
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

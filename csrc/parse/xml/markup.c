@@ -148,6 +148,11 @@ static size_t hide_chosen_type(ub_xml *x, size_t index) {
   return index + 1;
 }
 
+static void mark_defaulted(ub_array *array, size_t index) {
+  uint32_t slot = with_flags(array, ub_cell_slot(&array->cells.items[index]), UB_SLOT_DEFAULTED);
+  ub_cell_set_slot(&array->cells.items[index], slot);
+}
+
 // The attributes that are data have made the cells from `index` on, in their order. The others are markup.
 static void note_attributes(ub_xml *x, size_t index) {
   ub_array *array = x->run->array;
@@ -162,6 +167,7 @@ static void note_attributes(ub_xml *x, size_t index) {
     keep_blanks(x, &array->cells.items[index], attribute->value);
     index = (size_t)(ub_cell_next(&array->cells.items[index]) - array->cells.items);
   }
+  for (index = hide_chosen_type(x, index); index < array->cells.count; index++) mark_defaulted(array, index);
 }
 
 void ub_markup_start(ub_xml *x, const ub_xml_token *token) {
@@ -189,6 +195,7 @@ static void wrap(ub_xml *x, size_t own) {
   uint32_t wrapper = with_flags(array, ub_cell_slot(value), UB_SLOT_WRAPPER);
   ub_array_add(array, wrapper, UB_CELL_ARRAY, ub_array_offset(array, value));
   ub_slot text = *ub_array_slot(array, x->tables->text_slot);
+  text.flags |= ub_array_slot(array, wrapper)->flags & UB_SLOT_DEFAULTED;
   text.type = ub_array_slot(array, wrapper)->type;
   text.value_type = ub_array_slot(array, wrapper)->value_type;
   ub_cell_set_slot(value, ub_array_add_slot(array, text));
@@ -200,8 +207,12 @@ void ub_markup_end(ub_xml *x, uint64_t offset) {
   bool is_built = x->building;
   size_t first = array->cells.count;
   size_t own = ub_xml_top(x)->cell == UB_NONE ? first : ub_xml_top(x)->cell;
+  const ub_element *element = ub_xml_top(x)->element;
+  bool is_defaulted = element && element->flags & UB_HAS_DEFAULT && !x->markup.text.count;
   ub_xml_end(x, offset);
   if (!is_built) return;
+  size_t value = ub_cell_kind_of(&array->cells.items[own]) == UB_CELL_ARRAY ? first : own;
+  if (is_defaulted && value < array->cells.count) mark_defaulted(array, value);
   if (ub_cell_kind_of(&array->cells.items[own]) != UB_CELL_ARRAY) {
     if (!x->markup.waiting.count) {
       settle(x, own);

@@ -284,6 +284,8 @@ void ub_serializer_end_attribute(ub_serializer *s) {
   s->in_attribute = false;
 }
 
+void ub_serializer_declare(ub_serializer *s, ub_text prefix, ub_text uri) { add_declaration(s, &s->text, prefix, uri); }
+
 void ub_serializer_name_value(ub_serializer *s, ub_written_name name) {
   ub_serializer_raw(s);
   bind(s, name);

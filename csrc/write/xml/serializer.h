@@ -67,6 +67,8 @@ void ub_serializer_start_element(ub_serializer *out, ub_written_name name);
 void ub_serializer_end_element(ub_serializer *out);
 void ub_serializer_start_attribute(ub_serializer *out, ub_written_name name, uint32_t place);
 void ub_serializer_end_attribute(ub_serializer *out);
+// Adds a declaration to the open start tag, for names that are written as they are.
+void ub_serializer_declare(ub_serializer *out, ub_text prefix, ub_text uri);
 // Writes text of the open attribute, or else of the open element. If XML cannot hold all of it, this writes the part
 // before the first fault, and returns false.
 bool ub_serializer_text(ub_serializer *out, ub_text text);

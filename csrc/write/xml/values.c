@@ -104,7 +104,7 @@ static bool is_one_item(const ub_datum *atom) {
   return atom->text.length > 0;
 }
 
-// The items are read in batches, each with a style of its own, so that a long list needs little memory.
+// The items are read in batches, so that a long list needs little memory, unless a pattern has to see them all.
 static void write_list(ub_encoder *e, const ub_type *type, ub_datum list) {
   enum { BATCH = 4096 };
   const ub_type *item_type = type->item ? type->item : type;
@@ -112,7 +112,7 @@ static void write_list(ub_encoder *e, const ub_type *type, ub_datum list) {
   uint32_t held = e->data->held;
   for (bool has_more = true; has_more && e->out.text.count - start <= e->limits.most[UB_LIMIT_VALUE_LENGTH];) {
     ub_datum item;
-    for (e->atoms.count = 0; e->atoms.count < BATCH;) {
+    for (e->atoms.count = 0; type->pattern || e->atoms.count < BATCH;) {
       has_more = e->data->read_item(e->data, &list, &item, false) == UB_ITEM_READ;
       if (!has_more) break;
       if (!prepare_atom(e, item_type, &item)) return;
@@ -122,10 +122,10 @@ static void write_list(ub_encoder *e, const ub_type *type, ub_datum list) {
       }
       ub_vec_push(e->heap, &e->atoms, item);
     }
-    const ub_style *style = ub_spelling_find(&e->speller, type, e->atoms.items, e->atoms.count);
+    const ub_style *styles = ub_spelling_find(&e->speller, type, e->atoms.items, e->atoms.count);
     for (size_t i = 0; i < e->atoms.count; i++) {
       if (written++) ub_serializer_text(&e->out, UB_TEXT(" "));
-      write_atom(e, &e->atoms.items[i], style);
+      write_atom(e, &e->atoms.items[i], styles ? &styles[i] : NULL);
     }
     e->data->release(e->data, held);
   }
