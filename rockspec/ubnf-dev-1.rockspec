@@ -140,6 +140,7 @@ build = {
         "csrc/write/sgm.c",
         "csrc/write/spelling.c",
         "csrc/write/tree.c",
+        "csrc/write/xml/array.c",
         "csrc/write/xml/children.c",
         "csrc/write/xml/encoder.c",
         "csrc/write/xml/json_data.c",
