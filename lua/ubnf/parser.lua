@@ -162,8 +162,9 @@ local function read_with(tables, settings, source, builds, observe)
   return outcome(run, settings, builds, reader.name)
 end
 
-local function read_any(self, source, given, builds, observe)
+local function read_any(self, source, given, builds, observe, keeps_markup)
   local tables, settings = settings_for(self, given)
+  if keeps_markup then settings.keep_markup = true end
   return read_with(tables, settings, source, builds, observe)
 end
 
@@ -179,6 +180,13 @@ local function read(self, source, given, builds)
   local _ <close> = array
   return nil, problems.list(found)
 end
+
+---Parses as `parse` does, into an array that also has all that XPath can see: comments, blanks and prefixes.
+---@param self ubnf.Parser
+---@param source ubnf.Input
+---@param given table?
+---@return userdata? array, ubnf.Problems?
+function parser.parse_markup(self, source, given) return read_any(self, source, given, true, nil, true) end
 
 ---How many start and end tags of a text the fast path leaves to the general code. Only the specs use it.
 ---@param self ubnf.Parser

@@ -35,14 +35,15 @@ function shared.limits(args)
 end
 
 ---@param command table of argparse
-function shared.add_load_options(command)
+---@param reports string[]? the forms of --report, if it has more than the usual ones
+function shared.add_load_options(command, reports)
   command:option("--with", "Another schema to load together with the first."):argname "SCHEMA":count "*"
   command:option("--catalog", "An OASIS XML catalog that maps imports to local files."):argname "FILE"
   command:option("--root", "An element that may be the root; by default, any global one."):argname "NAME":count "*"
   command:option("--xsd", "The version of XSD; by default, the one that the schema needs."):choices { "1.0", "1.1" }
   command:flag("--lenient", "Load a schema that breaks a rule, if its meaning is plain.")
   command:option("--limit", "Set a limit, as in keys=5000000."):argname "NAME=N":convert(read_limit):count "*"
-  command:option("--report", "The form of problems on standard error.", "text"):choices { "text", "json" }
+  command:option("--report", "The form of problems.", "text"):choices(reports or { "text", "json" })
 end
 
 ---@param command table of argparse
@@ -123,12 +124,14 @@ end
 ---Checks each FILE argument, reports the problems, and gives the worst status.
 ---@param args table
 ---@param report ubnf.cli.Report
----@param check fun(source: ubnf.Input, options: table): any, ubnf.Problems?
+---@param check fun(source: ubnf.Input, options: table, path: string): any, ubnf.Problems?
 ---@return integer
 function shared.check_files(args, report, check)
   local worst = status.GOOD
   for _, path in ipairs(args.file) do
-    local _, found = shared.with_input(path, function(source) return check(source, shared.parse_options(args)) end)
+    local _, found = shared.with_input(path, function(source)
+      return check(source, shared.parse_options(args), path)
+    end)
     report:add(found)
     worst = math.max(worst, status.of(found, status.BAD_DOCUMENT))
     if not output.is_good() then break end

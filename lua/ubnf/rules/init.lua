@@ -1,5 +1,6 @@
--- Rules: compiled once, from CheckXML or from a list in Lua, and run over many documents.
+-- Rules: compiled once, from Schematron, CheckXML or a list in Lua, and run over many documents.
 local core = require "ubnf.core"
+local export = require "ubnf.export"
 local input = require "ubnf.base.input"
 local limits = require "ubnf.base.limits"
 local lua_rules = require "ubnf.rules.lua_rules"
@@ -9,13 +10,16 @@ local problems = require "ubnf.base.problems"
 local program = require "ubnf.rules.checkxml.program"
 local read = require "ubnf.rules.checkxml.read"
 local runs = require "ubnf.rules.old_xpath.run"
+local sniff = require "ubnf.rules.sniff"
 local sources = require "ubnf.base.source"
 
 local rules = {}
 
-local OPTIONS = { parser = { "a table" }, functions = { "a table" }, limits = { "a table" } }
+local OPTIONS = { parser = { "a table" }, functions = { "a table" }, limits = { "a table" }, phase = { "a string" },
+  resolve = { "a function" } }
 
 ---@class ubnf.Rules
+---@field warnings ubnf.Problems
 local methods = {}
 local Rules = { __name = "ubnf.rules", __index = methods }
 local INSIDE = {}
@@ -75,6 +79,11 @@ local function whole_text(source)
   return table.concat(chunks), reader.name
 end
 
+local function compile_schematron(made, bytes, file, given)
+  if given.functions then problems.misuse "Schematron cannot call the functions of the option `functions`" end
+  return nil, problems.one("grammar", { file = file }, "Schematron is not supported", made, bytes)
+end
+
 ---@param source ubnf.Input|table[]
 ---@param given table?
 ---@return ubnf.Rules?, ubnf.Problems?
@@ -90,11 +99,15 @@ function rules.new(source, given)
   else
     local bytes, file = whole_text(source)
     if not bytes then return nil, file end
-    made.origin = file and "from " .. problems.printable(file) or "in CheckXML"
+    local is_schematron = sniff.is_schematron(bytes)
+    made.origin = file and "from " .. problems.printable(file) or is_schematron and "in Schematron" or "in CheckXML"
+    if is_schematron then return compile_schematron(made, bytes, file, given) end
+    made.file = file
     made.code = compile_program(made, bytes, file, hosts, log)
   end
+  if given.phase then log:add({ file = made.file }, "there is no phase %s; only Schematron has phases", given.phase) end
   if #log > 0 then return nil, log:list(made.limits) end
-  return setmetatable({ [INSIDE] = made }, Rules)
+  return setmetatable({ [INSIDE] = made, warnings = problems.list() }, Rules)
 end
 
 -- While the rules run, the array gives its decimals exactly, also to Lua functions.
@@ -115,32 +128,67 @@ local function parse_options(made, given)
   return merged
 end
 
----Checks a document against the schema, and then against the rules. An array is taken as it is.
+-- Schematron must not see a schema's defaults, so a document that has a schema is read once more without it.
+local function parse_as_written(parser, source, given)
+  if not parser or parser == parsers.xml or given.from or export.needs_xml(parsers.compiled(parser), "") then
+    return parsers.parse_markup(parser or parsers.xml, source, given)
+  end
+  local bytes, failure = whole_text(source)
+  if not bytes then return nil, failure end
+  local is_read, found = parser:validate(bytes, given)
+  if not is_read and not given.tolerant then return nil, found end
+  local array, own = parsers.parse_markup(parsers.xml, bytes, given)
+  return array, found or own
+end
+
+local function parse(made, source, given)
+  if made.schematron then return parse_as_written(made.parser, source, given) end
+  return (made.parser or parsers.xml):parse(source, given)
+end
+
+local function find_problems(made, source, given, job)
+  local array = source
+  if core.is_array(source) then
+    options.check(given, { limits = OPTIONS.limits })
+  else
+    array, job.found = parse(made, source, parse_options(made, given or {}))
+    if not array then return job.found end
+  end
+  job.found = job.found or {}
+  -- A host's function may keep a part of the array, so only the collector closes it.
+  if not made.schematron then return run_over(made, array, job.limits, job.found) end
+  local _ <close> = array ~= source and array or nil
+  made.schematron.run(array, job)
+  return job.found
+end
+
+---As the method `check`, with what only the command gives.
+---@param self ubnf.Rules
 ---@param source ubnf.Input|userdata
----@param given table? the options of `parse`
----@return true?, ubnf.Problems? true if no problem is an error
-function methods:check(source, given)
+---@param given table?
+---@param job { file: string?, trace: ubnf.sch.Trace? } the name of the input, and what to fill for SVRL
+---@return true?, ubnf.Problems?
+function rules.check(self, source, given, job)
   local made = getmetatable(self) == Rules and self[INSIDE]
     or problems.misuse "expected rules; call their methods with a colon"
   if given ~= nil and type(given) ~= "table" then
     problems.misuse("the options must be a table, not %s", type(given))
   end
-  local run_limits, found = limits.merge(given and given.limits, made.limits), {}
-  if core.is_array(source) then
-    options.check(given, { limits = OPTIONS.limits })
-    run_over(made, source, run_limits, found)
-  else
-    local array, log = (made.parser or parsers.xml):parse(source, parse_options(made, given or {}))
-    if not array then return nil, log end
-    -- A host's function may keep a part of the array, so only the collector closes it.
-    found = run_over(made, array, run_limits, log or found)
-  end
-  if #found == 0 then return true end
-  problems.list(found, type(source) == "table" and source.path or nil)
+  local file = type(source) == "table" and source.path or nil
+  job.file = job.file or file
+  job.limits = limits.merge(given and given.limits, made.limits)
+  local found = problems.list(find_problems(made, source, given, job), file)
+  if not found[1] then return true end
   for _, problem in ipairs(found) do
     if problems.is_error(problem) then return nil, found end
   end
   return true, found
 end
+
+---Checks a document against the schema, and then against the rules. An array is taken as it is.
+---@param source ubnf.Input|userdata
+---@param given table? the options of `parse`
+---@return true?, ubnf.Problems? true if no problem is an error
+function methods:check(source, given) return rules.check(self, source, given, {}) end
 
 return rules
