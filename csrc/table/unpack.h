@@ -14,7 +14,7 @@ enum { UB_NODE_LAZY_REPEAT = UB_NODE_KINDS, UB_NODE_INTERLEAVE, UB_PACKED_NODE_K
 enum { UB_VARIETY_BUILTIN, UB_VARIETY_RESTRICTION, UB_VARIETY_LIST, UB_VARIETY_UNION, UB_VARIETIES };
 
 // Ends the message of a fault that leniency forgives.
-#define UB_LENIENT_HINT "; the option lenient (--lenient), or (Lenient) := true; in a grammar, accepts this"
+#define UB_LENIENT_HINT "; the option lenient (--lenient) accepts this"
 
 typedef struct {
   ub_text rest;

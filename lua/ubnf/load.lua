@@ -36,6 +36,11 @@ local function compile_sources(sources, given, merged_limits)
   if #sources > 1 then
     return nil, problems.one("grammar", first, "only schemas can be loaded together, and this is none")
   end
+  if given.lenient or given.xsd then
+    local name = given.lenient and "lenient" or "xsd"
+    return nil, problems.one("grammar", first, "%s applies to a schema only; a grammar for XML says %s", name,
+      given.lenient and "(Lenient) := true;" or ('(XSD) := "%s";'):format(given.xsd))
+  end
   if given.roots then
     return nil, problems.one("grammar", first, "roots applies to a schema only; a grammar has its start rule")
   end

@@ -52,7 +52,8 @@ end
 local function explain(problem, context)
   if problem.kind == "limit" then return end
   if problem.kind == "invalid" and not context.xsd_1_1 and is_xsd_1_1(problem) then
-    context.meets_1_1 = true
+    -- A wildcard and a group are not new in themselves, so they do not decide the version.
+    context.meets_1_1 = context.meets_1_1 or not problem.path:find "/all/%l+$"
     problem.message = ("%s here is part of XSD 1.1"):format(problems.printable(problem.found))
   elseif problem.kind == "invalid" and problem.path and not problem.path:find "^/schema" then
     problem.message = "this is XML, but not a schema: " .. problem.message
