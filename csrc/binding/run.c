@@ -51,6 +51,7 @@ static int make_options(lua_State *L) {
   made->core.ignore_namespaces = flag(L, "ignore_namespaces");
   made->core.lossless = flag(L, "lossless");
   made->core.converts = flag(L, "conversions");
+  made->core.ignore_xsi = flag(L, "ignore_xsi");
   made->core.portable = flag(L, "portable");
   made->core.general_only = flag(L, "general_only");
   made->core.keep_bindings = flag(L, "keep_bindings");

@@ -12,6 +12,7 @@ typedef struct {
   bool tolerant, ignore_namespaces;
   bool lossless;      // the data keeps all that writing the document back needs
   bool converts;      // the slots must tell all the rules that gave a value
+  bool ignore_xsi;    // xsi:type and xsi:nil mean nothing, as in a schema; the fast path must not be able to obey them
   bool portable;      // use no vector instructions
   bool general_only;  // leave the fast path out
   bool keep_bindings; // namespace declarations become entries, for reading schemas

@@ -10,7 +10,7 @@ local saved = require "ubnf.saved"
 local load = {}
 
 local LOAD_OPTIONS = {
-  catalog = { "a string" },
+  catalog = { "a table", "a string" },
   resolve = { "a function" },
   roots = { "a table", "a string" },
   limits = { "a table" },

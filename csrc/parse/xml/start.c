@@ -3,6 +3,7 @@
 #include "parse/xml/siblings.h"
 
 static const ub_xml_attribute *find_xsi(const ub_xml *x, const char *local) {
+  if (x->run->options.ignore_xsi) return NULL;
   for (size_t i = 0; i < x->scanner.attributes.count; i++) {
     const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
     if (attribute->name.ns == x->tables->xsi && ub_text_equal(attribute->name.local, ub_text_of(local)))
@@ -143,6 +144,19 @@ static void read_nil(ub_xml *x, ub_frame *frame, const ub_xml_attribute *attribu
   if (nil && frame->element) frame->flags |= UB_FRAME_NIL;
 }
 
+static void hint_global(ub_xml *x, ub_problem *problem, const ub_xml_name *name) {
+  const ub_element *nearest = NULL;
+  uint32_t least = UB_NONE;
+  for (const ub_element *element = x->tables->elements; element < x->tables->elements + x->tables->element_count;
+       element++) {
+    uint32_t distance = element->flags & UB_GLOBAL ? ub_xml_name_distance(x, name, element->name) : UB_NONE;
+    if (distance >= least) continue;
+    least = distance;
+    nearest = element;
+  }
+  if (nearest) ub_xml_hint_name(x, problem, name, nearest->name);
+}
+
 const ub_element *ub_xml_find_global(const ub_xml *x, const ub_xml_name *name) {
   uint32_t index =
       ub_name_index_find(&x->tables->global_elements, name->ns, name->local, x->run->options.ignore_namespaces);
@@ -180,6 +194,7 @@ static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_proce
     ub_problem *problem = ub_xml_invalid(
         x, "element %v must be declared to come here, but the schema has none of that name in ", name->local);
     ub_xml_write_namespace(x, &problem->message, name->uri);
+    if (problem != &x->run->overflow) hint_global(x, problem, name);
     ub_xml_set_found(x, problem, name->local);
   }
   if (type) choose_type(x, frame, type);

@@ -146,6 +146,7 @@ typedef struct ub_xml_tables {
   ub_content *contents;
   uint32_t content_count;
   ub_element *elements;
+  uint32_t element_count;
   ub_attribute *attributes;
   ub_name_index global_elements, global_attributes, named_types;
   uint32_t constraint_count;

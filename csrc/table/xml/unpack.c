@@ -198,6 +198,7 @@ static void allocate(ub_xml_unpacker *x) {
   xml->elements = ub_new(u->heap, ub_element, x->element_count = ub_unpack_count(u));
   xml->contents = ub_new(u->heap, ub_content, x->content_count = ub_unpack_count(u));
   xml->content_count = x->content_count;
+  xml->element_count = x->element_count;
   x->element_sites = ub_new(u->scratch, uint32_t, x->element_count);
   ub_name_index_open(u->heap, &xml->global_attributes, x->attribute_count);
   ub_name_index_open(u->heap, &xml->global_elements, x->element_count);

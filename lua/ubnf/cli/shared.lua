@@ -15,7 +15,7 @@ local shared = {}
 local STDIN = "stdin"
 local REMEMBERED_SIZE = 1 << 20
 
-shared.GRAMMAR_HELP = "An XSD, a UBNF grammar, a saved parser, or the word xml."
+shared.GRAMMAR_HELP = "An XSD, a WSDL, a UBNF grammar, a saved parser, or the word xml."
 
 local function read_limit(text)
   local name, digits = text:match "^(.-)=([0-9]+)$"
@@ -38,8 +38,8 @@ end
 ---@param reports string[]? the forms of --report, if it has more than the usual ones
 function shared.add_load_options(command, reports)
   command:option("--with", "Another schema to load together with the first."):argname "SCHEMA":count "*"
-  command:option("--catalog", "An OASIS XML catalog that maps imports to local files."):argname "FILE"
-  command:option("--root", "An element that may be the root; by default, any global one."):argname "NAME":count "*"
+  command:option("--catalog", "An OASIS XML catalog that maps imports to local files."):argname "FILE":count "*"
+  command:option("--root", "An element that may be the root, or a path to a local one."):argname "NAME":count "*"
   command:option("--xsd", "The version of XSD; by default, the one that the schema needs."):choices { "1.0", "1.1" }
   command:flag("--lenient", "Load a schema that breaks a rule, if its meaning is plain.")
   command:option("--limit", "Set a limit, as in keys=5000000."):argname "NAME=N":convert(read_limit):count "*"

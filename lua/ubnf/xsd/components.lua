@@ -428,10 +428,18 @@ function Builder:redefine(node)
     component
 end
 
+-- The schema for schemas defines the built-in types again, in ways that no other schema may.
+function Builder:is_built_in(node)
+  local name = node["@name"]
+  if self.document.ns ~= types.XS or components.SPACES[node.tag] ~= "type" then return false end
+  return builtins[name] ~= nil and (self.context.xsd_1_1 or not types.OF_1_1[name])
+end
+
 -- An override stands in the place of what it replaces. A file may be read with several sets of overrides, and what
 -- they all leave alone is still one definition.
 function Builder:add_definition(node)
   local document = self.document
+  if self:is_built_in(node) then return end
   self.override = document.overrides and document.overrides[documents.key_of(node)]
   node = self.override and self.override.node or node
   self.built[document.ns] = self.built[document.ns] or {}

@@ -1,10 +1,9 @@
 -- Stage two, last step: writes the components as a UBNF grammar. Its nodes have the schema's nodes as their sites.
 local builtins = require "ubnf.xsd.builtins"
-local components = require "ubnf.xsd.components"
 local derive = require "ubnf.xsd.derive"
 local key_path = require "ubnf.grammar.syntax.key_path"
 local naming = require "ubnf.xsd.naming"
-local problems = require "ubnf.base.problems"
+local roots_of = require "ubnf.xsd.roots"
 local types = require "ubnf.grammar.types"
 
 local convert = {}
@@ -288,7 +287,7 @@ end
 function Converter:particle(particle)
   local term, at = particle.term, particle.node
   local node = term.substitutes and self:substitution_group(term, at)
-    or (term.global or term.kind == "group") and self:reference(term, at)
+    or self.rule_names[term] and self:reference(term, at)
     or term.kind == "element" and self:element(term)
     or term.kind == "any" and self:wildcard(term, "element", at)
     or self:model_group(term, at)
@@ -369,7 +368,7 @@ local BODIES = {
 local SUFFIXES = { simpleType = "type", complexType = "type", attributeGroup = "attributes" }
 
 -- An anonymous type gets a rule where others inherit it: from the head of a substitution group, or as simple content.
-function Converter:name_rules(schema)
+function Converter:name_rules(schema, root_elements)
   local named = {}
   local function add(component, owner, suffix)
     if component.builtin or self.rule_names[component] then return end
@@ -382,6 +381,7 @@ function Converter:name_rules(schema)
       end
     end
   end
+  for _, element in ipairs(root_elements) do add(element, element, "element") end
   for _, element in ipairs(schema.all.element) do
     local head = element.heads and element.heads[1]
     if head and element.type == head.type then add(element.type, head, "type") end
@@ -392,22 +392,9 @@ function Converter:name_rules(schema)
   return named
 end
 
-function Converter:roots(schema, wanted, at)
-  local choice, names, found = { kind = "choice", at = at }, {}, {}
-  for _, name in ipairs(wanted or NONE) do found[name] = false end
-  for _, global in ipairs(schema.globals) do
-    local key = global.kind == "element" and components.key(global.ns, global.name)
-    if key and (not wanted or found[key] ~= nil or found[global.name] ~= nil) then
-      choice[#choice + 1] = self:reference(global, global.node)
-      for _, name in ipairs { key, global.name } do found[name] = found[name] ~= nil or nil end
-    end
-    names[#names + 1] = key and global.name or nil
-  end
-  for _, name in ipairs(wanted or NONE) do
-    if not found[name] then
-      self.context:add(at, "the root %s is not a global element of the schema%s", name, problems.suggest(name, names))
-    end
-  end
+function Converter:roots(elements, at)
+  local choice = { kind = "choice", at = at }
+  for i, element in ipairs(elements) do choice[i] = self:reference(element, element.node) end
   return choice[1] and single_or(choice) or word("nothing", at)
 end
 
@@ -427,9 +414,10 @@ function convert.grammar(schema, loaded, value_checks, roots, context)
     group_names = {}, spelled = {}, use_references = {}, copies_left = SPELLED_COPIES,
     holds_names = {} }, Converter)
   local at = loaded.in_order[1].root
-  local named = self:name_rules(schema)
+  local root_elements = roots_of.find(schema, roots, context, at)
+  local named = self:name_rules(schema, root_elements)
   self.context.at = at
-  self:add_rule(self.naming:rule({ name = "Document" }, "root"), at).body = self:roots(schema, roots, at)
+  self:add_rule(self.naming:rule({ name = "Document" }, "root"), at).body = self:roots(root_elements, at)
   for _, component in ipairs(named) do
     local rule = self:add_rule(self.rule_names[component], component.node)
     self.context.at = component.node

@@ -64,6 +64,10 @@ end
 local function report_undefined(schema, undefined, request, context)
   local namespace, name = split(request.key)
   local cause = undefined.causes[namespace]
+  if cause and namespace == types.XS and request.space == "type" then
+    local is_slip = types.OF_1_1[name] or problems.suggest(name, types.NAMES) ~= ""
+    cause = not is_slip and cause
+  end
   if cause then
     if not undefined.reported[cause] then context:put(cause) end
     undefined.reported[cause] = true

@@ -6,9 +6,15 @@ local location = {}
 ---@return boolean
 function location.is_remote(text) return text:find "^[A-Za-z][A-Za-z0-9+.-]+:" ~= nil end
 
+local ROOT_OF_URI = "^([A-Za-z][A-Za-z0-9+.-]+://[^/]*)(.*)$"
+
+-- Removes the steps . and .. as RFC 3986 does. A relative path keeps those that lead out of its folder.
 local function normalised(path)
-  local root, rest = path:match "^([A-Za-z][A-Za-z0-9+.-]+://[^/]*/?)(.*)$"
-  if not root then root, rest = path:match "^(/?)(.*)$" end
+  local authority, rest = path:match(ROOT_OF_URI)
+  if not authority and location.is_remote(path) or rest == "" then return path end
+  local query = authority and rest:match "[?#].*" or ""
+  rest = (rest or path):sub(1, -#query - 1)
+  local root = (authority or "") .. rest:match "^/?"
   local steps = {}
   for step in rest:gmatch "[^/]+" do
     if step == ".." and steps[1] and steps[#steps] ~= ".." then
@@ -17,7 +23,21 @@ local function normalised(path)
       steps[#steps + 1] = step
     end
   end
-  return root .. table.concat(steps, "/") .. (steps[1] and rest:match "/$" or "")
+  local is_folder = rest:find "/$" or ("/" .. rest):find "/%.%.?$"
+  if is_folder and root == "" and not steps[1] then return "./" end
+  return root .. table.concat(steps, "/") .. (is_folder and steps[1] and "/" or "") .. query
+end
+
+---@param text string
+---@return string
+function location.without_file_scheme(text)
+  return (text:gsub("^file://localhost/", "/"):gsub("^file:///", "/"):gsub("^file:", ""))
+end
+
+---@param text string
+---@return string
+function location.unescape(text)
+  return (text:gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end))
 end
 
 ---A location made absolute against the file that holds it. A file: URI becomes a path.
@@ -25,10 +45,14 @@ end
 ---@param base string?
 ---@return string
 function location.join(text, base)
-  text = text:gsub("\\", "/"):gsub("^file://localhost/", "/"):gsub("^file:///", "/"):gsub("^file:", "")
-  if location.is_remote(text) then return text end
-  if text:find "^/" and base and location.is_remote(base) then return base:match "^[^/]*/*[^/]*" .. text end
-  if text:find "^/" or text:find "^[A-Za-z]:/" then return normalised(text) end
+  local is_file_uri = text:find "^file:/"
+  text = location.without_file_scheme((text:gsub("\\", "/")))
+  if text == "" then return base or "" end
+  if is_file_uri or location.is_remote(text) or text:find "^[A-Za-z]:/" then return normalised(text) end
+  local authority, path = (base or ""):match(ROOT_OF_URI)
+  if authority and text:find "^//" then return normalised(authority:match "^[^/]*" .. text) end
+  if text:find "^/" then return normalised((authority or "") .. text) end
+  if authority then return normalised(authority .. (path:match "^[^?#]*/" or "/") .. text) end
   return normalised(((base or ""):match "^.*/" or "") .. text)
 end
 
@@ -37,7 +61,7 @@ end
 ---@param base string?
 ---@return string[]
 function location.paths(text, base)
-  local unescaped = text:gsub("#.*", ""):gsub("%%(%x%x)", function(hex) return string.char(tonumber(hex, 16)) end)
+  local unescaped = location.unescape((text:gsub("#.*", "")))
   return { location.join(unescaped, base), unescaped ~= text and location.join(text, base) or nil }
 end
 

@@ -6,6 +6,7 @@ local core = require "ubnf.core"
 local limits = require "ubnf.base.limits"
 local problems = require "ubnf.base.problems"
 local types = require "ubnf.grammar.types"
+local wsdl = require "ubnf.xsd.files.wsdl"
 
 local tree = {}
 
@@ -24,6 +25,7 @@ local HOLDS_PREFIXES = { ["@value"] = true, ["@default"] = true, ["@fixed"] = tr
   ["@test"] = true }
 local NAME_LISTS = { union = "@memberTypes", element = "@substitutionGroup", any = "@notQName",
   anyAttribute = "@notQName" }
+local IS_ROOT = { schema = true, definitions = true, description = true }
 local IS_NAME = { ["@name"] = true, ["@targetNamespace"] = true }
 
 -- As in the core, a low limits.name_length leaves room for a namespace.
@@ -55,7 +57,7 @@ local function explain(problem, context)
     -- A wildcard and a group are not new in themselves, so they do not decide the version.
     context.meets_1_1 = context.meets_1_1 or not problem.path:find "/all/%l+$"
     problem.message = ("%s here is part of XSD 1.1"):format(problems.printable(problem.found))
-  elseif problem.kind == "invalid" and problem.path and not problem.path:find "^/schema" then
+  elseif problem.kind == "invalid" and problem.path and not IS_ROOT[problem.path:match "^/([^/]*)"] then
     problem.message = "this is XML, but not a schema: " .. problem.message
   end
   problem.kind = "grammar"
@@ -122,13 +124,14 @@ end
 -- `hidden` has what the node's own declarations hid, or false.
 function Reader:unbind(node, hidden)
   for prefix, outer in pairs(hidden) do
-    if node.tag == "schema" then self.root_scope[prefix] = self.bindings[prefix] end
+    if IS_ROOT[node.tag] then self.root_scope[prefix] = self.bindings[prefix] end
     self.bindings[prefix] = outer or nil
   end
 end
 
 function Reader:fill(node, array)
   local hidden, has_prefixes
+  local count_before = self.count
   for id, value, index in array:each() do
     local kind = type(value)
     if kind == "userdata" then
@@ -148,6 +151,9 @@ function Reader:fill(node, array)
   if type(names) == "table" then self:expand(node, names) end
   if hidden then self:unbind(node, hidden) end
   self.count = self.count + 1
+  if node.tag == "schema" then
+    node.scope, node.count, node.size = self.root_scope, self.count - count_before, self.size
+  end
   return node
 end
 
@@ -156,8 +162,8 @@ local tables = {}
 -- Gives the problems of a file's conditions, or else the marks of the elements that they leave out.
 local function read_conditions(bytes, bounds, context)
   if not bytes:gsub("\0", ""):find("XMLSchema-versioning", 1, true) then return nil end
-  local found, array <close> =
-    core.read(conditions.tables(), core.options { limits = bounds.packed, tolerant = true }, true, bytes)
+  local found, array <close> = core.read(conditions.tables(),
+    core.options { limits = bounds.packed, tolerant = true, ignore_xsi = true, general_only = true }, true, bytes)
   local own = {}
   for _, problem in ipairs(found or NONE) do
     if problem.kind ~= "invalid" then return nil end
@@ -171,11 +177,12 @@ end
 local function parse(bytes, bounds, context)
   local version = context.xsd_1_1 and "1.1" or "1.0"
   tables[version] = tables[version]
-    or assert(compile.text(require "ubnf.xsd.files.syntax"[version], "XSD", limits.DEFAULTS)).tables
+    or assert(compile.text(require "ubnf.xsd.files.syntax"[version] .. wsdl.RULES, "XSD", limits.DEFAULTS)).tables
   local found, left_out
   if context.xsd_1_1 then found, left_out = read_conditions(bytes, bounds, context) end
   if found then return found end
-  local settings = { limits = bounds.packed, keep_bindings = true, left_out = left_out, general_only = left_out ~= nil }
+  local settings = { limits = bounds.packed, keep_bindings = true, ignore_xsi = true,
+    left_out = left_out, general_only = left_out ~= nil }
   local array
   found, array = core.read(tables[version], core.options(settings), true, bytes)
   return found or {}, array
@@ -208,7 +215,7 @@ end
 
 ---@param bytes string
 ---@param file string?
----@return ubnf.xsd.Node? schema nil after a report
+---@return ubnf.xsd.Node? root of a schema or a WSDL; nil after a report
 function Reader:read(bytes, file)
   local found, array <close>, added = self:parse(bytes, file)
   for _, problem in ipairs(problems.list(found, file)) do
@@ -216,10 +223,8 @@ function Reader:read(bytes, file)
     self.context:put(problem)
   end
   if found[1] then return nil end
-  self.count, self.root_scope = 0, {}
-  local root = self:fill({ tag = "", file = file }, array)[1]
-  root.scope, root.count, root.size = self.root_scope, self.count, #bytes + added
-  return root
+  self.count, self.root_scope, self.size = 0, {}, #bytes + added
+  return self:fill({ tag = "", file = file }, array)[1]
 end
 
 return tree
