@@ -1,6 +1,6 @@
 // The array of an XML document as DSL text.
 #include "write/dsl_names.h"
-#include "write/dsl_spelling.h"
+#include "write/spelling.h"
 #include "write/writers.h"
 
 enum { MOST_ON_ONE_LINE = 4 }; // members of a record
@@ -16,7 +16,9 @@ typedef struct {
   ub_output *output;
   const ub_array *array;
   UB_VEC(level) levels;
-  ub_dsl_speller speller;
+  ub_speller speller;
+  UB_VEC(ub_datum) atoms; // of the value being written
+  ub_buffer digits;       // UB_NUMBER_SIZE bytes for each
 } writer;
 
 static void put(writer *w, ub_text text) { ub_buffer_add(w->output->heap, &w->output->buffer, text); }
@@ -61,8 +63,51 @@ static void write_namespace(writer *w, uint32_t ns) {
   put_literal(w, "}");
 }
 
+static ub_datum datum_of(const ub_array *array, const ub_cell *cell, char room[UB_NUMBER_SIZE]) {
+  switch (ub_cell_kind_of(cell)) {
+  case UB_CELL_BOOLEAN: return (ub_datum){UB_DATUM_BOOLEAN, .integer = cell->integer};
+  case UB_CELL_REAL: return (ub_datum){UB_DATUM_REAL, .real = cell->real};
+  case UB_CELL_INTEGER:
+  case UB_CELL_DECIMAL:
+  case UB_CELL_LONG_INTEGER:
+  case UB_CELL_LONG_DECIMAL: return (ub_datum){UB_DATUM_DECIMAL, .text = ub_array_print(array, cell, room)};
+  case UB_CELL_HEX: return (ub_datum){UB_DATUM_HEX, .text = ub_array_text(array, cell)};
+  case UB_CELL_BASE64: return (ub_datum){UB_DATUM_BASE64, .text = ub_array_text(array, cell)};
+  case UB_CELL_STRING:
+  case UB_CELL_DATE_TIME: return (ub_datum){UB_DATUM_STRING, .text = ub_array_text(array, cell)};
+  default: return (ub_datum){UB_DATUM_STRING, .text = UB_TEXT("")};
+  }
+}
+
+static const ub_style *find_styles(writer *w, const ub_cell *first, size_t count, const ub_type *type) {
+  if (!type || !ub_spelling_matters(type)) return NULL;
+  ub_vec_zero(w->output->heap, &w->atoms, count);
+  ub_vec_zero(w->output->heap, &w->digits, count * UB_NUMBER_SIZE);
+  for (size_t i = 0; i < count; i++)
+    w->atoms.items[i] = datum_of(w->array, first + i, w->digits.items + i * UB_NUMBER_SIZE);
+  return ub_spelling_find(&w->speller, type, w->atoms.items, count);
+}
+
+// A value is written as in JSON, unless its type would not read that back. `type` is NULL if it has no declaration.
 static void write_value(writer *w, const ub_cell *cell, const ub_type *type) {
-  ub_dsl_write_value(&w->speller, w->output, w->array, cell, type);
+  bool is_list = ub_cell_kind_of(cell) == UB_CELL_LIST;
+  const ub_cell *first = cell + is_list;
+  size_t count = (size_t)(ub_cell_next(cell) - first);
+  const ub_style *styles = find_styles(w, first, count, type);
+  if (is_list) put_literal(w, "[");
+  for (size_t i = 0; i < count; i++) {
+    if (i) put_literal(w, ", ");
+    const ub_datum *atom = styles ? &w->atoms.items[i] : NULL;
+    if (!atom || styles[i].is_usual || atom->kind == UB_DATUM_STRING || atom->kind == UB_DATUM_BASE64) {
+      ub_write_json_value(w->output, w->array, first + i);
+      continue;
+    }
+    ub_text quote = ub_text_of(atom->kind == UB_DATUM_HEX ? "\"" : "");
+    put(w, quote);
+    ub_spell(&w->speller, &w->output->buffer, atom, &styles[i]);
+    put(w, quote);
+  }
+  if (is_list) put_literal(w, "]");
 }
 
 // What was pushed has only a local name, which means what it would in the DSL.

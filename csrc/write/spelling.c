@@ -73,9 +73,16 @@ static void add_styled_number(ub_speller *speller, ub_buffer *to, ub_text number
   bool negative = number.at[0] == '-';
   if (negative || style->plus) ub_vec_push(heap, to, negative ? '-' : '+');
   int64_t point = read_digits(heap, &speller->digits, ub_text_after(number, negative));
-  add_mantissa(heap, to, ub_buffer_text(&speller->digits), style->exponent ? style->whole : point, style);
+  ub_text digits = ub_buffer_text(&speller->digits);
+  ub_style mantissa = *style;
+  int64_t whole = style->exponent ? style->whole : point;
+  if (style->whole == UB_ALL_DIGITS) {
+    whole = (int64_t)(digits.length ? digits.length : 1) + style->trailing;
+    mantissa.trailing = 0;
+  }
+  add_mantissa(heap, to, digits, whole, &mantissa);
   if (!style->exponent) return;
-  int64_t exponent = point - style->whole;
+  int64_t exponent = point - whole;
   uint64_t size = (uint64_t)(exponent < 0 ? -exponent : exponent);
   ub_vec_push(heap, to, style->exponent);
   if (exponent < 0 || style->exponent_plus) ub_vec_push(heap, to, exponent < 0 ? '-' : '+');
@@ -192,7 +199,7 @@ static uint32_t style_count(ub_features readers) {
 
 // `number` is not 0.
 static ub_style numbered_style(uint32_t number) {
-  static const uint8_t WHOLE_DIGITS[MANTISSA_FORMS] = {1, 0, 0, 2, 3, 4, 5, 6};
+  static const uint8_t WHOLE_DIGITS[MANTISSA_FORMS] = {1, 0, 0, 2, 3, UB_ALL_DIGITS, 4, 5};
   number--;
   if (number < PLAIN_STYLES) {
     uint32_t form = number % PLAIN_FORMS, leading = number / PLAIN_FORMS, zeros = 0;
@@ -317,8 +324,7 @@ const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const
   // The budget is in bytes of spellings that are tried in vain.
   enum { LEAST_BUDGET = 400000, BUDGET_FOR_ITEM = 200000 };
   if (!type) return NULL;
-  const ub_type *item = type->item ? type->item : type;
-  bool is_fussy = type->pattern || item->pattern || item->member_count;
+  bool is_fussy = ub_spelling_matters(type);
   size_t settled = 0;
   while (settled < count && is_settled(type, &atoms[settled], is_fussy)) settled++;
   if (settled == count) return NULL;

@@ -6,6 +6,8 @@
 #include "value/type.h"
 #include "write/datum.h"
 
+enum { UB_ALL_DIGITS = UINT8_MAX }; // as a style's `whole`: the mantissa has no point
+
 // Zero is the shortest form without an exponent.
 typedef struct {
   bool is_usual;             // the form that JSON has; the rest is then zero
@@ -33,6 +35,12 @@ typedef struct {
   ub_indexes states;
   uint64_t budget;
 } ub_speller;
+
+// Whether a type may refuse one spelling of a value, or read it as another, and take the next.
+static inline bool ub_spelling_matters(const ub_type *type) {
+  const ub_type *item = type->item ? type->item : type;
+  return type->pattern || item->pattern || item->member_count;
+}
 
 // The style of a value, or one for each item of a list, valid until the next call. NULL stands for the usual ones.
 // If no style fits, it gives the plainest. `type` is NULL if the value has no declaration.

@@ -5,6 +5,7 @@ local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local export = require "ubnf.export"
 local limits = require "ubnf.base.limits"
+local marked = require "ubnf.base.marks"
 local options = require "ubnf.base.options"
 local problems = require "ubnf.base.problems"
 
@@ -155,38 +156,6 @@ function encode.json_syntax()
   return json_syntax
 end
 
-local function comes_before(a, b)
-  if a.line ~= b.line then return a.line < b.line end
-  if a.column ~= b.column then return a.column < b.column end
-  return a.number < b.number
-end
-
--- The problems that have a line, in the order of their places.
-local function by_place(found)
-  local sorted = {}
-  for number, problem in ipairs(found) do
-    if problem.line then
-      sorted[#sorted + 1] = { line = problem.line, column = problem.column or 1, number = number, problem = problem }
-    end
-  end
-  table.sort(sorted, comes_before)
-  return sorted
-end
-
----Moves problems from their places in XML to those in the text that it was made from.
----@param found table[]
----@param xml string
----@param marks string
----@param source userdata the array of that text
-function encode.relocate(found, xml, marks, source)
-  local line, column, at = 1, 1, 1
-  for _, entry in ipairs(by_place(found)) do
-    while line < entry.line do line, column, at = line + 1, 1, (xml:find("\n", at, true) or #xml) + 1 end
-    column, at = entry.column, utf8.offset(xml, entry.column - column + 1, at) or #xml + 1
-    entry.problem.line, entry.problem.column = core.position_at(source, core.place_of(marks, at - 1) or 0)
-  end
-end
-
 ---As encode.tables, for parsed JSON. It gives the chunks of the XML, and its problems have their places in the JSON.
 ---@param compiled ubnf.Compiled
 ---@param json userdata
@@ -196,14 +165,12 @@ function encode.json(compiled, json, given)
   local chunks = {}
   local found, marks = run_encoder(compiled, json, true, given, function(chunk) chunks[#chunks + 1] = chunk end)
   if not found then return chunks end
-  encode.relocate(found, table.concat(chunks), marks, json)
+  marked.relocate(found, table.concat(chunks), marks, json)
   for _, problem in ipairs(found) do
     if not problem.line then problem.line, problem.column = core.position_at(json, (problem.site or 1) - 1) end
     problem.site = nil
   end
-  local sorted = {}
-  for i, entry in ipairs(by_place(found)) do sorted[i] = entry.problem end
-  return nil, problems.list(sorted)
+  return nil, problems.list(marked.by_place(found))
 end
 
 return encode

@@ -37,8 +37,8 @@ static int dsl_to_markup(lua_State *L) {
   ub_dsl_markup markup = {0};
   ub_dsl_to_markup(&markup, heap, tables, &ub_lua_check_view(L, 1)->store->array);
   if (!markup.problem_text.count) {
-    ub_lua_push_text(L, ub_buffer_text(&markup.xml));
-    ub_lua_push_text(L, ub_bytes_of(markup.marks.items, markup.marks.count));
+    ub_lua_push_text(L, markup.xml);
+    ub_lua_push_text(L, ub_bytes_of(markup.out.marks.items, markup.out.marks.count));
     return 2;
   }
   ub_problems problems = {0};
@@ -47,14 +47,6 @@ static int dsl_to_markup(lua_State *L) {
   problem->position = locate(L, markup.problem_offset);
   lua_pushnil(L);
   ub_lua_push_problems(L, &problems);
-  return 2;
-}
-
-// core.dsl_position(tokens, marks, offset in the XML): the line and column in the DSL text.
-static int dsl_position(lua_State *L) {
-  ub_position position = locate(L, ub_dsl_offset(ub_lua_check_text(L, 2), (uint64_t)luaL_checkinteger(L, 3)));
-  lua_pushinteger(L, (lua_Integer)position.line);
-  lua_pushinteger(L, (lua_Integer)position.column);
   return 2;
 }
 
@@ -70,7 +62,6 @@ void ub_lua_open_export(lua_State *L) {
                                        {"to_sgm", to_sgm},
                                        {"reads_xml", reads_xml},
                                        {"dsl_to_markup", dsl_to_markup},
-                                       {"dsl_position", dsl_position},
                                        {"dsl_relocate", dsl_relocate},
                                        {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);

@@ -1,16 +1,12 @@
 // Spells the tokens of a DSL text as XML, which the driver then checks like any other document.
-// The XML is one line: every line break in a value is written as a reference.
 #include "parse/dsl/dsl.h"
-#include "token/xml/namespaces.h"
 #include "write/dsl_names.h"
+#include "write/spelling.h"
 
 // The ids that the grammar gives its tokens, in the order of the names in ub_dsl_to_markup.
 typedef enum { OPEN, CLOSE, OPEN_LIST, CLOSE_LIST, STRING, WORD, NAME, ATTRIBUTE, TEXT, COMMENT, END } token_kind;
 
-typedef struct {
-  uint32_t uri; // in the reader's `uris`
-  ub_text local;
-} name;
+typedef ub_written_name name;
 
 typedef struct {
   ub_dsl_scope scope;
@@ -27,10 +23,9 @@ typedef struct {
   const ub_cell *token;
   token_kind kind;
   UB_VEC(level) levels;
-  ub_symbols uris; // the number of each makes its prefix
+  ub_serializer *out;
   ub_buffer value;
   ub_converter converter;
-  bool in_tag; // the last start tag still lacks its ">"
 } reader;
 
 static bool failed(const reader *r) { return r->markup->problem_text.count > 0; }
@@ -69,29 +64,6 @@ static const ub_cell *take(reader *r) {
   const ub_cell *token = r->token;
   advance(r, true);
   return token;
-}
-
-static void put(reader *r, ub_text text) { ub_buffer_add(r->heap, &r->markup->xml, text); }
-#define put_literal(r, literal) put(r, UB_TEXT(literal))
-
-static void put_escaped(reader *r, ub_text text) {
-  for (size_t i = 0; i < text.length; i++) {
-    uint8_t c = (uint8_t)text.at[i];
-    if (c < ' ' || c == '<' || c == '>' || c == '&' || c == '"')
-      ub_buffer_format(r->heap, &r->markup->xml, "&#%u;", (uint64_t)c);
-    else
-      ub_vec_push(r->heap, &r->markup->xml, (char)c);
-  }
-}
-
-static void mark(reader *r, const ub_cell *token) {
-  ub_vec_push(r->heap, &r->markup->marks, (ub_dsl_mark){(uint32_t)r->markup->xml.count, token->offset});
-}
-
-static void leave_tag(reader *r, const ub_cell *next_token) {
-  if (r->in_tag) put_literal(r, ">");
-  r->in_tag = false;
-  mark(r, next_token);
 }
 
 // Reads \uXXXX, or gives UB_NONE.
@@ -133,40 +105,17 @@ static void decode(reader *r, const ub_cell *token, ub_text text, bool has_escap
   }
 }
 
-static uint32_t add_uri(reader *r, ub_text uri) { return ub_symbols_add(r->heap, &r->uris, uri); }
+static uint32_t add_uri(reader *r, ub_text uri) { return ub_serializer_add_uri(r->out, uri); }
 static uint32_t add_known_uri(reader *r, uint32_t ns) { return add_uri(r, ub_tables_name(r->tables, ns)); }
 static uint32_t ns_of(const reader *r, name of) {
-  return ub_symbols_find(&r->tables->names, ub_symbols_text(&r->uris, of.uri));
-}
-
-// The first of `uris`, which have prefixes of their own.
-enum { NO_URI, XML_URI, XSI_URI };
-
-static void put_prefix(reader *r, uint32_t uri) {
-  ub_buffer_format(r->heap, &r->markup->xml, uri == XML_URI ? "xml" : uri == XSI_URI ? "xsi" : "ns%u", (uint64_t)uri);
-}
-
-static void put_name(reader *r, name written) {
-  if (written.uri != NO_URI) put_prefix(r, written.uri);
-  if (written.uri != NO_URI) put_literal(r, ":");
-  put(r, written.local);
-}
-
-// Splits {uri}local. False if the text has no such form.
-static bool split(ub_text text, ub_text *uri, ub_text *local) {
-  size_t end = text.length;
-  while (end && text.at[end - 1] != '}') end--;
-  if (!end || text.at[0] != '{') return false;
-  *uri = (ub_text){text.at + 1, end - 2};
-  *local = ub_text_after(text, end);
-  return true;
+  return ub_symbols_find(&r->tables->names, ub_symbols_text(&r->out->uris, of.uri));
 }
 
 // Without a namespace, `uri` is UB_NONE.
 static name read_name(reader *r, const ub_cell *token, ub_text text) {
   name read = {UB_NONE, text};
   ub_text uri;
-  if (split(text, &uri, &read.local)) {
+  if (ub_split_expanded_name(text, &uri, &read.local)) {
     r->value.count = 0;
     decode(r, token, uri, true);
     read.uri = add_uri(r, ub_buffer_text(&r->value));
@@ -176,26 +125,14 @@ static name read_name(reader *r, const ub_cell *token, ub_text text) {
   return read;
 }
 
-static bool may_be_qname(const ub_type *type) {
-  for (uint32_t i = 0; i < type->member_count; i++)
-    if (may_be_qname(type->members[i])) return true;
-  return type->item ? may_be_qname(type->item) : type->primitive == UB_QNAME || type->primitive == UB_NOTATION;
-}
-
-static bool may_be_list(const ub_type *type) {
-  for (uint32_t i = 0; i < type->member_count; i++)
-    if (may_be_list(type->members[i])) return true;
-  return type->item != NULL;
-}
-
 // Writes `r->value`. A QName is {uri}local in the DSL, and needs a prefix in XML.
 static void put_atom(reader *r, const ub_type *type) {
   ub_text text = ub_buffer_text(&r->value), uri, local;
-  if (type && split(text, &uri, &local) && ub_is_ncname(local) && may_be_qname(type) &&
-      !ub_convert(&r->converter, type, text))
-    put_name(r, (name){add_uri(r, uri), local});
+  if (type && ub_split_expanded_name(text, &uri, &local) && ub_is_ncname(local) &&
+      type->features & UB_NAME_PRIMITIVES && !ub_convert(&r->converter, type, text))
+    ub_serializer_name_value(r->out, (name){add_uri(r, uri), local});
   else
-    put_escaped(r, text);
+    ub_serializer_text(r->out, text);
 }
 
 // Reads a string, or one word, or all the words that come, into `r->value`.
@@ -218,14 +155,14 @@ static bool is_list_item(ub_text text) {
 
 static void put_list(reader *r, const ub_type *type) {
   const ub_cell *start = take(r);
-  if (!type || !may_be_list(type))
+  if (!type || !(type->features & UB_PRIMITIVE_FEATURE(UB_LIST)))
     report_problem(r, UB_INVALID, start, "a list is not expected here; to repeat an element, write its name again");
   for (bool first = true; r->kind == STRING || r->kind == WORD; first = false) {
     const ub_cell *item = r->token;
     read_atom(r, false);
     if (!is_list_item(ub_buffer_text(&r->value)))
       report_problem(r, UB_INVALID, item, "an item of a list cannot be empty or hold blanks");
-    if (!first) put_literal(r, " ");
+    if (!first) ub_serializer_text(r->out, UB_TEXT(" "));
     put_atom(r, type && type->item ? type->item : type);
   }
   take(r);
@@ -250,13 +187,6 @@ static bool take_null(reader *r) {
   return false;
 }
 
-static void start_attribute(reader *r, const ub_cell *token, name written) {
-  put_literal(r, " ");
-  mark(r, token);
-  put_name(r, written);
-  put_literal(r, "=\"");
-}
-
 static void put_chosen_type(reader *r, level *element) {
   const ub_cell *token = r->token;
   if (r->kind == OPEN_LIST) report_problem(r, UB_SYNTAX, token, "@xsi:type takes the name of a type, not a list");
@@ -264,8 +194,8 @@ static void put_chosen_type(reader *r, level *element) {
   ub_text local = ub_buffer_text(&r->value), uri;
   const ub_content *chosen = NULL;
   bool ambiguous = false;
-  uint32_t number = NO_URI;
-  if (split(local, &uri, &local)) {
+  uint32_t number = UB_NO_NAMESPACE;
+  if (ub_split_expanded_name(local, &uri, &local)) {
     number = add_uri(r, uri);
     uint32_t index =
         ub_name_index_find(&r->tables->xml->named_types, ub_symbols_find(&r->tables->names, uri), local, false);
@@ -277,31 +207,31 @@ static void put_chosen_type(reader *r, level *element) {
   if (ambiguous)
     report_problem(r, UB_INVALID, token, "several types are called %v; write \"{namespace}%v\"", local, local);
   if (chosen) element->scope.content = chosen;
-  put_name(r, (name){number, UB_TEXT("")});
-  put_escaped(r, local);
+  ub_serializer_name_value(r->out, (name){number, UB_TEXT("")});
+  ub_serializer_text(r->out, local);
 }
 
 static void put_attribute(reader *r, level *element) {
   const ub_cell *token = take(r);
   ub_text text = ub_text_after(text_of(r, token), text_of(r, token).length > 0);
   bool chooses = ub_text_is(text, "xsi:type");
-  name read = chooses ? (name){XSI_URI, UB_TEXT("type")} : read_name(r, token, text);
+  name read = chooses ? (name){UB_XSI_NAMESPACE, UB_TEXT("type")} : read_name(r, token, text);
   if (read.uri == UB_NONE) {
     const ub_name_entry *bare = ub_dsl_bare_attribute(element->scope.content, read.local);
-    read.uri = bare ? add_known_uri(r, bare->ns) : NO_URI;
+    read.uri = bare ? add_known_uri(r, bare->ns) : UB_NO_NAMESPACE;
   }
-  if (read.uri == NO_URI && ub_text_is(read.local, "xmlns"))
+  if (read.uri == UB_NO_NAMESPACE && ub_text_is(read.local, "xmlns"))
     report_problem(r, UB_SYNTAX, token,
                    "the DSL has no @xmlns; write {namespace}name where a name needs its namespace");
   if (take_null(r))
     report_problem(r, UB_INVALID, token, "an attribute cannot be null; leave it out, or write \"null\"");
   if (failed(r)) return;
-  start_attribute(r, token, read);
+  ub_serializer_start_attribute(r->out, read, token->offset);
   if (chooses)
     put_chosen_type(r, element);
   else
     put_value(r, ub_dsl_attribute_type(r->tables, element->scope.content, ns_of(r, read), read.local));
-  put_literal(r, "\"");
+  ub_serializer_end_attribute(r->out);
 }
 
 static void put_text(reader *r, level *element) {
@@ -310,21 +240,20 @@ static void put_text(reader *r, level *element) {
   bool nil = take_null(r);
   if (element->has_content && (nil || type))
     report_problem(r, UB_INVALID, token, "this must be the only content of %v", element->name.local);
+  if (failed(r)) return;
   element->has_content = true;
   if (nil) {
-    start_attribute(r, token, (name){XSI_URI, UB_TEXT("nil")});
-    put_literal(r, "true\"");
+    ub_serializer_nil(r->out, token->offset);
   } else {
-    leave_tag(r, token);
+    ub_serializer_mark(r->out, token->offset);
     put_value(r, type);
   }
 }
 
 static void close_element(reader *r, const ub_cell *token) {
-  leave_tag(r, token);
-  put_literal(r, "</");
-  put_name(r, r->levels.items[--r->levels.count].name);
-  put_literal(r, ">");
+  ub_serializer_mark(r->out, token->offset);
+  ub_serializer_end_element(r->out);
+  r->levels.count--;
 }
 
 static void open_element(reader *r, const ub_cell *token, name read) {
@@ -336,10 +265,8 @@ static void open_element(reader *r, const ub_cell *token, name read) {
   parent->has_content = true;
   const ub_content *content = ub_dsl_child_content(r->tables, &parent->scope, ns_of(r, read), read.local);
   ub_vec_push(r->heap, &r->levels, (level){.scope.content = content, .name = read});
-  leave_tag(r, token);
-  put_literal(r, "<");
-  put_name(r, read);
-  r->in_tag = true;
+  ub_serializer_mark(r->out, token->offset);
+  ub_serializer_start_element(r->out, read);
 }
 
 static void put_element_value(reader *r) {
@@ -390,44 +317,35 @@ static name read_root_name(reader *r) {
   return root;
 }
 
-// Which namespaces the root must declare is known only at the end.
-static void declare_namespaces(reader *r, size_t place) {
-  ub_buffer body = r->markup->xml;
-  r->markup->xml = (ub_buffer){0};
-  put(r, (ub_text){body.items, place});
-  for (uint32_t uri = XSI_URI; uri < ub_symbols_count(&r->uris); uri++) {
-    put_literal(r, " xmlns:");
-    put_prefix(r, uri);
-    put_literal(r, "=\"");
-    put_escaped(r, ub_symbols_text(&r->uris, uri));
-    put_literal(r, "\"");
-  }
-  for (size_t i = 1; i < r->markup->marks.count; i++)
-    r->markup->marks.items[i].xml += (uint32_t)(r->markup->xml.count - place);
-  put(r, ub_text_after(ub_buffer_text(&body), place));
-  ub_vec_free(r->heap, &body);
-}
-
 void ub_dsl_to_markup(ub_dsl_markup *markup, ub_heap *heap, const ub_tables *tables, ub_array *tokens) {
   static const char *const IDS[END] = {"{", "}", "[", "]", "string", "word", "name", "attribute", "#text", "Comment"};
   reader r = {.heap = heap,
               .tables = tables,
               .tokens = tokens,
               .markup = markup,
+              .out = &markup->out,
               .token = tokens->cells.items,
               .converter.heap = heap};
   for (size_t i = 0; i < END; i++) r.ids[i] = ub_array_find_name(tokens, ub_text_of(IDS[i]));
-  add_uri(&r, UB_TEXT(""));
-  add_uri(&r, UB_TEXT(UB_XML_URI));
-  add_known_uri(&r, tables->xml->xsi);
+  markup->out = (ub_serializer){.heap = heap, .prefixes_only = true};
+  ub_serializer_open(&markup->out);
   ub_vec_push(heap, &r.levels, (level){.scope.content = tables->xml->document});
   name root = read_root_name(&r);
   if (failed(&r)) return;
   open_element(&r, r.token, root);
-  size_t after_root_name = markup->xml.count;
   put_element_value(&r);
   while (r.levels.count > 1 && !failed(&r)) put_member(&r);
-  declare_namespaces(&r, after_root_name);
-  if (markup->xml.count >= UB_NONE)
+  markup->xml = ub_serializer_release(&markup->out);
+  if (markup->xml.length >= UB_NONE)
     report_problem(&r, UB_LIMIT, r.token, "the document is too large: as XML it passes 4 GB");
+}
+
+void ub_dsl_relocate(ub_array *array, const ub_array *tokens, ub_text marks) {
+  for (ub_cell *cell = array->cells.items; cell < array->cells.items + array->cells.count; cell++) {
+    uint32_t offset = ub_array_offset(array, cell);
+    if (offset != UB_NONE) ub_array_set_offset(array, cell, ub_marks_find(marks, offset));
+  }
+  array->lines.marks.count = array->lines.milestones.count = 0;
+  for (size_t i = 0; i < tokens->lines.marks.count; i++)
+    ub_vec_push(&array->heap, &array->lines.marks, tokens->lines.marks.items[i]);
 }

@@ -95,12 +95,6 @@ static void write_attribute(ub_encoder *e, ub_level *level, const ub_field *fiel
     level->indents = false;
 }
 
-static void write_nil(ub_encoder *e, uint32_t place) {
-  ub_serializer_start_attribute(&e->out, (ub_written_name){UB_XSI_NAMESPACE, UB_TEXT("nil")}, place);
-  ub_serializer_text(&e->out, UB_TEXT("true"));
-  ub_serializer_end_attribute(&e->out);
-}
-
 // An element without text has its default. A blank keeps it empty, if the type drops blanks.
 static void keep_empty(ub_encoder *e, const ub_target *target, const ub_datum *value) {
   const ub_type *type = target->content->value;
@@ -118,7 +112,7 @@ static void write_text(ub_encoder *e, const ub_target *target, const ub_datum *v
   const ub_content *content = target->content;
   size_t problem_count = e->problems.count;
   if (value->kind == UB_DATUM_NULL) {
-    write_nil(e, value->place);
+    ub_serializer_nil(&e->out, value->place);
     return;
   }
   bool holds_text = !content || (content->kind != UB_EMPTY && content->kind != UB_ELEMENTS);

@@ -40,7 +40,7 @@ static bool is_plain(char c) {
 }
 
 // NULL for a character that stands for itself. A reader would change the blanks that are escaped here.
-static const char *escape_of(char c, bool in_attribute, bool is_one_line) {
+static const char *escape_of(char c, bool in_attribute) {
   switch (c) {
   case '&': return "&amp;";
   case '<': return "&lt;";
@@ -48,7 +48,7 @@ static const char *escape_of(char c, bool in_attribute, bool is_one_line) {
   case '\r': return "&#13;";
   case '"': return in_attribute ? "&quot;" : NULL;
   case '\t': return in_attribute ? "&#9;" : NULL;
-  case '\n': return in_attribute || is_one_line ? "&#10;" : NULL;
+  case '\n': return in_attribute ? "&#10;" : NULL;
   default: return NULL;
   }
 }
@@ -58,7 +58,7 @@ static bool add_escaped(const ub_serializer *s, ub_buffer *to, ub_text text, boo
   for (;;) {
     while (at < end && is_plain(*at)) at++;
     if (at == end) break;
-    const char *escape = escape_of(*at, in_attribute, s->is_one_line);
+    const char *escape = escape_of(*at, in_attribute);
     if (escape) {
       ub_buffer_add(s->heap, to, ub_text_between(unwritten, at));
       ub_buffer_add(s->heap, to, ub_text_of(escape));
@@ -284,6 +284,12 @@ void ub_serializer_end_attribute(ub_serializer *s) {
   s->in_attribute = false;
 }
 
+void ub_serializer_nil(ub_serializer *s, uint32_t place) {
+  ub_serializer_start_attribute(s, (ub_written_name){UB_XSI_NAMESPACE, UB_TEXT("nil")}, place);
+  put(s, UB_TEXT("true"));
+  ub_serializer_end_attribute(s);
+}
+
 void ub_serializer_declare(ub_serializer *s, ub_text prefix, ub_text uri) { add_declaration(s, &s->text, prefix, uri); }
 
 void ub_serializer_name_value(ub_serializer *s, ub_written_name name) {
@@ -302,7 +308,7 @@ void ub_serializer_line(ub_serializer *s, size_t depth) {
 void ub_serializer_mark(ub_serializer *s, uint32_t place) {
   if (place == UB_NONE) return;
   uint64_t offset = s->released + ub_serializer_raw(s)->count;
-  if (offset < UB_NONE / 2) ub_vec_push(s->heap, &s->marks, (ub_mark){(uint32_t)offset, place});
+  if (offset < UB_NONE) ub_vec_push(s->heap, &s->marks, (ub_mark){(uint32_t)offset, place});
 }
 
 ub_text ub_serializer_release(ub_serializer *s) {

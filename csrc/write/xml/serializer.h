@@ -35,7 +35,6 @@ typedef struct {
 typedef struct {
   ub_heap *heap;
   bool prefixes_only; // no namespace is the default one
-  bool is_one_line;   // a line break in text is written as a reference
   ub_buffer text;     // not yet released
   uint64_t released;
   UB_VEC(ub_mark) marks;
@@ -67,6 +66,8 @@ void ub_serializer_start_element(ub_serializer *out, ub_written_name name);
 void ub_serializer_end_element(ub_serializer *out);
 void ub_serializer_start_attribute(ub_serializer *out, ub_written_name name, uint32_t place);
 void ub_serializer_end_attribute(ub_serializer *out);
+// Adds xsi:nil to the open start tag.
+void ub_serializer_nil(ub_serializer *out, uint32_t place);
 // Adds a declaration to the open start tag, for names that are written as they are.
 void ub_serializer_declare(ub_serializer *out, ub_text prefix, ub_text uri);
 // Writes text of the open attribute, or else of the open element. If XML cannot hold all of it, this writes the part

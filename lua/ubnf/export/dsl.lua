@@ -3,6 +3,7 @@
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local limits = require "ubnf.base.limits"
+local marked = require "ubnf.base.marks"
 
 local dsl = {}
 
@@ -33,25 +34,13 @@ local RECORD = [["{" (<$attribute> ~"=" VALUE ~";")*
   (<$name> ~"=" (<Record> | VALUE) ~";" | "#text" ~"=" VALUE ~";")* "}"]]
 local VALUE = [[(<$string> | <$word>+ | "[" ((<$string> | <$word>) (~"," (<$string> | <$word>))*)? "]")]]
 
--- The XML is one line, and problems come nearly in order, so each column is counted on from the last.
-local function relocate_problems(found, tokens, xml, marks)
-  local column, at = 1, 1
-  for _, problem in ipairs(found) do
-    if problem.column then
-      local steps = problem.column - column
-      column, at = problem.column, utf8.offset(xml, steps < 0 and steps or steps + 1, at) or #xml + 1
-      problem.line, problem.column = core.dsl_position(tokens, marks, at - 1)
-    end
-  end
-end
-
 local function check(tokens, tables, settings, builds)
   local xml, marks = core.dsl_to_markup(tokens, tables)
   if not xml then return marks end
   settings.encoding = nil
   local found, array = core.read(tables, core.options(settings), builds, xml)
   if array then core.dsl_relocate(tokens, marks, array) end
-  if found then relocate_problems(found, tokens, xml, marks) end
+  if found then marked.relocate(found, xml, marks, tokens) end
   return found, array
 end
 
