@@ -9,9 +9,9 @@ local C_LAYERS = {
   "write", "write/xml", "parse", "parse/xml", "parse/text", "parse/dsl", "binding",
 }
 local LUA_LAYERS = {
-  "core", "version", "base", "grammar/syntax", "grammar/types", "grammar/packer", "grammar/order",
+  "core", "version", "base", "xpath", "grammar/syntax", "grammar/types", "grammar/packer", "grammar/order",
   "grammar/xml", "grammar/text",
-  "grammar", "xsd/files", "xsd", "xpath", "export", "encode", "array", "saved", "parser", "load",
+  "grammar", "xsd/files", "xsd", "export", "encode", "array", "saved", "parser", "query", "load",
   "rules", "init", "cli",
 }
 local MOST_MODULES = 16

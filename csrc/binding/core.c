@@ -4,6 +4,7 @@
 #include "binding/array/tree.h"
 #include "binding/decimal.h"
 #include "binding/machines/machines.h"
+#include "binding/xpath/xpath.h"
 
 #define SCRATCH_TYPE "ubnf.scratch"
 
@@ -113,5 +114,6 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_text(L);
   ub_lua_open_tree(L);
   ub_lua_open_write(L);
+  ub_lua_open_xpath(L);
   return 1;
 }

@@ -35,4 +35,18 @@ static inline int ub_lua_push_position(lua_State *L, ub_position position) {
 // Pops a value, and appends it to the list below it.
 static inline void ub_lua_append(lua_State *L) { lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1); }
 
+typedef struct {
+  const char *name;
+  unsigned value;
+} ub_enum_member;
+
+// Sets a field to a table of members, which end at a NULL name.
+static inline void ub_lua_add_enum(lua_State *L, const char *field, const ub_enum_member *members) {
+  lua_newtable(L);
+  for (; members->name; members++) ub_lua_set_integer(L, members->name, members->value);
+  lua_setfield(L, -2, field);
+}
+
+#define UB_ADD_ENUM(L, field, ...) ub_lua_add_enum(L, field, (const ub_enum_member[]){__VA_ARGS__, {NULL, 0}})
+
 #endif

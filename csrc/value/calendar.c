@@ -52,7 +52,7 @@ static ub_text fraction(reader *r) {
 static int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
 
 // Counts in years that start in March, so that a leap day comes last.
-static int64_t day_number(int64_t year, int64_t month, int day) {
+int64_t ub_day_number(int64_t year, int64_t month, int day) {
   int64_t months = year * 12 + month - 3;
   year = floor_divide(months, 12);
   int64_t leap_days = floor_divide(year, 4) - floor_divide(year, 100) + floor_divide(year, 400);
@@ -76,7 +76,7 @@ static int64_t read_date(reader *r, unsigned fields) {
     need(r, '-');
     day = two_digits(r, 1, ub_days_in_month(year, month));
   }
-  return day_number(year, month, day);
+  return ub_day_number(year, month, day);
 }
 
 static int read_clock(reader *r, int last_hour) {
@@ -164,7 +164,8 @@ bool ub_duration_read(ub_duration *duration, ub_text text) {
 // The fraction stays out of it, since that of a negative duration counts backwards.
 static ub_date_time after(int year, int month, const ub_duration *duration) {
   int sign = duration->negative ? -1 : 1;
-  return shifted((ub_date_time){.day = day_number(year, month + sign * duration->months, 1)}, sign * duration->seconds);
+  return shifted((ub_date_time){.day = ub_day_number(year, month + sign * duration->months, 1)},
+                 sign * duration->seconds);
 }
 
 // Months differ in length, so XSD compares the results of adding both durations to four chosen dates.

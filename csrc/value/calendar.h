@@ -23,6 +23,8 @@ typedef struct {
   ub_text fraction;
 } ub_duration;
 
+// Days since 1970-01-01. The month may be outside 1 to 12.
+int64_t ub_day_number(int64_t year, int64_t month, int day);
 bool ub_date_time_read(ub_date_time *date_time, ub_text text, unsigned fields);
 ub_order ub_date_time_compare(const ub_date_time *a, const ub_date_time *b);
 bool ub_duration_read(ub_duration *duration, ub_text text);

@@ -34,6 +34,12 @@ end
 ---@return ubnf.Rules?, ubnf.Problems?
 function ubnf.rules(source, options) return require "ubnf.rules".new(source, options) end
 
+---Compiles an XPath 2.0 expression.
+---@param expression string
+---@param options table?
+---@return ubnf.Query?, ubnf.Problems?
+function ubnf.xpath(expression, options) return require "ubnf.query".new(expression, options) end
+
 ---@param expression string XPath 1.0
 ---@param namespaces table<string, string>? by prefix
 ---@return any, ubnf.Problems?
