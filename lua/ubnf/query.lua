@@ -22,14 +22,19 @@ local Query = { __name = "ubnf.query", __index = methods }
 local COMPILED = {}
 
 local function compiled_of(self)
-  return getmetatable(self) == Query and self[COMPILED] or problems.misuse "expected a query; call its methods with a colon"
+  if getmetatable(self) ~= Query then problems.misuse "expected a query; call its methods with a colon" end
+  return self[COMPILED]
 end
 
-function Query:__tostring() return "ubnf.query " .. problems.printable(problems.shortened(compiled_of(self).text, 100)) end
+function Query:__tostring()
+  return "ubnf.query " .. problems.printable(problems.shortened(compiled_of(self).text, 100))
+end
 
 local function check_namespaces(namespaces)
   for prefix, uri in pairs(namespaces) do
-    if type(prefix) ~= "string" or type(uri) ~= "string" then problems.misuse "the namespaces must map prefixes to URIs" end
+    if type(prefix) ~= "string" or type(uri) ~= "string" then
+      problems.misuse "the namespaces must map prefixes to URIs"
+    end
   end
   return namespaces
 end
@@ -57,14 +62,16 @@ function query.new(text, given)
   return setmetatable({ [COMPILED] = compiled }, Query)
 end
 
-local function is_array(value) return type(value) == "userdata" and (getmetatable(value) or {}).__name == "ubnf.array" end
+local function is_array(value)
+  return type(value) == "userdata" and (getmetatable(value) or {}).__name == "ubnf.array"
+end
 
 local function item_for(run, name, value)
   if decimal.is(value) then return { "decimal", tostring(value) } end
   if is_array(value) then return { "node", (run:document(value, true)) } end
   local kind = type(value)
   if kind == "string" or kind == "number" or kind == "boolean" then return value end
-  problems.misuse("the variable %s holds a %s; give strings, numbers, booleans, decimals or arrays, or a list", name, kind)
+  problems.misuse("the variable %s holds a %s; give a string, number, boolean, decimal, array or list", name, kind)
 end
 
 local function set_variables(run, names, values)
@@ -72,7 +79,9 @@ local function set_variables(run, names, values)
     local value, items = values[name], {}
     if value == nil then return nil, ("XPST0008: there is no variable $%s"):format(name) end
     local is_list = type(value) == "table" and not decimal.is(value)
-    if is_list and #value == 0 and next(value) then problems.misuse("the variable %s holds a table that is no list", name) end
+    if is_list and #value == 0 and next(value) then
+      problems.misuse("the variable %s holds a table that is no list", name)
+    end
     for i, item in ipairs(is_list and value or { value }) do items[i] = item_for(run, name, item) end
     local is_set, message, is_limit = run:set(number - 1, items)
     if not is_set then return nil, message, is_limit end
@@ -124,7 +133,7 @@ function methods:run(input, given)
   compiled_of(self)
   given = options.check(given, RUN_OPTIONS)
   if input == nil or is_array(input) then return query.map(self, input, given, for_lua) end
-  local array, found = parser.xml:parse(input, { lossless = true, limits = given.limits })
+  local array, found = parser.parse_markup(parser.xml, input, { limits = given.limits })
   if not array then return nil, found end
   return query.map(self, array, given, for_lua)
 end

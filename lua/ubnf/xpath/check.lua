@@ -22,7 +22,7 @@ local NO_NAMESPACES = {}
 ---@field default_namespace string? of elements and types
 ---@field base_uri string?
 ---@field variable (fun(name: string): ubnf.XPathVariable?)? the name is local, or {uri}local
----@field call (fun(name: string, call: ubnf.XPathTree): ubnf.XPathFunction|ubnf.XPathTree|nil)? asked before the library
+---@field call (fun(name: string, call: ubnf.XPathTree): ubnf.XPathFunction|ubnf.XPathTree|nil)? asked first
 ---@field report fun(at: integer, format: string, ...)
 
 ---@class ubnf.XPathChecker
@@ -103,7 +103,8 @@ function Checker:node_test(test, at)
   return made
 end
 
-local OCCURS = { [""] = enums.occurs.one, ["?"] = enums.occurs.optional, ["*"] = enums.occurs.any, ["+"] = enums.occurs.some }
+local occurs = enums.occurs
+local OCCURS = { [""] = occurs.one, ["?"] = occurs.optional, ["*"] = occurs.any, ["+"] = occurs.some }
 
 local function typed(code)
   return function(self, tree)
@@ -128,13 +129,15 @@ function Checker:cast_to_qname(literal, only_asks)
   return plan.constant("QName", text .. " " .. uri)
 end
 
-function Checker:cast(tree, type, occurs)
+function Checker:cast(tree, type, indicator)
   local only_asks = tree.kind == "castable"
   if type == TYPES.NOTATION or type == TYPES.anyAtomicType then
     return self:fail(tree.at, "XPST0080: nothing can be cast to xs:NOTATION or xs:anyAtomicType")
   end
   if type == TYPES.QName and tree[1].kind == "string" then return self:cast_to_qname(tree[1], only_asks) end
-  return new(only_asks and "CASTABLE" or "CAST", self:plans(tree), { type, OCCURS[occurs] }, only_asks and "boolean" or nil)
+  local fields = { type, OCCURS[indicator] }
+  if only_asks then return new("CASTABLE", self:plans(tree), fields, "boolean") end
+  return new("CAST", self:plans(tree), fields)
 end
 
 function KINDS_OF_TREE:cast(tree) return self:cast(tree, self:atomic_type(tree.type, tree.at), tree.type.occurs) end
@@ -156,14 +159,17 @@ local OPERATIONS = {
   exists = { 1, exists },
   empty = { 1, function(items) return negation(exists(items)) end },
   count = { 1, function(items) return new("COUNT", { items }) end },
-  ["static-base-uri"] = { 0, function(_, scope) return scope.base_uri and plan.constant("anyURI", scope.base_uri) or empty() end },
+  ["static-base-uri"] = { 0, function(_, scope)
+    return scope.base_uri and plan.constant("anyURI", scope.base_uri) or empty()
+  end },
 }
 
 function Checker:takes(call, least, most)
   if #call >= least and #call <= most then return true end
   local wanted = least == most and least or most > 9 and "at least " .. least
     or ("%d %s %d"):format(least, most == least + 1 and "or" or "to", most)
-  self:fail(call.at, "XPST0017: %s takes %s argument%s, not %d", written(call), wanted, wanted == 1 and "" or "s", #call)
+  self:fail(call.at, "XPST0017: %s takes %s argument%s, not %d", written(call), wanted, wanted == 1 and "" or "s",
+    #call)
   return false
 end
 
@@ -214,7 +220,9 @@ function KINDS_OF_TREE:call(call)
   if not uri then return empty() end
   local own = self.scope.call and self.scope.call("{" .. uri .. "}" .. call.name, call)
   if own and own.kind then return self:plan(own) end
-  if own then return self:takes(call, own.arity, own.arity) and new("CALL", self:plans(call), { own.number }) or empty() end
+  if own then
+    return self:takes(call, own.arity, own.arity) and new("CALL", self:plans(call), { own.number }) or empty()
+  end
   if uri == XS and TYPES[call.name] then
     return self:takes(call, 1, 1) and self:cast(call, TYPES[call.name], "?") or empty()
   end
@@ -334,9 +342,9 @@ local OF_NODES = { is = "eq", ["<<"] = "lt", [">>"] = "gt" }
 -- A comparison of values or of nodes may give nothing, so it is not yet a boolean.
 function KINDS_OF_TREE:compare(tree)
   local operator = tree.operator
-  local code = GENERAL[operator] and "GENERAL_COMPARISON" or OF_NODES[operator] and "NODE_COMPARISON" or "VALUE_COMPARISON"
-  local relation = enums.relations[GENERAL[operator] or OF_NODES[operator] or operator]
-  return new(code, self:plans(tree), { relation }, GENERAL[operator] and "boolean" or "no number")
+  local fields = { enums.relations[GENERAL[operator] or OF_NODES[operator] or operator] }
+  if GENERAL[operator] then return new("GENERAL_COMPARISON", self:plans(tree), fields, "boolean") end
+  return new(OF_NODES[operator] and "NODE_COMPARISON" or "VALUE_COMPARISON", self:plans(tree), fields, "no number")
 end
 
 ---Gives nil if it has reported a mistake.

@@ -1,5 +1,5 @@
--- Programs: expressions, functions and variables, packed together for the evaluator. csrc/xpath/program.c has the format.
--- Equal operations are packed once, and so share their caches.
+-- Programs: expressions, functions and variables, packed together for the evaluator.
+-- Equal operations are packed once, and so share their caches. csrc/xpath/program.c has the format.
 local core = require "ubnf.core"
 local check = require "ubnf.xpath.check"
 local plan = require "ubnf.xpath.plan"
@@ -82,7 +82,9 @@ end
 ---@field highest number no rank above this stays the same from one to the next
 ---@field depth integer how many local variables are in scope
 
-local function new_loop(need, rank, highest, depth) return { need = need, rank = rank, highest = highest, depth = depth } end
+local function new_loop(need, rank, highest, depth)
+  return { need = need, rank = rank, highest = highest, depth = depth }
+end
 
 local function is_cheap(node) return not node[1] and (node.code ~= "STEP" or node.fields[1] == enums.axes.parent) end
 
@@ -134,7 +136,8 @@ function emit(self, node, loop)
 end
 
 local function checked(self, tree, scope, locals, current)
-  return check.tree(tree, { scope = scope, dialect = self.dialect, libraries = self.libraries, locals = locals, current = current })
+  return check.tree(tree, { scope = scope, dialect = self.dialect, libraries = self.libraries, locals = locals,
+    current = current })
 end
 
 local function routine(self, planned, depth, repeats, detail)

@@ -236,12 +236,16 @@ end
 function Reader:step()
   local at, primary = self.at, self:primary()
   if primary then return self.text == "[" and self:predicates { primary, kind = "filter", at = at } or primary end
-  if self:take ".." then return self:predicates { kind = "step", at = at, axis = "parent", test = { node = "node" } } end
+  if self:take ".." then
+    return self:predicates { kind = "step", at = at, axis = "parent", test = { node = "node" } }
+  end
   local axis = self:axis()
   return self:predicates { kind = "step", at = at, axis = axis, test = self:node_test(axis) }
 end
 
 local STARTS_STEP = set_of "* @ . .. ( $"
+
+function Reader:may_start_step() return STARTS_STEP[self.text] or (self.kind ~= "end" and self.kind ~= "symbol") end
 
 function Reader:path()
   local at, depth = self.at, self.depth
@@ -253,7 +257,7 @@ function Reader:path()
     self:deepen()
     if self:next() == "//" then
       path[#path + 1] = { kind = "step", at = self.at, axis = "descendant-or-self", test = { node = "node" } }
-    elseif is_absolute and #path == 1 and (self.kind == "end" or self.kind == "symbol" and not STARTS_STEP[self.text]) then
+    elseif is_absolute and #path == 1 and not self:may_start_step() then
       break
     end
     path[#path + 1] = self:step()
@@ -370,7 +374,9 @@ end
 
 ---Called with a text and a dialect, it gives the tree; or nil, the place of the mistake, and its message.
 ---@overload fun(text: string, dialect: ubnf.Dialect?): ubnf.XPathTree?, integer?, string?
-local read = setmetatable({}, { __call = function(_, text, dialect) return read_with(Reader.expression, text, dialect) end })
+local read = setmetatable({}, {
+  __call = function(_, text, dialect) return read_with(Reader.expression, text, dialect) end,
+})
 
 ---@param text string
 ---@return ubnf.SequenceType?, integer?, string?
