@@ -4,6 +4,7 @@
 #include "binding/array/tree.h"
 #include "binding/decimal.h"
 #include "binding/machines/machines.h"
+#include "binding/rules/rules.h"
 #include "binding/xpath/xpath.h"
 
 #define SCRATCH_TYPE "ubnf.scratch"
@@ -110,6 +111,7 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_encoder(L);
   ub_lua_open_machines(L);
   ub_lua_open_prompt(L);
+  ub_lua_open_rules(L);
   ub_lua_open_run(L);
   ub_lua_open_text(L);
   ub_lua_open_tree(L);

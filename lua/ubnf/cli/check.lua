@@ -24,7 +24,7 @@ local function load_rules(args, problems)
   if args.schema then
     parser, worst = shared.load_parser(args.schema, args, problems)
     if not parser then return nil, worst end
-  elseif args.with[1] or args.root[1] or args.catalog then
+  elseif args.with[1] or args.root[1] or args.catalog[1] then
     io.stderr:write "ubnf: --with, --root and --catalog need --schema\n"
     return nil, status.USAGE
   end

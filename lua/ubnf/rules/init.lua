@@ -81,7 +81,10 @@ end
 
 local function compile_schematron(made, bytes, file, given)
   if given.functions then problems.misuse "Schematron cannot call the functions of the option `functions`" end
-  return nil, problems.one("grammar", { file = file }, "Schematron is not supported", made, bytes)
+  local compiled, found = require "ubnf.rules.schematron".compile(bytes, file, given, made.limits)
+  if not compiled then return nil, found end
+  made.schematron = compiled
+  return setmetatable({ [INSIDE] = made, warnings = problems.list(compiled.warnings) }, Rules)
 end
 
 ---@param source ubnf.Input|table[]
