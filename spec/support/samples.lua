@@ -152,7 +152,7 @@ samples.TEXT = {
 <Real; Type=Double> := <$real>;
 <Tail; Merge=true> := ("<" "<=" "<<" "!")!;]] },
 }
-for name in ("csv expression ini json"):gmatch "%S+" do
+for name in ("csv expression ini json lua"):gmatch "%S+" do
   table.insert(samples.TEXT, { grammar = support.read("examples/text/" .. name .. ".ubnf"),
     input = support.read("examples/text/sample." .. name) })
 end

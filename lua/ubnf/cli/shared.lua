@@ -94,6 +94,8 @@ function shared.load_parser(grammar, args, report)
   report:add(refused or found)
   if refused then return nil, status.USAGE end
   if parser then report:add(select(2, parsers.split_warnings(parser)), "warning") end
+  -- A text grammar that does not mean what its writer thinks is a likely cause of a failure.
+  if parser and export.needs_xml(parsers.compiled(parser), "") then report.withheld = parser.warnings end
   return parser, status.of(found, status.BAD_GRAMMAR)
 end
 
@@ -133,6 +135,10 @@ function shared.check_files(args, report, check)
       return check(source, shared.parse_options(args), path)
     end)
     report:add(found)
+    if found and found[1] and found[1].kind ~= "io" then
+      report:add(report.withheld, "warning")
+      report.withheld = nil
+    end
     worst = math.max(worst, status.of(found, status.BAD_DOCUMENT))
     if not output.is_good() then break end
   end

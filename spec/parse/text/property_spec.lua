@@ -1,4 +1,5 @@
 local earley = require "spec.support.earley"
+local parses = require "spec.support.parses"
 local support = require "spec.support"
 local text = require "spec.support.text"
 local ubnf = require "ubnf"
@@ -68,36 +69,41 @@ local function compare(parser, start, input, drops)
   return accepted and "accepted" or "refused"
 end
 
--- A body without recursion, any-order groups or repeats of what can be empty, so that backtracking defines its parse.
-local function simple_node(random, rule, depth, solid)
-  if depth == 0 or random(5) == 1 then
-    return rule < 3 and not solid and random(2) == 1 and { kind = "rule", number = random(rule + 1, 3) }
-      or { kind = "token", text = LETTERS[random(2)] }
+local AMBIGUOUS_COUNTS = { { 0, 1 }, { 0 }, { 1 }, { 1 }, { 1, 2 }, { 2, 3 } }
+
+-- A body over few letters and many rules. It has no any-order group, and no count inside a repeat.
+local function ambiguous_node(random, rule_count, depth, in_repeat)
+  if depth == 0 or random(4) == 1 then
+    if random(2) == 1 then return { kind = "rule", number = random(rule_count) } end
+    return { kind = "token", text = random(3) == 1 and "b" or "a" }
   end
-  local node = { kind = KINDS[random(solid and 5 or 7)] }
-  if node.kind == "repeat" then node.min, node.max = table.unpack(COUNTS[random(5)]) end
-  for i = 1, node.kind == "repeat" and 1 or 2 do
-    node[i] = simple_node(random, rule, depth - 1, node.kind == "repeat" or solid and (i == 1 or node.kind == "choice"))
+  if random(10) == 1 then return { kind = "sequence" } end
+  local node = { kind = KINDS[random(2, 6)] }
+  local repeats = node.kind == "repeat"
+  if repeats then node.min, node.max = table.unpack(AMBIGUOUS_COUNTS[random(in_repeat and 4 or 6)]) end
+  for i = 1, repeats and 1 or random(2, 3) do
+    node[i] = ambiguous_node(random, rule_count, depth - 1, in_repeat or repeats)
   end
   return node
 end
 
--- The outline of the first parse that backtracking finds.
-local function backtrack(bodies, input)
-  local function match(node, at, outline, go_on, done)
-    done = done or 0
-    local function again(after, longer) return match(node, after, longer, go_on, done + 1) end
-    if node.kind == "token" then return input:sub(at, at) == node.text and go_on(at + 1, outline .. node.text) end
-    if node.kind == "rule" then
-      return match(bodies[node.number], at, outline .. "R" .. node.number .. "[",
-        function(after, longer) return go_on(after, longer .. "]") end)
+-- Gives the number of inputs that had several parses.
+local function compare_choices(random, source, grammar)
+  local parser = ubnf.compile(source)
+  if not parser or not tostring(parser.warnings):find "conflict" then return 0 end
+  local ambiguous = 0
+  for _ = 1, 10 do
+    local input = ""
+    for _ = 1, random(6) do input = input .. (random(4) == 1 and "b" or "a") end
+    local array = parser:parse(input)
+    local count, best
+    if array then count, best = parses.best(grammar, input) end
+    if count then
+      assert.same({ source, input, best }, { source, input, text.outline(array) })
+      if count > 1 then ambiguous = ambiguous + 1 end
     end
-    if node.kind == "choice" then return match(node[1], at, outline, go_on) or match(node[2], at, outline, go_on) end
-    if node.kind == "sequence" and done == #node then return go_on(at, outline) end
-    if node.kind == "sequence" then return match(node[done + 1], at, outline, again) end
-    return done ~= node.max and match(node[1], at, outline, again) or done >= node.min and go_on(at, outline)
   end
-  return match({ kind = "rule", number = 1 }, 1, "", function(at, outline) return at > #input and outline end)
+  return ambiguous
 end
 
 describe("random text grammars", function()
@@ -124,25 +130,18 @@ describe("random text grammars", function()
     assert.is_true(math.min(tally.deterministic, tally.forking) > 50)
   end)
 
-  it("choose the parse that backtracking finds first", function()
-    local compared = 0
-    for seed = 1, tonumber(os.getenv "UBNF_ROUNDS") or 250 do
+  it("choose the parse that the manual's rule picks from a list of all", function()
+    local ambiguous = 0
+    for seed = 1, tonumber(os.getenv "UBNF_ROUNDS") or 5000 do
       local random, bodies, lines = support.random(seed), {}, {}
-      for i = 1, 3 do
-        bodies[i] = simple_node(random, i, 3)
+      local rule_count = random(4)
+      for i = 1, rule_count do
+        bodies[i] = ambiguous_node(random, rule_count, random(seed % 3 + 1))
         lines[i] = ("<R%d> := %s;"):format(i, show(bodies[i]))
       end
-      local grammar = table.concat(lines, "\n")
-      local parser = support.compile(grammar)
-      for bits = 1, 63 do
-        local input = ""
-        for shift = 0, math.floor(math.log(bits + 0.5, 2)) - 1 do input = input .. LETTERS[1 + (bits >> shift & 1)] end
-        local array, wanted = parser:parse(input), backtrack(bodies, input)
-        assert.same({ grammar, input, wanted or nil },
-          { grammar, input, array and (text.outline(array):gsub(" ", "")) })
-        compared = compared + (array and 1 or 0)
-      end
+      local grammar = parses.grammar(bodies)
+      if not grammar.is_cyclic then ambiguous = ambiguous + compare_choices(random, table.concat(lines), grammar) end
     end
-    assert.is_true(compared > 1000)
+    assert.is_true(ambiguous > 300)
   end)
 end)

@@ -157,6 +157,17 @@ describe("a grammar with conflicts", function()
     gives("S[B[b]]", "<S> := <A> & <B>;" .. empty, "b")
   end)
 
+  it("lets a left-recursive rule take all that it can", function()
+    gives("E[E[E[x] - E[x]] - E[x]]", '<E> := "x" | <E> "-" <E>;', "x-x-x")
+    gives("S[C[P[C[P[C[P[f] A[a]]] A[a]]] A[a]]]", '<S> := <C>*; <C> := <P> <A>; <P> := "f" | <A> | <C>; <A> := "a";',
+      "faaa")
+  end)
+
+  it("stops at an error among rules that begin with each other and with nothing", function()
+    says("ends too early",
+      '<S> := <D>*; <B> := | "b" | <D> "a" | "a"; <C> := | <B> <D> "b" (<B> | "a"); <D> := (<C> <C>)*;', "a")
+  end)
+
   it("takes polynomial time", function()
     assert.truthy(support.compile '<S> := <S> <S> | "a" | ;':parse(("a"):rep(120)))
   end)
@@ -179,7 +190,7 @@ describe("a syntax error in text", function()
 
   it("leaves a tolerant parse with what came before it", function()
     local array, found = text.example "json":parse('{"a": [1, 2 x', { tolerant = true })
-    assert.same({ '{"Json":{"a":{"item":[1,2]}}}', 1 }, { array:tojson(), #found })
+    assert.same({ '{"Json":{"a":[1,2]}}', 1 }, { array:tojson(), #found })
   end)
 end)
 

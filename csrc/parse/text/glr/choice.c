@@ -39,12 +39,13 @@ UB_INLINE void find_difference(ub_forks *f, difference *longer, difference *shor
   shorter->first = &records[b];
 }
 
-static bool is_needless(const ub_lr_parser *x, const ub_fork_record *record) {
-  return record->kind == UB_RECORD_EMPTY && x->tables->leaves[record->move->leaf].flags & UB_SOFT;
+// Above 0 for an optional rule that matches nothing, and highest if that is all of its part.
+static uint32_t needlessness(const ub_lr_parser *x, const ub_fork_record *record) {
+  return record->kind == UB_RECORD_EMPTY ? x->tables->leaves[record->move->leaf].flags & (UB_SOFT | UB_SKIPPABLE) : 0;
 }
 
 static bool beats_ending(const ub_lr_parser *x, const ub_fork_record *record) {
-  return !is_needless(x, record) && record->move->rank < x->tables->machine.points[record->move->from].end_rank;
+  return !needlessness(x, record) && record->move->rank < x->tables->machine.points[record->move->from].end_rank;
 }
 
 // Readings that shared a frame differ at most in what they have dropped since. Their places in the rule's text decide.
@@ -76,8 +77,8 @@ UB_INLINE bool decide(ub_lr_parser *x, uint32_t pair[2], bool *first_wins) {
   const ub_fork_record *a = in_a.first, *b = in_b.first;
   if (!a || !b) {
     *first_wins = b ? !beats_ending(x, b) : a && beats_ending(x, a);
-  } else if (is_needless(x, a) != is_needless(x, b)) {
-    *first_wins = is_needless(x, b);
+  } else if (needlessness(x, a) != needlessness(x, b)) {
+    *first_wins = needlessness(x, a) < needlessness(x, b);
   } else if (a->kind == UB_RECORD_BUILT && b->kind == UB_RECORD_BUILT) {
     *first_wins = leaf_beside(f, in_a, b) < leaf_beside(f, in_b, a);
   } else if (a->kind == UB_RECORD_BUILT || b->kind == UB_RECORD_BUILT) {

@@ -1,17 +1,24 @@
 // From the one reading that is left back to the stack, building what it has read on the way.
 #include "parse/text/parser.h"
 
+// Rules that match nothing can lead round in a circle, but a node's oldest item began at an older node.
+static bool leads_down(const ub_fork_item *item) {
+  return item->origin >= UB_FRAME_ORIGIN || item->origin < item->node;
+}
+
 // The one item that waits for an item's rule, or UB_NONE if there are several.
 static uint32_t find_parent(const ub_lr_parser *x, const ub_fork_item *item, bool any) {
   const ub_forks *f = &x->forks;
   const ub_fork_node *node = &f->nodes.items[item->origin];
-  uint32_t parent = UB_NONE;
+  uint32_t parent = UB_NONE, oldest = node->first_item;
   for (uint32_t i = node->first_item; node->item_count > 1 && i != UB_NONE; i = f->items.items[i].next) {
+    oldest = i;
+    if (any && !leads_down(&f->items.items[i])) continue;
     if (!ub_forks_awaits(x, &f->items.items[i], x->tables->point_rules[item->point])) continue;
     if (parent != UB_NONE && !any) return UB_NONE;
     parent = i;
   }
-  return parent == UB_NONE ? node->first_item : parent;
+  return parent == UB_NONE ? oldest : parent;
 }
 
 // Lists the open rules from the innermost out, as far as the stack. False if there is more than one such list.
@@ -23,6 +30,7 @@ static bool find_chain(ub_lr_parser *x, bool any) {
        item = find_parent(x, &f->items.items[item], any)) {
     ub_vec_push(x->heap, &f->chain, item);
     if (f->items.items[item].origin >= UB_FRAME_ORIGIN) return true;
+    if (f->chain.count > f->items.count) break; // a circle
   }
   for (size_t i = 0; i < f->chain.count; i++) f->items.items[f->chain.items[i]].has_rivals_below = true;
   return false;

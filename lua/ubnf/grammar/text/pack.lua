@@ -43,7 +43,7 @@ end
 -- Calls `visit` for each rule that can match all that the expression does.
 local function each_whole(node, visit)
   if node.kind == "leaf" then return node.rule and visit(node.rule) end
-  if node.kind == "repeat" then return node.min <= 1 and each_whole(node.item, visit) end
+  if node.kind == "repeat" then return (node.min <= 1 or nullable(node.item)) and each_whole(node.item, visit) end
   local needed = {}
   for _, item in ipairs((node.kind == "sequence" or node.kind == "all") and node or {}) do
     needed[#needed + 1] = not nullable(item) and item or nil
