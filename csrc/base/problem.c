@@ -16,6 +16,7 @@ static const struct {
     {"problems", "there are more than %u problems, and the rest are not shown"},
     {"forks", "more than %u readings of the input are open at once"},
     {"automaton_size", "the grammar's automata need more than %u transitions"},
+    {"rule_steps", "a test of the schema takes more than %u steps"},
 };
 
 ub_problem *ub_problems_add(ub_heap *heap, ub_problems *problems, ub_problem_kind kind, const char *format, ...) {

@@ -32,7 +32,7 @@ static void add_xml(lua_State *L) {
   UB_ADD_ENUM(L, "constraint_kinds", {"unique", UB_UNIQUE}, {"key", UB_KEY}, {"keyref", UB_KEYREF});
   UB_ADD_ENUM(L, "derivation_methods", {"extension", UB_BY_EXTENSION}, {"restriction", UB_BY_RESTRICTION});
   UB_ADD_ENUM(L, "declaration_flags", {"nillable", UB_NILLABLE}, {"abstract", UB_ABSTRACT}, {"global", UB_GLOBAL},
-              {"value_constraint", UB_HAS_DEFAULT}, {"fixed", UB_FIXED});
+              {"value_constraint", UB_HAS_DEFAULT}, {"fixed", UB_FIXED}, {"is_inherited", UB_INHERITABLE});
   UB_ADD_ENUM(L, "use_flags", {"required", UB_USE_REQUIRED}, {"dropped", UB_USE_DROPPED}, {"repeats", UB_USE_REPEATS});
 }
 

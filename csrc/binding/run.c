@@ -158,7 +158,7 @@ static int item(lua_State *L) {
   const ub_run *run = &held->run;
   lua_Unsigned index = (lua_Unsigned)luaL_checkinteger(L, 2) - 1;
   if (index >= run->items.count) return 0;
-  ub_item given = run->items.items[index];
+  ub_wanted_item given = run->items.items[index];
   // The functions are not given an item that is to be refused.
   int conversions = lua_istable(L, 3) && (!run->problems.count || run->options.tolerant) ? 3 : 0;
   lua_Integer problems = (lua_Integer)run->problems.count;

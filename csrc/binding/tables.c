@@ -1,5 +1,6 @@
 // Compiled grammars.
 #include "binding/fields.h"
+#include "xpath/judge.h"
 
 // A finaliser can bring an object back after its own has run, so a cleared heap is a state to check for.
 const ub_tables *ub_lua_check_tables(lua_State *L, int index) {
@@ -25,7 +26,8 @@ static int build(lua_State *L) {
   lua_setiuservalue(L, -2, 1);
   ub_problems *problems = ub_new(scratch, ub_problems, 1);
   ub_tables_build(tables, packed, &limits, scratch, work, problems);
-  if (!problems->count && !tables->xml && !tables->text && !only_types)
+  bool has_grammar = tables->xml || tables->text;
+  if (!problems->count && !(has_grammar ? ub_judge_load(tables) : only_types))
     ub_problems_add(scratch, problems, UB_GRAMMAR, "the packed grammar is damaged");
   if (!problems->count) {
     ub_lua_pace_collector(L);

@@ -22,6 +22,8 @@ void ub_run_open(ub_run *run, const ub_tables *tables, const ub_options *options
 }
 
 void ub_run_free(ub_run *run) {
+  if (run->state && run->driver->release) run->driver->release(run);
+  run->state = NULL;
   ub_intake_close(&run->intake);
   ub_heap_clear(&run->spare.heap);
   ub_heap_clear(&run->heap);
@@ -43,6 +45,7 @@ void ub_run_exceed(ub_run *run, ub_limit limit, ub_position position) {
 // Past the limit on problems a tolerant run goes on reading, in silence.
 ub_problem *ub_run_vreport(ub_run *run, ub_problem_kind kind, ub_position position, const char *format,
                            va_list arguments) {
+  run->reported++;
   if (run->has_exceeded || (!ub_run_has_room(run) && kind != UB_LIMIT)) {
     if (!run->has_exceeded && run->problems.count == run->options.limits.most[UB_LIMIT_PROBLEMS])
       report_limit(run, UB_LIMIT_PROBLEMS, position);

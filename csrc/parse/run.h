@@ -39,6 +39,8 @@ typedef struct {
   void (*place)(ub_run *run, ub_problem *problem);
   // The run has stopped, perhaps early: leaves the array whole.
   void (*close)(ub_run *run);
+  // Frees what it holds outside the run's heap, whatever state it is in. It may be NULL.
+  void (*release)(ub_run *run);
 } ub_driver;
 
 struct ub_run {
@@ -54,6 +56,7 @@ struct ub_run {
   ub_converter converter;
   ub_problems problems;
   ub_problem overflow;   // takes the problems past the limit
+  size_t reported;       // how many problems there have been, with those past the limit
   uint64_t consumed;     // the driver needs nothing before this offset
   uint64_t retry_at;     // a long token is not scanned again until the window reaches this offset
   uint64_t size;         // of the input, if that is known; else 0
@@ -66,7 +69,7 @@ struct ub_run {
   bool has_exceeded;     // it stopped at a limit
   ub_trace trace;
   ub_wanted wanted; // empty unless the run is for `each`
-  UB_VEC(ub_item) items;
+  UB_VEC(ub_wanted_item) items;
 };
 
 // `run` is zero but for its heap's host. `array` is open and empty, or NULL. No other run is using `cache`.

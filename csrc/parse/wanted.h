@@ -24,7 +24,7 @@ typedef UB_VEC(ub_wanted_path) ub_wanted;
 typedef struct {
   uint32_t cell;
   ub_position position; // line 0 if that is not known
-} ub_item;
+} ub_wanted_item;
 
 // Reads what lua/ubnf/grammar/wanted/ writes: words that each end in a zero byte. The first byte of one is `/` to
 // start a path and its first step at the root, `.` anywhere, `s` or `@` for a further step, `{` for a namespace, or `n`

@@ -61,6 +61,7 @@ typedef struct {
   uint32_t type_count;
   const struct ub_xml_tables *xml; // at most one of these two is present
   const struct ub_lr_tables *text;
+  const struct ub_test_program *test_program; // of an XML grammar that has tests: see xpath/judge.h
   ub_problems warnings;
 } ub_tables;
 

@@ -50,6 +50,7 @@ uint32_t ub_unpack_below(ub_unpacker *u, size_t limit) {
   return word;
 }
 
+ub_text ub_unpack_bytes(ub_unpacker *u) { return take(u, ub_unpack_word(u)); }
 uint32_t ub_unpack_optional(ub_unpacker *u, size_t limit) { return ub_unpack_below(u, limit + 1) - 1; }
 uint32_t ub_unpack_count(ub_unpacker *u) { return ub_unpack_below(u, u->rest.length / 4); }
 uint32_t ub_unpack_string(ub_unpacker *u) { return ub_unpack_below(u, ub_symbols_count(&u->tables->names)); }
@@ -101,7 +102,7 @@ const ub_node *ub_unpack_expression(ub_unpacker *u, uint32_t leaf_limit) {
 static void unpack_strings(ub_unpacker *u) {
   ub_symbols_add(u->heap, &u->tables->names, UB_TEXT(""));
   for (uint32_t left = ub_unpack_count(u); left; left--) {
-    ub_text text = take(u, ub_unpack_word(u));
+    ub_text text = ub_unpack_bytes(u);
     if (!ub_utf8_is_valid(text) || !ub_symbols_add_new(u->heap, &u->tables->names, text)) ub_unpack_damaged(u);
   }
 }

@@ -54,6 +54,8 @@ uint32_t ub_unpack_optional(ub_unpacker *u, size_t limit);
 uint32_t ub_unpack_count(ub_unpacker *u);
 uint32_t ub_unpack_string(ub_unpacker *u);
 ub_text ub_unpack_text(ub_unpacker *u);
+// A length, and so many bytes of the packed grammar itself.
+ub_text ub_unpack_bytes(ub_unpacker *u);
 const ub_bindings *ub_unpack_bindings(ub_unpacker *u);
 const ub_type *ub_unpack_type(ub_unpacker *u);
 // Reads an expression whose leaves are below `leaf_limit`. It is valid until the next is read.

@@ -170,6 +170,7 @@ static int is_prefix(lua_State *L) {
 static int close_encoder(lua_State *L) {
   holder *held = luaL_checkudata(L, 1, ENCODER_TYPE);
   held->usable = false;
+  ub_judge_free(&held->encoder.judge);
   ub_heap_clear(&held->heap);
   return 0;
 }

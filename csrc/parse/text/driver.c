@@ -262,4 +262,4 @@ static void close_driver(ub_run *run) {
   ub_lr_finish(x, x->array);
 }
 
-const ub_driver UB_LR_DRIVER = {open_driver, advance, let_go, ub_lr_place, close_driver};
+const ub_driver UB_LR_DRIVER = {open_driver, advance, let_go, ub_lr_place, close_driver, NULL};

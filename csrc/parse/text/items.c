@@ -138,7 +138,7 @@ static void pick_items(ub_lr_parser *x) {
     ub_vec_push(x->heap, open, at);
     bool is_item = ends_a_path(x);
     uint32_t line = ub_array_offset(array, cells + at);
-    if (is_item) ub_vec_push(x->heap, &x->run->items, (ub_item){at, {line == UB_NONE ? 0 : line, 0}});
+    if (is_item) ub_vec_push(x->heap, &x->run->items, (ub_wanted_item){at, {line == UB_NONE ? 0 : line, 0}});
     bool enters = !is_item && ub_cell_kind_of(cells + at) == UB_CELL_ARRAY;
     at = enters ? at + 1 : (uint32_t)(ub_cell_next(cells + at) - cells);
   }

@@ -1,5 +1,5 @@
 // The attributes of a start tag: an any-order group that is checked by a mark for each member.
-#include "parse/xml/xml.h"
+#include "parse/xml/assertions.h"
 
 // The ids of a tag's attributes are compared in pairs up to this many.
 enum { FEW_ATTRIBUTES = 8 };
@@ -21,6 +21,7 @@ static void take_declared(ub_xml *x, const ub_attribute *declared, const ub_xml_
                         &declared->name,
                         ub_xml_string(x, declared->name.local)};
   ub_xml_take_value(x, &value);
+  if (declared->flags & UB_INHERITABLE && x->assertions) ub_assertions_hand_down(x, declared->name, value.text);
 }
 
 static void take_use(ub_xml *x, const ub_attribute_use *use, const ub_xml_attribute *given) {

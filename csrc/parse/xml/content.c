@@ -1,4 +1,5 @@
 // Text inside an element, and its end.
+#include "parse/xml/assertions.h"
 #include "parse/xml/layout.h"
 
 enum { STRAY_TEXT_KEPT = 200 };
@@ -166,10 +167,11 @@ void ub_xml_end(ub_xml *x, uint64_t offset) {
     end_simple(x, frame);
   else
     end_complex(x, frame, offset);
+  if (frame->flags & UB_FRAME_TESTED) ub_assertions_check_end(x);
   if (frame->flags & UB_FRAME_WATCHED) ub_keys_end_element(x);
   x->text_length = 0;
   if (frame->flags & UB_FRAME_ITEM) {
-    ub_vec_push(x->heap, &x->run->items, (ub_item){1, x->item_position});
+    ub_vec_push(x->heap, &x->run->items, (ub_wanted_item){1, x->item_position});
     x->run->has_item = true;
   }
   ub_xml_close(x);
@@ -194,6 +196,7 @@ void ub_xml_close(ub_xml *x) {
   }
   if (frame->flags & (UB_FRAME_MUTES | UB_FRAME_ITEM)) x->building = frame->flags & UB_FRAME_MUTES;
   if (frame->flags & UB_FRAME_ITEM) x->in_item = false;
+  if (frame->flags & UB_FRAME_TESTED) ub_assertions_close(x, frame);
   x->ordinals.count = frame->ordinals;
   x->counter_states.count = frame->counter_states;
   if (x->pinned > x->frames.count) x->pinned = x->frames.count;

@@ -1,4 +1,5 @@
 // The driver's loop for XML.
+#include "parse/xml/assertions.h"
 #include "parse/xml/fast/fast.h"
 #include "parse/xml/markup.h"
 
@@ -30,6 +31,7 @@ static void open_driver(ub_run *run) {
   ub_vec_zero(x->heap, &x->ordinals, document->ordinal_count);
   if (document->is_counted) ub_counter_states_start(x->heap, &x->counter_states, &document->machine);
   x->pinned = 1;
+  ub_assertions_open(x);
 }
 
 static ub_problem *fail(ub_xml *x, ub_problem_kind kind, uint64_t offset, const char *format, ...) {
@@ -119,6 +121,7 @@ static void report_slips(ub_xml *x) {
 static void advance(ub_run *run) {
   ub_xml *x = run->state;
   ub_xml_token token;
+  if (x->assertions) ub_assertions_enter(x);
   while (!run->stopped && !run->has_item) {
     bool waits = ub_fast_may_run(x) && x->fast_path(x);
     if (waits || run->stopped) break;
@@ -129,6 +132,7 @@ static void advance(ub_run *run) {
     take_token(x, &token);
   }
   if (run->has_item) x->cache->stamp++; // the array's slots go with the item
+  if (x->assertions) ub_assertions_leave(x);
   run->consumed = x->scanner.offset;
 }
 
@@ -137,8 +141,15 @@ static void let_go(ub_run *run) { ub_xml_pin(run->state); }
 static void close_driver(ub_run *run) {
   ub_xml *x = run->state;
   if (run->wanted.count) return;
+  if (x->assertions) ub_assertions_enter(x);
   while (x->frames.count > 1) ub_xml_close(x);
+  if (x->assertions) ub_assertions_leave(x);
   if (run->array) ub_array_close(run->array, 0);
 }
 
-const ub_driver UB_XML_DRIVER = {open_driver, advance, let_go, ub_xml_place, close_driver};
+static void release(ub_run *run) {
+  ub_xml *x = run->state;
+  if (x->assertions) ub_assertions_free(x);
+}
+
+const ub_driver UB_XML_DRIVER = {open_driver, advance, let_go, ub_xml_place, close_driver, release};

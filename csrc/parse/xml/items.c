@@ -48,7 +48,7 @@ void ub_xml_give_attributes(ub_xml *x) {
   ub_each_entry (entry, run->array->cells.items) {
     if (!is_wanted_attribute(x, ub_array_slot_of(run->array, entry))) continue;
     uint32_t cell = (uint32_t)(entry - run->array->cells.items);
-    ub_vec_push(x->heap, &run->items, (ub_item){cell, ub_run_locate(run, ub_array_offset(run->array, entry))});
+    ub_vec_push(x->heap, &run->items, (ub_wanted_item){cell, ub_run_locate(run, ub_array_offset(run->array, entry))});
   }
   run->has_item = true;
 }

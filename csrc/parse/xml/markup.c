@@ -2,6 +2,9 @@
 
 #include "array/spelling.h"
 
+// What is built only for an assertion has no markup.
+static bool is_kept(const ub_xml *x) { return x->building && !x->is_holding; }
+
 static uint32_t with_flags(ub_array *array, uint32_t slot, uint32_t flags) {
   ub_slot changed = *ub_array_slot(array, slot);
   changed.flags |= flags;
@@ -35,13 +38,13 @@ static void hold_piece(ub_xml *x) {
 
 void ub_markup_text(ub_xml *x, const ub_xml_token *token) {
   ub_markup *markup = &x->markup;
-  if (!x->building) return;
+  if (!is_kept(x)) return;
   if (markup->text.count == markup->piece_start) markup->piece_offset = token->offset;
   ub_buffer_add(x->heap, &markup->text, token->text);
 }
 
 void ub_markup_aside(ub_xml *x, const ub_xml_token *token) {
-  if (!x->building) return;
+  if (!is_kept(x)) return;
   hold_piece(x);
   ub_text whole = token->text;
   if (whole.at[1] == '!') {
@@ -174,11 +177,11 @@ void ub_markup_start(ub_xml *x, const ub_xml_token *token) {
   ub_array *array = x->run->array;
   size_t first = array->cells.count;
   ub_xml_flush_text(x);
-  if (x->building) settle(x, first);
+  if (is_kept(x)) settle(x, first);
   ub_xml_start(x, token);
   ub_frame *frame = ub_xml_top(x);
   if (frame->content) frame->flags &= ~(uint32_t)UB_FRAME_FAST;
-  if (!x->building) return;
+  if (!is_kept(x)) return;
   ub_slot slot = *ub_array_slot(array, frame->slot);
   slot.prefix = ub_array_add_name(array, token->name.prefix);
   if (slot.prefix) frame->slot = ub_array_add_slot(array, slot);
@@ -204,7 +207,7 @@ static void wrap(ub_xml *x, size_t own) {
 
 void ub_markup_end(ub_xml *x, uint64_t offset) {
   ub_array *array = x->run->array;
-  bool is_built = x->building;
+  bool is_built = is_kept(x);
   size_t first = array->cells.count;
   size_t own = ub_xml_top(x)->cell == UB_NONE ? first : ub_xml_top(x)->cell;
   const ub_element *element = ub_xml_top(x)->element;
@@ -226,5 +229,5 @@ void ub_markup_end(ub_xml *x, uint64_t offset) {
 }
 
 void ub_markup_finish(ub_xml *x) {
-  if (x->building) settle(x, x->run->array->cells.count);
+  if (is_kept(x)) settle(x, x->run->array->cells.count);
 }

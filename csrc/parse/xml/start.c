@@ -1,4 +1,5 @@
 // A start tag: which declaration and type the element has, and the frame and cell that it opens.
+#include "parse/xml/assertions.h"
 #include "parse/xml/fast/fast.h"
 #include "parse/xml/siblings.h"
 
@@ -187,6 +188,7 @@ static void check_against_namesake(ub_xml *x, const ub_frame *frame, const ub_xm
 static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_process process) {
   if (!frame->element) frame->element = ub_xml_find_global(x, name);
   frame->content = frame->element ? frame->element->content : x->tables->any_type;
+  if (frame->element && frame->element->alternative_count) frame->content = ub_assertions_choose(x, name);
   const ub_xml_attribute *type = find_xsi(x, "type"), *nil = find_xsi(x, "nil");
   if (frame->element && frame->element->flags & UB_ABSTRACT) {
     ub_xml_invalid(x, "element %v is abstract: use an element that substitutes for it", name->local);
@@ -227,7 +229,7 @@ uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *
                              bool chosen) {
   const ub_content *content = frame->content;
   bool declared_here = frame->child && frame->child->element;
-  if (declared_here && !chosen && content) return frame->child->slot;
+  if (declared_here && !chosen && content == frame->child->content) return frame->child->slot;
   uint32_t flags = ub_content_slot_flags(content) | (chosen ? UB_SLOT_CHOSEN : 0);
   uint32_t type = content ? content->type_name : ub_array_slot(x->run->array, x->tables->text_slot)->type;
   uint32_t value_type = ub_value_type_number(x->run->tables, content ? content->value : NULL);
@@ -273,8 +275,7 @@ static void open_machine(ub_xml *x, ub_frame *frame) {
   if (content->is_counted) ub_counter_states_start(x->heap, &x->counter_states, &content->machine);
 }
 
-static void decide_building(ub_xml *x, ub_frame *frame, bool placed) {
-  bool wanted = placed && !(frame->child && frame->child->flags & UB_USE_DROPPED);
+static void decide_building(ub_xml *x, ub_frame *frame, bool wanted) {
   if (x->building && !wanted)
     frame->flags |= UB_FRAME_MUTES;
   else if (!x->building && wanted && x->run->wanted.count && !x->in_item && ub_xml_is_wanted(x, false))
@@ -323,16 +324,21 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   ub_frame *frame = ub_xml_top(x);
   bool chosen = placed && process != UB_SKIP && assess(x, frame, name, process);
   if (!ub_xml_repeats(x, frame - 1, frame)) frame->number = 0;
-  if (ub_has_only(ub_element_features(x->tables, UB_NONE, frame->element, frame->content), UB_FAST_FEATURES))
-    frame->flags |= UB_FRAME_FAST;
-  decide_building(x, frame, placed);
+  // Tests concern an element's own tags, and leave what is between them to the fast path.
+  ub_features features = ub_element_features(x->tables, UB_NONE, frame->element, frame->content);
+  if (ub_has_only(features, UB_FAST_FEATURES | UB_FEATURE_TESTS)) frame->flags |= UB_FRAME_FAST;
+  bool wanted = placed && !(frame->child && frame->child->flags & UB_USE_DROPPED);
+  bool was_holding = x->assertions && ub_assertions_suspend(x);
+  decide_building(x, frame, wanted);
+  if (x->assertions) ub_assertions_start(x, was_holding, !wanted);
   if (x->building) open_cell(x, frame, token, chosen);
   if (frame->content) {
     open_machine(x, frame);
     ub_keys_start_element(x);
   }
   if (x->run->wanted.count && placed && !x->in_item && ub_xml_is_wanted(x, true))
-    ub_xml_give_attributes(x);
+    (x->assertions ? ub_assertions_give_attributes : ub_xml_give_attributes)(x);
   else
     ub_xml_attributes(x);
+  if (frame->flags & UB_FRAME_TESTED) ub_assertions_check_start(x);
 }

@@ -1,5 +1,5 @@
 // The values of attributes and simple elements.
-#include "parse/xml/xml.h"
+#include "parse/xml/assertions.h"
 
 bool ub_xml_find_uri(void *xml, ub_text prefix, ub_text *uri) {
   const ub_xml *x = xml;
@@ -105,6 +105,7 @@ void ub_xml_apply_value(ub_xml *x, const ub_xml_value *value) {
 
 void ub_xml_take_value(ub_xml *x, const ub_xml_value *value) {
   bool good = convert(x, value);
+  if (x->assertions) ub_assertions_check_limit(x);
   if (good) apply_roles(x, value);
   if (value->slot != UB_NONE && good)
     ub_array_add_value(x->run->array, value->slot, value->offset, &x->run->converter);

@@ -24,6 +24,7 @@ enum {
   UB_FRAME_RECOVERING = 256,       // `recovery` is set
   UB_FRAME_UNCOUNTED = 512,        // after a mistake its counts mean nothing
   UB_FRAME_PLAIN = 1024,           // its end leads back to content of the same kind, and has no other effect
+  UB_FRAME_TESTED = 1 << 13,       // parse/xml/assertions.h has something to do at its end
   UB_FRAME_HOLDS_BREAKS = 1 << 16, // this and the next three are for parse/xml/layout.h
   UB_FRAME_INDENTED = 1 << 17,     // it starts or ends with a line break
   UB_FRAME_SPACE_KNOWN = 1 << 18,  // the next is set if it should be
@@ -108,8 +109,10 @@ typedef struct ub_xml {
   ub_layout layout;
   ub_markup markup;
   ub_keys keys;
-  UB_VEC(uint64_t) id_owners; // in XSD 1.1, for each ID, the offset of the element that it identifies
-  size_t marks_passed;        // of the option left_out
+  UB_VEC(uint64_t) id_owners;       // in XSD 1.1, for each ID, the offset of the element that it identifies
+  struct ub_assertions *assertions; // NULL if the grammar has no tests
+  bool is_holding;                  // `building` is for an assertion, and the run's array is its spare for now
+  size_t marks_passed;              // of the option left_out
   bool building, in_item;
   bool has_root;
   bool wants_any_name; // `each` must see every tag outside its items

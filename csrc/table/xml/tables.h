@@ -15,7 +15,7 @@ typedef enum { UB_UNIQUE, UB_KEY, UB_KEYREF, UB_CONSTRAINT_KINDS } ub_constraint
 // Where a content admits the elements of its last child, a wildcard, if its other children cannot take them.
 typedef enum { UB_CLOSED, UB_OPEN_ANYWHERE, UB_OPEN_AT_END, UB_OPEN_MODES } ub_open_mode;
 enum { UB_BY_EXTENSION = 1, UB_BY_RESTRICTION = 2 };
-enum { UB_NILLABLE = 1, UB_ABSTRACT = 2, UB_GLOBAL = 4, UB_HAS_DEFAULT = 8, UB_FIXED = 16 };
+enum { UB_NILLABLE = 1, UB_ABSTRACT = 2, UB_GLOBAL = 4, UB_HAS_DEFAULT = 8, UB_FIXED = 16, UB_INHERITABLE = 32 };
 enum { UB_USE_REQUIRED = 1, UB_USE_DROPPED = 2, UB_USE_REPEATS = 4 };
 
 enum { UB_MASKED_ATTRIBUTES = 64 };
@@ -93,6 +93,19 @@ typedef struct {
 
 typedef struct ub_content ub_content;
 
+// An XPath expression of an assertion or an alternative: see xpath/judge.h.
+typedef struct ub_test {
+  uint32_t source;          // its text
+  uint32_t entry;           // in the program
+  struct ub_test *operands; // the parts whose values a message shows
+  uint32_t operand_count;
+} ub_test;
+
+typedef struct {
+  const ub_test *test; // NULL if it is always taken
+  const ub_content *content;
+} ub_alternative;
+
 typedef struct {
   ub_name name;
   const ub_content *content;
@@ -100,7 +113,9 @@ typedef struct {
   ub_value_constraint value_constraint;
   const ub_constraint **constraints;
   uint32_t constraint_count;
-  ub_features features; // without those of its content
+  uint32_t alternative_count;
+  ub_alternative *alternatives; // the first whose test holds replaces `content`
+  ub_features features;         // without those of its content
 } ub_element;
 
 // A leaf of a content machine: an element or a wildcard, at one place.
@@ -139,6 +154,9 @@ struct ub_content {
   const ub_content *base;
   uint32_t derivation, blocked;
   bool is_abstract, is_simple_type;
+  bool asserts_at_start; // its assertions look only at attributes
+  uint32_t assertion_count;
+  const ub_test **assertions;
 };
 
 typedef struct ub_xml_tables {
@@ -154,6 +172,9 @@ typedef struct ub_xml_tables {
   ub_name_in_paths any_in_paths; // the same for paths that end in no one name
   uint32_t xsi;                  // the number of that namespace
   uint32_t text_slot, chosen_type_slot;
+  ub_test *tests;
+  uint32_t test_count;
+  ub_text packed_tests; // their program
 } ub_xml_tables;
 
 // The flags that a content gives to the slots of its elements. It is NULL where nothing is checked.

@@ -92,6 +92,7 @@ static void unpack_element(ub_xml_unpacker *x, uint32_t index) {
     element->constraints[i] = &x->constraints[ub_unpack_below(u, x->constraint_count)];
   element->features = UB_DECLARATION_FEATURES(element->flags);
   if (element->constraint_count) element->features |= UB_FEATURE_CONSTRAINTS;
+  ub_unpack_alternatives(x, element);
   if (element->flags & UB_GLOBAL) index_name(u, &x->xml->global_elements, element->name, index);
 }
 
@@ -146,6 +147,7 @@ static void unpack_content(ub_xml_unpacker *x, uint32_t index) {
   content->features = UB_CONTENT_FEATURE(content->kind) | (content->is_abstract ? UB_FEATURE_ABSTRACT_TYPE : 0);
   content->text_slot = xml->text_slot;
   unpack_uses(x, content);
+  ub_unpack_assertions(x, content);
   if (content->name.local) index_name(u, &xml->named_types, content->name, index);
   if (content->kind == UB_ELEMENTS || content->kind == UB_MIXED) ub_unpack_children(x, content);
   if (content->kind != UB_SIMPLE) return;
@@ -222,6 +224,7 @@ void ub_unpack_xml(ub_unpacker *u) {
                        .states.automaton = {.heap = u->heap, .scratch = u->scratch, .budget = &u->budget}};
   allocate(&x);
   for (uint32_t i = 0; i < x.wildcard_count; i++) unpack_wildcard(&x, &x.wildcards[i]);
+  ub_unpack_tests(&x);
   ub_unpack_constraints(&x);
   for (uint32_t i = 0; i < x.attribute_count; i++) unpack_attribute(&x, i);
   for (uint32_t i = 0; i < x.element_count; i++) unpack_element(&x, i);

@@ -18,6 +18,9 @@ typedef struct {
 } ub_xml_unpacker;
 
 void ub_unpack_constraints(ub_xml_unpacker *x);
+void ub_unpack_tests(ub_xml_unpacker *x);
+void ub_unpack_assertions(ub_xml_unpacker *x, ub_content *content);
+void ub_unpack_alternatives(ub_xml_unpacker *x, ub_element *element);
 // Reads the children of a content, and builds its machine.
 void ub_unpack_children(ub_xml_unpacker *x, ub_content *content);
 

@@ -36,6 +36,7 @@ static void close_level(ub_encoder *e) {
   e->fields.count = level->first_field;
   e->stretches.count = level->first_stretch;
   e->counter_states.count = level->first_counter_state;
+  if (e->judge.tables) ub_judge_leave(&e->judge, e->levels.count);
   if (!e->levels.count) return;
   if (level->indents && level->has_children) ub_serializer_line(&e->out, e->levels.count - 1);
   ub_serializer_end_element(&e->out);
@@ -85,7 +86,9 @@ static void write_attribute(ub_encoder *e, ub_level *level, const ub_field *fiel
     if (fault) return;
   } else {
     name = level->plan->attributes[field->rank - UB_RANK_ATTRIBUTES];
-    type = level->plan->content->attributes[field->rank - UB_RANK_ATTRIBUTES].type;
+    const ub_attribute *declared = level->plan->content->attributes[field->rank - UB_RANK_ATTRIBUTES].attribute;
+    if (declared->flags & UB_INHERITABLE && e->judge.tables) ub_encoder_hand_down(e, declared, &field->value);
+    type = declared->type;
   }
   ub_serializer_start_attribute(&e->out, name, field->value.place);
   ub_encoder_write_value(e, type, &field->value);
@@ -181,6 +184,7 @@ static void open_record(ub_encoder *e, ub_target *target, const ub_datum *record
   size_t first = e->fields.count;
   bool may_indent = ub_vec_last(&e->levels)->indents;
   e->data->read_fields(e->data, record, e->heap, &e->fields);
+  target->content = ub_encoder_choose_alternative(e, target, first);
   target->content = choose_content(e, target, first);
   ub_level *level = push_level(e, target->content, first);
   level->indents = may_indent && level->plan->content->kind != UB_MIXED;
@@ -211,6 +215,7 @@ static void write_element(ub_encoder *e, const ub_field *field, uint32_t leaf) {
     open_record(e, &target, &field->value);
     return;
   }
+  target.content = ub_encoder_choose_alternative(e, &target, e->fields.count);
   write_text(e, &target, &field->value);
   if (e->problems.count)
     push_level(e, NULL, e->fields.count); // the element stays open until its problem has been placed
@@ -265,6 +270,7 @@ static bool step(ub_encoder *e) {
 void ub_encoder_open(ub_encoder *e) {
   e->out.heap = e->speller.converter.heap = e->orderer.heap = e->heap;
   ub_serializer_open(&e->out);
+  if (e->tables->test_program) ub_judge_open(&e->judge, e->tables, &e->limits, e->heap->host);
 }
 
 void ub_encoder_start(ub_encoder *e, ub_datum document) {
@@ -292,6 +298,7 @@ static bool has_chunk(const ub_encoder *e) {
 }
 
 ub_encoder_status ub_encoder_advance(ub_encoder *e) {
+  ub_judge_set_host(&e->judge, e->heap->host);
   while (e->levels.count) {
     if (UB_UNLIKELY(e->data->is_full)) {
       e->problems.count = 0;

@@ -11,6 +11,7 @@
 #include "write/xml/data.h"
 #include "write/xml/order.h"
 #include "write/xml/plan.h"
+#include "xpath/judge.h"
 
 // An open element that has a record. Level 0 is the document.
 typedef struct {
@@ -45,6 +46,8 @@ typedef struct {
   UB_VEC(ub_datum) atoms; // of the value being written
   ub_speller speller;
   ub_orderer orderer;
+  ub_judge judge; // open if the grammar has tests; the caller frees it
+  ub_buffer attribute_text;
 } ub_encoder;
 
 typedef enum {
@@ -96,6 +99,12 @@ void ub_encoder_order(ub_encoder *encoder, const ub_level *level, size_t first);
 // Finds the declaration of the next child, and steps the level's machine. `leaf` is UB_NONE if it is not known.
 bool ub_encoder_place_child(ub_encoder *encoder, ub_level *level, const ub_field *field, uint32_t leaf,
                             ub_target *target);
+
+// alternatives.c
+// The content that a declaration's alternatives choose for an element with the fields from `first` on.
+const ub_content *ub_encoder_choose_alternative(ub_encoder *encoder, const ub_target *target, size_t first);
+// Lets the alternatives of the elements below the innermost see one of its attributes.
+void ub_encoder_hand_down(ub_encoder *encoder, const ub_attribute *attribute, const ub_datum *value);
 
 // values.c
 // Writes the value of the open attribute or element. `type` is NULL if there is none.

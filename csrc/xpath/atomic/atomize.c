@@ -103,12 +103,15 @@ static ub_item item_of_cell(ub_query *query, ub_item node, const ub_cell *cell, 
   return ub_try_cast(query, ub_string_item(text), type, &value) ? ub_text_item(UB_XS_UNTYPED, text) : value;
 }
 
+static bool is_typed(ub_item node) {
+  return node.document->is_typed && (node.node || !node.document->has_untyped_root);
+}
+
 const ub_cell *ub_node_typed_cell(ub_query *query, ub_item node) {
   const ub_table_node *found = ub_node_of(node);
   ub_tree_node_kind kind = ub_node_kind_of(found);
   bool is_compatible_text = kind == UB_TREE_TEXT && query->program->dialect == UB_XPATH_EXACT;
-  if (!node.document->is_typed || (kind != UB_TREE_ELEMENT && kind != UB_TREE_ATTRIBUTE && !is_compatible_text))
-    return NULL;
+  if (!is_typed(node) || (kind != UB_TREE_ELEMENT && kind != UB_TREE_ATTRIBUTE && !is_compatible_text)) return NULL;
   const ub_tree *tree = &node.document->table->tree;
   uint64_t visited = 0;
   const ub_cell *cell = ub_tree_value(tree, found->source, &visited);
@@ -121,7 +124,7 @@ const ub_cell *ub_node_typed_cell(ub_query *query, ub_item node) {
 
 static ub_item untyped_value(ub_query *query, ub_item node) {
   const ub_table_node *found = ub_node_of(node);
-  if (node.document->is_typed && query->program->dialect == UB_XPATH_2 && ub_node_kind_of(found) == UB_TREE_ELEMENT &&
+  if (is_typed(node) && query->program->dialect == UB_XPATH_2 && ub_node_kind_of(found) == UB_TREE_ELEMENT &&
       ub_tree_is_element_only(&node.document->table->tree, found->source))
     ub_fail(query, "FOTY0012", "<%t> holds only elements, so it has no typed value",
             ub_array_name(node.document->table->tree.array, ub_node_local(found)));
@@ -160,7 +163,6 @@ bool ub_is_annotated(ub_query *query, ub_item node, ub_xs type) {
   bool is_attribute = ub_node_kind_of(ub_node_of(node)) == UB_TREE_ATTRIBUTE;
   if (!cell && is_attribute) return ub_xs_derives(UB_XS_UNTYPED, type);
   if (!cell)
-    return type == UB_XS_UNTYPED &&
-           !(node.document->is_typed && ub_tree_is_element_only(tree, ub_node_of(node)->source));
+    return type == UB_XS_UNTYPED && !(is_typed(node) && ub_tree_is_element_only(tree, ub_node_of(node)->source));
   return ub_cell_kind_of(cell) > UB_CELL_NULL && ub_xs_derives(item_of_cell(query, node, cell, false).type, type);
 }

@@ -8,7 +8,7 @@ local limits = {}
 local NAMES = {}
 for name, number in pairs(core.enums.limits) do NAMES[number + 1] = name end
 local CORE_COUNT = #NAMES
-table.move({ "schema_files", "import_depth", "rule_steps" }, 1, 3, CORE_COUNT + 1, NAMES)
+table.move({ "schema_files", "import_depth" }, 1, 2, CORE_COUNT + 1, NAMES)
 
 local DEFAULTS = {
   depth = 10000,

@@ -173,7 +173,7 @@ function Packer:type(simple)
 end
 
 ---@param input "text"|"xml"|"none" the last for types alone
----@param rest ubnf.Words[] what only that kind of grammar has
+---@param rest (ubnf.Words|string)[] what only that kind of grammar has
 ---@return string
 function Packer:finish(input, rest)
   local dialect = 0
@@ -186,7 +186,9 @@ function Packer:finish(input, rest)
   add_bytes(parts, self.binding_words)
   parts[#parts + 1] = ("<I4"):pack(self.type_count)
   add_bytes(parts, self.types)
-  for _, words in ipairs(rest) do add_bytes(parts, words) end
+  for _, part in ipairs(rest) do
+    if type(part) == "string" then parts[#parts + 1] = part else add_bytes(parts, part) end
+  end
   return table.concat(parts)
 end
 

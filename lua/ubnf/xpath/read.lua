@@ -247,7 +247,7 @@ local STARTS_STEP = set_of "* @ . .. ( $"
 
 function Reader:may_start_step() return STARTS_STEP[self.text] or (self.kind ~= "end" and self.kind ~= "symbol") end
 
-function Reader:path()
+function Reader:steps()
   local at, depth = self.at, self.depth
   local is_absolute = self.text == "/" or self.text == "//"
   local first = is_absolute and { kind = "root", at = at } or self:step()
@@ -264,6 +264,13 @@ function Reader:path()
   end
   self.depth = depth
   return #path > 1 and path or first
+end
+
+-- Messages quote paths, so each has its bytes from `start` to `stop`, with any blanks after it.
+function Reader:path()
+  local start, path = self.at, self:steps()
+  path.start, path.stop = start, self.at - 1
+  return path
 end
 
 -- In XPath 1.0 a sign applies to a whole union.

@@ -1,6 +1,7 @@
 -- Packs the model of an XML grammar for csrc/table/xml/unpack.c.
 local core = require "ubnf.core"
 local packer = require "ubnf.grammar.packer"
+local tests = require "ubnf.grammar.xml.tests"
 local types = require "ubnf.grammar.types"
 local wildcard = require "ubnf.grammar.xml.wildcard"
 local xml_shape = require "ubnf.grammar.xml.shape"
@@ -74,15 +75,34 @@ function Writer:constraint(constraint)
   for _, field in ipairs(constraint.fields) do self:selector(field) end
 end
 
+function Writer:alternatives(alternatives)
+  self.words:put(#alternatives)
+  for _, alternative in ipairs(alternatives) do
+    self.words:put(alternative.test and alternative.test.number + 1 or 0, self.numbers[alternative.content])
+  end
+end
+
+function Writer:assertions(assertions)
+  self.packer.context:charge("item", #assertions)
+  self.words:put(#assertions)
+  if not assertions[1] then return end
+  local at_start = true
+  for _, test in ipairs(assertions) do at_start = at_start and test.needs_only_attributes end
+  self.words:put(bit(at_start))
+  for _, test in ipairs(assertions) do self.words:put(test.number) end
+end
+
 function Writer:declaration(declared)
   local words, pack = self.words, self.packer
   local value = declared.value_constraint
+  declared.is_inherited = declared.inheritable and self.model.has_alternatives
   words:put(pack:site(declared.at), pack:string(declared.ns), pack:string(declared.name), pack:string(declared.rule))
   words:put(flags_of(declared, DECLARATION_FLAGS))
   words:put(pack:string(value and value.value or ""), pack:bindings(value and value.bindings))
   if declared.type then return words:put(pack:type(declared.type)) end
   words:put(methods(declared.blocked), self.numbers[declared.content], #declared.constraints)
   for _, constraint in ipairs(declared.constraints) do words:put(self.numbers[constraint]) end
+  if self.has_tests then self:alternatives(declared.alternatives or {}) end
 end
 
 function Writer:children(content)
@@ -124,6 +144,7 @@ function Writer:content(content)
     DERIVATIONS[content.derivation] or 0, methods(content.blocked))
   words:put(bit(content.abstract))
   self:uses(content)
+  if self.has_tests then self:assertions(content.assertions or {}) end
   if content.kind == "simple" then words:put(pack:type(content.value), bit(content.is_simple_type)) end
   if content.kind == "elements" or content.kind == "mixed" then self:children(content) end
 end
@@ -143,6 +164,8 @@ function xml_pack.pack(model, pack, strict)
     for i, item in ipairs(list) do writer.numbers[item] = i - 1 end
   end
   for _, text in ipairs(NEEDED_STRINGS) do pack:string(text) end
+  local test_words, program = tests.pack(model, pack)
+  writer.has_tests = program ~= ""
   for _, constraint in ipairs(model.constraints) do writer:constraint(constraint) end
   for _, attribute in ipairs(model.attributes) do writer:declaration(attribute) end
   for _, element in ipairs(model.elements) do writer:declaration(element) end
@@ -151,7 +174,7 @@ function xml_pack.pack(model, pack, strict)
   local counts = packer.words()
   counts:put(bit(strict), writer.wildcard_count, #model.constraints)
   counts:put(#model.attributes, #model.elements, #model.contents)
-  return pack:finish("xml", { counts, writer.wildcards, writer.words })
+  return pack:finish("xml", { counts, writer.wildcards, test_words, program, writer.words })
 end
 
 return xml_pack
