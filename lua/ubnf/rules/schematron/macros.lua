@@ -76,6 +76,25 @@ MACROS[FN .. "format-number"] = { 2, 3, function(unit, call)
   return formatted
 end }
 
+-- Published rules are run on processors of XPath 3, and so some have come to use a few of its short forms.
+local function short_form(name, count, replace)
+  MACROS[FN .. name] = { 0, math.huge, function(_, call)
+    if #call == count then return replace(table.unpack(call)) end
+  end }
+end
+
+local function number(text) return { kind = "number", type = "integer", value = text } end
+local function words(text) return build.call("tokenize", build.call("normalize-space", text), build.string " ") end
+
+short_form("string-join", 1, function(items) return build.joined(items, "") end)
+short_form("tokenize", 1, words)
+short_form("head", 1, function(items) return { kind = "filter", items, number "1" } end)
+short_form("tail", 1, function(items) return build.call("subsequence", items, number "2") end)
+short_form("data", 0, function() return build.call("data", { kind = "context" }) end)
+short_form("contains-token", 2, function(texts, token)
+  return { kind = "compare", operator = "=", words(build.joined(texts, " ")), build.call("normalize-space", token) }
+end)
+
 ---What a call stands for: a function of the rules, a tree, or nil if it is one of XPath's own.
 ---@param unit ubnf.sch.Unit
 ---@param name string {uri}local
