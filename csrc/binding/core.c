@@ -1,7 +1,6 @@
 // The module's entry, and what its parts share.
 #include "binding/binding.h"
 
-#include "binding/array/tree.h"
 #include "binding/decimal.h"
 #include "binding/machines/machines.h"
 #include "binding/rules/rules.h"
@@ -114,7 +113,7 @@ int luaopen_ubnf_core(lua_State *L) {
   ub_lua_open_rules(L);
   ub_lua_open_run(L);
   ub_lua_open_text(L);
-  ub_lua_open_tree(L);
+  ub_lua_open_checkxml(L);
   ub_lua_open_write(L);
   ub_lua_open_xpath(L);
   return 1;

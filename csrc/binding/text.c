@@ -27,6 +27,14 @@ static int slips(lua_State *L) {
   return count != UB_NONE;
 }
 
+// core.compare_bytes(a, b): -1, 0 or 1. Lua's own order of strings depends on the locale.
+static int compare_bytes(lua_State *L) {
+  ub_text a = ub_lua_check_text(L, 1), b = ub_lua_check_text(L, 2);
+  int order = memcmp(a.at, b.at, a.length < b.length ? a.length : b.length);
+  lua_pushinteger(L, order ? ub_order_of(order, 0) : ub_order_of(a.length, b.length));
+  return 1;
+}
+
 // core.is_ncname(text)
 static int is_ncname(lua_State *L) {
   ub_text text = ub_lua_check_text(L, 1);
@@ -86,9 +94,9 @@ static int is_special(lua_State *L) {
 }
 
 void ub_lua_open_text(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"read_text", read_text},   {"checksum", checksum},
-                                       {"slips", slips},           {"is_ncname", is_ncname},
-                                       {"is_special", is_special}, {"unicode_property", unicode_property},
-                                       {"cases", cases},           {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {
+      {"read_text", read_text}, {"checksum", checksum},           {"slips", slips},
+      {"is_ncname", is_ncname}, {"is_special", is_special},       {"unicode_property", unicode_property},
+      {"cases", cases},         {"compare_bytes", compare_bytes}, {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

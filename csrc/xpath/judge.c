@@ -26,7 +26,6 @@ bool ub_judge_load(ub_tables *tables) {
 void ub_judge_set_host(ub_judge *judge, ub_host host) {
   judge->query.heap.host = host;
   judge->nodes.heap.host = host;
-  judge->nodes.tree.heap.host = host;
   judge->tag.heap.host = host;
 }
 

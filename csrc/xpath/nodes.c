@@ -41,7 +41,6 @@ void ub_node_table_build(ub_node_table *table, const ub_array *array, uint32_t c
   const ub_cell *at = &array->cells.items[cell], *end = ub_cell_next(at);
   bool gathers_attributes = !cell && has_late_attributes(array);
   table->tree.array = array;
-  table->tree.heap.host = table->heap.host;
   table->nodes.count = table->starts.count = table->in_order.count = table->by_parent.count = 0;
   ub_vec_reserve(&table->heap, &table->nodes, (size_t)(end - at) + (size_t)(end - at) / 2);
   uint32_t open = UB_NONE;
@@ -73,7 +72,6 @@ void ub_node_table_build(ub_node_table *table, const ub_array *array, uint32_t c
 }
 
 void ub_node_table_free(ub_node_table *table) {
-  ub_heap_clear(&table->tree.heap);
   ub_heap_clear(&table->heap);
   *table = (ub_node_table){.heap.host = table->heap.host};
 }

@@ -40,11 +40,11 @@ function ubnf.rules(source, options) return require "ubnf.rules".new(source, opt
 ---@return ubnf.Query?, ubnf.Problems?
 function ubnf.xpath(expression, options) return require "ubnf.query".new(expression, options) end
 
----@param expression string XPath 1.0
+---@param expression string XPath 2.0, with the conversions of 1.0
 ---@param namespaces table<string, string>? by prefix
 ---@return any, ubnf.Problems?
 function core.array_methods:xpath(expression, namespaces)
-  return require "ubnf.rules.old_xpath".query(self, expression, namespaces)
+  return require "ubnf.xpath.exact".query(self, expression, namespaces)
 end
 
 return ubnf

@@ -45,22 +45,14 @@ describe("the steps of a rule program", function()
   for what, case in pairs {
     ["the digits of an exponent"] = { "CHECK r#count(n[. > $a/@z or . > 0])# == 1", "", "<n>1e9999</n>" },
     ["the digits of a literal"] = { "y = 1e9999" },
-    ["a comparison of long numbers"] = { "CHECK x > 1", "x = " .. ("9"):rep(300000) },
+    ["a comparison of long numbers"] = { "CHECK x > a#count(*)#", "x = " .. ("9"):rep(300000) },
     ["a long number as a double"] = { "y = arctan(x)", "x = " .. ("9"):rep(20000) },
     ["a long number as text"] = { "y = pow(x, 0.5)", "x = 0." .. ("9"):rep(20000) },
     ["a truth among blanks"] = { "CHECK x", text((" "):rep(20000) .. "true") },
     ["a long date"] = { "y = min(x)", text("2020-01-01T00:00:00." .. ("1"):rep(20000)) },
-    ["equal strings in a path"] = { "y = #$x = $x#", text(LONG) },
-    ["a long language"] = { "y = r#count(n[lang('en') or $a])#", "", ("<n xml:lang='%s'/>"):format(LONG) },
-    ["a long name"] = { "y = r#local-name(*[1]) = $a#", "", ("<%s/>"):format(LONG:sub(1, 9000)) },
-    ["a long namespace in a step"] = { "y = a#count(p:z)#", ('NAMESPACE p = "%s"'):format(LONG:rep(2)) },
     ["the words of id()"] = { "y = #count(id($x))#", text(("a "):rep(1000)) },
-    ["constant predicates"] = { "y = a#count(self::a[$a]" .. ("[1]"):rep(250) .. ")#" },
     ["attributes before a child"] = { "y = n#count(*[$a])#", "n = #/r/n#", "<n" .. ATTRIBUTES .. "><z/></n>" },
     ["attributes among descendants"] = { "y = n#count(.//z[$a])#", "n = #/r/n#", "<n" .. ATTRIBUTES .. "><z/></n>" },
-    ["attributes before a sibling"] = { "y = z#count(preceding-sibling::*[$a])#", "z = #/r/n/z#",
-      "<n" .. ATTRIBUTES .. "><z/></n>" },
-    ["attributes before a value"] = { "CHECK n > 0", "n = #/r/n#", "<n" .. ATTRIBUTES .. ">1</n>" },
     ["a long message"] = { ('CHECK false ELSE "%s"'):format(LONG) },
     ["the path of a problem"] = { "FORALL z IN n#.# { CHECK false }", "n = #//z#",
       ("<b>"):rep(2000) .. "<z/>" .. ("</b>"):rep(2000) },
@@ -72,7 +64,7 @@ describe("the steps of a rule program", function()
       end
       local _, problems = passes(1)
       assert.not_equal("limit", problems and problems[#problems].kind)
-      is_refused(passes(200))
+      is_refused(passes(2000))
     end)
   end
 

@@ -112,7 +112,7 @@ describe("the limits of rules", function()
     ["DEFINITION f(n) { IF n == 0 { RETURN 1 } RETURN f(n - 1) + f(n - 1) } CHECK f(99) > 1"] = "limits.rule_steps",
     ["DEFINITION f(n) { RETURN f(n * n) } CHECK f(0.1) > 1"] = "digits",
     ["DEFINITION f(s) { RETURN f(#concat($s, $s)#) } CHECK f(\"a\") > 1"] = "limits.rule_steps",
-    ["CHECK #" .. ("count(//*["):rep(20) .. "$x" .. ("])"):rep(20) .. "# > 1"] = "limits.rule_steps",
+    ["CHECK #" .. ("every $a in ($a | //*) satisfies "):rep(20):gsub("%$a |", "", 1) .. "$a#"] = "limits.rule_steps",
   } do
     it("end " .. text:sub(1, 60), function()
       local found = problem(check("x = 1 " .. text, { limits = { rule_steps = 1000000 } }))

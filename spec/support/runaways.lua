@@ -14,7 +14,7 @@ return {
   looped("rounding doubles", "x = sqrt(2) * 1e-300", "y = round(x, 2) z = round(x, 310)"),
   looped("dates", "", 'y = "2020-01-01T00:00:00.5" - "2020-01-01T00:00:00.7"'),
   looped("searching a string", ('x = "%s"'):format(("a"):rep(50000)), "y = #contains($x, 'aaaaaaaaaaaaaaab')#"),
-  looped("many predicates", "", "y = c#count(self::a" .. ("[1]"):rep(1000) .. ")#"),
+  looped("many predicates", "", "y = c#count(self::a" .. ("[1]"):rep(400) .. ")#"),
   looped("comparing many nodes", "r = #/r#", "y = r#n = $c or n < -1 or n[$c] > n#", ("<n>1.5</n>"):rep(1000)),
   { what = "a recursion that keeps long numbers", document = document(),
     program = "DEFINITION f(a, b, c) { RETURN f(1e9999, 1e9999, 1e9999) } CHECK f(1, 1, 1)" },

@@ -37,7 +37,7 @@ describe("array:xpath", function()
 
   it("gives a problem for what it cannot read or does not support", function()
     for expression, words in pairs { ["//i["] = "expected", ["namespace::a"] = "not supported", ["$x"] = "not defined",
-      ["//comment()"] = "not supported", ["cont(a)"] = "did you mean", ["count(1)"] = "nodes are needed",
+      ["//comment()"] = "not supported", ["cont(a)"] = "did you mean", ["1/a"] = "node",
       [("("):rep(100000)] = "nested" } do
       support.contains(support.problem(array:xpath(expression)).message, words)
     end

@@ -76,7 +76,6 @@ static void check_documents(lua_State *L, held_query *held) {
     if (!table->store->open) ub_lua_refuse(L, "the array is closed");
     if (!is_current(table)) ub_lua_refuse(L, "the array has changed while it was being queried");
     ub_lua_enter(L, &table->table.heap);
-    ub_lua_enter(L, &table->table.tree.heap);
   }
   held->L = L;
   ub_lua_enter(L, &held->query.heap);

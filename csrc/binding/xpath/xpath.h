@@ -17,6 +17,9 @@ static inline void ub_lua_push_node(lua_State *L, ub_item node) {
 // Pushes nil, the message of the query's error, and whether that is a limit's. Returns 3.
 int ub_lua_push_query_error(lua_State *L, const ub_query *query);
 
+// checkxml.c
+void ub_lua_open_checkxml(lua_State *L);
+
 // enums.c: sets core.enums.xpath.
 void ub_lua_open_xpath_enums(lua_State *L);
 

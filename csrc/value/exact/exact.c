@@ -176,6 +176,12 @@ uint64_t ub_exact_cost(ub_exact_operation operation, ub_exact a, ub_exact b) {
   return both + 2 * (first + (scale - a.scale) / UB_LIMB_DIGITS) * (second + (scale - b.scale) / UB_LIMB_DIGITS);
 }
 
+size_t ub_exact_digits(ub_exact number) {
+  uint32_t room[3];
+  size_t digits = ub_natural_digits(natural_of(room, number));
+  return digits > number.scale ? digits : number.scale;
+}
+
 ub_exact ub_exact_negate(ub_heap *heap, ub_exact number) {
   return ub_exact_operate(heap, UB_EXACT_SUBTRACT, ub_exact_of(0, number.scale), number);
 }

@@ -49,6 +49,8 @@ static inline uint64_t ub_exact_size(ub_exact number) {
   return (uint64_t)(number.count < 0 ? -number.count : number.count) + number.scale / 9;
 }
 
+// The digits of its units, or its scale if that is more.
+size_t ub_exact_digits(ub_exact number);
 ub_exact ub_exact_negate(ub_heap *heap, ub_exact number);
 ub_order ub_exact_compare(ub_exact a, ub_exact b);
 // Rounds to so many digits after the point. With negative `places` the mode is TO_ZERO or one of the HALF modes.

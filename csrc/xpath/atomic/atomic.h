@@ -105,6 +105,8 @@ bool ub_compare_atoms(ub_query *query, ub_relation relation, ub_item a, ub_item 
 
 // What fn:number gives, in any dialect.
 ub_item ub_compatible_number(ub_query *query, ub_item item);
+// Reads a dateTime, a date, a time or a gYearMonth.
+bool ub_read_any_date_time(ub_query *query, ub_text text, ub_item *date_time);
 bool ub_compare_compatibly(ub_query *query, ub_relation relation, ub_item a, ub_item b);
 
 #endif

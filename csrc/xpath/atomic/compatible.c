@@ -4,13 +4,14 @@
 #include <math.h>
 
 // XPath 1.0 has no plus sign and no INF. An exponent is taken, since documents have them.
-static ub_item read_number(ub_query *query, ub_text text) {
+static ub_item read_number(ub_query *query, ub_text text, bool takes_plus) {
   ub_dialect dialect = query->program->dialect;
   ub_item number = ub_double_item(NAN);
   ub_exact exact;
   ub_charge_bytes(query, text.length);
   text = ub_text_trim(text);
-  if (dialect != UB_XPATH_2 && (!text.length || text.at[0] == '+' || text.at[text.length - 1] == 'F')) return number;
+  if (dialect != UB_XPATH_2 && (!text.length || (text.at[0] == '+' && !takes_plus) || text.at[text.length - 1] == 'F'))
+    return number;
   if (dialect != UB_XPATH_EXACT)
     return ub_try_cast(query, ub_string_item(text), UB_XS_DOUBLE, &number) ? ub_double_item(NAN) : number;
   ub_charge(query, text.length / 2);
@@ -24,19 +25,38 @@ static ub_item value_of(ub_query *query, ub_item item) {
   return ub_atomize_one(query, item, &atom) ? atom : ub_text_item(UB_XS_UNTYPED, ub_node_text(query, item));
 }
 
-static ub_item number_of(ub_query *query, ub_item atom) {
-  if (ub_xs_is_text(atom.type)) return read_number(query, ub_item_bytes(atom));
+// The number of an item whose value is `atom`. Where numbers are exact, any text of a node may be one, as a year's is.
+static ub_item number_of(ub_query *query, ub_item item, ub_item atom) {
+  bool is_exact = query->program->dialect == UB_XPATH_EXACT;
+  bool is_exact_node = is_exact && item.type == UB_XS_NODE;
+  if (ub_xs_is_text(atom.type)) return read_number(query, ub_item_bytes(atom), is_exact_node);
   if (atom.type == UB_XS_BOOLEAN) atom = ub_integer_item(atom.units);
-  if (!ub_xs_is_number(atom.type)) return ub_double_item(NAN);
-  return query->program->dialect == UB_XPATH_EXACT ? atom : ub_double_item(ub_number_to_real(query, atom));
+  if (ub_xs_is_number(atom.type)) return is_exact ? atom : ub_double_item(ub_number_to_real(query, atom));
+  return is_exact_node ? read_number(query, ub_node_text(query, item), true) : ub_double_item(NAN);
 }
 
-ub_item ub_compatible_number(ub_query *query, ub_item item) { return number_of(query, value_of(query, item)); }
+ub_item ub_compatible_number(ub_query *query, ub_item item) { return number_of(query, item, value_of(query, item)); }
 
-// Compares a typed value with text as with a value of that type, if the text is one.
+bool ub_read_any_date_time(ub_query *query, ub_text text, ub_item *date_time) {
+  static const ub_xs TYPES[] = {UB_XS_DATE_TIME, UB_XS_DATE, UB_XS_TIME, UB_XS_YEAR_MONTH};
+  ub_charge(query, text.length);
+  text = ub_text_trim(text);
+  for (size_t i = 0; i < UB_COUNT(TYPES); i++)
+    if (!ub_read_temporal(query, text, TYPES[i], date_time)) return true;
+  return false;
+}
+
+static bool is_on_time_line(ub_item atom) {
+  return ub_xs_is_date_time(atom.type) && atom.type <= UB_XS_YEAR_MONTH && atom.type != UB_XS_TIME;
+}
+
+// Compares a typed value with text as with a value of that type, if the text is one. A date is its first instant.
 static bool order_as_typed(ub_query *query, ub_item typed, ub_item other, bool for_equality, ub_order *order) {
-  if (ub_xs_is_text(other.type) && ub_xs_is_number(typed.type)) {
-    other = number_of(query, other);
+  if (is_on_time_line(typed)) {
+    if (ub_xs_is_text(other.type) && !ub_read_any_date_time(query, ub_item_bytes(other), &other)) return false;
+    if (is_on_time_line(other)) typed.type = other.type = UB_XS_DATE_TIME;
+  } else if (ub_xs_is_text(other.type) && ub_xs_is_number(typed.type)) {
+    other = read_number(query, ub_item_bytes(other), true);
     if (ub_xs_is_real(other.type) && isnan(other.real)) return false;
   } else if (ub_xs_is_text(other.type)) {
     if (ub_try_cast(query, ub_string_item(ub_item_bytes(other)), ub_xs_primitive(typed.type), &other)) return false;
@@ -69,6 +89,6 @@ bool ub_compare_compatibly(ub_query *query, ub_relation relation, ub_item a, ub_
       return ub_compare_values(query, relation, left, right);
     }
   }
-  left = number_of(query, left);
-  return ub_relation_holds(relation, ub_compare_numbers(query, left, number_of(query, right)));
+  left = number_of(query, a, left);
+  return ub_relation_holds(relation, ub_compare_numbers(query, left, number_of(query, b, right)));
 }

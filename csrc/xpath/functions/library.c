@@ -1,9 +1,11 @@
 #include "xpath/functions/library.h"
 
 const ub_library UB_LIBRARIES[] = {
-    {"fn", UB_STRING_FUNCTIONS}, {"fn", UB_NUMBER_FUNCTIONS},  {"fn", UB_SEQUENCE_FUNCTIONS},
-    {"fn", UB_NODE_FUNCTIONS},   {"fn", UB_PATTERN_FUNCTIONS}, {"fn", UB_DATE_FUNCTIONS},
-    {"fn", UB_NAME_FUNCTIONS},   {"xslt", UB_XSLT_FUNCTIONS},  {NULL, NULL},
+    {"fn", UB_STRING_FUNCTIONS},         {"fn", UB_NUMBER_FUNCTIONS},
+    {"fn", UB_SEQUENCE_FUNCTIONS},       {"fn", UB_NODE_FUNCTIONS},
+    {"fn", UB_PATTERN_FUNCTIONS},        {"fn", UB_DATE_FUNCTIONS},
+    {"fn", UB_NAME_FUNCTIONS},           {"xslt", UB_XSLT_FUNCTIONS},
+    {"checkxml", UB_CHECKXML_FUNCTIONS}, {NULL, NULL},
 };
 
 const ub_function *ub_function_find(ub_text library, ub_text name) {

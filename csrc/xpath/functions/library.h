@@ -47,8 +47,8 @@ typedef struct {
 } ub_library;
 
 extern const ub_library UB_LIBRARIES[]; // ended by a NULL name
-extern const ub_function UB_DATE_FUNCTIONS[], UB_NAME_FUNCTIONS[], UB_NODE_FUNCTIONS[], UB_NUMBER_FUNCTIONS[],
-    UB_PATTERN_FUNCTIONS[], UB_SEQUENCE_FUNCTIONS[], UB_STRING_FUNCTIONS[], UB_XSLT_FUNCTIONS[];
+extern const ub_function UB_CHECKXML_FUNCTIONS[], UB_DATE_FUNCTIONS[], UB_NAME_FUNCTIONS[], UB_NODE_FUNCTIONS[],
+    UB_NUMBER_FUNCTIONS[], UB_PATTERN_FUNCTIONS[], UB_SEQUENCE_FUNCTIONS[], UB_STRING_FUNCTIONS[], UB_XSLT_FUNCTIONS[];
 
 const ub_function *ub_function_find(ub_text library, ub_text name);
 size_t ub_function_most(const ub_function *function);

@@ -4,8 +4,13 @@
 #include <math.h>
 
 static void number(ub_query *query, const ub_call *call) {
-  ub_push(query,
-          ub_has_argument(call, 0) ? ub_compatible_number(query, ub_argument(query, call, 0)) : ub_double_item(NAN));
+  size_t start = query->stack.count;
+  ub_sequence value = call->arguments[0];
+  if (query->program->dialect == UB_XPATH_2)
+    value = ub_convert_sequence(query, &value, UB_XS_ANY_ATOMIC, UB_OPTIONAL_ITEM, "number");
+  ub_item result = value.count ? ub_compatible_number(query, ub_sequence_at(query, &value, 0)) : ub_double_item(NAN);
+  query->stack.count = start;
+  ub_push(query, result);
 }
 
 static void absolute(ub_query *query, const ub_call *call) {
@@ -138,7 +143,7 @@ static void extreme(ub_query *query, const ub_call *call) {
 }
 
 const ub_function UB_NUMBER_FUNCTIONS[] = {
-    {"number", number, 1, {UB_OPTIONAL(ANY_ATOMIC)}, UB_DEFAULTS_TO_CONTEXT, 0},
+    {"number", number, 1, {UB_OPTIONAL(ITEM)}, UB_DEFAULTS_TO_CONTEXT, 0},
     {"abs", absolute, 1, {UB_OPTIONAL(NUMERIC)}, 0, 0},
     {"floor", round_to_whole, 1, {UB_OPTIONAL(NUMERIC)}, 0, UB_ROUND_FLOOR},
     {"ceiling", round_to_whole, 1, {UB_OPTIONAL(NUMERIC)}, 0, UB_ROUND_CEILING},

@@ -1,6 +1,7 @@
 -- Rules: compiled once, from Schematron, CheckXML or a list in Lua, and run over many documents.
 local core = require "ubnf.core"
 local export = require "ubnf.export"
+local exact = require "ubnf.xpath.exact"
 local input = require "ubnf.base.input"
 local limits = require "ubnf.base.limits"
 local lua_rules = require "ubnf.rules.lua_rules"
@@ -9,7 +10,7 @@ local parsers = require "ubnf.parser"
 local problems = require "ubnf.base.problems"
 local program = require "ubnf.rules.checkxml.program"
 local read = require "ubnf.rules.checkxml.read"
-local runs = require "ubnf.rules.old_xpath.run"
+local runs = require "ubnf.rules.run"
 local sniff = require "ubnf.rules.sniff"
 local sources = require "ubnf.base.source"
 
@@ -31,7 +32,7 @@ end
 
 local function checker_for(made, log)
   if not made.parser or made.parser == parsers.xml then return nil end
-  return require "ubnf.rules.old_xpath.schema".checker(parsers.compiled(made.parser), made.limits, log)
+  return require "ubnf.rules.path_checker".new(parsers.compiled(made.parser), made.limits, log)
 end
 
 local function host_functions(given)
@@ -61,7 +62,9 @@ local function compile_program(made, bytes, file, hosts, log)
   if not source then return log:put(found[1]) end
   local tree, at, message = read.program(source.text, take_schema(made, source, log))
   if not tree then return log:add(source:site(at), "%s", message) end
-  return program.compile(tree, { source = source, log = log, checker = checker_for(made, log) }, hosts)
+  local unit = { source = source, log = log, checker = checker_for(made, log), paths = exact.program() }
+  made.paths = unit.paths
+  return program.compile(tree, unit, hosts)
 end
 
 -- The text of a program, and the name of its file.
@@ -98,7 +101,8 @@ function rules.new(source, given)
   local hosts = host_functions(given.functions)
   if type(source) == "table" and not getmetatable(source) then
     made.origin = ("in Lua (%d)"):format(#source)
-    made.code = lua_rules.compile(source, checker_for(made, log), log)
+    made.paths = exact.program()
+    made.code = lua_rules.compile(source, { paths = made.paths, checker = checker_for(made, log), log = log })
   else
     local bytes, file = whole_text(source)
     if not bytes then return nil, file end
@@ -110,14 +114,12 @@ function rules.new(source, given)
   end
   if given.phase then log:add({ file = made.file }, "there is no phase %s; only Schematron has phases", given.phase) end
   if #log > 0 then return nil, log:list(made.limits) end
+  made.paths = core.xpath_program(made.paths:pack())
   return setmetatable({ [INSIDE] = made, warnings = problems.list() }, Rules)
 end
 
--- While the rules run, the array gives its decimals exactly, also to Lua functions.
 local function run_over(made, array, run_limits, found)
-  local run = runs.new(array, run_limits)
-  local was_exact = run.tree:exact(nil, true)
-  local _ <close> = setmetatable({}, { __close = function() run.tree:exact(nil, was_exact) end })
+  local run <close> = runs.new(made.paths, array, run_limits)
   run:attempt(made.code)
   return table.move(run.problems, 1, #run.problems, #found + 1, found)
 end

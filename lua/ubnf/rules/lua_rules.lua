@@ -1,8 +1,8 @@
 -- Rules written in Lua: a list of { context = path, check = function }.
 local options = require "ubnf.base.options"
 local problems = require "ubnf.base.problems"
-local runs = require "ubnf.rules.old_xpath.run"
-local xpath = require "ubnf.rules.old_xpath"
+local runs = require "ubnf.rules.run"
+local exact = require "ubnf.xpath.exact"
 
 local lua_rules = {}
 
@@ -13,24 +13,26 @@ local function site_of(check)
   return info and info.linedefined > 0 and { file = info.short_src, line = info.linedefined } or {}
 end
 
-local function compile_rule(rule, number, namespaces, checker, log)
+local function compile_rule(rule, number, unit)
   if type(rule) ~= "table" or not options.check(rule, FIELDS).check then
     problems.misuse("rule %d must be a table with a function `check`", number)
   end
   local site, context = site_of(rule.check), rule.context or "/"
-  local function report(_, format, ...) log:add(site, "the context of rule %d: %s", number, format:format(...)) end
-  local compiled, read = xpath.compile(context, { namespaces = namespaces, report = report })
-  if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then report(1, "%s finds no nodes", context) end
-  if compiled and checker then checker:check(read, checker.root, report) end
-  return { site = site, check = rule.check, number = number, context = context, find = compiled and compiled.evaluate }
+  local function report(_, format, ...) unit.log:add(site, "the context of rule %d: %s", number, format:format(...)) end
+  local scope = { namespaces = unit.namespaces, report = report }
+  local entry, tree = exact.compile(unit.paths, context, scope)
+  if tree and exact.is_atomic(tree) then report(1, "%s finds no nodes", context) end
+  if tree and unit.checker then unit.checker:check(tree, unit.checker.root, scope) end
+  return { site = site, check = rule.check, number = number, context = context, entry = entry }
 end
 
 local function run_rule(run, rule)
-  local nodes, pass, previous = rule.find(run, run.start, 1, 1), {}, nil
+  local nodes = run:nodes(rule.entry, run.start, rule.context) or run:fail("%s finds no nodes", rule.context)
+  local pass, previous = {}, nil
   run.pass = pass
   for i, node in ipairs(nodes) do
     pass.node, pass.number = node, i
-    local item = run.tree:entry(node)
+    local item = run.query:entry(node)
     local good, holds, message = pcall(rule.check, item, previous)
     if not good then
       run:report(("rule %d failed with an error%s: %s"):format(rule.number, run:iteration(),
@@ -45,23 +47,22 @@ local function run_rule(run, rule)
 end
 
 ---@param list table[] may have `namespaces`, by prefix
----@param checker ubnf.PathChecker?
----@param log ubnf.ProblemLog
+---@param unit { paths: table, checker: ubnf.PathChecker?, log: ubnf.ProblemLog }
 ---@return fun(run: ubnf.Run) code not to be run if there are log
-function lua_rules.compile(list, checker, log)
-  local rules, namespaces = {}, list.namespaces or {}
-  local prefixes = xpath.prefixes(namespaces)
-  for i, rule in ipairs(list) do rules[i] = compile_rule(rule, i, namespaces, checker, log) end
+function lua_rules.compile(list, unit)
+  local rules = {}
+  unit.namespaces = list.namespaces or {}
+  exact.check_namespaces(unit.namespaces)
+  for i, rule in ipairs(list) do rules[i] = compile_rule(rule, i, unit) end
   for key in pairs(list) do
     if not rules[key] and key ~= "namespaces" then
       problems.misuse("rules must be a list, but it has the key %s", key)
     end
   end
   return function(run)
-    run.prefixes = prefixes
     for _, rule in ipairs(rules) do
       run.rule = rule.site
-      if not run:attempt(run_rule, rule) then return end
+      if not run:attempt(run_rule, rule) and run.ended then return end
     end
   end
 end

@@ -1,12 +1,11 @@
 -- Turns the expressions of CheckXML into closures, which take the run and a frame.
-local cursor = require "ubnf.rules.old_xpath.cursor"
-local date_time = require "ubnf.rules.old_xpath.date_time"
-local number = require "ubnf.rules.old_xpath.number"
-local runs = require "ubnf.rules.old_xpath.run"
-local tree = require "ubnf.rules.old_xpath.tree"
+local core = require "ubnf.core"
+local cursor = require "ubnf.rules.checkxml.cursor"
+local date_time = require "ubnf.rules.checkxml.date_time"
+local number = require "ubnf.rules.checkxml.number"
+local paths = require "ubnf.rules.checkxml.paths"
+local runs = require "ubnf.rules.run"
 local value = require "ubnf.rules.checkxml.value"
-local xpath = require "ubnf.rules.old_xpath"
-local xpath_values = require "ubnf.rules.old_xpath.values"
 
 local expressions = {}
 
@@ -14,20 +13,15 @@ local expressions = {}
 
 local KINDS = {}
 
-local PATH_STEPS = 2
+local checkxml = core.checkxml
 
--- For one evaluation, and for each operand. What depends on the values is charged for where they are used.
-local STEPS = { literal = 1, numeral = 2, name = 2, brackets = 1, negation = 5, ["not"] = 2, ["or"] = 1, ["and"] = 1,
-  arithmetic = 0, comparison = 9, call = 10, path = 7 }
-local OPERAND_STEPS = { ["or"] = 2, ["and"] = 2, arithmetic = 5, call = 4 }
-
----The cost of an expression that has been compiled.
+---How many operations an expression has, apart from those inside its paths.
 ---@param node table
 ---@return integer
-function expressions.steps(node)
-  local steps = STEPS[node.kind] + #node * (OPERAND_STEPS[node.kind] or 0)
-  for _, operand in ipairs(node) do steps = steps + expressions.steps(operand) end
-  return node.child_names and steps + tree.descent_steps(node.child_names) or steps
+function expressions.size(node)
+  local size = (node.kind == "literal" or node.kind == "brackets") and 0 or 1
+  for _, operand in ipairs(node) do size = size + 1 + expressions.size(operand) end
+  return size
 end
 
 ---Compiles to code that gives a value of any kind. For a node, the second result is where the schema allows it.
@@ -45,77 +39,26 @@ local function slot_reader(slot)
   end
 end
 
-local function context_of(node, scope)
-  local checker = scope.unit.checker
-  if not node.base then return function(run) return run.start end, checker and checker.root end
-  local name, defined = node.base.name, scope:need(node.base)
-  if not defined then return nil end
-  if node.previous and not defined.loop then
-    scope:report(node.at, "PREV needs the name of a FORALL with EXCEPTFIRST, and %s is none", name)
-  elseif node.previous and not defined.loop.except_first then
-    scope:report(node.at, "PREV %s needs EXCEPTFIRST on its FORALL, since nothing comes before the first", name)
-  end
-  local get = slot_reader(defined.slot + (node.previous and 1 or 0))
-  return function(run, frame)
-    return value.node_of(get(run, frame)) or run:fail("%s is no node, so no path can start from it", name)
-  end, defined.places
-end
-
-local function variable_reader(defined)
-  local get = defined and slot_reader(defined.slot)
-  return function(run)
-    local held = get(run, run.frame)
-    local node = value.node_of(held)
-    return node and { node } or date_time.is(held) and held.text or held
-  end
-end
-
----Compiles a path to code that gives XPath's value.
----@param node table
----@param scope ubnf.RuleScope
----@return ubnf.RuleCode code, table[]? places, ubnf.XPath? compiled, ubnf.RuleCode? context
-function expressions.path(node, scope)
-  local function report(at, ...) scope:report(node.text_at + at, ...) end
-  local context, places = context_of(node, scope)
-  local compiled, read = xpath.compile(node.text, { namespaces = scope.unit.namespaces, report = report,
-    variable = function(name, at) return variable_reader(scope:need { name = name, at = node.text_at + at }) end })
-  if not compiled then return runs.abandon end
-  local evaluate, size, checker = compiled.evaluate, compiled.size + PATH_STEPS, scope.unit.checker
-  return function(run, frame)
-    run.frame = frame
-    run:charge(size)
-    return evaluate(run, context(run, frame), 1, 1)
-  end, checker and checker:check(read, places, report), compiled, context
-end
-
 -- `use` makes the value of the one node that the path must find.
 local function single(node, scope, use)
-  local source, evaluate, places, compiled, context = scope:source(node), expressions.path(node, scope)
-  local names = compiled and compiled.child_names
-  node.child_names = names -- for its cost, and for fast_path.lua
+  local source, path = scope:source(node), paths.compile(node, scope)
+  local entry, prepare = path.entry, path.prepare
+  node.compiled = path -- for fast_path.lua
   return function(run, frame)
-    local only = names and run.tree:only(context(run, frame), table.unpack(names))
-    if only then
-      run.seen = run.seen or only
-      return use(run, only, source)
+    local count, first, is_node = checkxml.first(run.query, entry, prepare(run, frame))
+    if not count then run:fail_path(source, first, is_node) end
+    if is_node then run.seen = run.seen or first end
+    if count == 0 then run:fail("the path %s finds nothing", source) end
+    if count > 1 then
+      run:fail("the path %s finds %d %s, but one value is needed", source, count, is_node and "nodes" or "values")
     end
-    local found = evaluate(run, frame)
-    if not xpath_values.is_nodes(found) then
-      if number.is_finite(found) then return found end
-      run:fail("%s gives %s: it divides by zero, or reads something that is no number", source,
-        number.text(run, found))
-    end
-    run.seen = run.seen or found[1]
-    if not found[1] then run:fail("the path %s finds nothing", source) end
-    if found[2] then run:fail("the path %s finds %d nodes, but one value is needed", source, #found) end
-    return use(run, found[1], source)
-  end, places, context
+    if is_node then return use(run, first, source) end
+    if number.is_finite(first) then return first end
+    run:fail("%s gives %s: it divides by zero, or reads something that is no number", source, number.text(run, first))
+  end, path.places
 end
 
-function KINDS.path(node, scope)
-  local evaluate, places = single(node, scope, function(_, found) return value.node(found) end)
-  return evaluate, places
-end
+function KINDS.path(node, scope) return single(node, scope, function(_, found) return value.node(found) end) end
 
 ---Compiles to code that gives what a node holds, in place of the node.
 ---@param node table
@@ -134,30 +77,9 @@ function expressions.scalar(node, scope)
   end
 end
 
----Like `scalar`, but text that is a short number may come as that number, straight from the array.
----@param node table
----@param scope ubnf.RuleScope
----@return ubnf.RuleCode
-function expressions.term(node, scope)
-  if node.kind ~= "path" then return expressions.scalar(node, scope) end
-  local evaluate, _, context = single(node, scope, value.content)
-  local names = node.child_names
-  if not names then return evaluate end
-  local descent_steps = tree.descent_steps(names)
-  return function(run, frame)
-    local units, scale, found = run.tree:scaled(context(run, frame), table.unpack(names))
-    if not units then
-      run:charge(descent_steps)
-      return evaluate(run, frame)
-    end
-    run.seen = run.seen or found
-    return number.scaled(run, units, scale)
-  end
-end
-
-for wanted, unconverted in pairs { number = expressions.term, boolean = expressions.scalar } do
+for _, wanted in ipairs { "number", "boolean" } do
   expressions[wanted] = function(node, scope)
-    local evaluate, source, convert = unconverted(node, scope), scope:source(node), value[wanted]
+    local evaluate, source, convert = expressions.scalar(node, scope), scope:source(node), value[wanted]
     return function(run, frame) return convert(run, evaluate(run, frame), source) end
   end
 end
@@ -223,7 +145,7 @@ local function operation(operator, sources, whole)
 end
 
 function KINDS.arithmetic(node, scope)
-  local list, sources = operands(node, scope, "term")
+  local list, sources = operands(node, scope, "scalar")
   local operations, whole = {}, scope:source(node)
   for i = 2, #node do
     operations[i] = operation(node.operators[i], { scope:source { at = node.at, after = node[i - 1].after },

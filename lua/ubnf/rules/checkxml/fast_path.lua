@@ -1,116 +1,86 @@
--- A short cut for the commonest check: a comparison of sums, products and roundings of small exact numbers. It works on
--- pairs of units and scale, and so allocates nothing. It has no effects, and gives up at anything unusual; the check is
--- then evaluated in full, as is one that fails.
-local decimal = require "ubnf.base.decimal"
+-- A short cut for the commonest check: a comparison of sums, products, quotients and roundings of exact numbers. All
+-- of it becomes one XPath expression, which has no effects, and gives an error at any other value. The check is then
+-- evaluated in full, as is one that fails.
 local functions = require "ubnf.rules.checkxml.functions"
-local number = require "ubnf.rules.old_xpath.number"
-local scaled = require "ubnf.base.scaled"
-local tree = require "ubnf.rules.old_xpath.tree"
+local paths = require "ubnf.rules.checkxml.paths"
 
 local fast_path = {}
 
-local unpack = table.unpack
+local OPERATORS = { ["+"] = "+", ["-"] = "-", ["*"] = "*", ["/"] = "div", ["%"] = "mod" }
+local COMPARISONS = { ["=="] = "eq", ["!="] = "ne", ["<"] = "lt", ["<="] = "le", [">"] = "gt", [">="] = "ge" }
 
--- With units below this and scales of at most 8, no sum, product or alignment overflows.
-local SMALL = 1 << 31
-local TENS = { [0] = 1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000 }
+-- The names of csrc/xpath/functions/checkxml.c, like those of the variables for slots, are none that a path can spell.
+local function checked(tree) return { tree, kind = "call", name = "exact number", at = 1 } end
+local function variable(slot) return { kind = "variable", name = tostring(slot), at = 1 } end
 
-local function small(units, scale)
-  if units and units < SMALL and units > -SMALL and TENS[scale] then return units, scale end
-end
-
-local function parts_of(held)
-  if math.type(held) == "integer" then return small(held, 0) end
-  if decimal.is(held) and math.type(held.units) then return small(held.units, held.scale) end
-end
-
-local function add(x, x_scale, y, y_scale)
-  if x_scale < y_scale then return small(x * TENS[y_scale - x_scale] + y, y_scale) end
-  return small(x + y * TENS[x_scale - y_scale], x_scale)
-end
-
-local OPERATIONS = {
-  ["+"] = add,
-  ["-"] = function(x, x_scale, y, y_scale) return add(x, x_scale, -y, y_scale) end,
-  ["*"] = function(x, x_scale, y, y_scale) return small(x * y, x_scale + y_scale) end,
-}
-
+-- Each gives a tree, or nil. `check.context` is the slot of the context node, or "start", once a path has chosen it.
 local KINDS = {}
 
-local function compile(node, scope) return KINDS[node.kind] and KINDS[node.kind](node, scope) end
+local function translate(node, check) return KINDS[node.kind] and KINDS[node.kind](node, check) end
 
-function KINDS.brackets(node, scope) return compile(node[1], scope) end
+function KINDS.brackets(node, check) return translate(node[1], check) end
 
 function KINDS.literal(node)
-  local units, scale = parts_of(node.value)
-  return units and function() return units, scale end
+  if type(node.value) == "string" or type(node.value) == "boolean" then return nil end
+  return { kind = "number", type = math.type(node.value) or "decimal", value = tostring(node.value), at = 1 }
 end
 
-local function below(slot, names)
-  return function(nodes, frame)
-    local held = frame[slot]
-    if type(held) == "table" and held.node then return small(nodes:scaled(held.node, unpack(names))) end
-    if not names[1] then return parts_of(held) end
-  end
+function KINDS.name(node, check)
+  local defined = check.scope:find(node.name)
+  return defined and checked(variable(defined.slot))
 end
 
-function KINDS.name(node, scope)
-  local defined = scope:find(node.name)
-  return defined and below(defined.slot, {})
+function KINDS.path(node, check)
+  local tree, base = node.compiled.tree, node.compiled.slot or "start"
+  if not tree then return nil end
+  check.context = check.context or base
+  if base == check.context then return checked(tree) end
+  if base ~= "start" then return checked { variable(base), tree, kind = "path", at = 1 } end
+  local is_absolute = tree.kind == "path" and tree[1].kind == "root"
+  return is_absolute and checked(tree) or nil
 end
 
-function KINDS.path(node, scope)
-  local defined = node.base and node.child_names and scope:find(node.base.name)
-  return defined and below(defined.slot + (node.previous and 1 or 0), node.child_names)
+function KINDS.negation(node, check)
+  local operand = translate(node[1], check)
+  return operand and { operand, kind = "negate", at = 1 }
 end
 
-function KINDS.arithmetic(node, scope)
-  local list, operations = {}, {}
+-- Division by zero gives a double, which the check of the result refuses.
+function KINDS.arithmetic(node, check)
+  local tree = { kind = "arithmetic", operators = {}, at = 1 }
   for i, operand in ipairs(node) do
-    list[i], operations[i] = compile(operand, scope), OPERATIONS[node.operators[i] or "+"]
-    if not list[i] or not operations[i] then return nil end
+    tree[i] = translate(operand, check)
+    if not tree[i] then return nil end
+    if i > 1 then tree.operators[i - 1] = OPERATORS[node.operators[i]] end
   end
-  return function(nodes, frame)
-    local x, x_scale = list[1](nodes, frame)
-    for i = 2, #list do
-      local y, y_scale = list[i](nodes, frame)
-      if not (x and y) then return nil end
-      x, x_scale = operations[i](x, x_scale, y, y_scale)
-    end
-    return x, x_scale
-  end
+  return checked(tree)
 end
 
-function KINDS.call(node, scope)
-  local places = not node[2] and 0 or node[2].kind == "literal" and node[2].value
-  local rounds = scope.unit.functions[node.name] == functions.PREDEFINED.round and math.type(places) == "integer"
-  local operand = rounds and node[1] and compile(node[1], scope)
-  return operand and function(nodes, frame)
-    local units, scale = operand(nodes, frame)
-    if units then return scaled.round(units, scale, places) end
-  end
-end
-
----The cost of the short cut for a comparison that has one.
----@param node table
----@return integer
-function fast_path.steps(node)
-  if node.kind == "name" or node.kind == "path" then return 2 + tree.descent_steps(node.child_names or {}) end
-  local steps = node.kind == "arithmetic" and 3 * (#node - 1) or node.kind == "call" and 3 or 1
-  for _, operand in ipairs(node) do steps = steps + fast_path.steps(operand) end
-  return steps
+function KINDS.call(node, check)
+  if check.scope.unit.functions[node.name] ~= functions.PREDEFINED.round or not node[1] then return nil end
+  local operand, places = translate(node[1], check), translate(node[2] or { kind = "literal", value = 0 }, check)
+  return operand and places and { operand, places, kind = "call", name = "exact round", at = 1 }
 end
 
 ---@param node table an expression that has been compiled in full
 ---@param scope ubnf.RuleScope
----@return (fun(nodes: userdata, frame: any[]): boolean?)? test true only if the comparison surely holds
+---@return (fun(run: ubnf.Run, frame: any[]): boolean?)? test true only if the comparison surely holds
 function fast_path.comparison(node, scope)
-  if node.kind ~= "comparison" then return nil end
-  local left, right, holds = compile(node[1], scope), compile(node[2], scope), number.HOLDS[node.operator]
-  return left and right and function(nodes, frame)
-    local x, x_scale = left(nodes, frame)
-    local y, y_scale = right(nodes, frame)
-    return x and y and holds(x * TENS[y_scale] - y * TENS[x_scale])
+  local unit, check, uses = scope.unit, { scope = scope }, {}
+  if node.kind ~= "comparison" or #unit.log > 0 then return nil end
+  local left, right = translate(node[1], check), translate(node[2], check)
+  if not left or not right then return nil end
+  local entry = unit.paths:expression({ left, right, kind = "compare", operator = COMPARISONS[node.operator], at = 1 },
+    { namespaces = unit.namespaces, report = function() end,
+      variable = function(name) return paths.variable(scope, tonumber(name) or scope:find(name).slot, uses) end })
+  local slot = check.context ~= "start" and check.context
+  return entry and function(run, frame)
+    local context = run.start
+    if slot then context = type(frame[slot]) == "table" and frame[slot].node end
+    if not context or run.declined[entry] or uses[1] and not paths.bind(run, frame, uses) then return false end
+    local holds = run.query:test(entry, context)
+    if holds == nil then run.declined[entry] = true end
+    return holds
   end
 end
 

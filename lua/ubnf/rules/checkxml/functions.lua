@@ -1,8 +1,9 @@
 -- The functions that rules can call: the predefined ones, and the host's.
+local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
-local date_time = require "ubnf.rules.old_xpath.date_time"
-local number = require "ubnf.rules.old_xpath.number"
-local runs = require "ubnf.rules.old_xpath.run"
+local date_time = require "ubnf.rules.checkxml.date_time"
+local number = require "ubnf.rules.checkxml.number"
+local runs = require "ubnf.rules.run"
 local value = require "ubnf.rules.checkxml.value"
 
 local functions = {}
@@ -18,7 +19,6 @@ local PREDEFINED = {}
 functions.PREDEFINED = PREDEFINED
 
 local LARGEST_EXACT_POWER = 1000
-local CANDIDATE_STEPS, HOST_ARGUMENT_STEPS = 10, 6
 
 local function define(name, least, most, call)
   PREDEFINED[name] = { least = least, most = most, takes = "number",
@@ -42,13 +42,8 @@ define("floor", 1, 1, number.floor)
 define("ceil", 1, 1, number.ceil)
 define("abs", 1, 1, function(run, x) return number.compare(run, x, 0) < 0 and number.negate(run, x) or x end)
 
-local function whole(run, any)
-  if decimal.is(any) then run:charged(number.text(run, any)) end
-  return math.tointeger(number.plain(any))
-end
-
 define("round", 1, 2, function(run, x, digits)
-  local places = math.type(digits) == "integer" and digits or not digits and 0 or whole(run, digits)
+  local places = math.tointeger(decimal.is(digits) and digits.scale == 0 and number.text(run, digits) or digits or 0)
   if not places then run:fail("round needs a whole number of digits, not %s", number.text(run, digits)) end
   return number.round(run, x, places)
 end)
@@ -60,7 +55,7 @@ define("pow", 2, 2, function(run, base, power)
     return number.to_float(run, base) ^ number.to_float(run, power)
   end
   local result = 1
-  run:charge(4 * power)
+  run:charge(10 * power)
   for _ = 1, power do result = number.OPERATIONS["*"](run, result, base) end
   return result
 end)
@@ -68,7 +63,6 @@ end)
 for name, beats in pairs { min = number.HOLDS["<"], max = number.HOLDS[">"] } do
   PREDEFINED[name] = { least = 1, most = math.huge, takes = "scalar", call = function(run, arguments, sources)
     local best, best_source
-    run:charge(CANDIDATE_STEPS * #arguments)
     for i, each in ipairs(arguments) do
       each = date_time.from(run, each) or value.number(run, each, sources[i])
       if not best or beats(value.compare(run, each, best, { sources[i], best_source })) then
@@ -82,8 +76,8 @@ end
 local function for_host(run, argument)
   local node = value.node_of(argument)
   if node then
-    local held, form = number.typed_value(run, node)
-    if held == nil then return form == "complex" and run.tree:entry(node) or nil end
+    local held, form = core.checkxml.value(run.query, node)
+    if held == nil then return form == "complex" and run.query:entry(node) or nil end
     return held
   end
   return date_time.is(argument) and argument.text or argument
@@ -97,7 +91,6 @@ local MOST_HOST_ARGUMENTS = 200
 function functions.of_host(name, host)
   return { least = 0, most = MOST_HOST_ARGUMENTS, takes = "any", call = function(run, arguments)
     local count = #arguments
-    run:charge(HOST_ARGUMENT_STEPS * (count + 1))
     for i = 1, count do arguments[i] = for_host(run, arguments[i]) end
     local good, result, reason = pcall(host, table.unpack(arguments, 1, count))
     if not good then run:fail("the function %s failed: %s", name, runs.describe_error(result)) end

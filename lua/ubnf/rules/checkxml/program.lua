@@ -1,30 +1,30 @@
 -- Turns the statements and definitions of CheckXML into closures. The code of a statement gives a value only when it
 -- has met a RETURN.
+local exact = require "ubnf.xpath.exact"
 local expressions = require "ubnf.rules.checkxml.expressions"
 local functions = require "ubnf.rules.checkxml.functions"
 local fast_path = require "ubnf.rules.checkxml.fast_path"
-local runs = require "ubnf.rules.old_xpath.run"
+local paths = require "ubnf.rules.checkxml.paths"
+local runs = require "ubnf.rules.run"
 local scopes = require "ubnf.rules.checkxml.scope"
 local value = require "ubnf.rules.checkxml.value"
-local xpath_values = require "ubnf.rules.old_xpath.values"
 
 local program = {}
 
-local STATEMENT_STEPS, LOOP_STEPS = 3, 10
-local BLOCK_STEPS, PASS_STEPS, CALL_STEPS = 2, 5, 4 -- for entering a block, by what it belongs to
-local MESSAGE_PART_STEPS = 10
+-- Lua takes about so many of the query's steps for a statement, or for an operation in one.
+local LUA_STEPS = 10
 
--- Each gives the code of a statement, and its cost if that is not the cost of its expression.
+-- Each gives the code of a statement, and its size if that is not the size of its expression.
 local KINDS = {}
 
 -- Outside definitions, a statement that fails is left, and the next still runs. Inside, the whole call is left.
-local function block(list, scope, entry_steps)
-  local codes, sites, steps = {}, {}, entry_steps
+local function block(list, scope)
+  local codes, sites, steps = {}, {}, 2 * LUA_STEPS
   for i, node in ipairs(list) do
-    local code, price = KINDS[node.kind](node, scope)
+    local code, size = KINDS[node.kind](node, scope)
     codes[i], sites[i] = code, scope.unit.source:site(node.at)
     sites[i].severity = node.severity
-    steps = steps + STATEMENT_STEPS + (price or expressions.steps(node[1]))
+    steps = steps + LUA_STEPS * (3 + (size or expressions.size(node[1])))
   end
   if scope.definition then
     return function(run, frame)
@@ -62,23 +62,22 @@ KINDS["return"] = function(node, scope)
 end
 
 KINDS["if"] = function(node, scope)
-  local condition, body = expressions.boolean(node[1], scope), block(node.body, scope:inner(), BLOCK_STEPS)
+  local condition, body = expressions.boolean(node[1], scope), block(node.body, scope:inner())
   return function(run, frame)
     if condition(run, frame) then return body(run, frame) end
   end
 end
 
 function KINDS.forall(node, scope)
-  local find, places, compiled = expressions.path(node[1], scope)
-  local inner, message = scope:inner(), ("FORALL needs a path that finds nodes, and %s does not"):format(
-    scope:source(node[1]))
-  if compiled and compiled.type ~= "nodes" and compiled.type ~= "any" then scope:report(node[1].at, "%s", message) end
+  local path, source = paths.compile(node[1], scope), scope:source(node[1])
+  local inner, message = scope:inner(), ("FORALL needs a path that finds nodes, and %s does not"):format(source)
+  if path.tree and exact.is_atomic(path.tree) then scope:report(node[1].at, "%s", message) end
   local defined = inner:define(node.variable)
-  defined.loop, defined.places = node, places
-  local slot, skipped, body = defined.slot, node.except_first and 1 or 0, block(node.body, inner, PASS_STEPS)
+  defined.loop, defined.places = node, path.places
+  local slot, skipped, body = defined.slot, node.except_first and 1 or 0, block(node.body, inner)
   return function(run, frame)
-    local nodes, pass, result = find(run, frame), { outer = run.pass }, nil
-    if not xpath_values.is_nodes(nodes) then run:fail("%s", message) end
+    local nodes, pass, result = run:nodes(path.entry, path.prepare(run, frame), source), { outer = run.pass }, nil
+    if not nodes then run:fail("%s", message) end
     run.pass, frame[slot] = pass, nodes[1] and value.node(nodes[1])
     for i = 1 + skipped, #nodes do
       pass.node, pass.number = nodes[i], i - skipped
@@ -88,7 +87,7 @@ function KINDS.forall(node, scope)
     end
     run.pass = pass.outer
     return result
-  end, LOOP_STEPS
+  end
 end
 
 local function own_message(parts, scope)
@@ -97,7 +96,7 @@ local function own_message(parts, scope)
   return function(run, frame)
     local texts, length = {}, 0
     for i, part in ipairs(parts) do
-      run:charge(MESSAGE_PART_STEPS)
+      run:charge(4 * LUA_STEPS)
       texts[i] = codes[i] and value.text(run, codes[i](run, frame)) or part:sub(1, runs.LONGEST_MESSAGE + 1)
       length = length + #texts[i]
       if length > runs.LONGEST_MESSAGE then break end
@@ -127,13 +126,13 @@ function KINDS.check(node, scope)
     local holds, a, b = test(run, frame)
     if not holds then run:report(message(run, frame, a, b)) end
   end
-  local surely_holds, full_steps = fast_path.comparison(condition, scope), expressions.steps(condition)
-  if not surely_holds then return in_full, full_steps end
+  local surely_holds, full_steps = fast_path.comparison(condition, scope), LUA_STEPS * expressions.size(condition)
+  if not surely_holds then return in_full end
   return function(run, frame)
-    if surely_holds(run.tree, frame) then return end
+    if surely_holds(run, frame) then return end
     run:charge(full_steps)
     in_full(run, frame)
-  end, fast_path.steps(condition)
+  end, 1
 end
 
 local function definition_code(definition, unit)
@@ -142,7 +141,7 @@ local function definition_code(definition, unit)
   if not last or last.kind ~= "return" then
     scope:report(definition.at, "%s must end with a RETURN", definition.name)
   end
-  local body = block(definition.body, scope, CALL_STEPS)
+  local body = block(definition.body, scope)
   return function(run, arguments)
     local frame, rule, depth = {}, run.rule, run.depth
     if depth >= run.limits.depth then
@@ -173,21 +172,20 @@ end
 ---@param hosts table<string, function>
 ---@return fun(run: ubnf.Run) code not to be run if the unit has log
 function program.compile(read, unit, hosts)
-  local scope, prefixes = scopes.new(unit), {}
+  local scope = scopes.new(unit)
   unit.functions, unit.namespaces = {}, {}
   for name, predefined in pairs(functions.PREDEFINED) do unit.functions[name] = predefined end
   for name, host in pairs(hosts) do unit.functions[name] = functions.of_host(name, host) end
   for _, node in ipairs(read.namespaces) do
     if unit.namespaces[node.prefix] then scope:report(node.at, "the prefix %s is already declared", node.prefix) end
-    unit.namespaces[node.prefix], prefixes[node.uri] = node.uri, prefixes[node.uri] or node.prefix
+    unit.namespaces[node.prefix] = node.uri
   end
-  prefixes[""] = nil
   add_definitions(read.definitions, scope)
-  local body = block(read.body, scope, BLOCK_STEPS)
-  return function(run)
-    run.prefixes = prefixes
-    body(run, {})
+  if not read.body[1] and #unit.log == 0 then
+    scope:report(1, "there is no rule here; a rule starts with CHECK")
   end
+  local body = block(read.body, scope)
+  return function(run) body(run, {}) end
 end
 
 return program

@@ -1,7 +1,7 @@
 -- Reads CheckXML into a tree. Each node has its `kind`, starts `at` a byte of the text, and lists its operands.
-local cursor = require "ubnf.rules.old_xpath.cursor"
+local cursor = require "ubnf.rules.checkxml.cursor"
 local lpeg = require "lpeg"
-local number = require "ubnf.rules.old_xpath.number"
+local number = require "ubnf.rules.checkxml.number"
 local precompile = require "ubnf.base.precompile"
 
 local read = {}

@@ -14,6 +14,7 @@ local LONGEST_SOURCE = 300
 ---@field log ubnf.ProblemLog
 ---@field functions table<string, ubnf.RuleFunction>
 ---@field namespaces table<string, string>
+---@field paths ubnf.XPathProgram
 ---@field checker ubnf.PathChecker?
 
 ---@class ubnf.RuleName
@@ -32,7 +33,7 @@ Scope.__index = Scope
 ---@param definition table?
 ---@return ubnf.RuleScope
 function scope.new(unit, definition)
-  return setmetatable({ unit = unit, definition = definition, names = {}, frame = { size = 0 } }, Scope)
+  return setmetatable({ unit = unit, definition = definition, names = {}, frame = { size = 0, variables = {} } }, Scope)
 end
 
 ---@return ubnf.RuleScope

@@ -1,14 +1,14 @@
 -- The values of CheckXML: numbers, strings, booleans, dates and times and nodes.
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
-local date_time = require "ubnf.rules.old_xpath.date_time"
-local number = require "ubnf.rules.old_xpath.number"
-local place = require "ubnf.rules.old_xpath.place"
+local date_time = require "ubnf.rules.checkxml.date_time"
+local number = require "ubnf.rules.checkxml.number"
+local place = require "ubnf.rules.place"
 local problems = require "ubnf.base.problems"
-local tree = require "ubnf.rules.old_xpath.tree"
-local xpath_values = require "ubnf.rules.old_xpath.values"
 
 local value = {}
+
+local checkxml = core.checkxml
 
 local LONGEST_SHOWN = 200
 local TRUTHS = { ["true"] = true, ["1"] = true, ["false"] = false, ["0"] = false }
@@ -29,10 +29,10 @@ function value.node_of(any) return getmetatable(any) == Node and any.node or nil
 ---@param source string the words of the rule that gave the node
 ---@return any, string?
 function value.content(run, node, source)
-  local held, form = number.typed_value(run, node)
+  local held, form = checkxml.value(run.query, node)
   if not form then return held end
   if form == "nil" then run:fail("%s is nil, and has no value", source) end
-  if form == "complex" then return xpath_values.text_of(run, node), "untyped" end
+  if form == "complex" then return run:text(node), "untyped" end
   if form == "date_time" then return date_time.from(run, held) or held, "untyped" end
   return held, form
 end
@@ -44,8 +44,14 @@ end
 function value.text(run, any)
   local node = value.node_of(any)
   if node then
-    local holds_elements = tree.find(run, node, "child", "element", nil, nil, 1)[1]
-    any = holds_elements and place.path(run, node) or xpath_values.text_of(run, node)
+    local has_elements, work = checkxml.has_elements(run.query, node)
+    run:charge(work)
+    if has_elements then
+      any, work = place.path(run, node)
+      run:charge(work)
+    else
+      any = run:text(node)
+    end
   end
   local text = number.is(any) and number.text(run, any) or date_time.is(any) and any.text or tostring(any)
   return problems.shortened(text, LONGEST_SHOWN)
@@ -72,7 +78,7 @@ end
 ---@return boolean
 function value.boolean(run, any, source)
   if type(any) == "boolean" then return any end
-  if type(any) == "string" then run:charge(6 + #any // 3) end
+  if type(any) == "string" then run:charge(#any) end
   local truth = type(any) == "string" and TRUTHS[any:match "^[ \t\r\n]*([a-z01]+)[ \t\r\n]*$" or ""]
   if type(any) ~= "string" or truth == nil then refuse(run, any, source, "true or false") end
   return truth
@@ -92,7 +98,7 @@ function value.seconds(run, a, b, sources)
 end
 
 local function compare_strings(run, a, b, by_meaning)
-  run:charge(3 + math.min(#a, #b) // tree.BYTES_A_STEP)
+  run:charge(math.min(#a, #b))
   if by_meaning then
     local x = number.read(run, a)
     local y = x and number.read(run, b)

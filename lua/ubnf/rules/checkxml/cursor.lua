@@ -1,4 +1,4 @@
--- What the readers of rules and of XPath share: a cursor over the tokens that an LPeg pattern finds.
+-- For the reader of CheckXML: a cursor over the tokens that an LPeg pattern finds.
 local lpeg = require "lpeg"
 local precompile = require "ubnf.base.precompile"
 

@@ -9,7 +9,7 @@ local types = require "ubnf.grammar.types"
 local wildcard = require "ubnf.grammar.xml.wildcard"
 local xml_shape = require "ubnf.grammar.xml.shape"
 
-local schema = {}
+local path_checker = {}
 
 local XSI = types.XSI
 local XSI_NAMES = { type = true, ["nil"] = true, schemaLocation = true, noNamespaceSchemaLocation = true }
@@ -42,7 +42,7 @@ end
 ---@param bounds ubnf.Limits
 ---@param log ubnf.ProblemLog
 ---@return ubnf.PathChecker? checker nil for a grammar of text, or after a report
-function schema.checker(compiled, bounds, log)
+function path_checker.new(compiled, bounds, log)
   if not core.reads_xml(compiled.tables) then return nil end
   local model, found = compile.model_of(compiled)
   if not model then return log:put(found[#found]) end
@@ -193,8 +193,10 @@ function Checker:matching(set, step)
   return found
 end
 
+local KNOWN_TESTS = { node = true, element = true, attribute = true }
+
 function Checker:step(places, step, report)
-  if not places or step.test == "text" or step.prefix and not step.uri then return nil end
+  if not places or not KNOWN_TESTS[step.test] or not AXES[step.axis:gsub("%-or%-self$", "")] then return nil end
   local set, axis = self:along(places, step.axis), step.axis:gsub("%-or%-self$", "")
   if not set or not self:has_budget_for(1) or self:may_be_undeclared(set, step) then return nil end
   if step.test == "node" then
@@ -218,32 +220,58 @@ function Checker:refuse(step, report)
   self.has_refused = true
 end
 
-function Checker:path(node, context, report)
-  local places = node.absolute and self.root or context
-  if node[1] then places = self:check(node[1], context, report) end
-  for _, predicate in ipairs(node.predicates or {}) do self:check(predicate, places, report) end
-  for _, step in ipairs(node.steps) do
-    places = self:step((DOWNWARD[step.axis] or places and not places.has_text) and places or nil, step, report)
-    if self.work_left < 0 and not self.has_refused then self:refuse(step, report) end
-    for _, predicate in ipairs(step.predicates) do self:check(predicate, places, report) end
-  end
+local function resolved(node, namespaces)
+  local test = node.test
+  local prefix = test.prefix ~= "*" and test.prefix or nil
+  local uri = prefix and (namespaces[prefix] or prefix == "xml" and types.XML) or nil
+  return { axis = node.axis, test = test.node, name = test.name, uri = uri, at = test.at or node.at,
+    written = (test.prefix and test.prefix .. ":" or "") .. (test.name or "*") }
+end
+
+-- Each gives the places that a kind of expression can find. Any other kind may find anything.
+local KINDS = {}
+
+function KINDS:root() return self.root end
+function KINDS.context(_, _, context) return context end
+
+function KINDS:step(node, context, scope)
+  local step = resolved(node, scope.namespaces)
+  local is_known = DOWNWARD[step.axis] or context and not context.has_text
+  local places = self:step(is_known and context or nil, step, scope.report)
+  if self.work_left < 0 and not self.has_refused then self:refuse(step, scope.report) end
+  for _, predicate in ipairs(node) do self:check(predicate, places, scope) end
   return places
 end
 
----Reports the steps that cannot match, and gives the places that the expression can find.
----@param node table an expression that has been compiled
----@param context table[]?
----@param report fun(at: integer, format: string, ...)
----@return table[]?
-function Checker:check(node, context, report)
-  if node.kind == "path" then return self:path(node, context, report) end
-  local union = node.kind == "union" and {} or nil
+function KINDS:filter(node, context, scope)
+  local places = self:check(node[1], context, scope)
+  for i = 2, #node do self:check(node[i], places, scope) end
+  return places
+end
+
+function KINDS:path(node, context, scope)
+  for _, step in ipairs(node) do context = self:check(step, context, scope) end
+  return context
+end
+
+function KINDS:union(node, context, scope)
+  local union = {}
   for _, operand in ipairs(node) do
-    local places = self:check(operand, context, report)
+    local places = self:check(operand, context, scope)
     union = union and places and not places.has_text and self:has_budget_for(#places)
       and table.move(places, 1, #places, #union + 1, union) or nil
   end
   return union
 end
 
-return schema
+---Reports the steps that cannot match, and gives the places that the expression can find.
+---@param node table an expression that has been compiled
+---@param context table[]?
+---@param scope { report: fun(at: integer, format: string, ...), namespaces: table<string, string> }
+---@return table[]?
+function Checker:check(node, context, scope)
+  if KINDS[node.kind] then return KINDS[node.kind](self, node, context, scope) end
+  for _, operand in ipairs(node) do self:check(operand, context, scope) end
+end
+
+return path_checker
