@@ -9,6 +9,7 @@
 #include <lauxlib.h>
 #include <lua.h>
 
+#include "parse/wanted.h"
 #include "write/writers.h"
 
 #if !defined(LUA_VERSION_RELEASE_NUM) || LUA_VERSION_RELEASE_NUM < 50403
@@ -108,6 +109,9 @@ void ub_lua_push_value(lua_State *L, const ub_array *array, const ub_cell *cell)
 // Pushes the decoded data of a cell of the array at `view_index`.
 // `conversions` is the index of those of the option `convert`, or 0.
 void ub_lua_push_data(lua_State *L, int view_index, uint32_t cell, int conversions);
+// Puts the data, the name and the line of each item of `each` in the table at `list`, one after the other.
+// A line that is not known is 0.
+void ub_lua_list_items(lua_State *L, int view_index, const ub_wanted_item *items, size_t count, int list);
 
 // enums.c
 void ub_lua_open_enums(lua_State *L);

@@ -159,9 +159,9 @@ static int item(lua_State *L) {
   lua_Unsigned index = (lua_Unsigned)luaL_checkinteger(L, 2) - 1;
   if (index >= run->items.count) return 0;
   ub_wanted_item given = run->items.items[index];
+  lua_Integer problems = (lua_Integer)ub_run_problems_at(run, &given);
   // The functions are not given an item that is to be refused.
-  int conversions = lua_istable(L, 3) && (!run->problems.count || run->options.tolerant) ? 3 : 0;
-  lua_Integer problems = (lua_Integer)run->problems.count;
+  int conversions = lua_istable(L, 3) && (!problems || run->options.tolerant) ? 3 : 0;
   lua_getiuservalue(L, 1, ARRAY_VALUE);
   held->usable = false;
   ub_lua_push_data(L, -1, given.cell, conversions);
@@ -174,6 +174,28 @@ static int item(lua_State *L) {
     lua_pushnil(L);
   lua_pushinteger(L, problems);
   return 4;
+}
+
+static bool is_refused(const ub_run *run, size_t item) {
+  return !run->options.tolerant && ub_run_problems_at(run, &run->items.items[item]);
+}
+
+// run:items(list): puts the value, name and line of each item in the list, up to the first that is refused. Gives the
+// number of those, and whether one is.
+static int items(lua_State *L) {
+  holder *held = check_run(L);
+  luaL_checktype(L, 2, LUA_TTABLE);
+  const ub_run *run = &held->run;
+  size_t count = 0;
+  while (count < run->items.count && !is_refused(run, count)) count++;
+  bool refuses = count < run->items.count;
+  lua_getiuservalue(L, 1, ARRAY_VALUE);
+  held->usable = false;
+  ub_lua_list_items(L, -1, run->items.items, count, 2);
+  held->usable = held->run.heap.blocks != NULL;
+  lua_pushinteger(L, (lua_Integer)count);
+  lua_pushboolean(L, refuses);
+  return 2;
 }
 
 // run:locate(offset): the line and column of a cell of an item, if they can still be told.
@@ -194,18 +216,19 @@ static int print_items(lua_State *L) {
   holder *held = check_run(L);
   ub_run *run = &held->run;
   held->usable = false;
-  bool is_refused = false;
+  bool refuses = false;
   do {
     rest = ub_text_after(rest, ub_run_feed(run, rest, last));
-    is_refused = run->items.count && run->problems.count && !run->options.tolerant;
-    for (size_t i = 0; i < run->items.count && !is_refused; i++) {
+    for (size_t i = 0; i < run->items.count; i++) {
+      refuses = is_refused(run, i);
+      if (refuses) break;
       const ub_cell *cell = &run->array->cells.items[run->items.items[i].cell];
       (is_named ? ub_write_json_entry : ub_write_json_with)(&writer, &output, run->array, cell);
       ub_put(&output, '\n');
     }
-  } while (run->has_item && !is_refused);
+  } while (run->has_item && !refuses);
   held->usable = true;
-  lua_pushboolean(L, !run->stopped && !is_refused);
+  lua_pushboolean(L, !run->stopped && !refuses);
   return 1 + ub_lua_end_file_output(L, &output);
 }
 
@@ -319,10 +342,15 @@ static int read_string(lua_State *L) {
 void ub_lua_open_run(lua_State *L) {
   static const luaL_Reg NONE[] = {{NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", collect_run}, {"__close", close_run}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {{"feed", feed},     {"item", item},
-                                     {"locate", locate}, {"print_items", print_items},
-                                     {"events", events}, {"general_tags", general_tags},
-                                     {"finish", finish}, {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"feed", feed},
+                                     {"item", item},
+                                     {"items", items},
+                                     {"locate", locate},
+                                     {"print_items", print_items},
+                                     {"events", events},
+                                     {"general_tags", general_tags},
+                                     {"finish", finish},
+                                     {NULL, NULL}};
   static const luaL_Reg FUNCTIONS[] = {
       {"options", make_options}, {"start", start}, {"read", read_string}, {NULL, NULL}};
   ub_lua_define(L, OPTIONS_TYPE, NONE, NULL);

@@ -154,6 +154,7 @@ size_t ub_run_feed(ub_run *run, ub_text bytes, bool last) {
   if (run->has_item) {
     run->has_item = false;
     run->items.count = 0;
+    run->good_cells = 0;
     ub_array_empty(run->array);
     if (!run->stopped) settle(run);
   }

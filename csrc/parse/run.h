@@ -62,6 +62,7 @@ struct ub_run {
   uint64_t size;         // of the input, if that is known; else 0
   uint64_t fed;          // bytes of input so far
   uint64_t general_tags; // start and end tags that the fast path did not take
+  size_t good_cells;     // the items before this cell of the array came before any problem
   bool has_reserved;     // the array has been given room for all the input
   bool has_last;         // the last chunk has been taken in
   bool has_item;         // paused, with the `items` in the array, which may be none
@@ -94,6 +95,10 @@ void ub_run_exceed(ub_run *run, ub_limit limit, ub_position position);
 // Whether more input is sure to come without delay, so that a driver may wait for it.
 static inline bool ub_run_has_more_at_hand(const ub_run *run) {
   return run->intake.state == UB_INTAKE_OPEN && run->fed < run->size;
+}
+// How many problems there were when an item had been read.
+static inline size_t ub_run_problems_at(const ub_run *run, const ub_wanted_item *item) {
+  return item->cell < run->good_cells ? 0 : run->problems.count;
 }
 // Whether a new problem would be kept, and so is worth describing in full.
 static inline bool ub_run_has_room(const ub_run *run) {

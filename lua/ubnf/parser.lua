@@ -299,7 +299,33 @@ function Walk:take_refusals(line)
 end
 
 -- A tolerant walk gives every item, and raises its problems at the end.
-function Walk:__call()
+function Walk:finish()
+  local _ <close> = self
+  local found = self.run:finish() or {}
+  table.move(self.refusals, 1, #self.refusals, #found + 1, found)
+  if found[1] then error(problems.list(found, self.reader.name), 0) end
+end
+
+-- Decodes all the items that the run has at once, which saves most of the time of small ones.
+function Walk:in_batches()
+  local list, given, last, is_refused = {}, 0, 0, false
+  return function()
+    if not self.run then return nil end
+    while given == last do
+      if is_refused or not find_items(self) then return self:finish() end
+      local count
+      count, is_refused = self.run:items(list)
+      given, last = 0, 3 * count
+    end
+    given = given + 3
+    local item, line = list[given - 2], list[given]
+    list[given - 2] = false
+    return item, list[given - 1], line > 0 and line or nil
+  end
+end
+
+-- The functions of `convert` see an item only when it is asked for.
+function Walk:next_converted()
   if not self.run then return nil end
   repeat
     self.given = self.given + 1
@@ -308,10 +334,7 @@ function Walk:__call()
     if is_good or problem_count and self.tolerant then return item, name, line end
     self.given = 0
   until problem_count or not find_items(self)
-  local _ <close> = self
-  local found = self.run:finish() or {}
-  table.move(self.refusals, 1, #self.refusals, #found + 1, found)
-  if found[1] then error(problems.list(found, self.reader.name), 0) end
+  self:finish()
 end
 
 -- As settings_for, or nil and why nothing of what is wanted can come.
@@ -356,7 +379,8 @@ function methods:each(source, wanted, given)
   local walk = setmetatable({ reader = reader, run = run, tolerant = settings.tolerant,
     conversions = settings.conversions, most_problems = settings.most_problems, refusals = {},
     chunk = reader.whole, is_last = true, used = 0, given = 0, wants_more = true }, Walk)
-  return function() return walk() end, nil, nil, walk
+  if not walk.conversions then return walk:in_batches(), nil, nil, walk end
+  return function() return walk:next_converted() end, nil, nil, walk
 end
 
 ---A parser that is given its input piece by piece.

@@ -188,7 +188,7 @@ static void tidy(ub_lr_parser *x) {
 static void advance(ub_run *run) {
   ub_lr_parser *x = run->state;
   if (run->intake.state == UB_INTAKE_ENDED && !x->has_end) meet_end(x);
-  for (bool goes_on = true; !run->stopped && !ub_lr_give_item(x) && (goes_on || x->is_accepted); tidy(x)) {
+  for (bool goes_on = true; !run->stopped && !ub_lr_gather_items(x) && (goes_on || x->is_accepted); tidy(x)) {
     if ((run->stopped = x->is_accepted)) break;
     if (x->recovery.skipping) {
       goes_on = ub_lr_skip(x);
@@ -197,6 +197,7 @@ static void advance(ub_run *run) {
     if (!x->forks.is_open && !x->is_failing) run_plainly(x);
     if (!run->stopped && (!x->has_wanted || x->forks.is_open || x->is_failing)) goes_on = explore(x);
   }
+  ub_lr_hand_over(x);
   if (x->joined.count > run->options.limits.most[UB_LIMIT_VALUE_LENGTH] && !run->has_item)
     ub_run_exceed(run, UB_LIMIT_VALUE_LENGTH, ub_intake_locate(&run->intake, x->offset));
   // Two more bytes tell how the input ends.

@@ -144,17 +144,32 @@ static void pick_items(ub_lr_parser *x) {
   }
 }
 
-bool ub_lr_give_item(ub_lr_parser *x) {
+// A pause costs more than a small item does, so several are handed over at once.
+static bool is_batch_full(const ub_run *run) {
+  enum { BATCH_CELLS = 512, BATCH_BYTES = 16384 };
+  return run->array->cells.count > BATCH_CELLS || run->array->pool.count > BATCH_BYTES ||
+         (run->problems.count && !run->options.tolerant);
+}
+
+void ub_lr_hand_over(ub_lr_parser *x) {
+  if (!x->run->wanted.count || x->run->array->cells.count == 1) return;
+  ub_lr_finish(x, x->run->array);
+  pick_items(x);
+  x->run->has_item = true;
+}
+
+bool ub_lr_gather_items(ub_lr_parser *x) {
   enum { WORTH_TIDYING = 4096 };
-  if (x->items.count) {
+  ub_array *batch = x->run->array;
+  while (x->items.count) {
+    size_t place = batch->cells.count;
     const ub_cell *last = &x->array->cells.items[x->items.items[--x->items.count]];
     const ub_cell *first = last + 1 - ub_lr_span(last);
-    ub_array_copy(x->run->array, x->array, first, ub_lr_span(last));
+    ub_array_copy(batch, x->array, first, ub_lr_span(last));
     for (uint32_t i = 0; i < ub_lr_span(last); i++)
-      ub_array_set_offset(x->run->array, &x->run->array->cells.items[1 + i], ub_array_offset(x->array, first + i));
-    ub_lr_finish(x, x->run->array);
-    pick_items(x);
-    return x->run->has_item = true;
+      ub_array_set_offset(batch, &batch->cells.items[place + i], ub_array_offset(x->array, first + i));
+    if (!x->run->problems.count) x->run->good_cells = batch->cells.count;
+    if (is_batch_full(x->run)) return true;
   }
   if (!x->settled.cell) return false;
   if (x->settled.cell > 1) drop_settled(x);

@@ -214,8 +214,10 @@ void ub_lr_count_made(ub_lr_parser *x, uint64_t bytes, const ub_mark *start);
 void ub_lr_find_needed(ub_lr_parser *x);
 // Finds what none of the lowest `frames` frames can need, and in that the items for `each`.
 void ub_lr_settle(ub_lr_parser *x, size_t frames);
-// Hands over the next item. If there is none, drops what is settled and returns false.
-bool ub_lr_give_item(ub_lr_parser *x);
+// Copies those items to the run's array, and tells whether that is full. If not, drops what is settled.
+bool ub_lr_gather_items(ub_lr_parser *x);
+// Pauses the run, if its array has items.
+void ub_lr_hand_over(ub_lr_parser *x);
 
 // text_trace.c. The state is where the record leads; NULL for a record that was made among several readings.
 void ub_lr_trace_shift(ub_lr_parser *x, const ub_lexeme *lexeme, const ub_lr_state *state);
