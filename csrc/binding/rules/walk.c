@@ -51,7 +51,7 @@ static const void *read_records(lua_State *L, int index, ub_heap *heap, size_t s
   return words;
 }
 
-// core.rules_plan(names, needs, matchers, rules, checks): all but the first are lists of words.
+// core.rules_plan(facts, needs, matchers, rules, checks): all but the first are lists of words.
 static int new_plan(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   lua_settop(L, 5);
@@ -59,14 +59,11 @@ static int new_plan(lua_State *L) {
   ub_heap *heap = &held->heap;
   ub_plan *plan = &held->plan;
   heap->host = ub_lua_host(L);
-  plan->name_count = lua_rawlen(L, 1);
-  ub_text *names = ub_new(heap, ub_text, plan->name_count + 1);
-  for (size_t i = 0; i < plan->name_count; i++) {
-    lua_rawgeti(L, 1, (lua_Integer)i + 1);
-    names[i] = ub_text_copy(heap, ub_lua_check_text(L, -1));
+  for (lua_Integer i = 1; i <= (lua_Integer)lua_rawlen(L, 1); i++) {
+    lua_rawgeti(L, 1, i);
+    ub_plan_add_fact(plan, heap, ub_lua_check_text(L, -1));
     lua_pop(L, 1);
   }
-  plan->names = names;
   plan->needs = read_records(L, 2, heap, sizeof *plan->needs, &plan->needs_size);
   plan->matchers = read_records(L, 3, heap, sizeof *plan->matchers, &plan->matcher_count);
   plan->rules = read_records(L, 4, heap, sizeof *plan->rules, &plan->rule_count);

@@ -1,13 +1,11 @@
 #include "xpath/rules/walk.h"
 
-struct ub_walk_name {
-  enum { NOT_LOOKED_UP, ABSENT, PRESENT } state;
-  uint32_t number; // the array's, if it is present
-};
+enum { NOT_TRIED, FAILS, PASSES };
 
 struct ub_walk_matcher {
-  uint32_t next; // of the same name
-  bool has_set;  // its set has been evaluated
+  uint8_t *name_tests; // by the array's slot, which tells a node's whole name: what came of the name test
+  uint32_t next;       // of the same name
+  bool has_set;        // its set has been evaluated
   ub_indexes set;
   size_t set_done; // nodes of the set that the walk has passed
 };
@@ -18,51 +16,23 @@ struct ub_walk_rule {
   uint32_t count;
 };
 
-static bool has_name(ub_walk *walk, uint32_t name) {
-  struct ub_walk_name *known = &walk->names[name];
-  if (known->state == NOT_LOOKED_UP) {
-    ub_text text = walk->plan->names[name];
-    bool is_attribute = text.length && text.at[0] == '@';
-    known->number = ub_array_find_name(walk->document->table->tree.array, ub_text_after(text, is_attribute));
-    unsigned kinds = known->number == UB_NONE ? 0 : walk->kinds_by_name[known->number];
-    known->state = kinds >> (is_attribute ? UB_TREE_ATTRIBUTE : UB_TREE_ELEMENT) & 1 ? PRESENT : ABSENT;
-  }
-  return known->state == PRESENT;
-}
-
-static bool meets(ub_walk *walk, uint32_t needs) {
-  const uint32_t *at = walk->plan->needs + needs;
-  for (uint32_t clauses = *at++; clauses; clauses--) {
-    uint32_t count = *at++, i = 0;
-    while (i < count && !has_name(walk, at[i])) i++;
-    if (i == count) return false;
-    at += count;
-  }
-  return true;
-}
-
-static void note_names(ub_walk *walk) {
-  const ub_node_table *table = walk->document->table;
-  uint32_t name_count = ub_array_name_count(table->tree.array);
-  walk->kinds_by_name = ub_new(&walk->heap, uint8_t, name_count + 1);
-  walk->first_named = ub_new(&walk->heap, uint32_t, name_count + 1);
-  memset(walk->first_named, 0xFF, (name_count + 1) * sizeof *walk->first_named);
-  for (const ub_table_node *node = table->nodes.items, *end = node + table->nodes.count; node < end; node++)
-    walk->kinds_by_name[ub_node_local(node)] |= (uint8_t)(1U << ub_node_kind_of(node));
-}
-
 static void list_matchers(ub_walk *walk) {
   const ub_plan *plan = walk->plan;
+  size_t name_count = ub_array_name_count(walk->document->table->tree.array) + 1;
+  walk->first_named = ub_new(&walk->heap, uint32_t, name_count);
+  memset(walk->first_named, 0xFF, name_count * sizeof *walk->first_named);
   for (uint32_t i = (uint32_t)plan->matcher_count; i-- > 0;) {
     const ub_matcher *matcher = &plan->matchers[i];
-    if (!matcher->name || !has_name(walk, matcher->name - 1) || !meets(walk, matcher->needs)) continue;
-    uint32_t *first = &walk->first_named[walk->names[matcher->name - 1].number];
+    if (matcher->name == UB_NONE || !ub_facts_meet(&walk->facts, matcher->needs)) continue;
+    uint32_t name = ub_facts_name(&walk->facts, matcher->name);
+    if (name == UB_NONE) continue;
+    uint32_t *first = &walk->first_named[name];
     walk->matchers[i].next = *first;
     *first = i;
   }
   for (uint32_t i = 0; i < plan->matcher_count; i++) {
     const ub_matcher *matcher = &plan->matchers[i];
-    if (matcher->name || !meets(walk, matcher->needs)) continue;
+    if (matcher->name != UB_NONE || !ub_facts_meet(&walk->facts, matcher->needs)) continue;
     for (unsigned kind = 0; kind < UB_WALK_KINDS; kind++)
       if (matcher->kinds >> kind & 1) ub_vec_push(&walk->heap, &walk->unnamed[kind], i);
   }
@@ -79,10 +49,9 @@ static void enter_node(ub_walk *walk, uint32_t number) {
 
 void ub_walk_start(ub_walk *walk) {
   const ub_plan *plan = walk->plan;
-  walk->names = ub_new(&walk->heap, struct ub_walk_name, plan->name_count + 1);
   walk->matchers = ub_new(&walk->heap, struct ub_walk_matcher, plan->matcher_count + 1);
   walk->rules = ub_new(&walk->heap, struct ub_walk_rule, plan->rule_count + 1);
-  note_names(walk);
+  ub_facts_gather(&walk->facts, &walk->heap, plan, walk->document->table);
   list_matchers(walk);
   enter_node(walk, 0);
 }
@@ -104,7 +73,7 @@ typedef enum { NO_MATCH, MATCH, MATCH_ERROR } verdict;
 static verdict match_set(ub_walk *walk, uint32_t number, const ub_item *node) {
   struct ub_walk_matcher *state = &walk->matchers[number];
   const ub_query *query = walk->query;
-  if (!state->has_set) {
+  if (!state->has_set || query->steps_left < 0) {
     state->has_set = true;
     if (!ub_query_evaluate(walk->query, walk->plan->matchers[number].entry, node)) return MATCH_ERROR;
     for (const ub_item *item = query->stack.items, *end = item + query->stack.count; item < end; item++)
@@ -124,11 +93,39 @@ static bool is_about_values(const ub_query *query) {
   return false;
 }
 
+// An error is left for the matcher's own entry to meet.
+static bool passes_name_test(ub_walk *walk, uint32_t number, const ub_item *node) {
+  const ub_tree *tree = &walk->document->table->tree;
+  struct ub_walk_matcher *state = &walk->matchers[number];
+  if (!state->name_tests) {
+    size_t slot_count = tree->array->tables->slots.count + ub_symbols_count(&tree->array->slots);
+    walk->query->steps_left -= (int64_t)slot_count;
+    state->name_tests = ub_new(&walk->heap, uint8_t, slot_count);
+  }
+  uint8_t *known = &state->name_tests[ub_cell_slot(ub_tree_cell(tree, walk->document->nodes[walk->node].source))];
+  if (*known == NOT_TRIED) {
+    bool holds = false;
+    bool is_done = ub_query_test(walk->query, walk->plan->matchers[number].name_test, node, &holds);
+    *known = holds || !is_done ? PASSES : FAILS;
+  }
+  return *known == PASSES;
+}
+
+static bool has_parent(ub_walk *walk, uint32_t fact) {
+  const ub_table_node *nodes = walk->document->nodes;
+  return walk->node && ub_node_local(&nodes[nodes[walk->node].parent]) == ub_facts_name(&walk->facts, fact);
+}
+
 static verdict match(ub_walk *walk, uint32_t number) {
   const ub_matcher *matcher = &walk->plan->matchers[number];
   ub_item node = ub_node_item(walk->document, walk->node);
   bool holds = false;
   if (!(matcher->kinds >> ub_node_kind_of(&walk->document->nodes[walk->node]) & 1)) return NO_MATCH;
+  // With no steps left, the entry is evaluated so that it reports the limit.
+  if (walk->query->steps_left >= 0) {
+    if (matcher->parent != UB_NONE && !has_parent(walk, matcher->parent)) return NO_MATCH;
+    if (matcher->name_test != UB_NONE && !passes_name_test(walk, number, &node)) return NO_MATCH;
+  }
   if (matcher->is_set) return match_set(walk, number, &node);
   if (ub_query_test(walk->query, matcher->entry, &node, &holds)) return holds ? MATCH : NO_MATCH;
   return is_about_values(walk->query) ? NO_MATCH : MATCH_ERROR;
@@ -140,7 +137,7 @@ static void fire(ub_walk *walk) {
   if (!live->checks) {
     live->checks = ub_new(&walk->heap, uint32_t, rule->check_count + 1);
     for (uint32_t check = rule->first_check; check < rule->first_check + rule->check_count; check++)
-      if (meets(walk, walk->plan->checks[check].needs)) live->checks[live->count++] = check;
+      if (ub_facts_meet(&walk->facts, walk->plan->checks[check].needs)) live->checks[live->count++] = check;
   }
   walk->pattern = rule->pattern;
   walk->next_check = live->checks;

@@ -3,7 +3,7 @@
 #define UB_XPATH_RULES_WALK_H
 
 #include "xpath/query.h"
-#include "xpath/rules/plan.h"
+#include "xpath/rules/facts.h"
 
 typedef enum {
   UB_WALK_ENDED,
@@ -24,10 +24,9 @@ typedef struct {
   uint32_t node, rule, check; // of the last event
 
   // The rest is the walk's own. A list of matchers has only those whose needs are met, in order, and ends in UB_NONE.
-  struct ub_walk_name *names;       // the plan's
-  struct ub_walk_matcher *matchers; // likewise
+  ub_facts facts;
+  struct ub_walk_matcher *matchers; // by the plan's numbers, like `rules`
   struct ub_walk_rule *rules;
-  uint8_t *kinds_by_name;            // by the array's name: a bit for each kind of node that has it
   uint32_t *first_named;             // by the array's name: the start of a list that is linked through `matchers`
   ub_indexes unnamed[UB_WALK_KINDS]; // the lists for any name
   uint32_t next_named;               // the matchers that `node` has not yet been tried on

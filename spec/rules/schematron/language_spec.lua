@@ -13,6 +13,8 @@ describe("a Schematron context", function()
     "size[last()]", "box[1]/size", "size[position() = 1]", "box[size = 'big'] | size", "(box | shelf)/size", "node()",
     "text()", "comment()", "processing-instruction('mark')", "box//@id", "*/*/*", "/*", "box[$second]", "/size", "gone",
     "*[not(*)]", "box except box[1]", "child::box/attribute::node()", "shelf/node()/size", "size[count(../size)]",
+    "*[ends-with(name(), 'x') and @id = 'b']", "@*[name() = 'id' or . = 'z']", "*[not(local-name() = 'box')][size]",
+    "size[. = 'big']", "size[normalize-space() = 'small']", "box[@on = ('y', 'z')]", "*[. = '23.50']", "shelf/@id",
   } do
     it("matches " .. context, function()
       local all = ("(//(%s))/%s"):format(context, WHO)
@@ -50,17 +52,26 @@ describe("a Schematron assertion", function()
       "count(box) &lt;= 1", "count(gone) > 0", "count(gone) >= 0", "count(gone) != 1", "count(gone) &lt; 0",
       "gone = false()", "not(gone = false())", "gone != 'x'", "not(gone) and box/@gone", "not(gone) or gone",
       "not(box[not(gone)])", "not($tree/leaf)", "$tree/leaf", "$tree[leaf]", "not(@kind)", "not(kind)", "not(@box)",
-      "boolean(gone) = false()",
+      "boolean(gone) = false()", "box/size = 'big'", "not(box/size = 'small')", "box/size != 'small'", "box = '23.50'",
+      "box[normalize-space(size[1]) = 'big']", "box/size[. = '2']", "normalize-space(gone) = ''", "$tree/leaf = 'x'",
+      "box/@id[../@on = 'z']", "box[@id[. = 'z']]", "count(gone) + count(box) = 0", "count(box) - count(gone) > 0",
     } do
       it(("%s is judged rightly under %s"):format(test, binding), function()
         local attributes = ('queryBinding="%s"'):format(binding)
-        local let = '<let name="tree"><leaf xmlns=""/></let>'
+        local let = '<let name="tree"><leaf xmlns="">x</leaf></let>'
         local body = ('<assert test="%s">false</assert><report test="%s">true</report>'):format(test, test)
         assert.equal(messages(let .. show("shelf", ("boolean(%s)"):format(test)), nil, attributes),
           messages(let .. rule("shelf", body), nil, attributes))
       end)
     end
   end
+
+  it("finds a value that blanks, a comment or a reference are mixed with", function()
+    for _, text in ipairs { " AB\n", "A<!---->B", "A&#66;", "<i>A</i>B", "<![CDATA[A]]>B" } do
+      assert.equal("found", messages(rule("/", [[<report test="r[normalize-space(c) = 'AB']">found</report>]]),
+        ("<r><c a='1'>%s</c></r>"):format(text)))
+    end
+  end)
 
   it("gives a problem with its id, its place and its rule's", function()
     local found = schematron.problems(schema("\n" .. rule("@on[. = 'z']",

@@ -13,6 +13,8 @@ local contexts = {}
 ---@field is_set boolean?
 ---@field node string the kind of node that can match, as a test names it; "child" for all that can be one
 ---@field name string? its name, as ubnf.sch.Needs have it
+---@field parent string? the name of its parent
+---@field name_test ubnf.sch.Tree? the part of the test that depends on its name alone
 ---@field needs ubnf.sch.Needs
 
 local NO_NUMBER = { compare = true, ["or"] = true, ["and"] = true, step = true, root = true, union = true,
@@ -97,6 +99,25 @@ local GIVES_NO_NODES = { compare = true, ["or"] = true, ["and"] = true, string =
 ---@return boolean
 function contexts.can_match(tree) return not GIVES_NO_NODES[tree.kind] end
 
+local function needs_only_name(tree)
+  if build.is_call(tree, "name", "local-name", "namespace-uri") then return #tree == 0 or tree[1].kind == "context" end
+  local is_plain = tree.kind == "string" or tree.kind == "number" or tree.kind == "sequence" or tree.kind == "compare"
+    or tree.kind == "and" or tree.kind == "or"
+    or #tree > 0 and build.is_call(tree, "not", "starts-with", "ends-with", "contains", "matches", "substring")
+  for _, child in ipairs(tree) do is_plain = is_plain and needs_only_name(child) end
+  return is_plain
+end
+
+local function name_test(step)
+  local tests = { kind = "and" }
+  for _, predicate in ipairs(step) do
+    for _, condition in ipairs(predicate.kind == "and" and predicate or { predicate }) do
+      tests[#tests + 1] = needs_only_name(condition) and condition or nil
+    end
+  end
+  return tests[1] and tests
+end
+
 local function matcher(tree)
   local steps = steps_of(tree)
   local last, made = steps[#steps], { tree = turned(steps), node = "node" }
@@ -112,6 +133,8 @@ local function matcher(tree)
   else
     made.node = last.test.node
     made.name = needs.name_of(last)
+    made.parent = steps[2] and needs.name_of(steps[#steps - 1])
+    made.name_test = (made.node == "element" or made.node == "attribute") and name_test(last) or nil
   end
   return made
 end
@@ -123,7 +146,7 @@ function contexts.matchers(tree, is_xpath1)
   local matchers = {}
   for i, alternative in ipairs(add_alternatives({}, tree)) do
     matchers[i] = matcher(alternative)
-    matchers[i].needs = needs.to_find(alternative, is_xpath1)
+    matchers[i].needs = needs.to_find(alternative, { is_xpath1 = is_xpath1 })
   end
   return matchers
 end

@@ -11,6 +11,7 @@ local units = require "ubnf.rules.schematron.unit"
 local plan = {}
 
 local NODE_KINDS = core.enums.matched_nodes
+local NONE = -1 -- as a word, this is the core's UB_NONE
 local CURRENT = { kind = "current" }
 
 ---@class ubnf.sch.Compiled
@@ -67,18 +68,19 @@ local Builder = {}
 Builder.__index = Builder
 
 local function builder(shared)
-  return setmetatable({ shared = shared, rules = {}, checks = {}, names = {}, name_numbers = {}, needs = {},
+  return setmetatable({ shared = shared, rules = {}, checks = {}, facts = {}, fact_numbers = {}, needs = {},
     matchers = {}, rule_words = {}, check_words = {}, pattern_count = 0 }, Builder)
 end
 
 local function put(words, ...) table.move({ ... }, 1, select("#", ...), #words + 1, words) end
 
-function Builder:name(name)
-  if not self.name_numbers[name] then
-    self.name_numbers[name] = #self.names
-    self.names[#self.names + 1] = name
+function Builder:fact(fact)
+  if not fact then return NONE end
+  if not self.fact_numbers[fact] then
+    self.fact_numbers[fact] = #self.facts
+    self.facts[#self.facts + 1] = fact
   end
-  return self.name_numbers[name]
+  return self.fact_numbers[fact]
 end
 
 -- Gives where the clauses start.
@@ -88,7 +90,7 @@ function Builder:add_needs(clauses)
   words[#words + 1] = #clauses
   for _, clause in ipairs(clauses) do
     words[#words + 1] = #clause
-    for _, name in ipairs(clause) do words[#words + 1] = self:name(name) end
+    for _, fact in ipairs(clause) do words[#words + 1] = self:fact(fact) end
   end
   return start
 end
@@ -98,7 +100,8 @@ function Builder:add_matchers(rule, place)
   local tree = unit:read_query(rule.context)
   if not contexts.can_match(tree) then return unit:report(tree.at, "this gives a value, and not nodes") end
   for _, matcher in ipairs(contexts.matchers(tree, unit.is_xpath1)) do
-    put(self.matchers, #self.rules, NODE_KINDS[matcher.node], matcher.name and self:name(matcher.name) + 1 or 0,
+    put(self.matchers, #self.rules, NODE_KINDS[matcher.node], self:fact(matcher.name), self:fact(matcher.parent),
+      matcher.name_test and unit:add(matcher.name_test) or NONE,
       unit:add(matcher.tree), matcher.is_set and 1 or 0, self:add_needs(matcher.needs))
   end
 end
@@ -107,7 +110,7 @@ function Builder:add_check(assertion, rule, place)
   local shared, element = self.shared, assertion.element
   local unit = units.new(shared, element, place)
   local tree, is_report = unit:read_query(assertion.test), element.tag == "report"
-  local clauses = (is_report and needs.to_hold or needs.to_fail)(tree, unit.is_xpath1)
+  local clauses = (is_report and needs.to_hold or needs.to_fail)(tree, { is_xpath1 = unit.is_xpath1 })
   put(self.check_words, unit:add(tree), is_report and 1 or 0, self:add_needs(clauses))
   local check = { assertion = assertion, message = message(shared, element, place),
     diagnostics = messages(shared, assertion.diagnostics, place),
@@ -157,7 +160,7 @@ function Builder:add_pattern(pattern)
 end
 
 function Builder:pass()
-  local made = core.rules_plan(self.names, self.needs, self.matchers, self.rule_words, self.check_words)
+  local made = core.rules_plan(self.facts, self.needs, self.matchers, self.rule_words, self.check_words)
   return { plan = made, rules = self.rules, checks = self.checks, documents = self.documents, pattern = self.pattern }
 end
 
