@@ -11,6 +11,7 @@ bench:
 	@$(SUBMAKE) -s all $(BUILD)/peers
 	$(KEEP_PAGES) $(LUA) spec/bench/xml.lua $(BUILD)/peers $(CHART)
 	$(KEEP_PAGES) $(LUA) spec/bench/text.lua
+	$(KEEP_PAGES) $(LUA) spec/bench/assertions.lua $(BUILD)/peers
 	$(LUA) spec/bench/rules.lua
 	$(LUA) spec/bench/stages.lua
 	$(LUA) spec/bench/memory.lua

@@ -16,7 +16,7 @@ static const struct {
     {"problems", "there are more than %u problems, and the rest are not shown"},
     {"forks", "more than %u readings of the input are open at once"},
     {"automaton_size", "the grammar's automata need more than %u transitions"},
-    {"rule_steps", "a test of the schema takes more than %u steps"},
+    {"rule_steps", "the schema's tests take more than %u steps, in one test or for each megabyte"},
 };
 
 ub_problem *ub_problems_add(ub_heap *heap, ub_problems *problems, ub_problem_kind kind, const char *format, ...) {

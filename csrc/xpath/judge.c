@@ -1,10 +1,14 @@
 #include "xpath/judge.h"
 
+#include <math.h>
+
 struct ub_test_program {
   ub_program program;
 };
 
 enum { VALUE_VARIABLE = 0, MOST_KEPT_NAMES = 256 };
+
+#define MOST_STEPS ((uint64_t)1 << 50)
 
 static bool has_entries(const ub_test *test, uint32_t count) {
   for (uint32_t i = 0; i < test->operand_count; i++)
@@ -31,7 +35,9 @@ void ub_judge_set_host(ub_judge *judge, ub_host host) {
 
 void ub_judge_open(ub_judge *judge, const ub_tables *tables, const ub_limits *limits, ub_host host) {
   judge->tables = tables;
-  judge->most_steps = limits->most[UB_LIMIT_RULE_STEPS];
+  // Well within 53 bits, so that a double counts every step.
+  judge->most_steps = limits->most[UB_LIMIT_RULE_STEPS] < MOST_STEPS ? limits->most[UB_LIMIT_RULE_STEPS] : MOST_STEPS;
+  judge->allowed_steps = INFINITY;
   ub_judge_set_host(judge, host);
   ub_query_open(&judge->query, &tables->test_program->program);
 }
@@ -51,6 +57,7 @@ static void begin(ub_judge *judge) {
 static void set_context(ub_judge *judge, const ub_array *array, uint32_t cell, bool is_typed) {
   begin(judge);
   ub_node_table_build(&judge->nodes, array, cell);
+  judge->spent_steps += (double)judge->nodes.nodes.count;
   judge->element = ub_node_item(ub_query_add_document(&judge->query, &judge->nodes, is_typed), 0);
   judge->element.document->has_untyped_root = true;
   judge->has_element = true;
@@ -71,9 +78,12 @@ bool ub_judge_holds(ub_judge *judge, const ub_test *test) {
   bool truth = false;
   query->steps_left = (int64_t)judge->most_steps;
   query->error.message.count = 0;
-  if (ub_query_test(query, test->entry, context_of(judge), &truth)) return truth;
-  judge->has_exceeded |= query->error.is_limit;
-  return false;
+  judge->has_exceeded |= judge->spent_steps > judge->allowed_steps;
+  if (judge->has_exceeded) return false;
+  bool is_done = ub_query_test(query, test->entry, context_of(judge), &truth);
+  judge->spent_steps += (double)judge->most_steps - (double)query->steps_left;
+  judge->has_exceeded = !is_done && query->error.is_limit;
+  return is_done && truth;
 }
 
 void ub_judge_explain(ub_judge *judge, const ub_test *test, ub_heap *heap, ub_buffer *message) {
@@ -140,11 +150,13 @@ void ub_judge_add_attribute(ub_judge *judge, ub_text uri, ub_text local, ub_text
 // Of the attributes of one name, the element's own counts, and else the nearest.
 static void add_inherited(ub_judge *judge) {
   ub_array *tag = &judge->tag;
+  judge->spent_steps += (double)judge->inherited.count;
   for (size_t i = judge->inherited.count; i--;) {
     const ub_inherited *inherited = &judge->inherited.items[i];
     uint32_t slot = untyped_slot(tag, inherited->name, UB_SLOT_ATTRIBUTE);
     size_t cell = TAG_CELL + 1;
     while (cell < tag->cells.count && ub_cell_slot(&tag->cells.items[cell]) != slot) cell++;
+    judge->spent_steps += (double)cell / 8;
     if (cell < tag->cells.count) continue;
     ub_text value = {judge->inherited_text.items + inherited->start, inherited->length};
     ub_array_add_text(tag, slot, UB_CELL_STRING, 0, value);

@@ -15,8 +15,9 @@ typedef struct {
 // It must not move once it is open.
 typedef struct {
   const ub_tables *tables;
-  uint64_t most_steps; // for one test
-  bool has_exceeded;   // a test has passed that
+  uint64_t most_steps;               // for one test
+  double allowed_steps, spent_steps; // for all together; the caller may raise the first
+  bool has_exceeded;                 // a test has passed a limit
   ub_query query;
   ub_node_table nodes;
   ub_item element; // the context of the tests

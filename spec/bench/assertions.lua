@@ -39,6 +39,27 @@ function orders.item(random)
     table.concat(lines), money(total))
 end
 
+local function peak_megabytes()
+  local status <close> = assert(io.open "/proc/self/status")
+  return status:read "a":match "VmHWM:%s*(%d+)" / 1024
+end
+
+-- This comes first, while the process holds no document.
+local function measure_memory()
+  local parser = assert(ubnf.compile(SCHEMA:format('<xs:assert test="' .. TESTS[#TESTS] .. '"/>')))
+  local chunk = workloads.items(orders, 50e3)
+  for _, chunks in ipairs { 20, 4000 } do
+    assert(parser:validate(coroutine.wrap(function()
+      coroutine.yield(orders.head)
+      for _ = 1, chunks do coroutine.yield(chunk) end
+      coroutine.yield(orders.tail)
+    end)))
+    print(("peak memory after streaming %3.0f MB %6.1f MB"):format(chunks * #chunk / 1e6, peak_megabytes()))
+  end
+end
+
+measure_memory()
+
 local folder <close> = support.folder()
 local document = workloads.document(orders, SIZE)
 local status, libxml2 = support.run(("%s validate %s %s %d"):format(PEERS, folder:write("schema.xsd", SCHEMA:format ""),

@@ -52,6 +52,14 @@ job("stream", function()
   for chunk in in_chunks(support.wide(samples.WHOLE, 2, ">")) do assert(stream:feed(chunk)) end
   return assert(stream:finish()):tojson()
 end)
+job("assertions and alternatives", function()
+  local tested = support.xml_grammar [[(XSD) := "1.1";
+    <r> := element r { attribute k [Inheritable=true] <n>* assert "sum(n) gt 9 and name() eq 'r'" };
+    <n> := element n { string } when "@k" { int [Assertion="$value gt 0"] };]]
+  local good = '<r k=""><n>4</n><n>8</n></r>'
+  local written = assert(tested:encode(assert(tested:decode(good))))
+  return written .. tostring(support.problems(tested:validate '<r k=""><n>4</n></r>'))
+end)
 job("walk an array", function()
   local array, ids = assert(parser:parse(samples.WHOLE)), {}
   for id in array:walk() do ids[#ids + 1] = id end

@@ -90,6 +90,33 @@ describe("an assertion", function()
     refuses(parser, '<r xmlns="urn:t"><a>3</a></r>')
   end)
 
+  it("sees prefixes, declarations and the attributes of xsi, however the document is read", function()
+    local parser = grammar [[(Namespace t) := "urn:t"; (Namespace i) := "http://www.w3.org/2001/XMLSchema-instance";
+      <r> := element r { <box>* };
+      <box> := element t:box { attribute t:n { int } element t:v [Nillable=true] { int }* any element [In=""]?
+        assert "name() eq 'p:box' and name(@t:n) eq 'p:n' and count(t:v[@i:nil = true()]) eq @t:n"
+        assert "sum(t:v) eq 5 and name(t:v[1]) eq 'q:v' and empty(comment() | text())"
+        assert "namespace-uri-from-QName(resolve-QName('p:x', t:v[1])) eq 'urn:t'" };]]
+    local box = '<p:box p:n="%d"> <!-- c --><q:v xmlns:q="urn:t">5</q:v><p:v xsi:nil="1"/><x><y/></x></p:box>'
+    for count, is_valid in pairs { [1] = true, [2] = false } do
+      local document = ('<r xmlns:p="urn:t" %s>%s</r>'):format(support.XSI, box:format(1) .. box:format(count))
+      assert.equal(is_valid, parser:validate(document) or false)
+      assert.equal(is_valid, parser:decode(document) ~= nil)
+      assert.equal(is_valid, parser:parse(document, { lossless = true }) ~= nil)
+      assert.equal(is_valid, (pcall(function()
+        for _ in parser:each(document, "v") do end
+      end)))
+    end
+  end)
+
+  it("shares the limit on steps with all others, so that nesting cannot multiply the work", function()
+    local parser = grammar '<a> := element a { <a>* assert "true() or a" };'
+    local limits = { rule_steps = 5000 }
+    assert.is_true(parser:validate("<a>" .. ("<a/>"):rep(200) .. "</a>", { limits = limits }))
+    local nested = ("<a>"):rep(200) .. ("</a>"):rep(200)
+    assert.equal("limit", support.problem(parser:validate(nested, { limits = limits })).kind)
+  end)
+
   it("that is no good XPath is refused at its line", function()
     for _, test in ipairs { "1 +", "p:a", "$other", "nothing()" } do
       local problem = support.problem(ubnf.compile(support.record("", ('\n<xs:assert test="%s"/>'):format(test))))

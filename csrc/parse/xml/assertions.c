@@ -1,21 +1,26 @@
 #include "parse/xml/assertions.h"
 
 #include "xpath/judge.h"
+#include "xpath/written_tags.h"
 
 enum { MOST_KEPT_SLOTS = 256 }; // of the spare array's own, from one held element to the next
 
 // What has to be remembered of a frame with UB_FRAME_TESTED.
 typedef struct {
-  size_t cell, pool; // the size of the array that it is built in, at its start
-  size_t problems;   // how many the run had had
-  bool holds;        // the holding began with it
-  bool interrupts;   // its parent is being held, and it is not
+  size_t cell, pool;   // the size of the array that it is built in, at its start
+  size_t problems;     // how many the run had had
+  ub_notes_mark notes; // where those of its tags start, if they are noted
+  bool is_noted;       // it counts in `noting`
+  bool holds;          // the holding began with it
+  bool interrupts;     // its parent is being held, and it is not
 } tested;
 
 typedef struct ub_assertions {
   ub_judge judge;
   ub_array *own_array; // the run's, which may be NULL
   UB_VEC(tested) open;
+  ub_written_tags tags;
+  size_t noting;        // the open elements whose tests look at how tags are written
   uint64_t heir_offset; // of the innermost element when inherited attributes were last looked at
 } ub_assertions;
 
@@ -30,10 +35,18 @@ void ub_assertions_open(ub_xml *x) {
   ub_array_open(&run->spare, run->tables, 0);
 }
 
-void ub_assertions_free(ub_xml *x) { ub_judge_free(&x->assertions->judge); }
+void ub_assertions_free(ub_xml *x) {
+  ub_judge_free(&x->assertions->judge);
+  ub_heap_clear(&x->assertions->tags.notes.heap);
+  ub_heap_clear(&x->assertions->tags.copy.heap);
+}
 
 void ub_assertions_enter(ub_xml *x) {
   ub_judge_set_host(&x->assertions->judge, x->heap->host);
+  double megabytes = (double)ub_intake_end(&x->run->intake) / 1e6;
+  x->assertions->judge.allowed_steps = (double)x->assertions->judge.most_steps * (1 + megabytes);
+  x->assertions->tags.notes.heap.host = x->heap->host;
+  x->assertions->tags.copy.heap.host = x->heap->host;
   x->assertions->own_array = x->run->array;
   if (x->is_holding) x->run->array = &x->run->spare;
 }
@@ -53,7 +66,7 @@ bool ub_assertions_suspend(ub_xml *x) {
   return true;
 }
 
-void ub_assertions_start(ub_xml *x, bool was_holding, bool is_dropped) {
+static void start_holding(ub_xml *x, bool was_holding, bool is_dropped) {
   ub_frame *frame = ub_xml_top(x);
   bool interrupts = was_holding && (x->building || is_dropped);
   if (was_holding && !interrupts) set_holding(x, true);
@@ -65,8 +78,27 @@ void ub_assertions_start(ub_xml *x, bool was_holding, bool is_dropped) {
     entry.cell = x->run->array->cells.count;
     entry.pool = x->run->array->pool.count;
   }
+  entry.is_noted = has_assertions && (frame->content->asserts_on_tags || x->assertions->noting);
+  if (entry.is_noted) {
+    entry.notes = ub_written_tags_mark(&x->assertions->tags, x->run->tables);
+    x->assertions->noting++;
+  }
   ub_vec_push(x->heap, &x->assertions->open, entry);
   frame->flags |= UB_FRAME_TESTED;
+}
+
+void ub_assertions_start(ub_xml *x, const ub_xml_name *name, bool was_holding, bool is_dropped) {
+  start_holding(x, was_holding, is_dropped);
+  if (!x->assertions->noting) return;
+  ub_xml_top(x)->flags &= ~(uint32_t)UB_FRAME_FAST;
+  if (x->building) ub_written_tags_note(&x->assertions->tags, &x->scanner, name);
+}
+
+// The notes stay if an element around it has it in its tree.
+static void stop_noting(ub_xml *x, tested *entry) {
+  if (!entry->is_noted) return;
+  entry->is_noted = false;
+  if (--x->assertions->noting == 0 || entry->holds) ub_written_tags_release(&x->assertions->tags, entry->notes);
 }
 
 // What `each` hands over is part of a held element too.
@@ -104,11 +136,19 @@ static void check(ub_xml *x, const ub_converter *value) {
   ub_judge *judge = &x->assertions->judge;
   if (x->run->reported != entry->problems || x->run->stopped) return;
   if (frame->cell != UB_NONE) ub_array_close(x->run->array, frame->cell);
-  ub_judge_set_element(judge, x->run->array, (uint32_t)entry->cell, value);
+  ub_written_tags *tags = &x->assertions->tags;
+  bool is_noted = frame->content->asserts_on_tags;
+  if (is_noted || x->run->array->has_markup) {
+    ub_written_tags_join(tags, x->run->array, (uint32_t)entry->cell, is_noted ? &x->scanner : NULL, entry->notes);
+    ub_judge_set_element(judge, &tags->copy, 1, value);
+  } else {
+    ub_judge_set_element(judge, x->run->array, (uint32_t)entry->cell, value);
+  }
   for (uint32_t i = 0; i < frame->content->assertion_count && !x->run->stopped; i++) {
     const ub_test *test = frame->content->assertions[i];
     if (ub_judge_holds(judge, test)) continue;
     ub_assertions_check_limit(x);
+    if (x->run->stopped) return;
     ub_text source = ub_xml_string(x, test->source);
     ub_problem *problem = ub_xml_invalid(x, "element %v fails the assertion %t", ub_frame_local(frame), source);
     x->run->reported--; // the values are still good, so the assertions around it are tried
@@ -121,6 +161,7 @@ void ub_assertions_check_start(ub_xml *x) {
   if (!frame->content || !frame->content->asserts_at_start) return;
   check(x, NULL);
   tested *entry = ub_vec_last(&x->assertions->open);
+  stop_noting(x, entry);
   if (entry->holds) {
     release(x, entry);
     frame->cell = UB_NONE;
@@ -139,7 +180,8 @@ void ub_assertions_check_end(ub_xml *x) {
 }
 
 void ub_assertions_close(ub_xml *x, const ub_frame *frame) {
-  const tested *entry = &x->assertions->open.items[--x->assertions->open.count];
+  tested *entry = &x->assertions->open.items[--x->assertions->open.count];
+  stop_noting(x, entry);
   if (entry->holds) {
     release(x, entry);
     x->building = frame->flags & UB_FRAME_MUTES;

@@ -18,7 +18,7 @@ void ub_assertions_leave(ub_xml *x);
 // Stops holding for a moment. Tells whether the run was.
 bool ub_assertions_suspend(ub_xml *x);
 // For a start tag, once it is known whether the run's own array takes the element, and before its cell is made.
-void ub_assertions_start(ub_xml *x, bool was_holding, bool is_dropped);
+void ub_assertions_start(ub_xml *x, const ub_xml_name *name, bool was_holding, bool is_dropped);
 // In place of ub_xml_give_attributes, which it calls.
 void ub_assertions_give_attributes(ub_xml *x);
 // The next three are for a frame with UB_FRAME_TESTED: after its attributes, after its content, and once it is popped.

@@ -330,7 +330,7 @@ void ub_xml_start(ub_xml *x, const ub_xml_token *token) {
   bool wanted = placed && !(frame->child && frame->child->flags & UB_USE_DROPPED);
   bool was_holding = x->assertions && ub_assertions_suspend(x);
   decide_building(x, frame, wanted);
-  if (x->assertions) ub_assertions_start(x, was_holding, !wanted);
+  if (x->assertions) ub_assertions_start(x, name, was_holding, !wanted);
   if (x->building) open_cell(x, frame, token, chosen);
   if (frame->content) {
     open_machine(x, frame);

@@ -28,6 +28,7 @@ void ub_unpack_assertions(ub_xml_unpacker *x, ub_content *content) {
   content->assertion_count = ub_unpack_count(u);
   if (!content->assertion_count) return;
   content->asserts_at_start = ub_unpack_word(u) && content->is_table;
+  content->asserts_on_tags = ub_unpack_word(u);
   content->features |= UB_FEATURE_TESTS;
   content->assertions = ub_new(u->heap, const ub_test *, content->assertion_count);
   for (uint32_t i = 0; i < content->assertion_count; i++)

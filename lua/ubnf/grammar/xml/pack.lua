@@ -86,9 +86,12 @@ function Writer:assertions(assertions)
   self.packer.context:charge("item", #assertions)
   self.words:put(#assertions)
   if not assertions[1] then return end
-  local at_start = true
-  for _, test in ipairs(assertions) do at_start = at_start and test.needs_only_attributes end
-  self.words:put(bit(at_start))
+  local at_start, on_tags = true, false
+  for _, test in ipairs(assertions) do
+    at_start = at_start and test.needs_only_attributes
+    on_tags = on_tags or test.needs_tags
+  end
+  self.words:put(bit(at_start), bit(on_tags))
   for _, test in ipairs(assertions) do self.words:put(test.number) end
 end
 

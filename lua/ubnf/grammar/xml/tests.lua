@@ -1,5 +1,6 @@
 -- Compiles the XPath tests of an XML grammar into one program, and packs them for csrc/table/xml/tests.c.
 local packer = require "ubnf.grammar.packer"
+local types = require "ubnf.grammar.types"
 
 local tests = {}
 
@@ -42,6 +43,22 @@ local function needs_only_attributes(tree)
   return true
 end
 
+local READS_TAGS = { name = true, ["node-name"] = true, ["in-scope-prefixes"] = true, ["resolve-QName"] = true,
+  ["namespace-uri-for-prefix"] = true }
+
+-- Whether an expression may see a prefix, a namespace declaration or an attribute of xsi, which data does not have.
+local function needs_tags(tree, namespaces)
+  if tree.kind == "call" and READS_TAGS[tree.name] then return true end
+  if tree.kind == "step" and tree.axis == "attribute" then
+    local prefix = tree.test.prefix
+    if prefix == "*" or namespaces[prefix] == types.XSI or not (prefix or tree.test.name) then return true end
+  end
+  for _, operand in ipairs(tree) do
+    if needs_tags(operand, namespaces) then return true end
+  end
+  return false
+end
+
 local function scope_of(test, model, value)
   local namespaces = test.bindings or model.namespaces
   return {
@@ -60,6 +77,7 @@ local function put_test(words, test, program, scope, pack)
   local entry = program:expression(tree, scope)
   if not entry then return end
   test.needs_only_attributes = needs_only_attributes(tree)
+  test.needs_tags = needs_tags(tree, scope.namespaces)
   local operands = test.chooses and {} or add_operands({}, tree, test.value)
   local one_line = test.value:gsub("[ \t\r\n]*[\r\n][ \t\r\n]*", " ")
   words:put(pack:string(one_line), entry, #operands)
@@ -68,7 +86,7 @@ local function put_test(words, test, program, scope, pack)
   end
 end
 
----Gives the words for a model's tests, and the bytes that follow them. Each test learns `needs_only_attributes`.
+---Gives the words for a model's tests, and the bytes that follow them. Each test learns what it needs to see.
 ---@param model ubnf.XmlModel
 ---@param pack ubnf.Packer
 ---@return ubnf.Words, string
