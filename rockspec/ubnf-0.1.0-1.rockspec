@@ -186,6 +186,7 @@ build = {
         "csrc/xpath/rules/walk.c",
         "csrc/xpath/sequence_types.c",
         "csrc/xpath/steps.c",
+        "csrc/xpath/written_tags.c",
         "csrc/xpath/xslt/date_picture.c",
         "csrc/xpath/xslt/functions.c",
         "csrc/xpath/xslt/number_picture.c",
