@@ -56,13 +56,33 @@ static bool seeks_named_elements(const search *s) {
   return s->key_mask == UINT32_MAX && (s->key & UB_NODE_KIND_MASK) == UB_TREE_ELEMENT;
 }
 
+// A condition reads the nodes and cells of each element in turn, and in a large document would wait for memory at
+// every one. So those of a later element are asked for early.
+static void fetch_ahead(const search *s, uint32_t node) {
+  enum { CACHE_LINE = 64, MOST_NODES = 64 };
+  const ub_tree *tree = &s->document->table->tree;
+  const ub_table_node *first = &s->nodes[node];
+  size_t count = first->end - node < MOST_NODES ? first->end - node : MOST_NODES;
+  const char *cells = (const char *)ub_tree_cell(tree, first->source);
+  for (size_t at = 0; at < count * sizeof *first; at += CACHE_LINE) __builtin_prefetch((const char *)first + at);
+  for (size_t at = 0; at < count * sizeof(ub_cell); at += CACHE_LINE) __builtin_prefetch(cells + at);
+}
+
+static void offer_list(search *s, ub_node_list list, size_t i) {
+  for (; i < list.count; i++) {
+    if (i + 8 < list.count) __builtin_prefetch(&s->nodes[list.nodes[i + 8]]);
+    if (i + 2 < list.count && s->condition) fetch_ahead(s, list.nodes[i + 2]);
+    if (!offer(s, list.nodes[i])) return;
+  }
+}
+
 // The children of `parent` from `node` on. Among many, the index finds those of a name.
 UB_INLINE void offer_children(search *s, uint32_t parent, uint32_t node) {
   size_t walked = 0;
   for (uint32_t end = s->nodes[parent].end; node < end; node = s->nodes[node].end) {
     if (++walked == SHORT_WALK && seeks_named_elements(s)) {
       ub_node_list named = ub_node_table_children(s->document->table, s->key >> UB_NODE_KIND_BITS, parent);
-      for (size_t i = ub_node_list_seek(named, node); i < named.count && offer(s, named.nodes[i]);) i++;
+      offer_list(s, named, ub_node_list_seek(named, node));
       return;
     }
     if (!offer_content(s, node)) return;
@@ -72,7 +92,7 @@ UB_INLINE void offer_children(search *s, uint32_t parent, uint32_t node) {
 static void offer_range(search *s, uint32_t node, uint32_t end) {
   if (end - node > SHORT_WALK && seeks_named_elements(s)) {
     ub_node_list named = ub_node_table_named(s->document->table, s->key >> UB_NODE_KIND_BITS, node, end);
-    for (size_t i = 0; i < named.count && offer(s, named.nodes[i]);) i++;
+    offer_list(s, named, 0);
   } else {
     while (node < end && offer_content(s, node)) node++;
   }

@@ -156,7 +156,8 @@ static const char *find(ub_query *query, ub_text text, ub_text part) {
     at = memchr(at + probe, part.at[probe], (size_t)(last - at) + 1);
     if (!at) return NULL;
     at -= probe;
-    if (memcmp(at, part.at, part.length) == 0) return at;
+    size_t late = part.length - 1 - probe;
+    if (at[late] == part.at[late] && memcmp(at, part.at, part.length) == 0) return at;
     ub_charge(query, 1 + part.length / 64);
   }
   return NULL;
