@@ -23,11 +23,12 @@ static size_t size_to_keep(const ub_item *items, size_t count) {
 
 ub_kept *ub_keep(ub_query *query, const ub_item *items, size_t count) {
   ub_kept *kept = ub_heap_resize(&query->heap, NULL, size_to_keep(items, count), 1);
-  *kept = (ub_kept){.heap = ub_inner_heap(query), .count = count};
+  *kept = (ub_kept){.heap = ub_inner_heap(query), .has_only_nodes = true, .count = count};
   char *room = (char *)(kept->items + count);
   for (size_t i = 0; i < count; i++) {
     kept->items[i] = items[i];
     if (items[i].type == UB_XS_NODE) continue;
+    kept->has_only_nodes = false;
     ub_text extent = ub_item_extent(items[i]);
     if (extent.at) kept->items[i].at = memcpy(room, extent.at, extent.length);
     room += padded(extent.length);

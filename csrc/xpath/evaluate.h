@@ -63,6 +63,8 @@ struct ub_kept {
   ub_kept *next_retired;
   ub_heap heap; // for the indexes
   struct ub_key_index *indexes;
+  const ub_item *extremes[2]; // the least and the greatest, once they are known
+  bool has_only_nodes;
   size_t count;
   ub_item items[]; // and then their texts
 };

@@ -134,16 +134,16 @@ static bool compare_with_each(ub_query *query, ub_relation relation, ub_item ite
   return false;
 }
 
-// The index of the longer side, if it is worth having.
-static const key_index *index_for(ub_query *query, const ub_sequence *shorter, const ub_sequence *longer) {
-  if (longer->place == UB_KEPT && longer->count >= SHORTEST_HASHED) return index_of(query, longer->kept, NULL);
+// The longer side as a kept value, if it is worth looking at as a whole.
+static ub_kept *kept_for(ub_query *query, const ub_sequence *shorter, const ub_sequence *longer) {
+  if (longer->place == UB_KEPT && longer->count >= SHORTEST_HASHED) return longer->kept;
   if (longer->place == UB_RANGE || shorter->count < SHORTEST_HASHED || longer->count < FEWEST_PAIRS / shorter->count)
     return NULL;
   size_t start = query->stack.count;
   ub_push_part(query, longer, 0, longer->count);
   ub_kept *kept = ub_keep_from(query, start);
   ub_retire(query, kept);
-  return index_of(query, kept, NULL);
+  return kept;
 }
 
 static bool is_one_boolean(const ub_query *query, const ub_sequence *value) {
@@ -158,6 +158,17 @@ static ub_item beside_boolean(ub_query *query, ub_relation relation, const ub_se
   return ub_boolean_item(ub_truth_of(query, value));
 }
 
+// Under XPath 1.0's conversions, a node is below some of a set exactly when it is below the greatest.
+static const ub_item *extreme_of(ub_query *query, ub_kept *kept, bool is_greatest) {
+  if (kept->extremes[is_greatest]) return kept->extremes[is_greatest];
+  const ub_item *best = kept->items;
+  for (const ub_item *item = best + 1; item < kept->items + kept->count; item++)
+    if (ub_compare_items(query, is_greatest ? UB_GT : UB_LT, *item, *best) ||
+        !ub_compare_items(query, UB_LE, *best, *best))
+      best = item;
+  return kept->extremes[is_greatest] = best;
+}
+
 bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequence *a, const ub_sequence *b) {
   if (query->program->dialect != UB_XPATH_2 && (is_one_boolean(query, a) || is_one_boolean(query, b)))
     return ub_compare_items(query, relation, beside_boolean(query, relation, a), beside_boolean(query, relation, b));
@@ -170,13 +181,22 @@ bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequen
     relation = mirrored(relation);
   }
   if (!a->count) return false;
-  const key_index *index = relation == UB_EQ ? index_for(query, a, b) : NULL;
+  ub_kept *kept = kept_for(query, a, b);
+  bool is_order = relation != UB_EQ && relation != UB_NE;
+  const key_index *index = kept && !is_order ? index_of(query, kept, NULL) : NULL;
+  bool has_extreme = kept && is_order && query->program->dialect != UB_XPATH_2 && kept->has_only_nodes;
   for (size_t i = 0; i < a->count; i++) {
     ub_item item = ub_sequence_at(query, a, i);
     uint32_t first = UB_NONE;
+    bool holds = false;
     ub_charge(query, 1);
-    bool is_settled = index && probe(query, index, item, &first);
-    if (is_settled ? first != UB_NONE : compare_with_each(query, relation, item, b)) return true;
+    if (index && probe(query, index, item, &first))
+      holds = relation == UB_EQ ? first != UB_NONE : first == UB_NONE || index->firsts.count > 1;
+    else if (has_extreme)
+      holds = ub_compare_items(query, relation, item, *extreme_of(query, kept, relation & UB_LT));
+    else
+      holds = compare_with_each(query, relation, item, b);
+    if (holds) return true;
   }
   return false;
 }

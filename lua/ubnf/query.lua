@@ -6,6 +6,7 @@ local options = require "ubnf.base.options"
 local parser = require "ubnf.parser"
 local problems = require "ubnf.base.problems"
 local programs = require "ubnf.xpath.program"
+local read = require "ubnf.xpath.read"
 local source = require "ubnf.base.source"
 
 local query = {}
@@ -15,6 +16,8 @@ local RUN_OPTIONS = { variables = { "a table" }, limits = { "a table" } }
 
 -- A larger document gets a larger budget, so that only work that outgrows the document meets the limit.
 local CELLS_PER_BUDGET = 40000
+
+local MOST_PROBLEMS = 20 -- of one expression
 
 ---@class ubnf.Query
 local methods = {}
@@ -39,36 +42,59 @@ local function check_namespaces(namespaces)
   return namespaces
 end
 
+-- A place is counted in the text as a source has it, where each line ends in one byte.
+local function problem_at(text, file, at, format, ...)
+  local before = source.read(text:sub(1, at - 1), file)
+  return problems.new("grammar", before and before:site(#before.text + 1), format, ...)
+end
+
+---@param text string
+---@param file string? for problems
+---@return ubnf.XPathTree?, ubnf.Problems?
+function query.read(text, file)
+  local is_utf8, bad_byte = utf8.len(text)
+  local tree, at, message = nil, bad_byte, "the bytes here are not valid UTF-8"
+  if is_utf8 then tree, at, message = read(text) end
+  if tree then return tree end
+  return nil, problems.list { problem_at(text, file, at, "%s", message) }
+end
+
+---@param text string
+---@param namespaces table<string, string>
+---@param file string? for problems
+---@param for_each string? an expression that turns each item into the one that is wanted
+---@return ubnf.Query?, ubnf.Problems?
+function query.compile(text, namespaces, file, for_each)
+  local tree, found = query.read(text, file)
+  if not tree then return nil, found end
+  local program, log, names, by_name = programs.new { runs_once = true }, problems.log(), {}, {}
+  local scope = { namespaces = namespaces, default_namespace = namespaces[""] }
+  function scope.report(...)
+    if #log < MOST_PROBLEMS then log:put(problem_at(text, file, ...)) end
+  end
+  function scope.variable(name)
+    by_name[name] = by_name[name] or program:variable()
+    names[by_name[name].number + 1] = name
+    return by_name[name]
+  end
+  if for_each then tree = { tree, (read(for_each)), kind = "each", at = 1 } end
+  if not program:expression(tree, scope) then return nil, log:list(limits.DEFAULTS) end
+  local compiled = { text = text, variables = names, program = assert(core.xpath_program(program:pack())) }
+  return setmetatable({ [COMPILED] = compiled }, Query)
+end
+
+---What ubnf.xpath does.
 ---@param text string
 ---@param given table?
 ---@return ubnf.Query?, ubnf.Problems?
 function query.new(text, given)
   if type(text) ~= "string" then problems.misuse("xpath takes a string, not %s", type(text)) end
-  given = options.check(given, COMPILE_OPTIONS)
-  local namespaces = check_namespaces(given.namespaces or {})
-  local compiled = { text = text, variables = {} }
-  local read, found = source.read(text)
-  if not read then return nil, found end
-  local program, log, by_name = programs.new { runs_once = true }, problems.log(), {}
-  local scope = { namespaces = namespaces, default_namespace = namespaces[""] }
-  function scope.report(at, ...) log:add(read:site(at), ...) end
-  function scope.variable(name)
-    by_name[name] = by_name[name] or program:variable()
-    compiled.variables[by_name[name].number + 1] = name
-    return by_name[name]
-  end
-  if not program:text(read.text, scope) then return nil, log:list(limits.DEFAULTS) end
-  compiled.program = assert(core.xpath_program(program:pack()))
-  return setmetatable({ [COMPILED] = compiled }, Query)
-end
-
-local function is_array(value)
-  return type(value) == "userdata" and (getmetatable(value) or {}).__name == "ubnf.array"
+  return query.compile(text, check_namespaces(options.check(given, COMPILE_OPTIONS).namespaces or {}))
 end
 
 local function item_for(run, name, value)
   if decimal.is(value) then return { "decimal", tostring(value) } end
-  if is_array(value) then return { "node", (run:document(value, true)) } end
+  if core.is_array(value) then return { "node", (run:document(value, true)) } end
   local kind = type(value)
   if kind == "string" or kind == "number" or kind == "boolean" then return value end
   problems.misuse("the variable %s holds a %s; give a string, number, boolean, decimal, array or list", name, kind)
@@ -132,7 +158,7 @@ end
 function methods:run(input, given)
   compiled_of(self)
   given = options.check(given, RUN_OPTIONS)
-  if input == nil or is_array(input) then return query.map(self, input, given, for_lua) end
+  if input == nil or core.is_array(input) then return query.map(self, input, given, for_lua) end
   local array, found = parser.parse_markup(parser.xml, input, { limits = given.limits })
   if not array then return nil, found end
   return query.map(self, array, given, for_lua)

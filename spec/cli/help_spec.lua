@@ -15,7 +15,7 @@ describe("the command", function()
       support.contains(select(2, support.run(("%s %s --help"):format(support.UBNF, name))),
         "Examples:\n   ubnf " .. name)
     end
-    assert.same({ "validate", "parse", "encode", "check", "convert", "build", "graph", "repl" }, names)
+    assert.same({ "validate", "parse", "encode", "query", "check", "convert", "build", "graph", "repl" }, names)
   end)
 
   it("points to a command's own help after wrong usage", function()

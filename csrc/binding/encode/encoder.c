@@ -137,10 +137,12 @@ static int position_at(lua_State *L) {
   return 2;
 }
 
-// core.to_xml(array, prefixes, indents): the text, or nil and why there is none.
+// core.to_xml(array, prefixes, indents, cell?): the text of the array, or of that cell of its store; or nil and why
+// there is none.
 static int to_xml(lua_State *L) {
   luaL_checktype(L, 2, LUA_TTABLE);
   bool indents = lua_toboolean(L, 3);
+  lua_Integer asked = luaL_optinteger(L, 4, -1);
   ub_output output = {.heap = ub_lua_scratch(L)};
   ub_serializer out = {.heap = output.heap};
   ub_serializer_open(&out);
@@ -152,8 +154,10 @@ static int to_xml(lua_State *L) {
     lua_pushliteral(L, "a lossless array keeps its own prefixes, so it takes no others");
     return 2;
   }
-  ub_store_find_path(store, view->cell);
-  ub_xml_request request = {&store->array, ub_view_cell(view), store->path.items, indents};
+  luaL_argcheck(L, asked < (lua_Integer)store->array.cells.count, 4, "no such cell");
+  uint32_t cell = asked < 0 ? view->cell : (uint32_t)asked;
+  ub_store_find_path(store, cell);
+  ub_xml_request request = {&store->array, &store->array.cells.items[cell], store->path.items, indents};
   ub_buffer problem_text = {0};
   bool is_written = ub_write_xml(&output, &out, &request, &problem_text);
   if (!is_written) lua_pushnil(L);

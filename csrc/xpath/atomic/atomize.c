@@ -1,6 +1,10 @@
 #include "xpath/atomic/atomic.h"
 
-static ub_text leaf_text(ub_query *query, ub_node_table *table, uint32_t source) {
+#include "array/spelling.h"
+
+UB_INLINE ub_text leaf_text(ub_query *query, ub_node_table *table, uint32_t source) {
+  const ub_cell *cell = ub_tree_cell(&table->tree, source);
+  if (ub_cell_kind_of(cell) == UB_CELL_STRING && !ub_cell_spelling(cell)) return ub_array_text(table->tree.array, cell);
   uint64_t visited = 0;
   ub_text text = ub_tree_text(&table->tree, source, &query->heap, &query->node_text, &visited);
   if (visited > 1) ub_charge(query, visited);

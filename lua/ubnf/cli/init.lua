@@ -7,7 +7,7 @@ local version = require "ubnf.version"
 
 local cli = {}
 
-local COMMANDS = { "validate", "parse", "encode", "check", "convert", "build", "graph", "repl" }
+local COMMANDS = { "validate", "parse", "encode", "query", "check", "convert", "build", "graph", "repl" }
 
 local EPILOG = [[
 Examples:

@@ -31,7 +31,8 @@ local NO_NAMESPACES = {}
 ---@field libraries string[]
 ---@field locals (string|false)[] the names of those in scope
 ---@field current ubnf.Plan|false|nil what the current item is, if not the entry's focus; false if there is none
----@field has_failed boolean
+---@field has_failed boolean?
+---@field uses_current boolean?
 local Checker = {}
 Checker.__index = Checker
 
@@ -255,6 +256,7 @@ function KINDS_OF_TREE:current(tree)
   if self.current == false then return self:fail(tree.at, "XPDY0002: there is no current item in a function") end
   if self.current then return self.current end
   local node = new("CURRENT", {})
+  self.uses_current = true
   node.is_volatile = true
   return node
 end
@@ -350,10 +352,10 @@ end
 ---Gives nil if it has reported a mistake.
 ---@param tree ubnf.XPathTree
 ---@param checker ubnf.XPathChecker its fields, as a plain table
----@return ubnf.Plan?
+---@return ubnf.Plan?, boolean? uses_current
 function check.tree(tree, checker)
   local planned = setmetatable(checker, Checker):plan(tree)
-  return not checker.has_failed and planned or nil
+  return not checker.has_failed and planned or nil, checker.uses_current
 end
 
 return check

@@ -95,13 +95,11 @@ local function is_worth_caching(node, loop)
 end
 
 local BINDS = { FOR = true, SOME = true, EVERY = true, LET = true }
-local JOIN_PROBE = 4
 
 local function loop_for_operand(node, i, loop)
   local depth = loop.depth
-  if i >= (plan.FIRST_INNER[node.code] or math.huge) and not (node.code == "JOIN" and i == JOIN_PROBE) then
-    return new_loop(plan.ITEM, 0, depth + 1, depth)
-  elseif node.code == "JOIN" and i == 1 then
+  -- The base of a join is always cached, since that is where its index is kept.
+  if node.code == "JOIN" or i >= (plan.FIRST_INNER[node.code] or math.huge) then
     return new_loop(plan.ITEM, 0, depth + 1, depth)
   elseif i == 2 and node.code == "LET" then
     return new_loop(loop.need, loop.rank, loop.highest, depth + 1)
@@ -125,7 +123,7 @@ local function emit_plain(self, node, loop)
   return operation_number(self, words)
 end
 
-function emit(self, node, loop)
+local function emit_cached(self, node, loop)
   if not is_worth_caching(node, loop) then return emit_plain(self, node, loop) end
   local rank = rank_of(node)
   local body = emit_plain(self, node, new_loop(node.need, rank, rank, loop.depth))
@@ -133,6 +131,15 @@ function emit(self, node, loop)
   local innermost_local = math.max(rank - 1, 0)
   return operation_number(self, { OPCODES.CACHED, self.caches[body], node.need, innermost_local,
     node.is_volatile and 1 or 0, 1, body })
+end
+
+-- The key and the probe of a join are also inside its condition, so joins in joins would be met ever more often.
+function emit(self, node, loop)
+  if node.code ~= "JOIN" then return emit_cached(self, node, loop) end
+  local key = table.concat({ loop.need, loop.rank, loop.highest }, " ")
+  node.numbers = node.numbers or {}
+  node.numbers[key] = node.numbers[key] or emit_cached(self, node, loop)
+  return node.numbers[key]
 end
 
 local function checked(self, tree, scope, locals, current)
@@ -173,24 +180,16 @@ function Program:definition(lasts)
   return { number = #self.definitions - 1, lasts = lasts }
 end
 
-local function uses_current(node)
-  if node.code == "CURRENT" then return true end
-  for _, operand in ipairs(node) do
-    if operand.is_volatile and uses_current(operand) then return true end
-  end
-  return false
-end
-
 ---@param definition ubnf.XPathVariable
 ---@param tree ubnf.XPathTree
 ---@param scope ubnf.XPathScope
 ---@return boolean? nil if it has reported a mistake
 function Program:define(definition, tree, scope)
-  local planned = checked(self, tree, scope, {})
+  local planned, uses_current = checked(self, tree, scope, {})
   if not planned then return nil end
   local is_for_current = definition.lasts == "current"
-  if not is_for_current and uses_current(planned) then
-    planned = plan.binding("LET", 0, plan.context(), checked(self, tree, scope, { false }, plan.variable(0)))
+  if not is_for_current and uses_current then
+    planned = plan.binding("LET", 0, plan.context(), (checked(self, tree, scope, { false }, plan.variable(0))))
   end
   self.definitions[definition.number + 1] = routine(self, planned, 0, is_for_current, is_for_current and 1 or 0)
   return true
