@@ -37,18 +37,33 @@ static void add_attributes(ub_node_table *table, const ub_cell *element, uint32_
   }
 }
 
+// For a lean table: steps over a value, and adds it if it is wanted.
+UB_INLINE const ub_cell *add_if_wanted(ub_node_table *table, const ub_cell *value, uint32_t parent,
+                                       bool has_attributes) {
+  const ub_slot *slot = ub_array_slot_of(table->tree.array, value);
+  uint32_t source = source_of(table, value);
+  if (table->wanted[slot->name.local ? slot->name.local : slot->id]) {
+    ub_tree_node_kind kind = ub_tree_kind(&table->tree, source);
+    if (kind == UB_TREE_ELEMENT || (kind == UB_TREE_ATTRIBUTE && !has_attributes)) add(table, kind, source, parent);
+  }
+  return ub_cell_next(value);
+}
+
 void ub_node_table_build(ub_node_table *table, const ub_array *array, uint32_t cell) {
   const ub_cell *at = &array->cells.items[cell], *end = ub_cell_next(at);
   bool gathers_attributes = !cell && has_late_attributes(array);
   table->tree.array = array;
   table->nodes.count = table->starts.count = table->in_order.count = table->by_parent.count = 0;
-  ub_vec_reserve(&table->heap, &table->nodes, (size_t)(end - at) + (size_t)(end - at) / 2);
+  ub_vec_reserve(&table->heap, &table->nodes, (size_t)(end - at) + (table->wanted ? 0 : (size_t)(end - at) / 2));
   uint32_t open = UB_NONE;
   const ub_cell *open_end = end;
   while (at < end) {
     uint32_t source = source_of(table, at);
-    ub_tree_node_kind kind = ub_tree_kind(&table->tree, source);
-    if ((kind == UB_TREE_ELEMENT || kind == UB_TREE_ROOT) && is_array(at)) {
+    bool is_lean_value = table->wanted && !is_array(at);
+    ub_tree_node_kind kind = is_lean_value ? UB_TREE_ANY : ub_tree_kind(&table->tree, source);
+    if (is_lean_value) {
+      at = add_if_wanted(table, at, open, gathers_attributes);
+    } else if ((kind == UB_TREE_ELEMENT || kind == UB_TREE_ROOT) && is_array(at)) {
       open = add(table, kind, source, open);
       open_end = ub_cell_next(at);
       if (gathers_attributes) add_attributes(table, at, open);

@@ -19,6 +19,9 @@ typedef struct {
   ub_heap heap;
   ub_tree tree;
   UB_VEC(ub_table_node) nodes;
+  // If this is set before it is built, the table is lean. It has no text nodes, and of the attributes and the elements
+  // that are one value it has only those whose local name is marked here.
+  const bool *wanted;
   // The indexes are made when first needed. Both list the elements of one local name after another.
   ub_indexes starts;    // by name: where its elements begin in either
   ub_indexes in_order;  // those of one name are in document order

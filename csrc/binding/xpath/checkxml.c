@@ -313,11 +313,14 @@ static int namesakes(lua_State *L) {
 // has_elements(query, node): whether any child is an element; and how many it has looked at.
 static int has_elements(lua_State *L) {
   ub_item node = check_node(L);
-  const ub_table_node *nodes = node.document->nodes;
-  uint32_t child = node.node + 1;
-  while (child < nodes[node.node].end && ub_node_kind_of(&nodes[child]) != UB_TREE_ELEMENT) child++;
-  lua_pushboolean(L, child < nodes[node.node].end);
-  lua_pushinteger(L, child - node.node);
+  const ub_cell *own = cell_of(node), *entry = own + 1;
+  const ub_cell *end = ub_cell_kind_of(own) == UB_CELL_ARRAY ? ub_cell_next(own) : entry;
+  uint32_t source = ub_node_of(node)->source;
+  while (entry < end &&
+         ub_tree_kind(&node.document->table->tree, source + 2 * (uint32_t)(entry - own)) != UB_TREE_ELEMENT)
+    entry = ub_cell_next(entry);
+  lua_pushboolean(L, entry < end);
+  lua_pushinteger(L, entry - own);
   return 2;
 }
 

@@ -88,21 +88,40 @@ ub_query *ub_lua_check_query(lua_State *L, int index) {
   return &held->query;
 }
 
+// Marks the names in the list at `index`, in which "*" stands for all.
+static void want_names(lua_State *L, held_table *held, int index) {
+  const ub_array *array = &held->store->array;
+  bool *wanted = ub_new(&held->table.heap, bool, ub_array_name_count(array));
+  held->table.wanted = wanted;
+  for (lua_Integer i = 1; lua_rawgeti(L, index, i) == LUA_TSTRING; i++) {
+    ub_text name = ub_lua_check_text(L, -1);
+    uint32_t number = ub_array_find_name(array, name);
+    if (ub_text_is(name, "*")) memset(wanted, true, ub_array_name_count(array));
+    if (number != UB_NONE) wanted[number] = true;
+    lua_pop(L, 1);
+  }
+  lua_pop(L, 1);
+}
+
 // Pushes the table of the store of the array at `index`. One that is out of date is replaced, as a query may hold it.
-static held_table *push_table(lua_State *L, int index) {
+// With the index of a list of `names` it is a lean table, which no other query shares.
+static held_table *push_table(lua_State *L, int index, int names) {
   lua_getfield(L, LUA_REGISTRYINDEX, TABLES_KEY);
   ub_lua_check_view(L, index);
   ub_lua_push_owner(L, index);
   held_table *held = lua_rawget(L, -2) == LUA_TUSERDATA ? lua_touserdata(L, -1) : NULL;
-  if (!held || !is_current(held)) {
+  if (!held || !is_current(held) || names) {
     lua_pop(L, 1);
     held = ub_lua_new(L, sizeof *held, 1, TABLE_TYPE);
     held->table.heap.host = ub_lua_host(L);
     held->store = ub_lua_check_view(L, index)->store;
     ub_lua_push_owner(L, index);
     lua_setiuservalue(L, -2, 1);
+    if (names) want_names(L, held, names);
     ub_node_table_build(&held->table, &held->store->array, 0);
     held->cell_count = held->store->array.cells.count;
+  }
+  if (!names) {
     ub_lua_push_owner(L, index);
     lua_pushvalue(L, -2);
     lua_rawset(L, -4);
@@ -112,8 +131,8 @@ static held_table *push_table(lua_State *L, int index) {
 }
 
 // Gives the node of the array at `index`, for the query at index 1.
-static ub_item add_document(lua_State *L, held_query *held, int index, bool is_typed, ub_text uri) {
-  held_table *table = push_table(L, index);
+static ub_item add_document(lua_State *L, held_query *held, int index, bool is_typed, ub_text uri, int names) {
+  held_table *table = push_table(L, index, names);
   ub_query *query = &held->query;
   lua_getiuservalue(L, 1, TABLES);
   lua_insert(L, -2);
@@ -158,7 +177,7 @@ static ub_document *open_document(ub_query *query, ub_text uri, ub_buffer *reaso
   ub_document *document = NULL;
   check_documents(L, held);
   if (lua_toboolean(L, -2))
-    document = add_document(L, held, lua_absindex(L, -2), false, uri).document;
+    document = add_document(L, held, lua_absindex(L, -2), false, uri, 0).document;
   else if (lua_type(L, -1) == LUA_TSTRING)
     ub_buffer_add(&query->heap, reason, ub_lua_check_text(L, -1));
   lua_pop(L, 2);
@@ -189,10 +208,12 @@ static int new_query(lua_State *L) {
   return 1;
 }
 
-// run:document(array, is_typed, uri?): the array's node, and the number of cells in its store.
+// run:document(array, is_typed, uri?, names?): the array's node, and the number of cells in its store. Give `names` if
+// the program can reach no text node, and no other node than by one of these names or by going up.
 static int get_document(lua_State *L) {
   ub_text uri = lua_isnoneornil(L, 4) ? UB_TEXT("") : ub_lua_check_text(L, 4);
-  ub_item node = add_document(L, ub_lua_check_query(L, 1)->context, 2, lua_toboolean(L, 3), uri);
+  ub_item node =
+      add_document(L, ub_lua_check_query(L, 1)->context, 2, lua_toboolean(L, 3), uri, lua_istable(L, 5) ? 5 : 0);
   ub_lua_push_node(L, node);
   lua_pushinteger(L, (lua_Integer)node.document->table->tree.array->cells.count);
   ub_lua_pace_collector(L);

@@ -33,7 +33,7 @@ static ub_text joined_text(ub_query *query, ub_item node) {
 
 ub_text ub_node_text(ub_query *query, ub_item node) {
   const ub_table_node *nodes = node.document->nodes, *leaf = &nodes[node.node];
-  if (ub_node_kind_of(leaf) <= UB_TREE_ELEMENT) {
+  if (ub_node_kind_of(leaf) <= UB_TREE_ELEMENT && !node.document->table->wanted) {
     // Attributes come first, so a last child that follows one, or its parent, is an only child.
     const ub_table_node *last = &nodes[leaf->end - 1];
     bool has_one_text =

@@ -114,7 +114,7 @@ function rules.new(source, given)
   end
   if given.phase then log:add({ file = made.file }, "there is no phase %s; only Schematron has phases", given.phase) end
   if #log > 0 then return nil, log:list(made.limits) end
-  made.paths = core.xpath_program(made.paths:pack())
+  made.paths = exact.load(made.paths)
   return setmetatable({ [INSIDE] = made, warnings = problems.list() }, Rules)
 end
 

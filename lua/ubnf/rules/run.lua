@@ -34,7 +34,7 @@ local MOST_LOOPS_NAMED = 64
 run.LONGEST_MESSAGE = 10000
 
 ---While the run is open, the array gives its decimals exactly, also to Lua functions.
----@param program userdata
+---@param program ubnf.LoadedProgram
 ---@param array userdata
 ---@param limits ubnf.Limits
 ---@return ubnf.Run

@@ -1,4 +1,5 @@
 -- XPath as array:xpath and rules have it: 1.0's conversions, exact numbers, and a bare name in any namespace.
+local ascii = require "ubnf.base.ascii"
 local core = require "ubnf.core"
 local decimal = require "ubnf.base.decimal"
 local limits = require "ubnf.base.limits"
@@ -72,13 +73,41 @@ local function refuse_markup(tree, report)
   for _, operand in ipairs(tree) do refuse_markup(operand, report) end
 end
 
+local UPWARD = set_of "self parent ancestor ancestor-or-self"
+local DOWNWARD = set_of "child attribute descendant"
+local SEARCHING_FUNCTIONS = set_of "id idref element-with-id lang base-uri deep-equal nilled"
+
+local function is_double_slash(tree, following)
+  return tree.axis == "descendant-or-self" and tree.test.node == "node" and not tree[1]
+    and following and following.kind == "step" and DOWNWARD[following.axis]
+end
+
+-- Adds the names of the nodes that an expression can reach to a set. False if it can reach some that have none.
+local function note_names(names, tree, following)
+  if tree.kind == "call" and SEARCHING_FUNCTIONS[tree.name] then return false end
+  if tree.kind == "step" and not UPWARD[tree.axis] and not is_double_slash(tree, following) then
+    if tree.test.node ~= "element" and tree.test.node ~= "attribute" then return false end
+    names[tree.test.name or "*"] = true
+  end
+  if tree.kind == "step" and tree.test.inner or tree.type and tree.type.test then return false end
+  for i, operand in ipairs(tree) do
+    if not note_names(names, operand, tree.kind == "path" and tree[i + 1]) then return false end
+  end
+  return true
+end
+
+---@class ubnf.ExactProgram: ubnf.XPathProgram
+---@field names table<string, boolean>|false those by which its expressions reach nodes, if they need no others
+
 ---@class ubnf.ExactScope: ubnf.XPathScope
 ---@field has_markup boolean? the arrays will have comments and processing instructions
 
 ---@param runs_once boolean?
----@return ubnf.XPathProgram
+---@return ubnf.ExactProgram
 function exact.program(runs_once)
-  return programs.new { dialect = "exact", libraries = { checkxml = true }, runs_once = runs_once }
+  local program = programs.new { dialect = "exact", libraries = { checkxml = true }, runs_once = runs_once }
+  program.names = {}
+  return program
 end
 
 ---Reads an expression, and adds it to a program.
@@ -92,17 +121,27 @@ function exact.compile(program, text, scope)
   if not tree then return nil, report(at, "%s", message) end
   if not scope.has_markup then refuse_markup(tree, report) end
   local entry = program:expression(tree, { namespaces = scope.namespaces, variable = scope.variable, report = report })
+  if program.names and not note_names(program.names, tree) then program.names = false end
   return entry, entry and tree
 end
 
----Starts a query on an array.
----@param program userdata
+---@alias ubnf.LoadedProgram { code: userdata, names: string[]? }
+
+---@param program ubnf.ExactProgram
+---@return ubnf.LoadedProgram
+function exact.load(program)
+  local names = program.names and ascii.sorted_keys(program.names) or nil
+  return { code = core.xpath_program(program:pack()), names = names }
+end
+
+---Starts a query on an array. It lists only the nodes that the program can reach, which are often few.
+---@param program ubnf.LoadedProgram
 ---@param array userdata
 ---@param bounds ubnf.Limits
 ---@return userdata query, integer node of the array, integer budget in the steps of limits.rule_steps
 function exact.open(program, array, bounds)
-  local query = core.xpath_run(program, 0, nil, bounds.value_length)
-  local node, entries = query:document(array, true)
+  local query = core.xpath_run(program.code, 0, nil, bounds.value_length)
+  local node, entries = query:document(array, true, nil, program.names)
   local shares = 1 + entries // ENTRIES_PER_BUDGET
   local budget = math.min(bounds.rule_steps, math.maxinteger // shares // FINE_STEPS) * shares
   query:steps(budget * FINE_STEPS)
@@ -113,12 +152,13 @@ local function compile_query(text, namespaces, has_markup)
   local read_text, found = source.read(text)
   if not read_text then return nil, found end
   local log, program = problems.log(), exact.program(true)
+  program.names = false -- the list of all nodes is kept with the array, for the next query
   local entry, tree = exact.compile(program, read_text.text, { namespaces = namespaces,
     has_markup = has_markup, report = function(at, ...) log:add(read_text:site(at), ...) end })
   if #log > 0 then return nil, log:list(limits.DEFAULTS) end
   local own_namespaces = {}
   for prefix, uri in pairs(namespaces) do own_namespaces[prefix] = uri end
-  return { program = core.xpath_program(program:pack()), entry = entry, namespaces = own_namespaces,
+  return { program = exact.load(program), entry = entry, namespaces = own_namespaces,
     has_markup = has_markup, gives_list = LIST_KINDS[tree.kind] or tree.kind == "call" and LIST_FUNCTIONS[tree.name] }
 end
 
