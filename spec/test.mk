@@ -28,12 +28,15 @@ $(BUILD)/%.tidy: %.c $(BUILD)/%.o .clang-tidy
 format:
 	clang-format -i $(C_FILES)
 
+# Without SPECS they all run, on every processor.
+RUN_SPECS = $(if $(SPECS),,spec/tools/run-specs) env
+
 spec: all
-	UBNF_BUILD=$(abspath $(BUILD)) $(LUA) spec/tools/busted.lua $(SPECS)
+	@$(RUN_SPECS) UBNF_BUILD=$(abspath $(BUILD)) $(LUA) spec/tools/busted.lua $(SPECS)
 
 # Lua itself is not built with the sanitizers, so their library has to be loaded ahead of it.
 sanitize:
 	@$(SUBMAKE) -s BUILD=$(BUILD)/sanitize CC=gcc CFLAGS="$(SANITIZERS)" all
-	$(CPATH_VARIABLE)="$(abspath $(BUILD))/sanitize/?.so;;" UBNF_BUILD=$(abspath $(BUILD))/sanitize \
+	@$(RUN_SPECS) $(CPATH_VARIABLE)="$(abspath $(BUILD))/sanitize/?.so;;" UBNF_BUILD=$(abspath $(BUILD))/sanitize \
 	  UBNF_PRELOAD=$$(gcc -print-file-name=libasan.so) LD_PRELOAD=$$(gcc -print-file-name=libasan.so) \
 	  $(LUA) spec/tools/busted.lua --exclude-tags=external $(SPECS)
