@@ -42,16 +42,34 @@ void ub_binary_append(ub_heap *heap, ub_buffer *buffer, const ub_atom *atom) {
 }
 
 void ub_hex_encode(ub_heap *heap, ub_buffer *buffer, ub_text bytes) {
-  for (size_t i = 0; i < bytes.length; i++) ub_buffer_format(heap, buffer, "%x", (uint64_t)(uint8_t)bytes.at[i]);
+  static const char DIGITS[] = "0123456789ABCDEF";
+  ub_vec_reserve(heap, buffer, bytes.length * 2);
+  char *to = buffer->items + buffer->count;
+  buffer->count += bytes.length * 2;
+  for (size_t i = 0; i < bytes.length; i++) {
+    *to++ = DIGITS[(uint8_t)bytes.at[i] >> 4];
+    *to++ = DIGITS[bytes.at[i] & 15];
+  }
+}
+
+static void put_base64_group(char *to, const uint8_t bytes[3]) {
+  static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  uint32_t bits = (uint32_t)bytes[0] << 16 | (uint32_t)bytes[1] << 8 | bytes[2];
+  to[0] = DIGITS[bits >> 18];
+  to[1] = DIGITS[bits >> 12 & 63];
+  to[2] = DIGITS[bits >> 6 & 63];
+  to[3] = DIGITS[bits & 63];
 }
 
 void ub_base64_encode(ub_heap *heap, ub_buffer *buffer, ub_text bytes) {
-  static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  for (size_t i = 0; i < bytes.length; i += 3) {
-    size_t count = bytes.length - i < 3 ? bytes.length - i : 3;
-    uint32_t bits = 0;
-    for (size_t j = 0; j < 3; j++) bits = bits << 8 | (j < count ? (uint8_t)bytes.at[i + j] : 0U);
-    for (size_t j = 0; j < 4; j++)
-      ub_vec_push(heap, buffer, j <= count ? DIGITS[bits >> (18 - 6 * j) & 63] : (char)'=');
-  }
+  size_t size = (bytes.length + 2) / 3 * 4;
+  ub_vec_reserve(heap, buffer, size);
+  char *to = buffer->items + buffer->count;
+  buffer->count += size;
+  for (; bytes.length >= 3; bytes = ub_text_after(bytes, 3), to += 4) put_base64_group(to, (const uint8_t *)bytes.at);
+  if (!bytes.length) return;
+  uint8_t last[3] = {0};
+  memcpy(last, bytes.at, bytes.length);
+  put_base64_group(to, last);
+  memset(to + bytes.length + 1, '=', 3 - bytes.length);
 }

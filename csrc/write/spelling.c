@@ -68,11 +68,12 @@ static void add_mantissa(ub_heap *heap, ub_buffer *to, ub_text digits, int64_t p
   add_zeros(heap, to, style->trailing);
 }
 
+// The number may lie in the spare room of `to`.
 static void add_styled_number(ub_speller *speller, ub_buffer *to, ub_text number, const ub_style *style) {
   ub_heap *heap = speller->converter.heap;
   bool negative = number.at[0] == '-';
-  if (negative || style->plus) ub_vec_push(heap, to, negative ? '-' : '+');
   int64_t point = read_digits(heap, &speller->digits, ub_text_after(number, negative));
+  if (negative || style->plus) ub_vec_push(heap, to, negative ? '-' : '+');
   ub_text digits = ub_buffer_text(&speller->digits);
   ub_style mantissa = *style;
   int64_t whole = style->exponent ? style->whole : point;
@@ -91,7 +92,8 @@ static void add_styled_number(ub_speller *speller, ub_buffer *to, ub_text number
 }
 
 static void add_number(ub_speller *speller, ub_buffer *to, const ub_datum *atom, const ub_style *style) {
-  char room[UB_NUMBER_SIZE];
+  ub_vec_reserve(speller->converter.heap, to, UB_NUMBER_SIZE);
+  char *room = to->items + to->count; // where the usual form may stay
   ub_text usual = {room, 0};
   if (atom->kind == UB_DATUM_INTEGER)
     usual.length = ub_scaled_print(room, atom->integer, 0);
@@ -101,6 +103,8 @@ static void add_number(ub_speller *speller, ub_buffer *to, const ub_datum *atom,
     usual = atom->text;
   if (style && !style->is_usual && is_number(atom))
     add_styled_number(speller, to, usual, style);
+  else if (usual.at == room)
+    to->count += usual.length;
   else
     ub_buffer_add(speller->converter.heap, to, usual);
 }
@@ -138,6 +142,7 @@ typedef struct {
   ub_style *styles; // for each atom
   size_t count;
   bool any_number; // a number may be read back as one of another kind
+  bool is_valid;   // a spelling has fitted a union, but as another member
 } search;
 
 // The primitives of the type that should read the atom back; none if the atom has just one spelling.
@@ -151,7 +156,7 @@ static ub_features readers_of(const search *s, const ub_datum *atom) {
 }
 
 // Leaves the atoms' text in the speller.
-static bool reads_back(const search *s) {
+static bool reads_back(search *s) {
   ub_speller *speller = s->speller;
   ub_converter *converter = &speller->converter;
   speller->text.count = 0;
@@ -162,6 +167,7 @@ static bool reads_back(const search *s) {
   ub_text text = ub_buffer_text(&speller->text);
   if (!ub_utf8_is_valid(text) || !ub_convert(converter, s->type, text) || converter->atoms.count != s->count)
     return false;
+  s->is_valid |= s->type->member_count && !s->type->pattern;
   for (size_t i = 0; i < s->count; i++) {
     ub_features readers = readers_of(s, &s->atoms[i]);
     if (readers && !(readers & UB_PRIMITIVE_FEATURE(converter->atoms.items[i].type->primitive))) return false;
@@ -184,6 +190,7 @@ static ub_style first_style(const ub_type *type, const ub_datum *atom) {
 // The styles are numbered from the plainest on. Number 0 is the first style. Those without an exponent follow, by how
 // many zeros they add, and then those with one.
 enum {
+  FEW_STYLES = 25,
   PLAIN_FORMS = 4,
   PLAIN_STYLES = (MOST_ZEROS + 1) * (MOST_ZEROS + 2) / 2 * PLAIN_FORMS,
   EXPONENT_FORMS = 24,
@@ -239,8 +246,19 @@ static bool try_styles(search *s, uint32_t *number) {
   for (size_t i = 0; i < s->count; i++) readers |= readers_of(s, &s->atoms[i]);
   uint32_t count = style_count(readers), rounds = readers & EXACT && readers & INEXACT ? 2 : 1;
   while (*number < count * rounds && s->speller->budget) {
+    uint32_t style = *number % count;
     s->any_number = *number >= count;
-    set_styles(s, (*number)++ % count);
+    // A member such as string may take every spelling, and then each value would try them all.
+    if (s->is_valid && style == FEW_STYLES && count > 1 + PLAIN_STYLES) {
+      *number += 1 + PLAIN_STYLES - style;
+      continue;
+    }
+    if (s->is_valid && (style == FEW_STYLES || style == 1 + PLAIN_STYLES + FEW_STYLES)) {
+      *number += count - style;
+      continue;
+    }
+    ++*number;
+    set_styles(s, style);
     if (reads_back(s)) return true;
     charge(s->speller);
   }
@@ -296,7 +314,7 @@ static void style_items(const search *list) {
     keep_states(speller, pattern->regex.dfa.rows ? &pattern->regex.dfa.start : &pattern->regex.start, 1);
   items->end_of_states = speller->states.count;
   for (size_t i = 0; i < list->count;) {
-    search s = {speller, list->type->item, &list->atoms[i], &list->styles[i], 1, false};
+    search s = {speller, list->type->item, &list->atoms[i], &list->styles[i], .count = 1};
     if (!try_styles(&s, &items[i].next_style)) {
       if (!patterns || !i || !speller->budget) return;
       i--;
@@ -317,7 +335,8 @@ static bool find_any_uri(void *context, ub_text prefix, ub_text *uri) {
 // Whether it is surely good in its usual form, or else has no other.
 static bool is_settled(const ub_type *type, const ub_datum *atom, bool is_fussy) {
   if (atom->kind == UB_DATUM_STRING || atom->kind == UB_DATUM_NAME || atom->kind == UB_DATUM_BASE64) return true;
-  return !is_fussy && first_style(type, atom).is_usual;
+  if (is_fussy) return false;
+  return (atom->kind != UB_DATUM_REAL && atom->kind != UB_DATUM_NUMBER) || first_style(type, atom).is_usual;
 }
 
 const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const ub_datum *atoms, size_t count) {
@@ -330,7 +349,7 @@ const ub_style *ub_spelling_find(ub_speller *speller, const ub_type *type, const
   if (settled == count) return NULL;
 
   ub_vec_zero(speller->converter.heap, &speller->styles, count);
-  search s = {speller, type, atoms, speller->styles.items, count, false};
+  search s = {speller, type, atoms, speller->styles.items, .count = count};
   uint32_t number = 0;
   speller->converter.find_uri = find_any_uri;
   speller->budget = LEAST_BUDGET + (type->item ? (uint64_t)BUDGET_FOR_ITEM * count : 0);

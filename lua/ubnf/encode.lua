@@ -84,15 +84,36 @@ local function pump(encoder, run, take)
   until is_last or has_stopped
 end
 
--- The encoder's own problems have no line. The run finds fault with what it left out there too, which adds nothing.
+local function parent_of(path) return path:match "^(.*)/" or "" end
+
+-- `meant` has the path that each misspelt key should have had.
+local function misses_meant_key(problem, meant)
+  local path = problem.path or ""
+  for _, name in ipairs(problem.expected or {}) do
+    if meant[path .. "/" .. name] or meant[path .. "/@" .. name] or meant[parent_of(path) .. "/" .. name] then
+      return true
+    end
+  end
+  return false
+end
+
+-- The encoder's own problems have no line. The run then misses what the encoder left out, which adds nothing.
 local function without_echoes(found)
-  local spoiled, kept = {}, {}
+  local spoiled, meant, kept = {}, {}, {}
   for _, problem in ipairs(found) do
-    if not problem.line then spoiled[problem.path or ""] = true end
+    if not problem.line then
+      local path = problem.path or ""
+      local hint = problem.found and problem.message:match "did you mean (.*)%?$"
+      spoiled[path] = true
+      if problem.found and parent_of(path) == "" then spoiled[""] = true end
+      if hint then meant[parent_of(path) .. "/" .. hint] = true end
+    end
   end
   for _, problem in ipairs(found) do
-    local is_echo = problem.line and problem.kind ~= "limit" and spoiled[problem.path or ""]
-    if not is_echo then kept[#kept + 1] = problem end
+    local may_echo = problem.line and problem.kind ~= "limit"
+    if not may_echo or not (spoiled[problem.path or ""] or misses_meant_key(problem, meant)) then
+      kept[#kept + 1] = problem
+    end
   end
   return kept
 end

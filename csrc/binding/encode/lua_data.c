@@ -25,8 +25,11 @@ static ub_datum other(const char *description) {
 
 // Whether the keys of the table on top are just 1 to `length`. Anything else in a list would be lost.
 static bool is_sequence(lua_State *stack, lua_Unsigned length) {
+  enum { NEAR_ITEMS = 64 };
   lua_Unsigned count = 0;
   for (lua_pushnil(stack); lua_next(stack, -2); lua_settop(stack, -2), count++) {
+    // The items will be read soon, and those of a short list are still at hand then.
+    if (count < NEAR_ITEMS) __builtin_prefetch(lua_topointer(stack, -1));
     if (lua_isinteger(stack, -2) && (lua_Unsigned)lua_tointeger(stack, -2) - 1 < length) continue;
     lua_pop(stack, 2);
     return false;

@@ -7,7 +7,24 @@
 // More would bring every element nearer to the limit on namespaces in scope.
 enum { MOST_ROOT_DECLARATIONS = 100 };
 
-static void put(ub_serializer *s, ub_text text) { ub_buffer_add(s->heap, &s->text, text); }
+// Most texts are names of a few bytes, for which two overlapping moves are quicker than a call.
+UB_INLINE void put(ub_serializer *s, ub_text text) {
+  ub_vec_reserve(s->heap, &s->text, text.length);
+  char *to = s->text.items + s->text.count;
+  size_t length = text.length;
+  s->text.count += length;
+  if (length > 16) {
+    memcpy(to, text.at, length);
+  } else if (length >= 8) {
+    memcpy(to, text.at, 8);
+    memcpy(to + length - 8, text.at + length - 8, 8);
+  } else if (length >= 4) {
+    memcpy(to, text.at, 4);
+    memcpy(to + length - 4, text.at + length - 4, 4);
+  } else {
+    for (size_t i = 0; i < length; i++) to[i] = text.at[i];
+  }
+}
 
 // The length of the character at the start of a text, or 0 if XML cannot hold it.
 static size_t character_length(ub_text text) {
@@ -273,7 +290,7 @@ void ub_serializer_start_attribute(ub_serializer *s, ub_written_name name, uint3
   s->in_attribute = true;
   s->attribute = name.local;
   ub_vec_push(s->heap, &s->text, ' ');
-  ub_serializer_mark(s, place);
+  if (place != UB_NONE) ub_serializer_mark(s, place);
   if (prefix.length) put(s, prefix);
   put(s, name.local);
   put(s, UB_TEXT("=\""));

@@ -1,0 +1,81 @@
+local samples = require "spec.support.samples"
+local support = require "spec.support"
+local ubnf = require "ubnf"
+
+local HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
+local LOSSLESS = { lossless = true }
+
+local function kept(parser, document) return assert(parser:parse(document, LOSSLESS)) end
+
+describe("toxml", function()
+  local parser = support.compile(samples.SCHEMA)
+
+  it("writes every sample so that it reads as the same data", function()
+    for _, document in ipairs(samples.VALID) do
+      for _, options in ipairs { {}, LOSSLESS } do
+        local array = assert(parser:parse(document, options))
+        for _, indent in ipairs { false, true } do
+          assert.equal(array:tojson(), assert(parser:parse(array:toxml { indent = indent }, options)):tojson())
+        end
+      end
+    end
+  end)
+
+  it("gives back the markup of a lossless array", function()
+    local document = '<!--a-->\n<?p q?>\n<p:m xmlns:p="u" xmlns="v" p:k="&#9;&quot;">\n'
+      .. ' <s>x<!--c-->y&#13;</s><?r?></p:m>\n<!--z-->'
+    assert.equal(HEAD .. document .. "\n", kept(ubnf.xml, document):toxml())
+  end)
+
+  it("gives back typed values as they were written, and adds no defaults", function()
+    local typed = support.xml_grammar [[<r> := element r {
+      attribute u [Default="kg"] { token }? element d [Default="1.5"] { decimal }*
+      element n [Nillable=true] { int } };]]
+    local document = ('<r xmlns:i="%s">\n <d> +01.50 </d><d/><d><!--c--></d><d>1<!--c-->2</d><n i:nil="1"/></r>')
+      :format(support.XSI:match '"(.*)"')
+    assert.equal(HEAD .. document .. "\n", kept(typed, document):toxml())
+  end)
+
+  it("gives an inner element the declarations that its names and values use", function()
+    local array = kept(ubnf.xml, '<m xmlns="w" xmlns:d="u" xmlns:q="v" xmlns:x="y"><d:s to="q:a"><d:v/></d:s></m>')
+    assert.equal('<d:s xmlns:d="u" xmlns:q="v" to="q:a"><d:v/></d:s>', array:get("{w}m", "{u}s"):toxml())
+    array = kept(ubnf.xml, '<m xmlns="w" xmlns:d="u"><n xmlns:d="v"><s d:k="1"><t xmlns=""/></s></n></m>')
+    assert.equal('<s xmlns:d="v" xmlns="w" d:k="1"><t xmlns=""/></s>', array:get("{w}m", "{w}n", "{w}s"):toxml())
+  end)
+
+  it("makes up prefixes for any other array, or takes those given", function()
+    local array = assert(ubnf.xml:parse '<p:m xmlns:p="u" xmlns:q="v"><!--c--><q:s q:k="1"/></p:m>')
+    assert.equal('<m xmlns="u" xmlns:ns1="v"><ns1:s ns1:k="1"/></m>', array[1]:toxml())
+    assert.equal('<m xmlns="u" xmlns:z="v">\n  <z:s z:k="1"/>\n</m>',
+      array[1]:toxml { prefixes = { z = "v" }, indent = true })
+    assert.error_matches(function() kept(ubnf.xml, "<a/>"):toxml { prefixes = { z = "v" } } end, "its own prefixes")
+  end)
+
+  it("writes what was pushed, in its parent's namespace", function()
+    for _, options in ipairs { {}, LOSSLESS } do
+      local array = assert(ubnf.xml:parse('<m xmlns="u"><a/></m>', options))
+      array[1]:push("b", "1 < 2"):push("@k", true)
+      assert.equal('<m xmlns="u" k="true"><a/><b>1 &lt; 2</b></m>', array[1]:toxml())
+    end
+  end)
+
+  it("raises an error for what XML cannot hold", function()
+    for id, value in pairs { ["a><b"] = "x", ["@xmlns"] = "u", c = "\0", ["@d"] = ubnf.array() } do
+      local array = ubnf.array():push("r", ubnf.array():push(id, value))
+      assert.error_matches(function() array:toxml() end, "XML cannot hold")
+    end
+    assert.error_matches(function() ubnf.array():push("a", 1):push("b", 2):toxml() end, "only entry")
+  end)
+
+  it("hands the text to write", function()
+    local chunks = {}
+    assert.is_true(assert(ubnf.xml:parse "<a/>"):toxml { write = function(chunk) chunks[#chunks + 1] = chunk end })
+    assert.equal(HEAD .. "<a/>\n", table.concat(chunks))
+  end)
+
+  it("keeps the markup of a stream", function()
+    local stream = ubnf.xml:stream(LOSSLESS)
+    assert(stream:feed "<a><!--c--></a>")
+    assert.equal(HEAD .. "<a><!--c--></a>\n", stream:finish():toxml())
+  end)
+end)
