@@ -155,7 +155,7 @@ size_t ub_run_feed(ub_run *run, ub_text bytes, bool last) {
     run->has_item = false;
     run->items.count = 0;
     run->good_cells = 0;
-    ub_array_empty(run->array);
+    run->driver->drop_items(run);
     if (!run->stopped) settle(run);
   }
   while (!run->stopped && !run->has_item && !run->has_last && (taken < bytes.length || last)) {

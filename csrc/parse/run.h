@@ -33,6 +33,8 @@ typedef struct {
   void (*open)(ub_run *run);
   // Parses as far as the window goes, and sets `consumed`.
   void (*advance)(ub_run *run);
+  // The items have been taken, so their cells may go.
+  void (*drop_items)(ub_run *run);
   // The window is about to move, and lose what lies before `consumed`.
   void (*let_go)(ub_run *run);
   // Adds what it knows of the place, such as the rule being read, to a new problem.

@@ -1,18 +1,39 @@
 // Decoded data as JSON.
 #include "write/writers.h"
 
+#include "base/hash.h"
+
 #include <math.h>
+
+static bool is_plain(uint8_t c) { return c >= 0x20 && c < 0x7F && c != '"' && c != '\\'; }
+
+// The same for eight bytes. A byte that is zero borrows, and so sets its high bit.
+static bool are_plain(uint64_t bytes) {
+  const uint64_t ONES = 0x0101010101010101U;
+  uint64_t outside = bytes | (bytes - ONES * 0x20) | (bytes + ONES);
+  uint64_t escaped = ((bytes ^ ONES * '"') - ONES) | ((bytes ^ ONES * '\\') - ONES);
+  return !((outside | escaped) & ONES * 0x80);
+}
+
+// Copies the bytes at the start of a text that need no escape, and returns how many those are.
+static size_t put_plain(ub_output *output, ub_text text) {
+  ub_vec_reserve(output->heap, &output->buffer, text.length);
+  char *to = output->buffer.items + output->buffer.count;
+  size_t count = 0;
+  for (; count + 8 <= text.length && are_plain(ub_load64(text.at + count)); count += 8)
+    memcpy(to + count, text.at + count, 8);
+  for (; count < text.length && is_plain((uint8_t)text.at[count]); count++) to[count] = text.at[count];
+  output->buffer.count += count;
+  return count;
+}
 
 void ub_write_json_string(ub_output *output, ub_text text) {
   static const char SHORT_ESCAPED[] = "\"\\\n\r\t", SHORT_ESCAPES[] = "\"\\nrt";
   ub_put(output, '"');
   while (text.length) {
-    size_t plain = 0;
-    uint8_t c = 0;
-    while (plain < text.length && (c = (uint8_t)text.at[plain]) >= 0x20 && c < 0x7F && c != '"' && c != '\\') plain++;
-    ub_put_text(output, (ub_text){text.at, plain});
-    text = ub_text_after(text, plain);
+    text = ub_text_after(text, put_plain(output, text));
     if (!text.length) break;
+    uint8_t c = (uint8_t)text.at[0];
     // A byte that is not UTF-8, which only a string from Lua can hold, is written as the character of its value.
     int length = ub_utf8_check(text);
     const char *after = text.at, *escaped = memchr(SHORT_ESCAPED, c, sizeof SHORT_ESCAPED - 1);
@@ -43,6 +64,27 @@ void ub_write_json_value(ub_output *output, const ub_array *array, const ub_cell
   }
 }
 
+// The tables' names are escaped once, and then copied.
+static void write_key(ub_json_writer *writer, ub_output *output, const ub_shape_event *event) {
+  size_t fixed = ub_symbols_count(&writer->shape.array->tables->names);
+  ub_json_key *known = &writer->keys[event->key % UB_COUNT(writer->keys)];
+  bool is_fixed = event->key < fixed && event->key_uri == UB_NONE;
+  if (is_fixed && known->length && known->name == event->key) {
+    ub_vec_reserve(output->heap, &output->buffer, sizeof known->text);
+    memcpy(output->buffer.items + output->buffer.count, known->text, sizeof known->text);
+    output->buffer.count += known->length;
+    return;
+  }
+  size_t start = output->buffer.count;
+  ub_write_json_string(output, ub_shape_key(&writer->shape, event));
+  ub_put_text(output, writer->indents ? UB_TEXT(": ") : UB_TEXT(":"));
+  size_t length = output->buffer.count - start;
+  if (!is_fixed || length > sizeof known->text) return;
+  known->name = event->key;
+  known->length = (uint32_t)length;
+  memcpy(known->text, output->buffer.items + start, length);
+}
+
 static void start_line(ub_output *output, const ub_json_writer *writer) {
   ub_put(output, '\n');
   ub_write_indent(output, writer->closers.count + writer->margin);
@@ -63,11 +105,7 @@ void ub_write_json_with(ub_json_writer *writer, ub_output *output, const ub_arra
     }
     if (!first) ub_put(output, ',');
     if (writer->indents && closers->count) start_line(output, writer);
-    if (event.key != UB_KEY_NONE) {
-      ub_write_json_string(output, ub_shape_key(shape, &event));
-      ub_put(output, ':');
-      if (writer->indents) ub_put(output, ' ');
-    }
+    if (event.key != UB_KEY_NONE) write_key(writer, output, &event);
     first = event.kind == UB_SHAPE_RECORD || event.kind == UB_SHAPE_LIST;
     if (first) {
       ub_put(output, event.kind == UB_SHAPE_RECORD ? '{' : '[');

@@ -19,12 +19,20 @@ static inline void ub_put_text(ub_output *output, ub_text text) { ub_buffer_add(
 void ub_write_json(ub_output *output, const ub_array *array, const ub_cell *cell);
 void ub_write_indented_json(ub_output *output, const ub_array *array, const ub_cell *cell);
 
-// Keeps its memory, which is that of the output's heap, from one value to the next.
+// A key as it is written, with its colon.
+typedef struct {
+  uint32_t name, length;
+  char text[32];
+} ub_json_key;
+
+// It serves the arrays of one grammar. It keeps its memory, which is that of the output's heap, from one value to the
+// next.
 typedef struct {
   bool indents;
   size_t margin; // levels that are open around the value
   ub_shape shape;
   ub_buffer closers;
+  ub_json_key keys[128]; // by the low bits of their names
 } ub_json_writer;
 
 void ub_write_json_with(ub_json_writer *writer, ub_output *output, const ub_array *array, const ub_cell *cell);

@@ -50,8 +50,15 @@ function common.exercise(parser, documents)
   end
 end
 
+-- Gives the items as text, whether there was no problem, and what was raised.
 local function read_items(parser, bytes, options)
-  for _ in parser:each(bytes, "a", options) do end
+  local wanted, items = ({ "a", "/*/*", { "@*", "*/*/*" } })[#bytes // 3 % 3 + 1], {}
+  local good, raised = pcall(function()
+    for value, name, line in parser:each(bytes, wanted, options) do
+      items[#items + 1] = ("%s %s %s"):format(name, line, type(value) == "table" and "{}" or value)
+    end
+  end)
+  return table.concat(items, "\n"), good, raised
 end
 
 -- Checks that an input gives the same whole and in chunks, and with or without data. Gives that, and the problems.
@@ -72,13 +79,15 @@ function common.compare_ways(parser, bytes, options)
   parsers.portable = true
   common.same("vector and portable code", fast, common.outcome(parser:parse(bytes, options)))
   parsers.portable = false
-  local good, raised = pcall(read_items, parser, bytes, options)
+  local items, good, raised = read_items(parser, bytes, options)
   common.same("each and parse", good, not (problems and problems[1]))
   assert(good or type(raised) == "table", raised)
   common.same("a second and a first reading", fast, common.outcome(parser:parse(bytes, options)))
   parsers.general_only = true
+  local general_items = read_items(parser, bytes, options)
   local general = common.outcome(parser:parse(bytes, options))
   parsers.general_only = false
+  common.same("the items of the fast path and of the general code", items, general_items)
   common.same("the fast path and the general code", fast, general)
 end
 

@@ -1,4 +1,7 @@
 -- each with paths, lists and attributes, and the command's --each.
+local everyday = require "spec.support.everyday"
+local parsers = require "ubnf.parser"
+local samples = require "spec.support.samples"
 local support = require "spec.support"
 local ubnf = require "ubnf"
 
@@ -70,6 +73,36 @@ describe("each, over XML,", function()
       last = { value, line }
     end
     assert.same({ "z", 40002 }, last)
+  end)
+
+  it("gives the same items and problems from batches of any size as the general code does", function()
+    local random = support.random(15)
+    local function read(parser, source, wanted, options)
+      local seen = {}
+      local _, raised = pcall(function()
+        for value, name, line in parser:each(source, wanted, options) do seen[#seen + 1] = { value, name, line } end
+      end)
+      seen.raised = tostring(raised)
+      return seen
+    end
+    local function compare(parser, text)
+      for i, wanted in ipairs { "/*", "/*/*", { "@*", "*/*/*" }, { "/*/@*", "*/*/*/*" } } do
+        local options = { tolerant = random(2) == 1, lossless = i == 2, decimal = "exact" }
+        parsers.general_only = true
+        local general = read(parser, text, wanted, options)
+        parsers.general_only = false
+        assert.same(general, read(parser, text, wanted, options), text)
+        local pieces = support.chunks(text, function() return random(90) end)
+        assert.same(general, read(parser, pieces, wanted, options), text)
+      end
+    end
+    local typed, usual = support.compile(samples.SCHEMA), support.compile(everyday.SCHEMA)
+    for _, text in ipairs(samples.DOCUMENTS) do
+      compare(typed, text)
+      compare(ubnf.xml, text)
+    end
+    for _, piece in pairs(everyday.PIECES) do compare(usual, everyday.document(piece:rep(3))) end
+    compare(ubnf.xml, "<r>\n" .. ("<p>\n<b/>\n<b/>\n</p>\n<p n='1' m='2'>\n<b/>\n<i/> so</p>\n"):rep(9) .. "</r>")
   end)
 
   it("refuses what can never come, with a hint", function()

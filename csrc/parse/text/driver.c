@@ -207,6 +207,8 @@ static void advance(ub_run *run) {
   run->consumed = needed > 2 ? needed - 2 : 0;
 }
 
+static void drop_items(ub_run *run) { ub_array_empty(run->array); }
+
 static void let_go(ub_run *run) {
   ub_lr_parser *x = run->state;
   size_t placed = x->openers.count;
@@ -263,4 +265,4 @@ static void close_driver(ub_run *run) {
   ub_lr_finish(x, x->array);
 }
 
-const ub_driver UB_LR_DRIVER = {open_driver, advance, let_go, ub_lr_place, close_driver, NULL};
+const ub_driver UB_LR_DRIVER = {open_driver, advance, drop_items, let_go, ub_lr_place, close_driver, NULL};

@@ -171,7 +171,7 @@ void ub_xml_end(ub_xml *x, uint64_t offset) {
   if (frame->flags & UB_FRAME_WATCHED) ub_keys_end_element(x);
   x->text_length = 0;
   if (frame->flags & UB_FRAME_ITEM) {
-    ub_vec_push(x->heap, &x->run->items, (ub_wanted_item){1, x->item_position});
+    ub_vec_push(x->heap, &x->run->items, x->item);
     x->run->has_item = true;
   }
   ub_xml_close(x);

@@ -11,7 +11,7 @@ static void open_driver(ub_run *run) {
   x->heap = &run->heap;
   x->tables = run->tables->xml;
   x->building = run->array && !run->wanted.count;
-  x->wants_any_name = ub_wanted_may_end_in(&run->wanted, UB_TEXT(""));
+  x->most_fast_problems = SIZE_MAX;
   ub_xml_scanner_open(&x->scanner, &run->intake, &run->options.limits, &run->tables->names,
                       run->options.ignore_namespaces);
   x->layout.may_be_kept = run->options.lossless || ub_symbols_find(&run->tables->names, UB_TEXT("space")) != UB_NONE;
@@ -123,17 +123,21 @@ static void advance(ub_run *run) {
   ub_xml_token token;
   if (x->assertions) ub_assertions_enter(x);
   while (!run->stopped && !run->has_item) {
-    bool waits = ub_fast_may_run(x) && x->fast_path(x);
-    if (waits || run->stopped) break;
+    bool waits = ub_fast_may_run(x) && (run->wanted.count && !x->in_item ? ub_xml_take_batch(x) : x->fast_path(x));
+    if (waits || run->stopped || run->has_item) break;
     ub_xml_scan(&x->scanner, &token);
     if (UB_UNLIKELY(x->scanner.slip_texts.count)) report_slips(x);
     if (token.kind == UB_XML_MORE) break;
     run->general_tags += token.kind == UB_XML_START || token.kind == UB_XML_END;
     take_token(x, &token);
   }
-  if (run->has_item) x->cache->stamp++; // the array's slots go with the item
   if (x->assertions) ub_assertions_leave(x);
   run->consumed = x->scanner.offset;
+}
+
+static void drop_items(ub_run *run) {
+  ub_xml *x = run->state;
+  if (!x->in_item) ub_xml_drop_cells(x);
 }
 
 static void let_go(ub_run *run) { ub_xml_pin(run->state); }
@@ -152,4 +156,4 @@ static void release(ub_run *run) {
   if (x->assertions) ub_assertions_free(x);
 }
 
-const ub_driver UB_XML_DRIVER = {open_driver, advance, let_go, ub_xml_place, close_driver, release};
+const ub_driver UB_XML_DRIVER = {open_driver, advance, drop_items, let_go, ub_xml_place, close_driver, release};

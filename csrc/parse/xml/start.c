@@ -3,7 +3,7 @@
 #include "parse/xml/fast/fast.h"
 #include "parse/xml/siblings.h"
 
-static const ub_xml_attribute *find_xsi(const ub_xml *x, const char *local) {
+const ub_xml_attribute *ub_xml_find_xsi(const ub_xml *x, const char *local) {
   if (x->run->options.ignore_xsi) return NULL;
   for (size_t i = 0; i < x->scanner.attributes.count; i++) {
     const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
@@ -189,7 +189,7 @@ static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_proce
   if (!frame->element) frame->element = ub_xml_find_global(x, name);
   frame->content = frame->element ? frame->element->content : x->tables->any_type;
   if (frame->element && frame->element->alternative_count) frame->content = ub_assertions_choose(x, name);
-  const ub_xml_attribute *type = find_xsi(x, "type"), *nil = find_xsi(x, "nil");
+  const ub_xml_attribute *type = ub_xml_find_xsi(x, "type"), *nil = ub_xml_find_xsi(x, "nil");
   if (frame->element && frame->element->flags & UB_ABSTRACT) {
     ub_xml_invalid(x, "element %v is abstract: use an element that substitutes for it", name->local);
   } else if (!frame->element && !type && process == UB_STRICT) {
@@ -282,7 +282,7 @@ static void decide_building(ub_xml *x, ub_frame *frame, bool wanted) {
     frame->flags |= UB_FRAME_ITEM;
   else
     return;
-  if (wanted) x->item_position = ub_intake_locate(&x->run->intake, frame->offset);
+  if (wanted) x->item = (ub_wanted_item){1, ub_intake_locate(&x->run->intake, frame->offset)};
   x->in_item |= wanted;
   x->building = wanted;
 }

@@ -25,6 +25,7 @@ enum {
   UB_FRAME_UNCOUNTED = 512,        // after a mistake its counts mean nothing
   UB_FRAME_PLAIN = 1024,           // its end leads back to content of the same kind, and has no other effect
   UB_FRAME_TESTED = 1 << 13,       // parse/xml/assertions.h has something to do at its end
+  UB_FRAME_BATCH = 1 << 20,        // a batch is being built in it: see items.c
   UB_FRAME_HOLDS_BREAKS = 1 << 16, // this and the next three are for parse/xml/layout.h
   UB_FRAME_INDENTED = 1 << 17,     // it starts or ends with a line break
   UB_FRAME_SPACE_KNOWN = 1 << 18,  // the next is set if it should be
@@ -86,6 +87,14 @@ typedef struct {
   uint64_t piece_offset;
 } ub_markup;
 
+// What `each` needs to pick its items from a batch.
+typedef struct {
+  ub_indexes open;    // the cells around the one that is looked at, and that one
+  ub_buffer verdicts; // for each slot of the tables
+  size_t last_depth;  // of the last element that was looked at
+  uint32_t last_cell;
+} ub_batch;
+
 typedef struct ub_xml {
   ub_run *run;
   ub_heap *heap;
@@ -115,8 +124,9 @@ typedef struct ub_xml {
   size_t marks_passed;              // of the option left_out
   bool building, in_item;
   bool has_root;
-  bool wants_any_name; // `each` must see every tag outside its items
-  ub_position item_position;
+  ub_wanted_item item; // the one being built
+  ub_batch batch;
+  size_t most_fast_problems;           // past so many the fast path stops
   bool (*fast_path)(struct ub_xml *x); // NULL if this run cannot use it
   ub_tag_cache *cache;
 } ub_xml;
@@ -162,6 +172,8 @@ const ub_child *ub_xml_recover(ub_xml *x, const ub_xml_token *token, uint32_t sy
 void ub_xml_recover_end(ub_xml *x, uint64_t offset);
 
 // xml_start.c and xml_content.c
+// The attribute of the current tag with that name in the namespace of xsi, or NULL.
+const ub_xml_attribute *ub_xml_find_xsi(const ub_xml *x, const char *local);
 void ub_xml_start(ub_xml *x, const ub_xml_token *token);
 // The symbol of the parent's machine for an element of that name.
 uint32_t ub_xml_find_symbol(const ub_xml *x, const ub_frame *parent, const ub_xml_name *name);
@@ -189,6 +201,10 @@ void ub_xml_close(ub_xml *x);
 bool ub_xml_is_wanted(const ub_xml *x, bool for_attributes);
 // In place of ub_xml_attributes, which it calls.
 void ub_xml_give_attributes(ub_xml *x);
+// In place of the fast path, which it calls, when nothing is being built.
+bool ub_xml_take_batch(ub_xml *x);
+// Empties the array, when no item is open.
+void ub_xml_drop_cells(ub_xml *x);
 
 // xml_trace.c: for a traced run
 // After ub_xml_start.

@@ -431,7 +431,9 @@ end
 -- The schema for schemas defines the built-in types again, in ways that no other schema may.
 function Builder:is_built_in(node)
   local name = node["@name"]
-  if self.document.ns ~= types.XS or components.SPACES[node.tag] ~= "type" then return false end
+  if self.document.ns ~= types.XS then return false end
+  if name == "openContent" then self.context.meets_1_1 = true end
+  if components.SPACES[node.tag] ~= "type" then return false end
   return builtins[name] ~= nil and (self.context.xsd_1_1 or not types.OF_1_1[name])
 end
 

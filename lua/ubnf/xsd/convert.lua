@@ -241,7 +241,8 @@ function Converter:element(element)
   local at = element.node
   local params = add_blocks(self:default_params(element.value_constraint, element.type), element)
   if element.nillable then params[#params + 1] = param("Nillable", "true", "word", at) end
-  for _, head in ipairs(element.heads or { element.head }) do
+  if at.key then params[#params + 1] = param("ArrayId", at.key, "literal", at) end
+  for _, head in ipairs(element.heads or NONE) do
     params[#params + 1] = param("Substitutes", self.rule_names[head], "rule", at)
   end
   local node = { kind = "element", name = self:name_of(element), global = element.global, params = params,

@@ -38,7 +38,7 @@
 enum {
   UB_CLOSABLE_FLAGS = UB_FRAME_FAST | UB_FRAME_PLAIN | UB_FRAME_WATCHED | UB_FRAME_HAS_CHILD | UB_FRAME_HAS_WORDS |
                       UB_FRAME_HOLDS_BREAKS | UB_FRAME_INDENTED | UB_FRAME_SPACE_KNOWN | UB_FRAME_PRESERVES,
-  UB_ENTERABLE_FLAGS = UB_CLOSABLE_FLAGS | UB_FRAME_MUTES | UB_FRAME_ITEM | UB_FRAME_TESTED
+  UB_ENTERABLE_FLAGS = UB_CLOSABLE_FLAGS | UB_FRAME_MUTES | UB_FRAME_BATCH | UB_FRAME_ITEM | UB_FRAME_TESTED
 };
 
 enum { UB_FAST_ATTRIBUTES = 64 }; // the most that it takes on one tag
@@ -54,7 +54,7 @@ static inline bool ub_fast_may_enter(const ub_frame *frame) {
 // Whether it can start here: between tokens of the document's own text.
 static inline bool ub_fast_may_run(const ub_xml *x) {
   const ub_xml_scanner *scanner = &x->scanner;
-  if (x->wants_any_name && !x->in_item) return false;
+  if (x->run->wanted.count && x->building && !x->in_item) return false; // it would not see the items in a held subtree
   bool is_in_body = scanner->part == UB_XML_IN_PROLOG || scanner->part == UB_XML_IN_ROOT;
   return x->fast_path && is_in_body && ub_fast_may_enter(ub_xml_top(x)) && !x->text.count && !x->text_length &&
          !x->markup.waiting.count && !scanner->expansions.count &&

@@ -140,7 +140,6 @@ ub_tag *ub_learn_tag(ub_xml *x, const ub_frame *parent, ub_text raw) {
   if (ub_symbols_find(&x->scanner.dtd.element_names, raw) != UB_NONE) return tag; // the DTD has attributes for it
   ub_xml_name name;
   if (!read_name(x, raw, true, &name)) return tag;
-  if (!x->wants_any_name && ub_wanted_may_end_in(&x->run->wanted, name.local)) return tag;
   if ((parent->state && !learn_edge(x, parent, &name, tag)) || !learn_content(x, parent, &name, tag)) return tag;
   tag->name =
       tag->element ? tag->element->name : (ub_name){name.ns, ub_symbols_find(&x->run->tables->names, name.local)};

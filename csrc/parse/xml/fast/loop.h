@@ -188,6 +188,7 @@ FAST void run_loops(cursor *c, bool building) {
   for (bool goes_on = true; goes_on && !c->x->run->stopped && ub_fast_may_enter(c->frame);) {
     const ub_content *content = c->frame->content;
     goes_on = content && content->kind == UB_ELEMENTS ? run_elements(c, building) : run_text(c, building);
+    if (building && c->x->run->problems.count > c->x->most_fast_problems) break;
   }
 }
 
@@ -204,7 +205,8 @@ FAST void run_building(cursor *c) {
     c->wanted_cells = 0;
     build_all(c);
     array->cells.count = (size_t)(c->cell - array->cells.items);
-  } while (!c->x->run->stopped && (c->wanted_cells || c->cell > c->cells_end));
+  } while (!c->x->run->stopped && c->x->run->problems.count <= c->x->most_fast_problems &&
+           (c->wanted_cells || c->cell > c->cells_end));
 }
 
 FAST bool run_fast_path(ub_xml *x) {

@@ -261,6 +261,10 @@ end
 function Loader:add_built_in(namespace, text, name)
   if self.namespaces[namespace] then return end
   local root = tree.reader(self.context, limits.DEFAULTS):read(text, name)
+  for _, node in ipairs(root) do
+    -- The two versions of Envelope never meet in one document, so their keys need no namespace.
+    if node.tag == "element" then node.key = node["@name"] end
+  end
   self:add({ text = text_of(root), namespace = namespace, added = {} }, namespace, 0)
 end
 

@@ -16,6 +16,7 @@ local tree = {}
 ---@field tag string
 ---@field scope table<string, string>? namespaces by prefix, with the default one under "". The root has all that it
 ---declares, and a node with a value or a path has those that its text may need.
+---@field key string? of a built-in element: its key in decoded data
 ---@field count integer? of the root: the nodes and namespace declarations in the file
 ---@field size integer? of the root: the bytes of the file, and about those that its entities add
 
