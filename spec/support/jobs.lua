@@ -68,7 +68,7 @@ job("walk an array", function()
   return table.concat(ids)
 end)
 
-for number, sample in ipairs { samples.TEXT[1], samples.TEXT[2] } do
+for number, sample in ipairs { samples.TEXT[1], samples.TEXT[2], samples.TEXT[3] } do
   local text_parser = support.compile(sample.grammar)
   local text_saved = text_parser:save()
   job("load text parser " .. number, function() return tostring(support.compile(text_saved).warnings) end)

@@ -1,4 +1,4 @@
--- Lists every parse of a text, and picks one by the rule in docs/ubnf-ambiguity.md. It shares nothing with the parser.
+-- Lists every parse of a text, and picks one by the rule in docs/ubnf-languages.md. It shares nothing with the parser.
 -- Grammars are lists of bodies, as in earley.lua.
 local parses = {}
 

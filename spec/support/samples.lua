@@ -151,8 +151,24 @@ samples.TEXT = {
 <Text; RemoveEnclosures=true; EscapeCharacters=true; Merge=true> := <$text>;
 <Real; Type=Double> := <$real>;
 <Tail; Merge=true> := ("<" "<=" "<<" "!")!;]] },
+  { input = "Let a = 1 + -2 ^ 3;\nbegin let b = (a); x y; END, rem why\nlet c = 'q';", grammar = [[
+(Ignore Case) := true;
+(Single Line Comment) := "rem ";
+(Word) := <$name>;
+(Reserved) := "let" "end";
+(Nonassociative) := "<" "<=";
+(Left) := "+" "-";
+(Right) := "sign" "^";
+<$name> := ({%Letter} + [_])+;
+<$text> := "'" ({%Any} - ['\r])* "'";
+<Script; List=true> := (<Step> | <Block> ~",")*;
+<Block; Recover=","> := ~"begin" <Step>{0,9} ~"end";
+<Step; Recover=";"> := ~"let" <$name> ~"=" <E> ~";" | <$name>+ ~";";
+<E; List=true> := <E> <Op> <E> | <Minus> | [0-9] | <$name> | <$text> | ~"(" <E> ~")";
+<Minus; Precedence="sign"> := ~"-" <E>;
+<Op; Merge=true> := "<" | "<=" | "+" | "-" | "^";]] },
 }
-for name in ("csv expression ini json lua"):gmatch "%S+" do
+for name in ("csv expression ini json log lua"):gmatch "%S+" do
   table.insert(samples.TEXT, { grammar = support.read("examples/text/" .. name .. ".ubnf"),
     input = support.read("examples/text/sample." .. name) })
 end

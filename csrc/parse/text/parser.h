@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   const ub_rule *skipping; // the rule whose text is being looked for, or NULL
   bool drops_entry;        // the next reduction is of what was skipped
-  bool has_met_end;
+  bool has_met_end;        // the text was not found, so an error at the end is no second mistake
   uint64_t last_separator; // the offset, plus one, at which the parse last went on with the text itself
 } ub_recovery;
 
@@ -184,8 +184,8 @@ typedef enum { UB_TOOK, UB_NEEDS_MORE, UB_NO_TOKEN, UB_OPEN_COMMENT } ub_outcome
 ub_outcome ub_lr_take_token(ub_lr_parser *x, ub_lexeme *lexeme);
 // UB_TOOK with the length of the comment at an offset, or UB_NO_TOKEN if none starts there.
 ub_outcome ub_lr_find_comment(ub_lr_parser *x, uint64_t offset, size_t *length);
-// NULL if it is not there.
-const char *ub_lr_find_text(ub_text within, ub_text wanted);
+// NULL if it is not there. If the grammar ignores case, so does this, for ASCII.
+const char *ub_lr_find_text(const ub_lr_parser *x, ub_text within, ub_text wanted);
 // How many bytes from an offset on are the start of a terminal, if that has no match there; else 0.
 size_t ub_lr_unfinished_length(ub_lr_parser *x, uint32_t terminal, uint64_t offset);
 bool ub_lr_is_reserved(ub_lr_parser *x, ub_text word);

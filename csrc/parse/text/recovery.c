@@ -50,19 +50,24 @@ static uint32_t innermost_at(ub_lr_parser *x, size_t frames) {
 ub_recovery_plan ub_lr_plan_recovery(ub_lr_parser *x, const ub_lexeme *lexeme) {
   ub_recovery_plan plan = {.rule = UB_NONE, .frames = x->frames.count, .offset = lexeme->start};
   bool at_end = lexeme->start >= ub_intake_end(&x->run->intake);
-  if (!x->tables->recovering_count || (at_end && x->recovery.has_met_end)) return plan;
-  x->recovery.has_met_end = at_end;
+  if (!x->tables->recovering_count || x->recovery.has_met_end) return plan;
   if (at_end) plan.frames--; // no entry is left to start
   for (; plan.frames; plan.frames--) {
     plan.rule = innermost_at(x, plan.frames);
     if (plan.rule != UB_NONE) break;
   }
-  if (plan.rule == UB_NONE || plan.frames == x->frames.count || at_end) return plan;
+  if (plan.rule == UB_NONE || plan.frames == x->frames.count) return plan;
+  const ub_rule *rule = &x->tables->rules[plan.rule];
+  if (at_end) {
+    bool is_complete = rule->separator != UB_NONE && depth_after(x, x->frames.count, rule->separator);
+    if (is_complete) plan.rule = UB_NONE;
+    return plan;
+  }
   // A line that is cut short ends at a newline which was skipped as whitespace. The next line is not to blame.
-  ub_text text = x->tables->tokens[x->tables->rules[plan.rule].recovery].text;
+  ub_text text = x->tables->tokens[rule->recovery].text;
   if (ub_text_trim(text).length) return plan;
   const char *gap = ub_lr_at(x, lexeme->gap);
-  const char *found = ub_lr_find_text(ub_text_between(gap, ub_lr_at(x, lexeme->start)), text);
+  const char *found = ub_lr_find_text(x, ub_text_between(gap, ub_lr_at(x, lexeme->start)), text);
   if (found) plan.offset = lexeme->gap + (size_t)(found - gap);
   return plan;
 }
@@ -90,12 +95,13 @@ bool ub_lr_skip(ub_lr_parser *x) {
   const ub_rule *rule = x->recovery.skipping;
   ub_lr_report_error(x);
   ub_text text = x->tables->tokens[rule->recovery].text, rest = ub_lr_rest(x, x->offset);
-  const char *found = ub_lr_find_text(rest, text);
+  const char *found = ub_lr_find_text(x, rest, text);
   if (found) {
     x->offset += (size_t)(found - rest.at);
     if (!needs_text(x, rule)) x->offset += text.length;
   } else if (x->has_end) {
     x->offset += rest.length;
+    x->recovery.has_met_end = true;
   } else if (rest.length >= text.length) {
     x->offset += rest.length - text.length + 1;
   }

@@ -8,9 +8,16 @@ enum { NOTE_SPACING = 64 };
 
 static uint64_t longest_value(const ub_lr_parser *x) { return x->run->options.limits.most[UB_LIMIT_VALUE_LENGTH]; }
 
+static bool is_same_text(const ub_lr_parser *x, const char *a, const char *b, size_t length) {
+  if (!x->tables->ignores_case) return *a == *b && memcmp(a, b, length) == 0;
+  for (size_t i = 0; i < length; i++)
+    if (a[i] != b[i] && !(ub_is_letter(a[i]) && (a[i] ^ UB_CASE_BIT) == b[i])) return false;
+  return true;
+}
+
 static ub_outcome match_literal(const ub_lr_parser *x, ub_text literal, ub_text rest) {
   size_t shared = literal.length < rest.length ? literal.length : rest.length;
-  if (!shared || rest.at[0] != literal.at[0] || memcmp(rest.at, literal.at, shared) != 0) return UB_NO_TOKEN;
+  if (!shared || !is_same_text(x, rest.at, literal.at, shared)) return UB_NO_TOKEN;
   if (rest.length <= literal.length && !x->has_end) return UB_NEEDS_MORE;
   return shared == literal.length ? UB_TOOK : UB_NO_TOKEN;
 }
@@ -213,7 +220,9 @@ static ub_outcome take_here(ub_lr_parser *x, ub_lexeme *lexeme, uint8_t blank, b
   return outcome;
 }
 
-const char *ub_lr_find_text(ub_text within, ub_text wanted) {
+const char *ub_lr_find_text(const ub_lr_parser *x, ub_text within, ub_text wanted) {
+  for (; x->tables->ignores_case && within.length >= wanted.length; within = ub_text_after(within, 1))
+    if (is_same_text(x, within.at, wanted.at, wanted.length)) return within.at;
   for (const char *at; (at = memchr(within.at, wanted.at[0], within.length));) {
     within = ub_text_after(within, (size_t)(at - within.at));
     if (within.length < wanted.length) break;
@@ -231,7 +240,7 @@ ub_outcome ub_lr_find_comment(ub_lr_parser *x, uint64_t offset, size_t *length) 
     ub_outcome outcome = match_literal(x, comment->opener, rest);
     if (outcome == UB_NO_TOKEN) continue;
     if (outcome == UB_NEEDS_MORE) return outcome;
-    const char *closer = ub_lr_find_text(ub_text_after(rest, comment->opener.length),
+    const char *closer = ub_lr_find_text(x, ub_text_after(rest, comment->opener.length),
                                          comment->closer.length ? comment->closer : UB_TEXT("\n"));
     *length = closer ? (size_t)(closer - rest.at) + comment->closer.length : rest.length;
     if (*length > longest_value(x)) x->forks.breach = UB_LIMIT_VALUE_LENGTH;

@@ -7,6 +7,7 @@
 #include "table/tables.h"
 
 enum { UB_END_TOKEN = 0 };
+enum { UB_CASE_BIT = 0x20 }; // in which the two cases of an ASCII letter differ
 
 // Each slot of a text grammar is even, and is followed by its twin for entries that are decoded as a list.
 enum { UB_LISTED_TWIN = 1 };

@@ -34,7 +34,9 @@ static void unpack_layout(ub_unpacker *u, ub_lr_tables *t) {
   for (ub_comment *comment = t->comments; comment < t->comments + t->comment_count; comment++) {
     comment->opener = unpack_some_text(u);
     comment->closer = ub_unpack_text(u);
-    t->opens_comment[(uint8_t)comment->opener.at[0]] = true;
+    char first = comment->opener.at[0];
+    t->opens_comment[(uint8_t)first] = true;
+    if (t->ignores_case && ub_is_letter(first)) t->opens_comment[(uint8_t)first ^ UB_CASE_BIT] = true;
   }
 }
 
