@@ -36,8 +36,8 @@ local KIND_TESTS = set_of [[node text comment processing-instruction element att
 local RESERVED = set_of "if item empty-sequence typeswitch"
 local TYPOGRAPHIC = set_of "“ ” „ ‘ ’ « »"
 
-local OR, AND, EQUALITY, ORDER, RANGE, SUM, PRODUCT, UNION, INTERSECT, INSTANCE, TREAT, CASTABLE, CAST =
-  1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13
+local OR, AND, EQUALITY, ORDER, JOINING, RANGE, SUM, PRODUCT, UNION, INTERSECT, INSTANCE, TREAT, CASTABLE, CAST =
+  1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
 
 local OPERATORS = {}
 for _, row in ipairs {
@@ -45,13 +45,13 @@ for _, row in ipairs {
   { ORDER, "compare", "< <= > >= lt le gt ge" }, { RANGE, "range", "to" }, { SUM, "arithmetic", "+ -" },
   { PRODUCT, "arithmetic", "* div idiv mod" }, { UNION, "union", "| union" }, { INTERSECT, "intersect", "intersect" },
   { INTERSECT, "except", "except" }, { INSTANCE, "instance", "instance" }, { TREAT, "treat", "treat" },
-  { CASTABLE, "castable", "castable" }, { CAST, "cast", "cast" },
+  { CASTABLE, "castable", "castable" }, { CAST, "cast", "cast" }, { JOINING, "call", "||" },
 } do
   for word in pairs(set_of(row[3])) do OPERATORS[word] = { level = row[1], kind = row[2] } end
 end
 
 -- A run of these is one flat node, so that a long one is no deep tree.
-local FLAT = set_of "or and union arithmetic"
+local FLAT = set_of "or and union arithmetic call"
 
 local Raised = {}
 
@@ -61,6 +61,7 @@ local function raise(at, format, ...) error(setmetatable({ at = at, message = fo
 ---@field kind string of the token
 ---@field text string
 ---@field at integer
+---@field has_additions boolean? it also reads XPath 3's let, ||, ! and =>
 local Reader = {}
 Reader.__index = Reader
 
@@ -269,6 +270,13 @@ end
 -- Messages quote paths, so each has its bytes from `start` to `stop`, with any blanks after it.
 function Reader:path()
   local start, path = self.at, self:steps()
+  local depth = self.depth
+  while self.text == "!" and self.has_additions do
+    self:deepen()
+    self:next()
+    path = { path, self:steps(), kind = "each", at = start }
+  end
+  self.depth = depth
   path.start, path.stop = start, self.at - 1
   return path
 end
@@ -281,6 +289,16 @@ function Reader:signed()
   return { self.is_strict and self:path() or self:binary(UNION), kind = negates and "negate" or "plus", at = at }
 end
 
+function Reader:arrows(operand)
+  while self:take "=>" do
+    self:deepen()
+    local call = self:call()
+    table.insert(call, 1, operand)
+    operand = call
+  end
+  return operand
+end
+
 function Reader:typed(left, operator)
   self:need(operator.kind == "instance" and "of" or "as")
   local type = operator.level >= CASTABLE and self:single_type() or self:sequence_type()
@@ -290,9 +308,10 @@ end
 -- Reads operators of this level and tighter ones.
 function Reader:binary(least)
   local depth, left, last = self.depth, self:signed(), math.huge
+  if self.has_additions then left = self:arrows(left) end
   while true do
     local operator = OPERATORS[self.text]
-    if not operator or operator.level < least then break end
+    if not operator or operator.level < least or (operator.level == JOINING and not self.has_additions) then break end
     local level = operator.level
     if self.is_strict and level == EQUALITY then level = ORDER end
     -- XPath 1.0 chains comparisons, but 2.0 chains neither them, nor ranges, nor the operators on types.
@@ -305,6 +324,7 @@ function Reader:binary(least)
     else
       if level ~= last or not FLAT[operator.kind] then
         left = { left, kind = operator.kind, at = left.at, operator = text, operators = {} }
+        if level == JOINING then left.name = "concat" end
       end
       left.operators[#left] = text
       left[#left + 1] = self:binary(level + 1)
@@ -319,12 +339,12 @@ function Reader:bindings(kind, at)
   self:deepen()
   self:need "$"
   local node = self:name({ kind = kind, at = at }, "the name of a variable")
-  self:need "in"
+  self:need(kind == "let" and ":=" or "in")
   node[1] = self:single()
   if self:take "," then
     node[2] = self:bindings(kind, self.at)
   else
-    self:need(kind == "for" and "return" or "satisfies")
+    self:need((kind == "for" or kind == "let") and "return" or "satisfies")
     node[2] = self:single()
   end
   return node
@@ -344,7 +364,8 @@ end
 function Reader:single()
   local at, depth, word, node = self.at, self.depth, self.text
   self:deepen()
-  if (word == "for" or word == "some" or word == "every") and self:peek() == "$" then
+  local binds = word == "for" or word == "some" or word == "every" or (word == "let" and self.has_additions)
+  if binds and self:peek() == "$" then
     node = self:bindings(self:next(), at)
   elseif word == "if" and self:peek() == "(" then
     self:next()
@@ -371,8 +392,9 @@ local function read_whole(reader, method)
   return result
 end
 
-local function read_with(method, text, dialect)
+local function read_with(method, text, dialect, has_additions)
   local reader = { list = tokens.split(text), place = -2, depth = 0, is_strict = (dialect or "2.0") == "2.0" }
+  reader.has_additions = has_additions
   local good, result = pcall(read_whole, setmetatable(reader, Reader), method)
   if good then return result end
   if getmetatable(result) ~= Raised then error(result, 0) end
@@ -384,6 +406,11 @@ end
 local read = setmetatable({}, {
   __call = function(_, text, dialect) return read_with(Reader.expression, text, dialect) end,
 })
+
+---As `read` for 2.0, with XPath 3's let, ||, ! and =>, which published rules have come to use.
+---@param text string
+---@return ubnf.XPathTree?, integer?, string?
+function read.with_additions(text) return read_with(Reader.expression, text, "2.0", true) end
 
 ---@param text string
 ---@return ubnf.SequenceType?, integer?, string?

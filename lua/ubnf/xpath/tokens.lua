@@ -45,7 +45,8 @@ local COMMENT = lpeg.Cmt("(:", function(text, at)
   return at
 end)
 
-local SYMBOL = P "//" + "::" + ".." + "!=" + "<=" + ">=" + "<<" + ">>" + (S "()[]/.@,|+-*=<>$?" - "(:")
+local SYMBOL = P "//" + "::" + ".." + "!=" + "<=" + ">=" + "<<" + ">>" + "||" + ":=" + "=>"
+  + (S "()[]/.@,|+-*=<>$?!" - "(:")
 
 local function token(kind, pattern) return Cc(kind) * C(pattern) end
 

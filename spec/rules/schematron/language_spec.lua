@@ -166,7 +166,6 @@ describe("a Schematron schema", function()
     [rule("a", '<assert test="$gone"/>')] = "gone", [rule("a", "<assert/>")] = "needs the attribute test",
     [rule("a", '<asert test="1"/>')] = "did you mean assert?", [rule("a = 1", "")] = "not nodes",
     [rule("p:a", "")] = "prefix", [rule("a", '<extends rule="gone"/>')] = "no abstract rule gone",
-    [rule("a", '<assert test="1" diagnostics="d"/>')] = "no diagnostic d",
     ['<pattern is-a="x"/>'] = "no abstract pattern",
     [rule("a", '<let name="v" value="1"/><let name="v" value="1"/>')] = "already has a variable v",
     ['<let name="v" value="1"/><pattern><let name="v" value="1"/></pattern>'] = "already a variable v",
@@ -187,6 +186,17 @@ describe("a Schematron schema", function()
     support.contains(support.problem(ubnf.rules(schema(PHASES), { phase = "tow" })).message, "no phase tow")
     support.contains(support.problem(ubnf.rules '<schema xmlns="http://www.ascc.net/xml/schematron"/>').message, "1.5")
     support.contains(support.problem(ubnf.rules("CHECK true", { phase = "one" })).message, "phase")
+  end)
+
+  it("has a warning for a diagnostic or an active pattern that is missing", function()
+    local phase = '<phase id="p"><active pattern="gone"/><active pattern="here"/></phase>'
+    local text = schema(phase
+      .. '<pattern id="here"><rule context="/"><assert test="1" diagnostics="d"/></rule></pattern>')
+    local warnings = assert(ubnf.rules(text, { phase = "p" })).warnings
+    assert.same({ "there is no pattern gone", "there is no diagnostic d" },
+      { warnings[1].message, warnings[2].message })
+    text = text:gsub('id="here"', "")
+    support.contains(support.problem(ubnf.rules(text, { phase = "p" })).message, "names no pattern")
   end)
 
   it("is told by its content, after any prolog and in UTF-16", function()

@@ -19,6 +19,7 @@ describe("XSLT in Schematron", function()
       <xsl:variable name="text"><xsl:for-each select="$boxes"><xsl:text>/</xsl:text>
         <xsl:if test="@id = 'a'"><xsl:value-of select="../box[@id = current()/@on]/size"/></xsl:if></xsl:for-each>
       </xsl:variable><xsl:value-of select="$text, 1" separator="+"/></xsl:function>
+    <xsl:function name="f:stop"><xsl:message terminate="yes">no more</xsl:message></xsl:function>
     <xsl:function name="f:endless"><xsl:sequence select="1 + f:endless()"/></xsl:function>]]
 
   for query, wanted in pairs {
@@ -29,6 +30,9 @@ describe("XSLT in Schematron", function()
     ["f:factorial(5) + 1"] = "121", ["f:factorial(//box[1]/size[1])"] = "2", ["f:neighbours(//box)"] = "/big/+1",
     ["generate-id(//box[1]) = generate-id(key('box', 'a')), generate-id(*) = generate-id()"] = "true false",
     ["generate-id(()) = '', generate-id() castable as xs:NCName"] = "true true",
+    ["let $a := 1, $b := $a + 1 return $a || $b + 1 || 'x' = '13x'"] = "true", ["//box ! @id ! upper-case(.)"] = "A B",
+    ["' a  b' => tokenize() => string-join()"] = "ab", ["head(1 to 3), tail(4 to 6)"] = "1 5 6",
+    ["contains-token(('a b', 'c'), 'b'), contains-token('ab', 'b')"] = "true false",
     ["count(document('')/*/*:ns)"] = "1",
     ["format-number(1234567.891, '#,##0.00')"] = "1,234,567.89", ["format-number(0.125, '0.00')"] = "0.12",
     ["format-number(99.995, '0.00')"] = "100.00", ["format-number(-0.5, '#.#')"] = "-.5",
@@ -51,7 +55,7 @@ describe("XSLT in Schematron", function()
   for query, words in pairs {
     ["format-number(1, '0.0.0')"] = "XTDE1310", ["format-date(xs:date('2026-01-01'), '[H]')"] = "a part of a time",
     ["format-time(xs:time('10:00:00'), '[H')"] = "brackets", ["f:factorial('x')"] = "XPTY0004",
-    ["key(string(1), 1)"] = "no xsl:key 1", ["f:endless()"] = "deep",
+    ["key(string(1), 1)"] = "no xsl:key 1", ["f:endless()"] = "deep", ["f:stop()"] = "no more",
   } do
     it("has an error for " .. query, function()
       support.contains(messages(DECLARATIONS .. rule("/", ('<assert test="%s"/>'):format(query))), words)
@@ -72,6 +76,12 @@ describe("XSLT in Schematron", function()
       assert.equal(2, found.line)
     end)
   end
+
+  it("lends XPath itself none of its additions", function()
+    for _, query in ipairs { "1 || 2", "1 ! 2", "let $a := 1 return $a", "1 => abs()", "head(1)", "generate-id()" } do
+      assert.matches("XPST00", support.problem(ubnf.xpath(query)).message)
+    end
+  end)
 
   it("runs in a message, or is left out of it with a warning", function()
     local rules = assert(ubnf.rules(schema(rule("shelf", [[<report test="true()" diagnostics="d">

@@ -3,7 +3,6 @@ local build = require "ubnf.rules.schematron.build"
 local contexts = require "ubnf.rules.schematron.contexts"
 local elements = require "ubnf.rules.schematron.elements"
 local instructions = require "ubnf.rules.schematron.instructions"
-local problems = require "ubnf.base.problems"
 local programs = require "ubnf.xpath.program"
 local units = require "ubnf.rules.schematron.unit"
 
@@ -14,7 +13,6 @@ local declarations = {}
 ---@field context ubnf.Context
 ---@field documents ubnf.sch.Documents
 ---@field program table of ubnf.xpath.program
----@field warnings ubnf.ProblemLog
 ---@field functions table<string, table<integer, table>> by name, and by the number of arguments
 ---@field keys table<string, { name: string, call: ubnf.sch.Tree }> each call takes the variables `values` and `top`
 ---@field decimal_formats table<string, ubnf.sch.Tree[]> the last arguments of format-number; "" is the default one
@@ -161,7 +159,7 @@ end
 ---@param context ubnf.Context
 ---@return ubnf.sch.Declarations
 function declarations.new(schema, documents, context)
-  local self = setmetatable({ schema = schema, context = context, documents = documents, warnings = problems.log(),
+  local self = setmetatable({ schema = schema, context = context, documents = documents,
     program = programs.new { dialect = schema.is_xpath1 and "1.0" or "2.0", libraries = { xslt = true } },
     functions = {}, keys = {}, decimal_formats = {}, globals = {}, places = {}, pending = {} }, Declarations)
   ADD["decimal-format"](self, {}, "")

@@ -40,6 +40,20 @@ function XSLT.sequence(unit, element, as_text)
   return as_text and text_of(unit, selected) or selected
 end
 
+XSLT["copy-of"] = function(unit, element, as_text)
+  if not as_text then return unit:read(element, "select") end
+  unit:refuse(element, "xsl:copy-of into a text or a tree")
+  return nothing()
+end
+
+function XSLT.message(unit, element)
+  if element["@terminate"] and element["@terminate"] ~= "no" then
+    return build.call("error", nothing(), body_text(unit, element))
+  end
+  unit.shared.schema.warnings:add(element, "xsl:message prints nothing")
+  return nothing()
+end
+
 function XSLT.text(_, element) return build.untyped(build.string(elements.text(element))) end
 
 XSLT["value-of"] = function(unit, element)

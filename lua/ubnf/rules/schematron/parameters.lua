@@ -10,7 +10,7 @@ local parameters = {}
 
 ---@alias ubnf.sch.Parameters table<string, ubnf.sch.Element> the `param` elements of an instance, by name
 
-local REFERENCE = "%$([A-Za-z_\128-\255][A-Za-z0-9_.\128-\255-]*)"
+local REFERENCE = "%$([A-Za-z0-9_.\128-\255-]*[A-Za-z0-9_\128-\255])"
 
 ---An attribute's value as a query. Gives nil if there is no such attribute.
 ---@param element ubnf.sch.Element

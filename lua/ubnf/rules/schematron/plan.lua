@@ -192,7 +192,7 @@ function plan.compile(schema, documents, context)
   if context:has_problems() then return nil end
   local program, passes = assert(core.xpath_program(shared.program:pack())), {}
   for i, each in ipairs(builders) do passes[i] = each:pass() end
-  return { schema = schema, program = program, passes = passes, warnings = shared.warnings:list(context.limits) }
+  return { schema = schema, program = program, passes = passes, warnings = schema.warnings:list(context.limits) }
 end
 
 return plan

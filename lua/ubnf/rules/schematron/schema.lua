@@ -18,6 +18,7 @@ local SCH, XSL = elements.SCH, elements.XSL
 ---@field lets ubnf.sch.Let[] of the schema and of the phase
 ---@field patterns ubnf.sch.Pattern[]
 ---@field declarations ubnf.sch.Element[] of XSLT: functions and keys
+---@field warnings ubnf.ProblemLog
 
 ---@class ubnf.sch.Let a `let`, or a variable of XSLT that stands for one
 ---@field name string
@@ -144,14 +145,26 @@ end
 function Reader:define(kind, element)
   local id, known = self:required(element, "id"), self.defined[kind]
   if not id then return end
-  if known[id] and known[id] ~= element then self.context:add(element, "there is already a %s %s", kind, id) end
-  known[id] = element
+  local log = (kind == "diagnostic" or kind == "property") and self.made.warnings or self.context
+  if known[id] and known[id] ~= element then log:add(element, "there is already a %s %s", kind, id) end
+  known[id] = known[id] or element
 end
 
-function Reader:find(kind, id, at)
+function Reader:hint(kind, id)
+  local ids = {}
+  for known in pairs(self.defined[kind]) do ids[#ids + 1] = known end
+  self.context:charge("definition", #ids)
+  ascii.sort(ids)
+  return problems.suggest(id, ids)
+end
+
+-- What is missing is a mistake, unless another log is given for it.
+function Reader:find(kind, id, at, log)
   local found = self.defined[kind][id]
   if found then return found end
-  self.context:add(at, "there is no %s %s%s", kind, id, problems.suggest(id, ascii.sorted_keys(self.defined[kind])))
+  self.context:charge("definition", 1, at)
+  log = log or self.context
+  log:add(at, "there is no %s %s%s", kind, id, self:hint(kind, id))
 end
 
 function Reader:add_namespace(element)
@@ -207,7 +220,10 @@ end
 
 function Reader:references(element, attribute, kind)
   local found = {}
-  for id in (element[attribute] or ""):gmatch "[^ ]+" do found[#found + 1] = self:find(kind, id, element) end
+  for id in (element[attribute] or ""):gmatch "[^ ]+" do
+    self.context:charge("definition", 1, element)
+    found[#found + 1] = self:find(kind, id, element, self.made.warnings)
+  end
   return found
 end
 
@@ -298,10 +314,10 @@ function Reader:choose_phase(wanted)
     if is_let(child) then
       self:add_let(self.made.lets, child)
     elseif child.tag == "active" and self:required(child, "pattern") then
-      self:find("pattern", child["@pattern"], child)
-      active[child["@pattern"]] = true
+      active[child["@pattern"]] = self:find("pattern", child["@pattern"], child, self.made.warnings) and true
     end
   end
+  if phase and not next(active) then self.context:add(phase, "the phase %s names no pattern that there is", wanted) end
   return active
 end
 
@@ -327,7 +343,8 @@ function schema.read(root, phase, files, context)
     context:stop(problems.new("grammar", root, "this %s is only a part of a rule set; give the file with its schema",
       root.tag))
   end
-  local made = { root = root, namespaces = {}, ns = {}, lets = {}, patterns = {}, declarations = {} }
+  local made = { root = root, namespaces = {}, ns = {}, lets = {}, patterns = {}, declarations = {},
+    warnings = problems.log() }
   local reader = setmetatable({
     made = made, files = files, context = context, entered = { [root] = true }, depth = 0,
     child_lists = {}, surveyed = {}, declared = {}, abstract_rules = {},

@@ -4,7 +4,6 @@ local build = require "ubnf.rules.schematron.build"
 local elements = require "ubnf.rules.schematron.elements"
 local macros = require "ubnf.rules.schematron.macros"
 local parameters = require "ubnf.rules.schematron.parameters"
-local problems = require "ubnf.base.problems"
 local read = require "ubnf.xpath.read"
 
 local units = {}
@@ -80,8 +79,10 @@ end
 ---@param what string
 function Unit:refuse(element, what)
   if not self.is_message then return self.context:add(element, "%s is not supported", what) end
-  self.shared.warnings:put(problems.new("grammar", element, "%s is not supported, so the message lacks it", what))
+  self.shared.schema.warnings:add(element, "%s is not supported, so the message lacks it", what)
 end
+
+local function read_xpath1(text) return read(text, "1.0") end
 
 -- Moves a tree to its place among the unit's queries, and settles what only its own element can tell.
 local function adopt(self, tree, element)
@@ -99,7 +100,7 @@ end
 ---@param query ubnf.sch.Query
 ---@return ubnf.sch.Tree
 function Unit:read_query(query)
-  local tree, at, message = read(query.text, self.is_xpath1 and "1.0" or "2.0")
+  local tree, at, message = (self.is_xpath1 and read_xpath1 or read.with_additions)(query.text)
   if not tree then
     complain(self, query, at, message)
     return { kind = "sequence" }
