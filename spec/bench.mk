@@ -15,6 +15,7 @@ bench:
 	$(LUA) spec/bench/rules.lua
 	$(LUA) spec/bench/stages.lua
 	$(LUA) spec/bench/memory.lua
+	$(LUA) spec/bench/each.lua
 	$(LUA) spec/bench/writing.lua
 
 $(BUILD)/peers: spec/bench/peers.cpp

@@ -47,6 +47,17 @@ job("each", function()
   for item in parser:each(in_chunks(samples.WHOLE), "part") do sum = sum + item["@code"] end
   return tostring(sum)
 end)
+job("each with paths and convert", function()
+  local seen, convert = {}, { decimal = tostring, anyType = function(value) return value end }
+  for value, name in parser:each(in_chunks(samples.WHOLE), { "@*", "/*/*" }, { convert = convert, lossless = true }) do
+    seen[#seen + 1] = name .. type(value)
+  end
+  return table.concat(seen)
+end)
+job("read a damaged feed", function()
+  local text = '<p xmlns:m="m">\n<t>&a;&b;\1</t>\n<m:t/> so</p>'
+  return ubnf.xml:parse(text, { tolerant = true, entities = { a = "x" } }):tojson()
+end)
 job("stream", function()
   local stream = ubnf.xml:stream()
   for chunk in in_chunks(support.wide(samples.WHOLE, 2, ">")) do assert(stream:feed(chunk)) end

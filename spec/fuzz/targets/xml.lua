@@ -10,6 +10,6 @@ return {
   run = function(bytes)
     local ignores = #bytes % 5 == 0 and "ignore" or nil
     common.compare_ways(#bytes % 7 == 0 and ubnf.xml or typed, bytes,
-      { tolerant = #bytes % 3 > 0, namespaces = ignores })
+      { tolerant = #bytes % 3 > 0, namespaces = ignores, entities = #bytes % 2 == 0 and "html" or nil })
   end,
 }

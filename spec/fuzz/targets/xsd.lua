@@ -24,9 +24,12 @@ local NEWER = support.schema([[<xs:override schemaLocation="a"><xs:simpleType na
 <xs:sequence><xs:element name="e" type="T"/></xs:sequence></xs:restriction></xs:complexContent></xs:complexType>
 </xs:alternative></xs:element>]], 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning"')
 
+local WSDL = '<w:definitions xmlns:w="http://schemas.xmlsoap.org/wsdl/"><w:import location="a"/><w:types>'
+  .. support.schema '<xs:element name="r" type="T"/>' .. '</w:types><w:message name="m"/></w:definitions>'
+
 return {
   is_lua = true,
-  seeds = { INCLUDER, NEWER, table.unpack(samples.SMALL_SCHEMAS) },
+  seeds = { INCLUDER, WSDL, NEWER, table.unpack(samples.SMALL_SCHEMAS) },
   run = function(bytes)
     local parser = common.answered(ubnf.compile(bytes, OPTIONS))
     if not parser then return end
