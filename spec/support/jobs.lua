@@ -1,6 +1,8 @@
 -- Whole jobs, one for each part of the library, that the hosts run short of memory, on two threads and in other
 -- locales.
 -- Each gives a string, which must be the same under all of those.
+local encode = require "ubnf.encode"
+local parsers = require "ubnf.parser"
 local samples = require "spec.support.samples"
 local support = require "spec.support"
 local ubnf = require "ubnf"
@@ -101,6 +103,23 @@ job("check rules", function() return tostring(support.problems(rules:check(sampl
 job("write and read the DSL", function()
   local text = assert(parser:parse(samples.VALID[4])):todsl()
   return assert(parser:parse(text, { from = "dsl" })):tojson()
+end)
+
+local to_write = assert(parser:decode(samples.WHOLE, { lossless = true }))
+job("encode", function() return assert(parser:encode(to_write, { indent = true, prefixes = { p = "urn:p" } })) end)
+job("encode from functions, and refuse", function()
+  local left = { 1, 2, 3, 4, "x" }
+  local counted = { a = function() return table.remove(left) end, b = { {}, {} }, c = 1 }
+  return tostring(support.problems(parser:encode({ counted = counted }, { write = function() end })))
+end)
+local json_parser = parsers.new(encode.json_syntax())
+job("encode JSON", function()
+  local json <close> = assert(json_parser:parse '{"all":{"b":{"c":[1e3]},"a":"x"}}')
+  return tostring(support.problems(encode.json(parsers.compiled(parser), json, {})))
+end)
+job("encode an array", function()
+  local array <close> = assert(parser:parse(samples.WHOLE, { lossless = true }))
+  return array:toxml() .. array[1]:toxml() .. assert(parser:parse(samples.WHOLE)):toxml { indent = true }
 end)
 
 return jobs
