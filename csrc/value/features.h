@@ -33,7 +33,8 @@ typedef uint64_t ub_features;
 #define UB_FEATURE_QNAME_DEFAULT UB_FEATURE(57)   // a default or fixed value whose prefixes are the grammar's
 #define UB_FEATURE_MIXED_DEFAULT UB_FEATURE(58)   // a default or fixed value for content that is not simple
 #define UB_FEATURE_KEY_FIELD UB_FEATURE(59)       // an attribute that may be a field of an identity constraint
-#define UB_FEATURE_TESTS UB_FEATURE(60)           // assertions or alternatives
+#define UB_FEATURE_TESTS UB_FEATURE(60)           // alternatives, or assertions that need $value or the tags as written
+#define UB_FEATURE_ASSERTIONS UB_FEATURE(61)      // any assertions
 
 static inline bool ub_has_only(ub_features features, ub_features handled) { return !(features & ~handled); }
 

@@ -63,8 +63,11 @@ static void set_context(ub_judge *judge, const ub_array *array, uint32_t cell, b
   judge->has_element = true;
 }
 
-void ub_judge_set_element(ub_judge *judge, const ub_array *array, uint32_t cell, const ub_converter *value) {
+void ub_judge_set_element(ub_judge *judge, const ub_array *array, uint32_t cell) {
   set_context(judge, array, cell, true);
+}
+
+void ub_judge_set_value(ub_judge *judge, const ub_converter *value) {
   if (value)
     ub_query_set_atoms(&judge->query, VALUE_VARIABLE, value);
   else

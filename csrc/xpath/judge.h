@@ -35,8 +35,10 @@ void ub_judge_open(ub_judge *judge, const ub_tables *tables, const ub_limits *li
 void ub_judge_set_host(ub_judge *judge, ub_host host);
 void ub_judge_free(ub_judge *judge);
 
-// Makes the element in a cell the context of assertions. `value` has its $value, or is NULL.
-void ub_judge_set_element(ub_judge *judge, const ub_array *array, uint32_t cell, const ub_converter *value);
+// Makes the element in a cell the context of assertions.
+void ub_judge_set_element(ub_judge *judge, const ub_array *array, uint32_t cell);
+// Then gives it its $value: the converter's last result, or nothing for NULL.
+void ub_judge_set_value(ub_judge *judge, const ub_converter *value);
 // A test that raises an error does not hold.
 bool ub_judge_holds(ub_judge *judge, const ub_test *test);
 // Appends why the last test did not hold: its error, or the values of its operands.

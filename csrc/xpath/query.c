@@ -129,13 +129,15 @@ ub_document *ub_query_add_document(ub_query *query, ub_node_table *table, bool i
     ub_vec_push(&query->heap, &query->documents, made);
     query->documents_made++;
   } else {
-    memset(query->documents.items[query->documents.count++]->names, 0, string_count * sizeof(uint32_t));
+    const ub_document *spare = query->documents.items[query->documents.count++];
+    if (spare->names_from != table->tree.array->tables) memset(spare->names, 0, string_count * sizeof(uint32_t));
   }
   ub_document *document = *ub_vec_last(&query->documents);
   *document = (ub_document){.table = table,
                             .nodes = table->nodes.items,
                             .number = (uint32_t)query->documents.count - 1,
                             .is_typed = is_typed,
+                            .names_from = table->tree.array->tables,
                             .uri = UB_TEXT(""),
                             .names = document->names};
   query->node_count += table->nodes.count;

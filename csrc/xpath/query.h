@@ -9,12 +9,13 @@
 
 struct ub_document {
   ub_node_table *table;
-  const ub_table_node *nodes; // the table's
-  uint32_t number;            // documents are in this order
-  bool is_typed;              // whether a node's value has the type that a schema gave it
-  bool has_untyped_root;      // the root's has none all the same, as for an assertion
-  ub_text uri;                // may be empty
-  uint32_t *names;            // by the program's string: the array's number for it plus two, 1 if none, 0 until needed
+  const ub_table_node *nodes;  // the table's
+  uint32_t number;             // documents are in this order
+  bool is_typed;               // whether a node's value has the type that a schema gave it
+  bool has_untyped_root;       // the root's has none all the same, as for an assertion
+  const ub_tables *names_from; // if `names` has only names of these tables, which any array of theirs numbers alike
+  ub_text uri;                 // may be empty
+  uint32_t *names;             // by the program's string: the array's number for it plus two, 1 if none, 0 until needed
   struct ub_kept *identifiers[2]; // the nodes that are IDs, and those that are IDREFs, once they have been needed
 };
 

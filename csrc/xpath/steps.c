@@ -19,7 +19,10 @@ typedef struct {
 
 uint32_t ub_document_name(const ub_query *query, ub_document *document, uint32_t string) {
   uint32_t *name = &document->names[string];
-  if (UB_UNLIKELY(!*name)) *name = ub_array_find_name(document->table->tree.array, query->program->strings[string]) + 2;
+  if (UB_LIKELY(*name)) return *name - 2;
+  const ub_array *array = document->table->tree.array;
+  *name = ub_array_find_name(array, query->program->strings[string]) + 2;
+  if (*name - 2 >= ub_symbols_count(&array->tables->names)) document->names_from = NULL;
   return *name - 2;
 }
 

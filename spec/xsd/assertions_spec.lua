@@ -177,11 +177,36 @@ describe("an assertion", function()
     support.contains(support.problem(parser:encode(data)).message, "fails the assertion")
   end)
 
-  it("leaves all but its own tags to the fast path", function()
-    local parser = grammar '<r> := element r { element n { int }* assert "count(n) eq 50" };'
-    local document = "<r>" .. ("<n>1</n>"):rep(50) .. "</r>"
-    assert.is_true(parser:validate(document))
-    assert.is_true(require "ubnf.parser".general_tags(parser, document, false) <= 2)
+  it("stays on the fast path, which finds the same problems as the general code", function()
+    local parser = grammar(LEDGER .. [[<box> := global element box { attribute n { int } <ledger>? assert "@n gt 0" };
+      <leaf> := global element leaf [Nillable=true] { int assert ". ne '0'" };
+      <all> := element all { (<box> | <leaf> | <ledger> | element p { mixed <leaf>* })* }; (Start Rule) := <all>;]])
+    local parsers, random = require "ubnf.parser", support.random(19)
+    local function document(least)
+      local parts = {}
+      for i = 1, 30 do
+        local n = random(least, 9)
+        local accounts = ledger(account(n + 1, 1, random(least, 5) == 0 and 7 or n) .. '<account total="0"/>')
+        parts[i] = ({ accounts, ('<box n="%d"/>'):format(n), ('<box n="%d">%s</box>'):format(n, accounts),
+          ("<leaf>%d</leaf>"):format(n), ("<p>a<leaf>%d</leaf>b</p>"):format(n) })[random(5)]
+      end
+      return "<all>" .. table.concat(parts, "\n") .. "</all>"
+    end
+    assert.equal(0, parsers.general_tags(parser, document(1), false))
+    assert.equal(0, parsers.general_tags(parser, document(1), true))
+    for _ = 1, 20 do
+      local text = document(0)
+      local function problems(method)
+        local size = random(9, 400)
+        return tostring(select(2, parser[method](parser, support.chunks(text, function() return size end))))
+      end
+      parsers.general_only = true
+      local general = problems "validate"
+      parsers.general_only = false
+      support.contains(general, "fails the assertion")
+      assert.equal(general, problems "validate")
+      assert.equal(general, problems "decode")
+    end
   end)
 end)
 

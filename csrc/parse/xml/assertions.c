@@ -60,6 +60,14 @@ static void set_holding(ub_xml *x, bool holds) {
   if (x->assertions->own_array) x->cache->stamp++; // each array numbers its own slots
 }
 
+void ub_assertions_hold(ub_xml *x, bool holds) { set_holding(x, holds); }
+
+void ub_assertions_add(ub_xml *x, size_t cell, size_t pool, bool holds) {
+  ub_vec_push(x->heap, &x->assertions->open,
+              (tested){.cell = cell, .pool = pool, .problems = x->run->reported, .holds = holds});
+  ub_xml_top(x)->flags |= UB_FRAME_TESTED;
+}
+
 bool ub_assertions_suspend(ub_xml *x) {
   if (!x->is_holding) return false;
   set_holding(x, false);
@@ -70,6 +78,7 @@ static void start_holding(ub_xml *x, bool was_holding, bool is_dropped) {
   ub_frame *frame = ub_xml_top(x);
   bool interrupts = was_holding && (x->building || is_dropped);
   if (was_holding && !interrupts) set_holding(x, true);
+  if (interrupts && is_dropped) frame->flags |= UB_FRAME_MUTES;
   bool has_assertions = frame->content && frame->content->assertion_count;
   if (!has_assertions && !interrupts) return;
   tested entry = {.problems = x->run->reported, .holds = has_assertions && !x->building, .interrupts = interrupts};
@@ -140,10 +149,11 @@ static void check(ub_xml *x, const ub_converter *value) {
   bool is_noted = frame->content->asserts_on_tags;
   if (is_noted || x->run->array->has_markup) {
     ub_written_tags_join(tags, x->run->array, (uint32_t)entry->cell, is_noted ? &x->scanner : NULL, entry->notes);
-    ub_judge_set_element(judge, &tags->copy, 1, value);
+    ub_judge_set_element(judge, &tags->copy, 1);
   } else {
-    ub_judge_set_element(judge, x->run->array, (uint32_t)entry->cell, value);
+    ub_judge_set_element(judge, x->run->array, (uint32_t)entry->cell);
   }
+  if (frame->content->asserts_on_value) ub_judge_set_value(judge, value);
   for (uint32_t i = 0; i < frame->content->assertion_count && !x->run->stopped; i++) {
     const ub_test *test = frame->content->assertions[i];
     if (ub_judge_holds(judge, test)) continue;

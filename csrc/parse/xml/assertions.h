@@ -19,6 +19,10 @@ void ub_assertions_leave(ub_xml *x);
 bool ub_assertions_suspend(ub_xml *x);
 // For a start tag, once it is known whether the run's own array takes the element, and before its cell is made.
 void ub_assertions_start(ub_xml *x, const ub_xml_name *name, bool was_holding, bool is_dropped);
+// For the fast path, which reads a tag before it opens a frame. It may hold or stop holding while nothing is built yet.
+void ub_assertions_hold(ub_xml *x, bool holds);
+// It then tells where the innermost element starts in the run's array, and whether the holding began with it.
+void ub_assertions_add(ub_xml *x, size_t cell, size_t pool, bool holds);
 // In place of ub_xml_give_attributes, which it calls.
 void ub_assertions_give_attributes(ub_xml *x);
 // The next three are for a frame with UB_FRAME_TESTED: after its attributes, after its content, and once it is popped.

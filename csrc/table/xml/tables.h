@@ -156,6 +156,7 @@ struct ub_content {
   bool is_abstract, is_simple_type;
   bool asserts_at_start; // its assertions look only at attributes
   bool asserts_on_tags;  // they can tell how tags are written: see xpath/written_tags.h
+  bool asserts_on_value; // they use $value
   uint32_t assertion_count;
   const ub_test **assertions;
 };

@@ -29,7 +29,10 @@ void ub_unpack_assertions(ub_xml_unpacker *x, ub_content *content) {
   if (!content->assertion_count) return;
   content->asserts_at_start = ub_unpack_word(u) && content->is_table;
   content->asserts_on_tags = ub_unpack_word(u);
-  content->features |= UB_FEATURE_TESTS;
+  content->asserts_on_value = ub_unpack_word(u);
+  content->features |= UB_FEATURE_ASSERTIONS;
+  if (content->asserts_on_tags || (content->asserts_on_value && content->kind == UB_SIMPLE))
+    content->features |= UB_FEATURE_TESTS;
   content->assertions = ub_new(u->heap, const ub_test *, content->assertion_count);
   for (uint32_t i = 0; i < content->assertion_count; i++)
     content->assertions[i] = &x->xml->tests[ub_unpack_below(u, x->xml->test_count)];

@@ -18,6 +18,7 @@ typedef struct {
   size_t unmasked_count, effect_count;
   uint64_t unmasked[MOST_UNMASKED]; // the hashes of the attributes that have no bit
   effect effects[MOST_EFFECTS];
+  size_t pooled; // the size of the array's pool before the tag
 } tag_notes;
 
 FAST_APART ub_known_attribute *find_attribute(const cursor *c, const ub_tag *tag, const char *name) {

@@ -14,6 +14,7 @@ typedef struct {
   const ub_cell *cells_end;           // past it there may be no room for an element
   size_t wanted_cells;                // room that a list needed, and lacked
   bool waits;                         // for the rest of a value
+  bool begins_holding;                // the tag being read is built only for its assertions
 } cursor;
 
 // An element has its attributes, a cell of its own, and perhaps one each for its type, its text and the text before it.
@@ -21,6 +22,18 @@ enum { MOST_CELLS = UB_MASKED_ATTRIBUTES + UB_FAST_ATTRIBUTES / 2 + 4 };
 
 // Places in the pool have 32 bits, and only the general code checks for that.
 #define MOST_POOLED (UINT32_MAX / 4 * 3)
+
+FAST bool may_build(const cursor *c, const ub_array *array) {
+  return array->pool.count <= MOST_POOLED && c->x->run->intake.window.count <= UINT32_MAX / 16;
+}
+
+FAST void reserve_cells(cursor *c) {
+  ub_array *array = c->array;
+  ub_vec_reserve(&array->heap, &array->cells, c->wanted_cells + MOST_CELLS + 8);
+  c->cell = array->cells.items + array->cells.count;
+  c->cells_end = array->cells.items + array->cells.capacity - MOST_CELLS;
+  c->wanted_cells = 0;
+}
 
 FAST uint32_t offset_of(const cursor *c, const char *at) { return (uint32_t)((uintptr_t)at - c->origin); }
 

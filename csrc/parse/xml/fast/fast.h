@@ -32,13 +32,14 @@
 
 #define UB_FAST_FEATURES                                                                                               \
   (UB_PLAIN_FEATURES | UB_CONTENT_FEATURE(UB_MIXED) | UB_CONTENT_FEATURE(UB_ANY_CONTENT) | UB_ROLE_FEATURES |          \
-   UB_FEATURE_CONSTRAINTS)
+   UB_FEATURE_CONSTRAINTS | UB_FEATURE_ASSERTIONS)
 
 // The flags of a frame whose end the fast path can take, and of one whose content it can.
 enum {
   UB_CLOSABLE_FLAGS = UB_FRAME_FAST | UB_FRAME_PLAIN | UB_FRAME_WATCHED | UB_FRAME_HAS_CHILD | UB_FRAME_HAS_WORDS |
-                      UB_FRAME_HOLDS_BREAKS | UB_FRAME_INDENTED | UB_FRAME_SPACE_KNOWN | UB_FRAME_PRESERVES,
-  UB_ENTERABLE_FLAGS = UB_CLOSABLE_FLAGS | UB_FRAME_MUTES | UB_FRAME_BATCH | UB_FRAME_ITEM | UB_FRAME_TESTED
+                      UB_FRAME_HOLDS_BREAKS | UB_FRAME_INDENTED | UB_FRAME_SPACE_KNOWN | UB_FRAME_PRESERVES |
+                      UB_FRAME_TESTED,
+  UB_ENTERABLE_FLAGS = UB_CLOSABLE_FLAGS | UB_FRAME_MUTES | UB_FRAME_BATCH | UB_FRAME_ITEM
 };
 
 enum { UB_FAST_ATTRIBUTES = 64 }; // the most that it takes on one tag

@@ -47,10 +47,31 @@ FAST void leave_scope(cursor *c) {
   c->scope = ub_current_scope(c->x);
 }
 
+// Lets the general code see the innermost frame and its cells, to try assertions.
+FAST void show_element(const cursor *c) {
+  c->x->frames.count = depth_of(c, c->frame) + 1;
+  if (c->cell) c->array->cells.count = (size_t)(c->cell - c->array->cells.items);
+}
+
+// An element that was held for its assertions may have been let go.
+FAST void follow_holding(cursor *c) {
+  if (c->x->building) return;
+  c->array = NULL;
+  c->cell = NULL;
+}
+
+FAST_APART void end_asserted(cursor *c) {
+  show_element(c);
+  ub_assertions_check_end(c->x);
+  ub_assertions_close(c->x, c->frame);
+  follow_holding(c);
+}
+
 // Pops the innermost frame. `field` is what it is to a key that has it as a field, unless it has had its value taken.
 FAST void pop_frame(cursor *c, ub_field_state field) {
   ub_xml *x = c->x;
   size_t depth = depth_of(c, c->frame);
+  if (UB_UNLIKELY(c->frame->flags & UB_FRAME_TESTED)) end_asserted(c);
   if (c->frame->flags & UB_FRAME_WATCHED) {
     x->frames.count = depth + 1;
     if (field != UB_FIELD_TYPED) ub_keys_take_field(x, NULL, field, UB_TEXT(""));
@@ -125,7 +146,8 @@ FAST void enter_element(cursor *c, ub_tag *tag, const tag_notes *notes, bool ope
     x->scanner.part = UB_XML_IN_ROOT;
   }
   bool has_effects = notes->is_watched || notes->effect_count;
-  if (!opens && !has_effects) {
+  bool is_asserted = tag->features & UB_FEATURE_ASSERTIONS;
+  if (!opens && !has_effects && !is_asserted) {
     leave_scope(c);
     return;
   }
@@ -134,11 +156,25 @@ FAST void enter_element(cursor *c, ub_tag *tag, const tag_notes *notes, bool ope
   frame->name = tag->name;
   frame->number = number;
   if (opens && tag->content) open_machine(x, frame, tag->content);
+  if (is_asserted) {
+    x->frames.count = depth_of(c, frame) + 1;
+    ub_assertions_add(x, frame->cell, notes->pooled, c->begins_holding);
+  }
   if (has_effects) apply_effects(c, notes);
+  if (is_asserted) return;
   if (!opens)
     pop_frame(c, field_state_of(tag->content, notes->is_nil));
   else if (ends_plainly(c))
     frame->flags |= UB_FRAME_PLAIN;
+}
+
+// Follows enter_element, once the cursor has the element's cells.
+FAST_APART void start_asserted(cursor *c, bool opens, bool is_nil) {
+  if (!opens) c->frame->cell = UB_NONE; // it is complete, and may be a value
+  show_element(c);
+  ub_assertions_check_start(c->x);
+  follow_holding(c);
+  if (!opens) pop_frame(c, field_state_of(c->frame->content, is_nil));
 }
 
 FAST bool try_element(cursor *c, ub_tag *tag, bool has_declared, bool building) {
@@ -151,7 +187,7 @@ FAST bool try_element(cursor *c, ub_tag *tag, bool has_declared, bool building) 
   notes.unmasked_count = 0;
   notes.effect_count = 0;
   uint32_t slot = building ? tag_slot(c, c->frame, tag) : 0;
-  size_t pooled = building ? c->array->pool.count : 0;
+  notes.pooled = building ? c->array->pool.count : 0;
   bool is_table = !content || content->is_table;
   ub_cell *cell = building ? c->cell + is_table : NULL;
   if (building && is_table && tag->is_chosen)
@@ -159,22 +195,41 @@ FAST bool try_element(cursor *c, ub_tag *tag, bool has_declared, bool building) 
   bool opens = false;
   const char *after = read_element(c, tag, c->at, slot, &cell, &opens, &notes, UB_ROUTE_FULL, building);
   if (!after || (tag->counted && !ub_xml_count(c->x, c->frame, tag->counted))) {
-    if (building) c->array->pool.count = pooled;
+    if (building) c->array->pool.count = notes.pooled;
     return false;
   }
   if (building) cell = finish_cells(c, tag, slot, cell, opens, notes.is_nil);
   enter_element(c, tag, &notes, opens, building);
   c->cell = cell;
   c->at = after;
+  if (building && UB_UNLIKELY(tag->features & UB_FEATURE_ASSERTIONS)) start_asserted(c, opens, notes.is_nil);
   return true;
-}
-
-FAST_APART bool check_element(cursor *c, ub_tag *tag, bool has_declared) {
-  return try_element(c, tag, has_declared, false);
 }
 
 FAST_APART bool build_element(cursor *c, ub_tag *tag, bool has_declared) {
   return try_element(c, tag, has_declared, true);
+}
+
+// Builds an element for its assertions, where nothing else is built. If it opens, so does the building.
+FAST_APART bool hold_element(cursor *c, ub_tag *tag, bool has_declared) {
+  ub_array *array = &c->x->run->spare;
+  if (!may_build(c, array)) return false;
+  ub_assertions_hold(c->x, true);
+  c->array = array;
+  reserve_cells(c);
+  c->begins_holding = true;
+  bool is_taken = build_element(c, tag, has_declared);
+  c->begins_holding = false;
+  c->wanted_cells = 0;
+  if (!is_taken) ub_assertions_hold(c->x, false);
+  follow_holding(c);
+  show_element(c);
+  return is_taken;
+}
+
+FAST_APART bool check_element(cursor *c, ub_tag *tag, bool has_declared) {
+  if (UB_UNLIKELY(tag->features & UB_FEATURE_ASSERTIONS)) return hold_element(c, tag, has_declared);
+  return try_element(c, tag, has_declared, false);
 }
 
 // Binds the namespace declaration whose name is at `name`. Returns the place after it, or NULL.

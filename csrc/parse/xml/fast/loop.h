@@ -6,6 +6,7 @@
 //   same_bytes, is_normalised, count_characters, copy_text      may touch up to 32 bytes more than they need
 // Nothing changes until an element's start tag, or a leaf element as a whole, has proved good.
 #include "array/spelling.h"
+#include "parse/xml/assertions.h"
 #include "parse/xml/fast/learn.h"
 #include "parse/xml/layout.h"
 #include "parse/xml/siblings.h"
@@ -185,7 +186,8 @@ FAST bool run_text(cursor *c, bool building) {
 }
 
 FAST void run_loops(cursor *c, bool building) {
-  for (bool goes_on = true; goes_on && !c->x->run->stopped && ub_fast_may_enter(c->frame);) {
+  for (bool goes_on = true;
+       goes_on && c->x->building == building && !c->x->run->stopped && ub_fast_may_enter(c->frame);) {
     const ub_content *content = c->frame->content;
     goes_on = content && content->kind == UB_ELEMENTS ? run_elements(c, building) : run_text(c, building);
     if (building && c->x->run->problems.count > c->x->most_fast_problems) break;
@@ -197,13 +199,11 @@ FAST_APART void build_all(cursor *c) { run_loops(c, true); }
 
 FAST void run_building(cursor *c) {
   ub_array *array = c->array;
-  if (array->pool.count > MOST_POOLED || c->x->run->intake.window.count > UINT32_MAX / 16) return;
+  if (!may_build(c, array)) return;
   do {
-    ub_vec_reserve(&array->heap, &array->cells, c->wanted_cells + MOST_CELLS + 8);
-    c->cell = array->cells.items + array->cells.count;
-    c->cells_end = array->cells.items + array->cells.capacity - MOST_CELLS;
-    c->wanted_cells = 0;
+    reserve_cells(c);
     build_all(c);
+    if (!c->cell) return; // a held element has ended
     array->cells.count = (size_t)(c->cell - array->cells.items);
   } while (!c->x->run->stopped && c->x->run->problems.count <= c->x->most_fast_problems &&
            (c->wanted_cells || c->cell > c->cells_end));
@@ -225,10 +225,14 @@ FAST bool run_fast_path(ub_xml *x) {
               .frame = ub_xml_top(x),
               .last_parent = x->frames.items + deepest - 1};
   follow_keys(&c);
-  if (x->building)
-    run_building(&c);
-  else
-    check_all(&c);
+  bool was_building = false;
+  do {
+    was_building = x->building;
+    if (was_building)
+      run_building(&c);
+    else
+      check_all(&c);
+  } while (x->building != was_building);
   x->scanner.offset = long_offset_of(&c, c.at);
   x->scanner.depth = depth_of(&c, c.frame);
   x->frames.count = x->scanner.depth + 1;

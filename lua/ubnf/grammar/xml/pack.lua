@@ -86,12 +86,13 @@ function Writer:assertions(assertions)
   self.packer.context:charge("item", #assertions)
   self.words:put(#assertions)
   if not assertions[1] then return end
-  local at_start, on_tags = true, false
+  local at_start, on_tags, on_value = true, false, false
   for _, test in ipairs(assertions) do
     at_start = at_start and test.needs_only_attributes
     on_tags = on_tags or test.needs_tags
+    on_value = on_value or test.needs_value
   end
-  self.words:put(bit(at_start), bit(on_tags))
+  self.words:put(bit(at_start), bit(on_tags), bit(on_value))
   for _, test in ipairs(assertions) do self.words:put(test.number) end
 end
 

@@ -64,7 +64,11 @@ local function scope_of(test, model, value)
   return {
     namespaces = namespaces,
     default_namespace = namespaces[""],
-    variable = function(name) return name == "value" and not test.chooses and value or nil end,
+    variable = function(name)
+      if name ~= "value" or test.chooses then return nil end
+      test.needs_value = true
+      return value
+    end,
     report = function(_, format, ...)
       model.context:add(test.at, "the test %s is not valid: %s", test.value, format:format(...))
     end,
