@@ -94,6 +94,10 @@ typedef struct ub_query {
   size_t inner_bytes;  // what inner heaps count into; `heap` has counted them already
   struct ub_pattern_cache *patterns;
   const ub_type *builtins[UB_XS_ANY_ATOMIC]; // made when a cast first needs their facets
+  struct {
+    const char *builtin; // as an ub_type has it
+    ub_xs type;
+  } known_types[16];
   ub_converter converter;
   ub_item now; // a node until it is asked for
 } ub_query;

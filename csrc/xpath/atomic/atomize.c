@@ -47,9 +47,16 @@ ub_text ub_node_text(ub_query *query, ub_item node) {
   return text.at == query->node_text.items ? ub_arena_copy(query, text) : text;
 }
 
-static ub_xs type_of(const ub_type *type) {
-  ub_xs found = type && type->builtin ? ub_xs_find(ub_text_of(type->builtin)) : UB_XS_NODE;
-  return found == UB_XS_NODE ? UB_XS_UNTYPED : found;
+// A search by name for each value would take a tenth of a simple test's time, so the last few answers are kept.
+static ub_xs type_of(ub_query *query, const ub_type *type) {
+  if (!type || !type->builtin) return UB_XS_UNTYPED;
+  size_t place = (size_t)(type->primitive + type->form) % UB_COUNT(query->known_types);
+  if (query->known_types[place].builtin != type->builtin) {
+    ub_xs found = ub_xs_find(ub_text_of(type->builtin));
+    query->known_types[place].builtin = type->builtin;
+    query->known_types[place].type = found == UB_XS_NODE ? UB_XS_UNTYPED : found;
+  }
+  return query->known_types[place].type;
 }
 
 static ub_item real_item(ub_xs type, double real) {
@@ -57,7 +64,7 @@ static ub_item real_item(ub_xs type, double real) {
 }
 
 ub_item ub_item_of_atom(ub_query *query, const ub_atom *atom) {
-  ub_xs type = type_of(atom->type);
+  ub_xs type = type_of(query, atom->type);
   ub_text prefix, local;
   if (ub_xs_is_text(type)) return ub_text_item(type, atom->text);
   if (type != UB_XS_QNAME && type != UB_XS_NOTATION) return ub_cast(query, ub_string_item(atom->text), type);
@@ -81,7 +88,7 @@ static ub_item name_item(ub_query *query, ub_xs type, ub_text text, ub_text writ
 
 static ub_item item_of_cell(ub_query *query, ub_item node, const ub_cell *cell, bool is_list_item) {
   const ub_tree *tree = &node.document->table->tree;
-  ub_xs type = type_of(ub_tree_atom_type(tree, &query->converter, cell));
+  ub_xs type = type_of(query, ub_tree_atom_type(tree, &query->converter, cell));
   ub_charge(query, 2);
   switch (ub_cell_kind_of(cell)) {
   case UB_CELL_BOOLEAN: return ub_boolean_item(cell->integer != 0);
