@@ -4,7 +4,7 @@
 #include "array/spelling.h"
 #include "binding/fields.h"
 #include "binding/xpath/xpath.h"
-#include "xpath/rules/places.h"
+#include "xpath/rules/location.h"
 #include "xpath/rules/walk.h"
 
 #define PLAN_TYPE "ubnf.rules_plan"
@@ -120,13 +120,10 @@ static int next_event(lua_State *L) {
   return 5;
 }
 
-// core.rules_place(query, node): its path, and the line and column of its element if it has one.
-static int get_place(lua_State *L) {
-  ub_heap *heap = ub_lua_scratch(L);
+// core.rules_position(query, node): the line and column of its element, if it has one.
+static int get_position(lua_State *L) {
   ub_item node = ub_lua_check_node(L, ub_lua_check_query(L, 1), 2);
   ub_node_table *table = node.document->table;
-  ub_buffer path = {0};
-  ub_write_node_path(heap, &path, table, node.node);
   const ub_table_node *element = &table->nodes.items[node.node];
   if (node.node && ub_node_kind_of(element) != UB_TREE_ELEMENT) element = &table->nodes.items[element->parent];
   ub_array *array = (ub_array *)table->tree.array; // its index of lines is made when it is first needed
@@ -134,11 +131,10 @@ static int get_place(lua_State *L) {
   if (element != table->nodes.items)
     position = ub_lines_locate(ub_lua_enter(L, &array->heap), &array->lines,
                                ub_array_offset(array, ub_tree_cell(&table->tree, element->source)));
-  ub_lua_push_text(L, ub_buffer_text(&path));
-  if (!position.line) return 1;
+  if (!position.line) return 0;
   lua_pushinteger(L, (lua_Integer)position.line);
   lua_pushinteger(L, (lua_Integer)position.column);
-  return 3;
+  return 2;
 }
 
 // core.rules_location(query, node): an XPath that finds it.
@@ -174,7 +170,7 @@ void ub_lua_open_rules(lua_State *L) {
                                        {"rules_plan", new_plan},
                                        {"rules_walk", new_walk},
                                        {"rules_next", next_event},
-                                       {"rules_place", get_place},
+                                       {"rules_position", get_position},
                                        {"rules_location", get_location},
                                        {NULL, NULL}};
   static const luaL_Reg OF_PLAN[] = {{"__gc", free_plan}, {NULL, NULL}};

@@ -32,7 +32,7 @@ describe("XSLT in Schematron", function()
     ["generate-id(()) = '', generate-id() castable as xs:NCName"] = "true true",
     ["let $a := 1, $b := $a + 1 return $a || $b + 1 || 'x' = '13x'"] = "true", ["//box ! @id ! upper-case(.)"] = "A B",
     ["' a  b' => tokenize() => string-join()"] = "ab", ["head(1 to 3), tail(4 to 6)"] = "1 5 6",
-    ["contains-token(('a b', 'c'), 'b'), contains-token('ab', 'b')"] = "true false",
+    ["contains-token(('a b', 'c'), 'b'), contains-token('ab', 'b')"] = "true false", ["round(2.345, 2)"] = "2.35",
     ["count(document('')/*/*:ns)"] = "1",
     ["format-number(1234567.891, '#,##0.00')"] = "1,234,567.89", ["format-number(0.125, '0.00')"] = "0.12",
     ["format-number(99.995, '0.00')"] = "100.00", ["format-number(-0.5, '#.#')"] = "-.5",

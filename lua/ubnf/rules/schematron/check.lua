@@ -2,11 +2,13 @@
 local ascii = require "ubnf.base.ascii"
 local core = require "ubnf.core"
 local files = require "ubnf.rules.schematron.files"
+local place = require "ubnf.rules.place"
 local problems = require "ubnf.base.problems"
 
 local check = {}
 
 local LONGEST_MESSAGE = 10000
+local FIRED_STEPS = 200 -- for what SVRL keeps of each rule that fires
 
 -- A larger document gets a larger budget, so that only rules whose work outgrows the document meet the limit.
 local NODES_PER_BUDGET = 40000
@@ -38,6 +40,7 @@ end
 ---@field counts { errors: integer, lesser: integer }
 ---@field trace ubnf.sch.Trace?
 ---@field has_ended boolean
+---@field places table what place.path keeps
 local Checker = {}
 Checker.__index = Checker
 
@@ -93,7 +96,8 @@ end
 
 function Checker:add(problem, node, file)
   problem.file = file
-  problem.path, problem.line, problem.column = core.rules_place(self.run, node)
+  problem.path = place.path(self.places, node)
+  problem.line, problem.column = core.rules_position(self.run, node)
   self.found[#self.found + 1] = problem
 end
 
@@ -143,6 +147,7 @@ end
 function Checker:fire(owner, file)
   local fired = { rule = owner.rule, document = file }
   if not self.trace then return fired end
+  self.run:steps(self.run:steps() - FIRED_STEPS)
   local lists = self.trace.fired
   lists[owner.pattern] = lists[owner.pattern] or {}
   table.insert(lists[owner.pattern], fired)
@@ -199,7 +204,8 @@ function check.run(compiled, documents, array, job)
   local budget = math.min(limits.rule_steps, math.maxinteger // shares) * shares
   run:steps(budget)
   local checker = setmetatable({ run = run, limits = limits, budget = budget, found = job.found, trace = job.trace,
-    counts = { errors = 0, lesser = 0 }, has_ended = false }, Checker)
+    counts = { errors = 0, lesser = 0 }, has_ended = false,
+    places = { query = run, path_steps = {}, namesakes = {} } }, Checker)
   if job.trace then job.trace.schema = compiled.schema end
   for _, pass in ipairs(compiled.passes) do
     if checker.has_ended then return end

@@ -12,6 +12,12 @@ local parameters = {}
 
 local REFERENCE = "%$([A-Za-z0-9_.\128-\255-]*[A-Za-z0-9_\128-\255])"
 
+-- Compiling a query once is in step with the input. Each further time it is charged for.
+local function charge_copy(element, text, context)
+  if element.is_compiled then context:charge("item", #text, element) end
+  element.is_compiled = true
+end
+
 ---An attribute's value as a query. Gives nil if there is no such attribute.
 ---@param element ubnf.sch.Element
 ---@param attribute string
@@ -22,7 +28,7 @@ function parameters.query(element, attribute, given, context)
   local text = element["@" .. attribute]
   if not text then return nil end
   local query = { text = text, element = element, attribute = attribute }
-  context:charge("byte", #text, element)
+  charge_copy(element, text, context)
   if not given then return query end
   local growth = 0
   query.insertions = {}
@@ -30,7 +36,7 @@ function parameters.query(element, attribute, given, context)
     local parameter = given[name]
     if not parameter then return nil end
     local value = parameter["@value"] or ""
-    context:charge("byte", #value, element)
+    charge_copy(parameter, value, context)
     table.insert(query.insertions, { first = at + growth, after = at + growth + #value, element = parameter })
     growth = growth + #value - #name - 1
     return value

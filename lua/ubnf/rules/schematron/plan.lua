@@ -50,7 +50,7 @@ local function message(shared, element, place)
       local unit, list = units.new(shared, child, place), table.move(variables, 1, #variables, 1, {})
       unit.is_message = true
       list[#list + 1] = child
-      shared.context:charge("definition", #list, child)
+      shared.context:charge("definition", 4 * #list, child)
       parts[#parts + 1] = unit:add(build.joined(instructions.sequence(unit, list, true), ""))
     end
   end

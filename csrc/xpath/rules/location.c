@@ -1,24 +1,13 @@
-#include "xpath/rules/places.h"
+#include "xpath/rules/location.h"
 
-enum { FIRST_STEPS = 100, LAST_STEPS = 20 };
-
-// Among the children of its parent that the same step finds.
-typedef struct {
-  uint64_t position;
-  bool is_alone;
-} rank;
-
-static rank rank_of_element(ub_node_table *table, uint32_t number) {
+// Among the children of its parent that have its name.
+static uint64_t position_of_element(ub_node_table *table, uint32_t number) {
   const ub_table_node *nodes = table->nodes.items, *node = &nodes[number];
   ub_node_list namesakes = ub_node_table_children(table, ub_node_local(node), node->parent);
-  rank found = {0, true};
-  for (size_t i = 0; i < namesakes.count && (found.is_alone || namesakes.nodes[i] <= number); i++) {
-    uint32_t other = namesakes.nodes[i];
-    if (nodes[other].ns != node->ns) continue;
-    found.position += other <= number;
-    found.is_alone &= other == number;
-  }
-  return found;
+  uint64_t position = 0;
+  for (size_t i = 0; i < namesakes.count && namesakes.nodes[i] <= number; i++)
+    position += nodes[namesakes.nodes[i]].ns == node->ns;
+  return position;
 }
 
 static uint64_t position_of_leaf(const ub_table_node *nodes, uint32_t number) {
@@ -38,33 +27,6 @@ static ub_indexes ancestry(ub_heap *heap, const ub_node_table *table, uint32_t n
   ub_indexes line = {0};
   for (; node; node = table->nodes.items[node].parent) ub_vec_push(heap, &line, node);
   return line;
-}
-
-static void write_path_step(ub_heap *heap, ub_buffer *out, ub_node_table *table, uint32_t number) {
-  const ub_table_node *node = &table->nodes.items[number];
-  ub_tree_node_kind kind = ub_node_kind_of(node);
-  ub_text name = ub_array_name(table->tree.array, ub_node_local(node));
-  if (kind == UB_TREE_ATTRIBUTE) {
-    ub_buffer_format(heap, out, "/@%v", name);
-  } else if (kind == UB_TREE_ELEMENT) {
-    rank found = rank_of_element(table, number);
-    ub_buffer_format(heap, out, found.is_alone ? "/%v" : "/%v[%u]", name, found.position);
-  } else {
-    ub_buffer_format(heap, out, "/%s", test_of_leaf(kind));
-  }
-}
-
-void ub_write_node_path(ub_heap *heap, ub_buffer *out, ub_node_table *table, uint32_t node) {
-  ub_indexes line = ancestry(heap, table, node);
-  if (!line.count) ub_buffer_add(heap, out, UB_TEXT("/"));
-  for (size_t left = line.count; left > 0; left--) {
-    if (left > LAST_STEPS && line.count - left == FIRST_STEPS) {
-      ub_buffer_add(heap, out, UB_TEXT("/..."));
-      left = LAST_STEPS;
-    }
-    write_path_step(heap, out, table, line.items[left - 1]);
-  }
-  ub_vec_free(heap, &line);
 }
 
 static void write_name_test(ub_heap *heap, ub_buffer *out, const ub_array *array, const ub_table_node *node) {
@@ -88,7 +50,7 @@ void ub_write_node_location(ub_heap *heap, ub_buffer *out, ub_node_table *table,
       write_name_test(heap, out, table->tree.array, step);
     else
       ub_buffer_format(heap, out, "%s[%u]", test_of_leaf(kind), position_of_leaf(table->nodes.items, number));
-    if (kind == UB_TREE_ELEMENT) ub_buffer_format(heap, out, "[%u]", rank_of_element(table, number).position);
+    if (kind == UB_TREE_ELEMENT) ub_buffer_format(heap, out, "[%u]", position_of_element(table, number));
   }
   ub_vec_free(heap, &line);
 }
