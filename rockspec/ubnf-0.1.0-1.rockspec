@@ -181,7 +181,7 @@ build = {
         "csrc/xpath/program.c",
         "csrc/xpath/query.c",
         "csrc/xpath/rules/facts.c",
-        "csrc/xpath/rules/places.c",
+        "csrc/xpath/rules/location.c",
         "csrc/xpath/rules/plan.c",
         "csrc/xpath/rules/walk.c",
         "csrc/xpath/sequence_types.c",
