@@ -29,6 +29,7 @@ static ub_item value_of(ub_query *query, ub_item item) {
 static ub_item number_of(ub_query *query, ub_item item, ub_item atom) {
   bool is_exact = query->program->dialect == UB_XPATH_EXACT;
   bool is_exact_node = is_exact && item.type == UB_XS_NODE;
+  if (atom.type == UB_XS_URI && query->program->dialect == UB_XPATH_2) return ub_double_item(NAN);
   if (ub_xs_is_text(atom.type)) return read_number(query, ub_item_bytes(atom), is_exact_node);
   if (atom.type == UB_XS_BOOLEAN) atom = ub_integer_item(atom.units);
   if (ub_xs_is_number(atom.type)) return is_exact ? atom : ub_double_item(ub_number_to_real(query, atom));

@@ -64,10 +64,12 @@ static ub_sequence gather(ub_query *query, const ub_operation *operation, const 
   return ub_stack_from(query, start);
 }
 
-void ub_call_builtin(ub_query *query, const ub_operation *operation, const ub_focus *focus) {
+ub_sequence ub_call_builtin(ub_query *query, const ub_operation *operation, const ub_focus *focus) {
   const ub_function *function = operation->function;
   size_t start = query->stack.count;
+  ub_sequence range = {UB_ON_STACK, 0, .start = 0};
   ub_call call;
+  call.range = &range;
   call.variant = function->variant;
   call.count = function->flags & UB_IS_VARIADIC ? 1 : operation->count;
   if (function->flags & UB_IS_VARIADIC)
@@ -84,4 +86,5 @@ void ub_call_builtin(ub_query *query, const ub_operation *operation, const ub_fo
   ub_charge(query, 2);
   function->body(query, &call);
   ub_drop_below(query, start, result);
+  return range.count ? range : ub_stack_from(query, start);
 }

@@ -10,7 +10,8 @@ enum { UB_MOST_PARAMETERS = 5 };
 typedef struct {
   ub_sequence arguments[UB_MOST_PARAMETERS];
   size_t count;
-  int variant; // the function's
+  int variant;        // the function's
+  ub_sequence *range; // a function whose result is a range of integers may put it here, and push nothing
 } ub_call;
 
 typedef struct {
@@ -53,7 +54,8 @@ extern const ub_function UB_CHECKXML_FUNCTIONS[], UB_DATE_FUNCTIONS[], UB_NAME_F
 const ub_function *ub_function_find(ub_text library, ub_text name);
 size_t ub_function_most(const ub_function *function);
 bool ub_function_takes(const ub_function *function, size_t count);
-void ub_call_builtin(ub_query *query, const ub_operation *operation, const ub_focus *focus);
+// Gives the result as ub_view_of does.
+ub_sequence ub_call_builtin(ub_query *query, const ub_operation *operation, const ub_focus *focus);
 
 // Whether argument `i` was given, and is not empty.
 static inline bool ub_has_argument(const ub_call *call, size_t i) {

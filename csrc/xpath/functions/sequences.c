@@ -35,7 +35,10 @@ static void reverse(ub_query *query, const ub_call *call) {
 static void subsequence(ub_query *query, const ub_call *call) {
   size_t from = 0, to = 0;
   ub_window(query, call, call->arguments[0].count, &from, &to);
-  ub_push_part(query, &call->arguments[0], from, to);
+  if (call->arguments[0].place == UB_RANGE)
+    *call->range = (ub_sequence){UB_RANGE, to - from, .first = call->arguments[0].first + (int64_t)from};
+  else
+    ub_push_part(query, &call->arguments[0], from, to);
 }
 
 // With the variant, it is insert-before; without, remove.
