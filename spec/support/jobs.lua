@@ -3,6 +3,7 @@
 -- Each gives a string, which must be the same under all of those.
 local encode = require "ubnf.encode"
 local parsers = require "ubnf.parser"
+local queries = require "spec.support.queries"
 local samples = require "spec.support.samples"
 local support = require "spec.support"
 local ubnf = require "ubnf"
@@ -93,6 +94,17 @@ end
 job("compile a text grammar", function() return support.compile '<$n> := [0-9]+; <S> := <S> "+" <S> | <$n>;':save() end)
 job("XPath", function()
   return assert(parser:parse(samples.VALID[3])):xpath "string(sum(//n[. > 1]/../@code) div 3)"
+end)
+
+local marked_up = assert(ubnf.xml:parse(queries.DOCUMENT, { lossless = true }))
+job("XPath 2.0", function()
+  local results = {}
+  for i, expression in ipairs(queries.EXPRESSIONS) do
+    local query = assert(ubnf.xpath(("for $item in (%s) return string($item)"):format(expression),
+      { namespaces = queries.NAMESPACES }))
+    results[i] = table.concat(assert(query:run(marked_up, { variables = queries.VARIABLES })), " ")
+  end
+  return table.concat(results, "\n")
 end)
 
 local rules = assert(ubnf.rules(samples.RULES, { parser = parser }))

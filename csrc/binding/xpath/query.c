@@ -130,6 +130,28 @@ static held_table *push_table(lua_State *L, int index, int names) {
   return held;
 }
 
+// The evaluator is quicker on a document that it knows to be all untyped text.
+static bool may_have_types(const ub_array *array) {
+  size_t count = array->tables->slots.count + ub_symbols_count(&array->slots);
+  for (uint32_t i = 0; i < count; i++) {
+    const ub_slot *slot = ub_array_slot(array, i);
+    bool has_type = slot->value_type && array->tables->types[slot->value_type - 1].primitive != UB_ANY_SIMPLE;
+    if (has_type || slot->flags & UB_SLOT_PUSHED) return true;
+  }
+  return !array->tables->xml;
+}
+
+// Two parts of one array are nodes of one document.
+static ub_document *document_for(ub_query *query, held_table *table, bool is_typed, ub_text uri) {
+  for (size_t i = 0; i < query->documents.count; i++) {
+    ub_document *known = query->documents.items[i];
+    if (known->table == &table->table && known->is_typed == is_typed && ub_text_equal(known->uri, uri)) return known;
+  }
+  ub_document *document = ub_query_add_document(query, &table->table, is_typed);
+  if (uri.length) document->uri = ub_text_copy(&query->heap, uri);
+  return document;
+}
+
 // Gives the node of the array at `index`, for the query at index 1.
 static ub_item add_document(lua_State *L, held_query *held, int index, bool is_typed, ub_text uri, int names) {
   held_table *table = push_table(L, index, names);
@@ -139,8 +161,7 @@ static ub_item add_document(lua_State *L, held_query *held, int index, bool is_t
   lua_rawseti(L, -2, (lua_Integer)query->documents.count + 1);
   lua_pop(L, 1);
   check_documents(L, held);
-  ub_document *document = ub_query_add_document(query, &table->table, is_typed);
-  if (uri.length) document->uri = ub_text_copy(&query->heap, uri);
+  ub_document *document = document_for(query, table, is_typed && may_have_types(&table->store->array), uri);
   uint32_t node = ub_node_table_find(&table->table, 2 * ub_lua_check_view(L, index)->cell);
   check_documents(L, held);
   return ub_node_item(document, node == UB_NONE ? 0 : node);
