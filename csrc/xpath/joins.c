@@ -1,5 +1,7 @@
-// General comparisons and joins. Where one side is long, and all values are texts or all are decimals, it is hashed.
+// General comparisons and joins. Where one side is long, and all values are of one sort, it is hashed.
 #include "xpath/atomic/atomic.h"
+
+#include <math.h>
 
 enum {
   SHORTEST_HASHED = 6, // of a sequence that is kept anyway
@@ -7,7 +9,9 @@ enum {
   HASHING_STEPS = 8
 };
 
-typedef enum { NO_KEYS, TEXT_KEYS, DECIMAL_KEYS, MIXED_KEYS } key_sort;
+// A primitive type, in which all texts are strings, or one of these two.
+typedef unsigned key_sort;
+enum { NO_KEYS = UB_XS_NODE, MIXED_KEYS = UB_XS_ANY_ATOMIC };
 
 typedef struct {
   uint32_t item, next; // the next posting of the same key, or UB_NONE
@@ -27,10 +31,21 @@ static key_sort key_of(ub_query *query, ub_item item, ub_text *key) {
   ub_item atom;
   ub_charge(query, HASHING_STEPS);
   if (!ub_atomize_one(query, item, &atom)) return MIXED_KEYS;
-  if (!ub_xs_is_text(atom.type) && !ub_xs_is_decimal(atom.type)) return MIXED_KEYS;
+  key_sort sort = ub_xs_is_text(atom.type) ? UB_XS_STRING : ub_xs_primitive(atom.type);
+  if (ub_xs_is_real(sort)) {
+    if (isnan(atom.real)) return MIXED_KEYS;
+    double real = atom.real + 0.0; // which drops the sign of a zero
+    *key = ub_arena_copy(query, ub_bytes_of(&real, 1));
+    return sort;
+  }
+  if (sort == UB_XS_QNAME || sort == UB_XS_NOTATION || ub_xs_is_duration(sort)) return MIXED_KEYS;
+  if (ub_xs_is_date_time(sort)) {
+    atom = ub_instant_of(query, atom);
+    atom.type = UB_XS_DECIMAL;
+  }
   *key = ub_string_of(query, atom);
   ub_charge_bytes(query, key->length);
-  return ub_xs_is_text(atom.type) ? TEXT_KEYS : DECIMAL_KEYS;
+  return sort;
 }
 
 static void post(ub_query *query, ub_kept *kept, key_index *index, ub_item value, uint32_t item) {

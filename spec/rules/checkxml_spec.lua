@@ -137,6 +137,53 @@ describe("the limits of rules", function()
   end)
 end)
 
+describe("XPath 2.0 in CheckXML", function()
+  local parser = support.xml_grammar [[<r> := element r { element price { decimal } element code { int }
+    element day { date }* element at { dateTime } element note { string } };]]
+  local TYPED = "<r><price>2.500</price><code>042</code><day>2026-03-01</day><day>2026-03-02Z</day>"
+    .. "<at>2026-03-02T01:00:00+01:00</at><note>Grüße</note></r>"
+
+  for _, path in ipairs {
+    "string-length(substring-after(//price, '.')) = 3", "matches(//code, '^0\\d\\d$')", "//code = (7, 42)",
+    "every $d in //day satisfies xs:date($d) ge xs:date('2026-03-01')", "upper-case(//note) = 'GRÜSSE'",
+    "sum(for $n in (//price, //code) return $n * 2) = 89", "count(//day except //day[1]) = 1",
+    "string(/r) = '2.5000422026-03-012026-03-02Z2026-03-02T01:00:00+01:00Grüße'", "count(//day[last()]/..) = 1",
+  } do
+    it("holds, with and without a schema, that " .. path, function()
+      assert.is_true(assert(check(("CHECK #%s#"):format(path), nil, TYPED)))
+      assert.is_true(assert(check(("CHECK #%s#"):format(path), { parser = parser }, TYPED)))
+    end)
+  end
+
+  it("orders dates in paths as statements do", function()
+    assert.is_true(assert(check([[CHECK #//day[2] = //at# AND #//day[2]# == #//at#
+      CHECK #//at > '2026-03-01'# AND #//at# > "2026-03-01"]], { parser = parser }, TYPED)))
+  end)
+
+  it("hashes a long list of dates", function()
+    local days = TYPED:gsub("<day>2026%-03%-01</day>", ("<day>2026-03-01</day>"):rep(3000))
+    local options = { parser = parser, limits = { rule_steps = 200000 } }
+    assert.is_true(assert(check([[FORALL d IN #//day[position() < 3000]# {
+      CHECK NOT d#. != /r/day[position() < 3000]# }]], options, days)))
+  end)
+
+  it("checks the paths inside its expressions against the schema", function()
+    contains(problem(ubnf.rules("CHECK #some $d in /r/dya satisfies $d/any#", { parser = parser })).message, "dya")
+  end)
+
+  it("reports an error in a path, and goes on", function()
+    local found = support.problems(check "CHECK #xs:date('x')# > 1 CHECK #(1, 2)# > 1")
+    contains(found[1].message, "#xs:date('x')# cannot be evaluated: FORG0001")
+    contains(found[2].message, "finds 2 values")
+  end)
+
+  it("refuses a program with no rule", function()
+    for _, text in ipairs { "", "// to do", "DEFINITION f() { RETURN 1 }" } do
+      contains(problem(ubnf.rules(text)).message, "there is no rule")
+    end
+  end)
+end)
+
 describe("paths against a schema", function()
   local parser = support.compile(support.record([[<xs:element name="item" type="Base"/><xs:element ref="head"/>
     <xs:element name="open"><xs:complexType><xs:sequence><xs:any namespace="urn:x" processContents="skip"/>

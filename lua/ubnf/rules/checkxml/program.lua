@@ -1,5 +1,6 @@
 -- Turns the statements and definitions of CheckXML into closures. The code of a statement gives a value only when it
 -- has met a RETURN.
+local core = require "ubnf.core"
 local exact = require "ubnf.xpath.exact"
 local expressions = require "ubnf.rules.checkxml.expressions"
 local functions = require "ubnf.rules.checkxml.functions"
@@ -10,6 +11,8 @@ local scopes = require "ubnf.rules.checkxml.scope"
 local value = require "ubnf.rules.checkxml.value"
 
 local program = {}
+
+local charge = core.checkxml.charge
 
 -- Lua takes about so many of the query's steps for a statement, or for an operation in one.
 local LUA_STEPS = 10
@@ -28,7 +31,7 @@ local function block(list, scope)
   end
   if scope.definition then
     return function(run, frame)
-      run:charge(steps)
+      charge(run.query, steps)
       for i = 1, #codes do
         run.rule = sites[i]
         local result = codes[i](run, frame)
@@ -37,7 +40,7 @@ local function block(list, scope)
     end
   end
   return function(run, frame)
-    run:charge(steps)
+    charge(run.query, steps)
     for i = 1, #codes do
       run.rule, run.seen = sites[i], nil
       if not run:attempt(codes[i], frame) and run.ended then runs.abandon() end
