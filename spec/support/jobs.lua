@@ -107,6 +107,12 @@ job("XPath 2.0", function()
   return table.concat(results, "\n")
 end)
 
+job("patterns, case and long decimals", function()
+  local long = ubnf.decimal(("7"):rep(900)) / 3 * ubnf.decimal(("1"):rep(2000))
+  return long:format(2) .. assert(ubnf.xml:parse "<a>Straße é</a>"):xpath
+    "normalize-unicode(upper-case(replace(a, '([a-z-[x]])+?(.)', '$2$1', 'i')), 'NFD')"
+end)
+
 local rules = assert(ubnf.rules(samples.RULES, { parser = parser }))
 job("compile rules", function()
   return tostring(support.problems(ubnf.rules("CHECK #/r/prat# > 1", { parser = parser })))

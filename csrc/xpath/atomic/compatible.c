@@ -57,7 +57,7 @@ static bool order_as_typed(ub_query *query, ub_item typed, ub_item other, bool f
     if (ub_xs_is_text(other.type) && !ub_read_any_date_time(query, ub_item_bytes(other), &other)) return false;
     if (is_on_time_line(other)) typed.type = other.type = UB_XS_DATE_TIME;
   } else if (ub_xs_is_text(other.type) && ub_xs_is_number(typed.type)) {
-    other = read_number(query, ub_item_bytes(other), true);
+    other = read_number(query, ub_item_bytes(other), other.type == UB_XS_UNTYPED);
     if (ub_xs_is_real(other.type) && isnan(other.real)) return false;
   } else if (ub_xs_is_text(other.type)) {
     if (ub_try_cast(query, ub_string_item(ub_item_bytes(other)), ub_xs_primitive(typed.type), &other)) return false;
