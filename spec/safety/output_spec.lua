@@ -13,11 +13,10 @@ describe("the command", function()
     end)
   end
 
-  it("fails on a closed pipe", function()
+  it("fails on a closed pipe, without a message", function()
     local folder <close> = support.folder(FILES)
     local _, _, complaints = folder:run '{ ubnf parse xml big.xml; echo "status $?" >&2; } | true'
-    support.contains(complaints, "Broken pipe")
-    support.contains(complaints, "status 2")
+    assert.equal("status 2\n", complaints)
   end)
 
   it("escapes the control characters of a document, and of its name", function()
