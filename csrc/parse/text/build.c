@@ -165,6 +165,7 @@ void ub_lr_finish(ub_lr_parser *x, ub_array *array) {
   const ub_rule *parent = x->tables->rules;
   size_t written = array->cells.count, first = 0;
   x->open_arrays.count = 0;
+  if (array->lossless) mark_ordered(x, array, x->tables->rules, cells);
   for (size_t read = written; read-- > 1;) {
     ub_cell cell = cells[read];
     settle_slot(array, parent, &cell);
@@ -184,6 +185,5 @@ void ub_lr_finish(ub_lr_parser *x, ub_array *array) {
       first = open->first;
     }
   }
-  if (array->lossless) mark_ordered(x, array, x->tables->rules, cells);
   ub_array_close(array, 0);
 }

@@ -61,7 +61,7 @@ struct ub_lr_parser {
   const ub_lr_tables *tables;
   uint64_t gap;    // where the last token ended
   uint64_t offset; // where the search for the next goes on
-  bool has_end, last_line_is_blank, is_accepted;
+  bool has_end, last_line_is_blank, is_accepted, has_error;
   UB_VEC(ub_lr_frame) frames;
   UB_VEC(ub_mark) marks; // for each frame; their count is not kept
   uint64_t pinned;       // marks before this offset have their position
@@ -71,7 +71,6 @@ struct ub_lr_parser {
   UB_VEC(ub_opener) openers;
 
   ub_problem error; // a syntax error, until `each` has had the items before it
-  bool has_error;
   ub_recovery recovery;
 
   UB_VEC(ub_candidate) candidates;

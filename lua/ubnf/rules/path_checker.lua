@@ -5,6 +5,7 @@
 local compile = require "ubnf.grammar.compile"
 local core = require "ubnf.core"
 local problems = require "ubnf.base.problems"
+local text_paths = require "ubnf.rules.text_paths"
 local types = require "ubnf.grammar.types"
 local wildcard = require "ubnf.grammar.xml.wildcard"
 local xml_shape = require "ubnf.grammar.xml.shape"
@@ -41,13 +42,14 @@ end
 ---@param compiled ubnf.Compiled
 ---@param bounds ubnf.Limits
 ---@param log ubnf.ProblemLog
----@return ubnf.PathChecker? checker nil for a grammar of text, or after a report
+---@return ubnf.PathChecker? checker nil after a report
 function path_checker.new(compiled, bounds, log)
-  if not core.reads_xml(compiled.tables) then return nil end
-  local model, found = compile.model_of(compiled)
+  local reads_xml = core.reads_xml(compiled.tables)
+  local model, found = (reads_xml and compile.model_of or text_paths.outline)(compiled)
   if not model then return log:put(found[#found]) end
   return setmetatable({ root = { { element = { content = model.document }, is_root = true } },
-    derived = derived_with_members(model), members = {}, reached = setmetatable({}, { __mode = "k" }),
+    derived = reads_xml and derived_with_members(model), members = reads_xml and {} or model.members,
+    source = reads_xml and "schema" or "grammar", reached = setmetatable({}, { __mode = "k" }),
     work_left = bounds.automaton_size // 4 + 100, log = log }, Checker)
 end
 
@@ -142,16 +144,17 @@ function Checker:may_be_undeclared(set, step)
   return step.test == "attribute" and (step.uri == XSI or not step.uri and XSI_NAMES[step.name])
 end
 
-local function message(step, set)
+local function message(step, set, source)
   local names = {}
   for _, place in ipairs(set) do
     local declared = place[step.test]
     if declared and declared.name and declared.name == step.name then
-      return ('the schema has %s here in the namespace "%s", not in "%s"'):format(step.name, declared.ns, step.uri)
+      return ('the %s has %s here in the namespace "%s", not in "%s"'):format(source, step.name, declared.ns, step.uri)
     end
     names[#names + 1] = declared and declared.name
   end
-  return ("the schema allows no %s %s here%s"):format(step.test, step.written, problems.suggest(step.name or "", names))
+  return ("the %s allows no %s %s here%s"):format(source, step.test, step.written,
+    problems.suggest(step.name or "", names))
 end
 
 -- Kept, since many paths start alike, and // from the root takes in the whole schema.
@@ -207,7 +210,7 @@ function Checker:step(places, step, report)
   local found = self:matching(set, step)
   if found[1] then return found end
   self.work_left = self.work_left - SUGGESTION_WORK * #set
-  report(step.at, "this path can never match: %s", message(step, set))
+  report(step.at, "this path can never match: %s", message(step, set, self.source))
 end
 
 local DOWNWARD = { self = true, child = true, attribute = true, descendant = true, ["descendant-or-self"] = true }

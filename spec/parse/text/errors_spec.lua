@@ -107,6 +107,27 @@ describe("the message for a syntax error", function()
   end)
 end)
 
+describe("a rule's path over text", function()
+  local function faults(grammar, path)
+    local _, found = ubnf.rules(("CHECK #count(%s)# < 9"):format(path), { parser = text.example(grammar) })
+    return found and found[1].message
+  end
+
+  it("is refused if the grammar can never give it", function()
+    assert.equal("this path can never match: the grammar allows no element stats here; did you mean status?",
+      faults("log", "/Log/Entry/stats"))
+    support.contains(faults("log", "//Request"), "no element Request")
+    support.contains(faults("csv", "/Table/Field"), "no element Field")
+  end)
+
+  it("may go through aliases, the values of children and ids from the input", function()
+    assert.is_nil(faults("log", "//Entry[method]/status/../size"))
+    assert.is_nil(faults("lua", "/Chunk/Statement/Local//Function/Block"))
+    assert.is_nil(faults("json", "/Json/anything/item"))
+    assert.is_nil(faults("ini", "//port"))
+  end)
+end)
+
 describe("a text grammar", function()
   for grammar, hint in pairs {
     ['<S> ::= "a";'] = "a definition is written <Name> := ...;",

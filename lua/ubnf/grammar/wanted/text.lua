@@ -3,64 +3,13 @@
 -- An entry is complete before the parser knows what is around it, so the core holds all of a path's first step, and
 -- then looks inside. To hold little, the steps that the grammar implies are left off the front.
 local ascii = require "ubnf.base.ascii"
-local compilation = require "ubnf.base.compilation"
-local compile = require "ubnf.grammar.compile"
+local id_graph = require "ubnf.grammar.wanted.id_graph"
 local order = require "ubnf.grammar.order"
 local problems = require "ubnf.base.problems"
-local text_model = require "ubnf.grammar.text.model"
-local text_shape = require "ubnf.grammar.text.shape"
 
 local wanted_text = {}
 
-local ANY, ROOT, NONE = order.ANY, {}, {}
-
----For each id, the set of ids that it may hold, and the set that may hold it. ANY is an id that the input gives.
----@alias ubnf.IdGraph { children: table<any, table>, parents: table<any, table> }
-
-local function link(graph, parent, children)
-  graph.children[parent] = graph.children[parent] or {}
-  for child in pairs(children) do
-    graph.children[parent][child] = true
-    graph.parents[child] = graph.parents[child] or {}
-    graph.parents[child][parent] = true
-  end
-end
-
-local function id_of(rule) return rule.id_child and ANY or rule.id end
-
-local function graph_of(model)
-  local graph = { children = {}, parents = {} }
-  local comments = model.keeps_comments and { Comment = true } or NONE
-  link(graph, ROOT, model.start.gives == "entries" and model.start.counts or { [id_of(model.start)] = true })
-  link(graph, ROOT, comments)
-  for _, rule in ipairs(model.rules) do
-    if rule.used and rule.gives ~= "entries" then
-      link(graph, id_of(rule), rule.counts)
-      link(graph, id_of(rule), comments)
-    end
-  end
-  -- A rule that gives its child holds what that does.
-  model:settle(function(rule)
-    if not rule.used or rule.gives ~= "child" then return false end
-    local own, added = graph.children[id_of(rule)], {}
-    for id in pairs(graph.children[rule.value.value] or NONE) do added[id] = not own[id] or nil end
-    link(graph, id_of(rule), added)
-    return next(added) ~= nil
-  end)
-  return graph
-end
-
-local function load_graph(compiled)
-  local grammar, found = compile.tree_of(compiled)
-  if not grammar then error(found, 0) end
-  local graph, failure = compilation.run(compiled.limits, grammar.at, function(context)
-    context:begin "checking the grammar"
-    local model = text_model.build(grammar, context)
-    text_shape.apply(model)
-    return graph_of(model)
-  end)
-  return graph or error(failure, 0)
-end
+local ANY, ROOT, NONE = order.ANY, id_graph.ROOT, {}
 
 local function names_in(ids)
   local names = {}
@@ -112,8 +61,8 @@ end
 ---@param text string
 ---@return ubnf.WantedPath?, string? reason
 function wanted_text.resolve(compiled, text)
-  compiled.id_graph = compiled.id_graph or load_graph(compiled)
-  local graph = compiled.id_graph
+  local graph, found = id_graph.of(compiled)
+  if not graph then error(found, 0) end
   local whole = { is_anchored = false, { { name = text } } }
   if graph.parents[text] then return whole end
   local names, is_anchored = {}, text:find "^/" ~= nil
