@@ -97,6 +97,10 @@ describe("undeclared content", function()
     assert.equal("\nab\n c\n\n!", words "<p>\n<b>\n<u>a</u>\n<u>b</u>\n</b>\n <i>c</i>\n<!-- -->\n!</p>")
   end)
 
+  it("keeps them however deep the prose is", function()
+    assert.equal(("\n"):rep(150) .. ("x"):rep(150), words(("<a>\n"):rep(150) .. "<b/>" .. ("x</a>"):rep(150)))
+  end)
+
   it("drops indentation, unless xml:space says otherwise", function()
     assert.equal("ab", words "<r>\n <b>a</b>\n <i>b</i>\n</r>")
     assert.equal("ab", words "<r><b>a</b>\n<i>b</i>\n</r>")

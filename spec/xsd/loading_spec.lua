@@ -102,6 +102,8 @@ describe("a published schema", function()
       .. '<element name="r"><complexType><sequence><element ref="count"/></sequence></complexType></element>')
     local parser = support.compile(user, { resolve = function() return own end })
     assert.same({ r = { count = 2 } }, parser:decode(('<r><count xmlns="%s">2</count></r>'):format(XS)))
+    support.contains(refusal(ubnf.compile(schema("", '<group name="g"><all><element ref="schema"/></all></group>'))),
+      "XMLSchema.xsd")
     support.contains(refusal(ubnf.compile(user)), "own.xsd cannot be read")
     support.contains(refusal(ubnf.compile((user:gsub('ref="count"', 'name="n" type="itn"')))), "did you mean int")
   end)

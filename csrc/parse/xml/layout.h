@@ -5,6 +5,9 @@
 
 #include "parse/xml/xml.h"
 
+// Putting breaks in moves all that the element holds, and each level could do that. So deeper ones keep theirs at once.
+enum { UB_DEEPEST_LAYOUT = 100 };
+
 // Whether xml:space="preserve" is in force in a frame. The array has `cell_count` cells.
 bool ub_layout_is_preserved(const ub_xml *x, ub_frame *frame, size_t cell_count);
 // Holds back a line break of a frame, which would have been the cell `cell`.
@@ -18,6 +21,7 @@ UB_INLINE bool ub_layout_take(ub_xml *x, ub_frame *frame, uint32_t *flags, size_
                               bool ends) {
   bool is_first = !(*flags & UB_FRAME_HAS_CHILD);
   if (*flags & UB_FRAME_HAS_WORDS || (is_first && ends)) return false;
+  if (UB_UNLIKELY(frame - x->frames.items > UB_DEEPEST_LAYOUT)) return false;
   if (UB_UNLIKELY(x->layout.may_be_kept)) {
     if (x->run->options.keep_markup) return false;
     bool is_kept = x->run->options.lossless || ub_layout_is_preserved(x, frame, cell);

@@ -77,6 +77,10 @@ local function report_undefined(schema, undefined, request, context)
     context.meets_1_1 = true
     return context:add(request.node, "the type %s is part of XSD 1.1", name)
   end
+  if request.key == XS_PREFIX .. "schema" then
+    return context:add(request.node, "the element schema is declared in XMLSchema.xsd, which is not built in; "
+      .. "load a copy too (--with FILE)")
+  end
   undefined.hints_left = undefined.hints_left - 1
   context:add(request.node, "there is no %s %s %s%s", request.space, name, in_namespace(namespace),
     undefined.hints_left >= 0 and hint_for(schema, request, namespace, name) or "")
