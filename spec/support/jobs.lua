@@ -97,14 +97,15 @@ job("XPath", function()
 end)
 
 local marked_up = assert(ubnf.xml:parse(queries.DOCUMENT, { lossless = true }))
-job("XPath 2.0", function()
-  local results = {}
-  for i, expression in ipairs(queries.EXPRESSIONS) do
-    local query = assert(ubnf.xpath(("for $item in (%s) return string($item)"):format(expression),
-      { namespaces = queries.NAMESPACES }))
-    results[i] = table.concat(assert(query:run(marked_up, { variables = queries.VARIABLES })), " ")
-  end
-  return table.concat(results, "\n")
+for number, expression in ipairs(queries.EXPRESSIONS) do
+  local query = assert(ubnf.xpath(("for $item in (%s) return string($item)"):format(expression),
+    { namespaces = queries.NAMESPACES }))
+  job("run query " .. number, function()
+    return table.concat(assert(query:run(marked_up, { variables = queries.VARIABLES })), " ")
+  end)
+end
+job("compile a query, and run it on a text", function()
+  return assert(assert(ubnf.xpath "string(//a[@k = $k] * 1.5)"):run('<a k="x">2</a>', { variables = { k = "x" } }))[1]
 end)
 
 job("patterns, case and long decimals", function()
