@@ -141,4 +141,11 @@ job("encode an array", function()
   return array:toxml() .. array[1]:toxml() .. assert(parser:parse(samples.WHOLE)):toxml { indent = true }
 end)
 
+local SCHEMATRON = [[<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern>
+  <rule context="i[2] | *[name() = 'r']">
+  <assert test="@a = 'x'"><value-of select="format-number(1.5, '0.00')"/></assert></rule></pattern></schema>]]
+local schematron = assert(ubnf.rules(SCHEMATRON))
+job("compile Schematron", function() return tostring(assert(ubnf.rules(SCHEMATRON))) end)
+job("check with Schematron", function() return tostring(support.problems(schematron:check '<r a="y"><i/><i/></r>')) end)
+
 return jobs
