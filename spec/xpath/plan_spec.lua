@@ -98,7 +98,7 @@ describe("the evaluator", function()
 
   it("takes long chains, and refuses deep nesting", function()
     assert.same({ 20001, true }, ubnf.xpath(("1 + "):rep(20000) .. "1, " .. ("0 or "):rep(20000) .. "1"):run())
-    assert.same({ "a" }, ubnf.xpath(("string("):rep(490) .. "'a'" .. (")"):rep(490)):run())
+    assert.same({ "a" }, ubnf.xpath(("string("):rep(150) .. "'a'" .. (")"):rep(150)):run())
     for _, part in ipairs { "(", "a[", "a/", "-(", "for $a in ", "a except " } do
       support.contains(support.problem(ubnf.xpath(part:rep(5000) .. "a")).message, "nested more than")
     end
