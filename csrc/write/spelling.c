@@ -191,6 +191,7 @@ static ub_style first_style(const ub_type *type, const ub_datum *atom) {
 // many zeros they add, and then those with one.
 enum {
   FEW_STYLES = 25,
+  LONG_NUMBER = 64, // bytes
   PLAIN_FORMS = 4,
   PLAIN_STYLES = (MOST_ZEROS + 1) * (MOST_ZEROS + 2) / 2 * PLAIN_FORMS,
   EXPONENT_FORMS = 24,
@@ -249,7 +250,9 @@ static bool try_styles(search *s, uint32_t *number) {
     uint32_t style = *number % count;
     s->any_number = *number >= count;
     // A member such as string may take every spelling, and then each value would try them all.
-    if (s->is_valid && style == FEW_STYLES && count > 1 + PLAIN_STYLES) {
+    // A float of very many plain digits would spend the budget before it came to the exponents.
+    bool is_long = s->speller->text.count > LONG_NUMBER;
+    if ((s->is_valid || is_long) && style == FEW_STYLES && count > 1 + PLAIN_STYLES) {
       *number += 1 + PLAIN_STYLES - style;
       continue;
     }

@@ -136,6 +136,7 @@ describe("encode", function()
       { restricted("decimal", "pattern", [[\d+\.\d{2}]]), ubnf.decimal "7", "7.00" },
       { restricted("int", "pattern", [[\+\d{4}]]), 7, "+0007" },
       { restricted("double", "pattern", [[\d\.\d{2}E[+\-]\d{2}]]), 1500.0, "1.50E+03" },
+      { restricted("double", "pattern", [[\dE-\d{3}]]), 2e-300, "2E-300" },
       { restricted("boolean", "pattern", "[01]"), true, "1" },
       { restricted("hexBinary", "pattern", "[0-9a-f]*"), "\171\1", "ab01" },
       { restricted "decimal", 1e-7, "0.0000001" },
