@@ -36,7 +36,7 @@ static ub_searcher *searcher_for(ub_query *query, const ub_call *call, size_t fl
   ub_buffer_add(&query->heap, key, flags);
   ub_buffer_add(&query->heap, key, pattern);
   uint32_t known = ub_symbols_find(&cache->keys, ub_buffer_text(key));
-  if (known != UB_NONE) return cache->searchers.items[known];
+  if (known < cache->searchers.count) return cache->searchers.items[known];
   ub_searcher *searcher = NULL;
   const char *reason = "";
   ub_search_result result = ub_searcher_compile(&cache->heap, pattern, flags, &query->steps_left, &searcher, &reason);

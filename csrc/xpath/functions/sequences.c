@@ -90,6 +90,8 @@ static void distinct_values(ub_query *query, const ub_call *call) {
   ub_retire(query, scratch); // so that an error does not strand its heap
   ub_symbols keys = {0};
   ub_indexes latest = {0}, earlier = {0};
+  ub_vec_reserve(&scratch->heap, &latest, 1);
+  ub_vec_reserve(&scratch->heap, &earlier, 1);
   size_t start = query->stack.count;
   for (size_t i = 0; i < atoms->count; i++) {
     ub_item atom = ub_sequence_at(query, atoms, i);
