@@ -63,7 +63,9 @@ describe("the printer", function()
   end
 
   it("writes what reads back as the same tree", function()
-    for _, text in ipairs { require "ubnf.xsd.files.syntax",
+    for _, text in ipairs { require "ubnf.xsd.files.syntax"["1.1"],
+      [[<a> := (element a { interleave { <b>{2,3} <c>? } open element [Mode=suffix] assert "p:b" xmlns:p="u" }
+        when "@k" xmlns="u" { int } otherwise { error } constraint k)*;]],
       [[(Keep Comments) := true; {S} := {%Letter} + [_\-\]é] - [a-c];
       <$t> := ("\"\u{1}" | {S})*? "x"{2,}; <R; A="x"; B=1> := ~("a" | <$t>)+ (<R> "b")! | ("c" "d")? & ~"e" | ;]] } do
       assert.same(without_sites(tree(text)), without_sites(tree(printer.grammar(tree(text)))))
