@@ -44,12 +44,17 @@ static const char *number_hint(const ub_type *type, ub_text text) {
   return type->primitive == UB_DECIMAL && numeric && ub_real_read(&real, text) ? ": it may not have an exponent" : "";
 }
 
+static const char *duration_example(const ub_type *type) {
+  if (type->form == UB_DAY_TIME) return "P3DT4H5M6S";
+  return type->form == UB_YEAR_MONTH ? "P1Y2M" : "P1Y2M3DT4H5M6S";
+}
+
 static void explain_form(ub_heap *heap, ub_buffer *message, const ub_type *type, ub_text text) {
   ub_buffer_format(heap, message, "is not a valid %s", type->builtin);
   switch (type->primitive) {
   case UB_DATE_TIME: explain_date_time(heap, message, type, text); break;
   case UB_BOOLEAN: ub_buffer_format(heap, message, "; write true, false, 1 or 0"); break;
-  case UB_DURATION: ub_buffer_format(heap, message, "; write one as P1Y2M3DT4H5M6S"); break;
+  case UB_DURATION: ub_buffer_format(heap, message, "; write one as %s", duration_example(type)); break;
   case UB_DECIMAL:
   case UB_FLOAT:
   case UB_DOUBLE: ub_buffer_format(heap, message, "%s", number_hint(type, text)); break;

@@ -201,6 +201,7 @@ static int64_t integer_bound(const ub_bound *bound, int64_t widest, int inward) 
 
 static ub_features features_of(const ub_type *type) {
   ub_features features = type->facets | UB_PRIMITIVE_FEATURE(type->primitive);
+  if (type->primitive == UB_UNION && !type->member_count) features |= UB_FEATURE_UNKNOWN; // xs:error
   if (type->role) features |= UB_ROLE_FEATURE(type->role);
   if (type->item) features |= type->item->features;
   for (uint32_t i = 0; i < type->member_count; i++) features |= type->members[i]->features;

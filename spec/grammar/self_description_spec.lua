@@ -28,7 +28,7 @@ describe("the UBNF grammar of UBNF", function()
 
   it("accepts itself, and every grammar in the examples, the docs and the library", function()
     local count = accepts(ubnf.xml:grammar(), "xml")
-    for version, text in pairs(require "ubnf.xsd.files.syntax") do count = count + accepts(text, "XSD " .. version) end
+    for version, xsd in pairs(require "ubnf.xsd.files.syntax") do count = count + accepts(xsd, "XSD " .. version) end
     for path in files "*.ubnf" do count = count + accepts(support.read(path), path) end
     for path in files "*.md" do
       for block in support.read(path):gmatch "```ubnf\n(.-)```" do count = count + accepts(block, path) end

@@ -89,6 +89,7 @@ static ub_text describe_wildcard(ub_xml *x, const ub_wildcard *wildcard) {
     ub_buffer_format(x->heap, &text, shown++ ? " or " : wildcard->excludes ? " that is not in " : " in ");
     ub_xml_write_namespace(x, &text, ub_xml_string(x, wildcard->namespaces[i]));
   }
+  if (wildcard->name_count) ub_buffer_format(x->heap, &text, " whose name is not excluded");
   return ub_buffer_text(&text);
 }
 
@@ -142,7 +143,7 @@ static const ub_scope *find_obstacle(const ub_xml *x, const ub_frame *frame, con
 static void explain_count(ub_xml *x, ub_problem *problem, const ub_scope *scope) {
   if (!scope) return;
   bool too_few = x->counter_states.items[ub_xml_top(x)->counter_states + 1 + scope->offset] < scope->min;
-  if (scope->member != UB_NONE) return;
+  if (scope->member != UB_NONE && (too_few || !scope->interleaves)) return;
   ub_buffer_format(x->heap, &problem->message, too_few ? ": at least %u are needed" : ": at most %u may come",
                    too_few ? scope->min : scope->max);
 }
@@ -169,7 +170,7 @@ static ub_problem *report_child(ub_xml *x, const ub_xml_token *token, uint32_t s
 // Guessing is slow, and serves to keep one mistake to one problem, so it stops when no more are reported.
 static uint32_t guess_symbol(const ub_xml *x, const ub_frame *frame, const ub_xml_name *name) {
   uint32_t best = UB_NONE, least = UB_NONE;
-  for (uint32_t symbol = 0; symbol < frame->content->name_count && ub_run_has_room(x->run); symbol++) {
+  for (uint32_t symbol = 0; symbol < frame->content->declared_count && ub_run_has_room(x->run); symbol++) {
     uint32_t distance = ub_xml_name_distance(x, name, frame->content->symbol_names[symbol]);
     if (distance == UB_NONE) continue;
     distance = distance * 2 + !ub_state_edge(frame->state, symbol);

@@ -69,7 +69,7 @@ static bool match(ub_xml *x, const ub_xml_token *token, ub_frame *frame, ub_proc
 
 // In XSD 1.1 a member cannot stand in for a union that facets have narrowed.
 static bool is_member(const ub_type *type, const ub_type *of) {
-  if (type->is_xsd_1_1 && of->facets) return false;
+  if (of->is_xsd_1_1 && of->facets) return false;
   for (uint32_t i = 0; i < of->member_count; i++)
     if (of->members[i] == type || is_member(type, of->members[i])) return true;
   return false;
@@ -205,6 +205,11 @@ static bool assess(ub_xml *x, ub_frame *frame, const ub_xml_name *name, ub_proce
                    ub_xml_string(x, frame->content->type_name));
     frame->content = NULL;
   }
+  const ub_type *value = frame->content ? frame->content->value : NULL;
+  if (value && value->primitive == UB_UNION && !value->member_count) {
+    ub_xml_invalid(x, "element %v has the type error here, which nothing fits", name->local);
+    frame->content = NULL;
+  }
   if (frame->content && frame->child && frame->child->wildcard && (frame->element || type))
     check_against_namesake(x, frame, name);
   if (nil && frame->content) read_nil(x, frame, nil);
@@ -220,8 +225,11 @@ static ub_id_form free_id_form(const ub_content *around, const ub_xml_name *name
   if (!around || !around->symbols.entries) return UB_ID_LOCAL;
   uint32_t place = ub_name_index_start(&around->symbols, name->local), namesakes = 0;
   bool is_declared = false;
-  for (const ub_name_entry *entry; (entry = ub_name_index_next(&around->symbols, name->local, &place)); namesakes++)
+  for (const ub_name_entry *entry; (entry = ub_name_index_next(&around->symbols, name->local, &place));) {
+    if (entry->index >= around->declared_count) continue;
     is_declared |= entry->ns == name->ns;
+    namesakes++;
+  }
   return namesakes > 1 && is_declared && name->uri.length ? UB_ID_STARRED : namesakes ? UB_ID_QUALIFIED : UB_ID_LOCAL;
 }
 

@@ -31,6 +31,7 @@ static void unpack_child(ub_xml_unpacker *x, draft *d, ub_child *child, uint32_t
 }
 
 static void number_symbols(ub_unpacker *u, draft *d, ub_content *content) {
+  content->declared_count = ub_symbols_count(&d->names);
   for (const ub_child *child = content->children; child < content->children + content->child_count; child++) {
     if (child->wildcard && !ub_charge(&u->budget, child->wildcard->name_count)) ub_unpack_too_large(u);
     for (uint32_t i = 0; child->wildcard && i < child->wildcard->name_count; i++)

@@ -146,6 +146,7 @@ struct ub_content {
   ub_name_index symbols;
   ub_name *symbol_names; // `local` is UB_NONE for a namespace, and `ns` too for the last
   uint32_t name_count, symbol_count, child_count;
+  uint32_t declared_count; // the names after so many are only excluded by wildcards
   ub_name_index attribute_index;
   const ub_wildcard *any_attribute;
   const ub_node *particle; // the expression that the machine was made from; a writer finds an order with it

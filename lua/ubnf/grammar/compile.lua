@@ -71,6 +71,9 @@ function PACK.xml(grammar, context)
 end
 
 function PACK.text(grammar, context)
+  if grammar.first_interleave then
+    return context:add(grammar.first_interleave.at, "interleave is for XML grammars, which start with (Input) := XML;")
+  end
   local model = require "ubnf.grammar.text.model".build(grammar, context)
   require "ubnf.grammar.text.shape".apply(model)
   if not context:has_problems() then

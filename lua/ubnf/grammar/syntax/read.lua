@@ -65,6 +65,7 @@ local read = {}
 ---@field terminals ubnf.Definition[]
 ---@field rules ubnf.Definition[]
 ---@field at ubnf.Site
+---@field first_interleave { at: ubnf.Site }? which a grammar for text may not have
 ---@field from_schema boolean?
 ---@field value_checks ubnf.ValueCheck[]? what a schema leaves for the core to check
 
@@ -382,6 +383,7 @@ function FORMS.interleave(self, node)
   local members = self:needed_body()
   if members.kind ~= "sequence" then members = { members } end
   node.kind, node.interleaves = "all", true
+  self.grammar.first_interleave = self.grammar.first_interleave or { at = node.at }
   table.move(members, 1, #members, 1, node)
 end
 
@@ -505,6 +507,7 @@ function read.grammar(source, context)
   local grammar = { directives = {}, sets = {}, terminals = {}, rules = {}, at = source:site(1) }
   local reader = setmetatable({ source = source, text = source.text, context = context, last_site = grammar.at,
     last_closer = source.text:match "^.*()%*/" or 0 }, Reader)
+  reader.grammar = grammar
   reader:move(1)
   while reader.at <= #reader.text do
     local start = reader.at

@@ -15,6 +15,7 @@ local IS_SHOWN = { path = true, step = true, filter = true, call = true, variabl
 local LOOKS_AROUND = { root = true, id = true, idref = true, lang = true, ["element-with-id"] = true }
 
 local function add_operands(operands, tree, text)
+  if tree.kind == "some" or tree.kind == "every" then return add_operands(operands, tree[1], text) end
   if COMBINES[tree.kind] or tree.kind == "call" and tree.name == "not" then
     for _, operand in ipairs(tree) do add_operands(operands, operand, text) end
     return operands
