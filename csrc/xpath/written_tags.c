@@ -62,7 +62,7 @@ static ub_text prefix_of(const ub_array *notes, const ub_cell *note) {
 
 // Any prefix that the tag has for the attribute's namespace. Two for one namespace in one tag are not told apart.
 static ub_text attribute_prefix(const ub_array *notes, tag_notes tag, ub_text uri) {
-  for (const ub_cell *note = tag.first; uri.length && note != tag.end; note++)
+  for (const ub_cell *note = tag.first; note && uri.length && note != tag.end; note++)
     if (ub_text_equal(ub_array_name(notes, ub_array_slot_of(notes, note)->name.ns), uri)) return prefix_of(notes, note);
   return UB_TEXT("");
 }
@@ -82,7 +82,7 @@ static void set_slot(ub_array *array, size_t cell, ub_slot slot) {
 }
 
 static void add_markup(ub_written_tags *tags, tag_notes tag, const ub_xml_scanner *root_scanner) {
-  for (const ub_cell *note = tag.first; note != tag.end; note++) {
+  for (const ub_cell *note = tag.first; note && note != tag.end; note++) {
     size_t cell = tags->copy.cells.count;
     if (!(ub_array_slot_of(&tags->notes, note)->flags & UB_SLOT_MARKUP)) continue;
     set_slot(&tags->copy, cell, copy_cell(&tags->copy, &tags->notes, note, prefix_of(&tags->notes, note)));
