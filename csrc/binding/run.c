@@ -151,6 +151,24 @@ static int feed(lua_State *L) {
   return results;
 }
 
+// run:feed_from(file): feeds it the next chunk, and tells whether it wants more; or gives what file:read does when it
+// fails. As strings, the chunks of a large file would keep the collector and the allocator busy.
+static int feed_from(lua_State *L) {
+  enum { CHUNK_SIZE = 65536 };
+  const luaL_Stream *stream = luaL_checkudata(L, 2, LUA_FILEHANDLE);
+  luaL_argcheck(L, stream->closef, 2, "the file is closed");
+  holder *held = check_run(L);
+  char chunk[CHUNK_SIZE];
+  size_t length = fread(chunk, 1, sizeof chunk, stream->f);
+  if (ferror(stream->f)) return luaL_fileresult(L, false, NULL);
+  held->usable = false;
+  ub_run_feed(&held->run, (ub_text){chunk, length}, !length);
+  held->usable = true;
+  lua_pushboolean(L, length && !held->run.stopped);
+  ub_lua_pace_collector(L);
+  return 1;
+}
+
 // run:item(number [, conversions]): of the items that it has, that one decoded, its name and its line, and the number
 // of problems so far. Nothing if there is no such item.
 static int item(lua_State *L) {
@@ -342,15 +360,11 @@ static int read_string(lua_State *L) {
 void ub_lua_open_run(lua_State *L) {
   static const luaL_Reg NONE[] = {{NULL, NULL}};
   static const luaL_Reg METAMETHODS[] = {{"__gc", collect_run}, {"__close", close_run}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {{"feed", feed},
-                                     {"item", item},
-                                     {"items", items},
-                                     {"locate", locate},
-                                     {"print_items", print_items},
-                                     {"events", events},
-                                     {"general_tags", general_tags},
-                                     {"finish", finish},
-                                     {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"feed", feed},     {"feed_from", feed_from},
+                                     {"item", item},     {"items", items},
+                                     {"locate", locate}, {"print_items", print_items},
+                                     {"events", events}, {"general_tags", general_tags},
+                                     {"finish", finish}, {NULL, NULL}};
   static const luaL_Reg FUNCTIONS[] = {
       {"options", make_options}, {"start", start}, {"read", read_string}, {NULL, NULL}};
   ub_lua_define(L, OPTIONS_TYPE, NONE, NULL);

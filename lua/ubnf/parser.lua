@@ -124,6 +124,7 @@ end
 
 local function pump(run, reader)
   if reader.whole then return nil, run:feed(reader.whole, true) end
+  if reader.opened and run.feed_from then return reader:feed(run) end
   repeat
     local chunk, failure = reader:read()
     if failure then return failure end

@@ -186,7 +186,7 @@ static void read_back_reference(reader *r) {
   uint64_t group = (uint64_t)(*r->at++ - '0');
   while (r->at < r->end && ub_is_digit(*r->at) && group * 10 + (uint64_t)(*r->at - '0') <= r->is_closed.count)
     group = group * 10 + (uint64_t)(*r->at++ - '0');
-  if (group > r->is_closed.count || !r->is_closed.items[group - 1])
+  if (!r->is_closed.items || group > r->is_closed.count || !r->is_closed.items[group - 1])
     fail(r, "a back-reference names no group that ends before it");
   r->searcher->has_back_references = true;
   emit(r, UB_TAKE_GROUP, (uint32_t)group, 0);

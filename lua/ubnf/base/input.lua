@@ -63,6 +63,16 @@ function Reader:read()
   return chunk
 end
 
+---Feeds a run of the core all that it wants of a file that this reader has opened.
+---@param run userdata
+---@return ubnf.Problems? failure
+function Reader:feed(run)
+  repeat
+    local wants_more, reason = run:feed_from(self.opened)
+    if reason then return unreadable(self.name, reason) end
+  until not wants_more
+end
+
 function Reader:__close()
   if self.opened then self.opened:close() end
   self.opened = nil

@@ -113,12 +113,13 @@ function shared.with_input(path, use)
   local reader <close>, failure = input.open(path == "-" and io.stdin or input.file(path))
   if not reader then return nil, failure end
   local shown <close>, head = progress.new(problems.printable(name), reader.size), not reader.size and {}
-  local result, found = use(input.sized(reader.size, function()
+  local watched = (head or shown.due) and input.sized(reader.size, function()
     local chunk, reason = reader.next()
     if chunk and head and shown.done < REMEMBERED_SIZE then head[#head + 1] = chunk end
     shown:advance(#(chunk or ""))
     return chunk, reason
-  end))
+  end)
+  local result, found = use(watched or reader)
   if head then excerpt.remembered[name] = table.concat(head) end
   return result, found and problems.list(found, name)
 end
