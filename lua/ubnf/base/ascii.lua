@@ -30,4 +30,10 @@ local function lower_letter(letter) return string.char(letter:byte() | 0x20) end
 ---@return string
 function ascii.lower(text) return (text:gsub("[A-Z]", lower_letter)) end
 
+local function upper_letter(letter) return string.char(letter:byte() & ~0x20) end
+
+---@param text string
+---@return string
+function ascii.upper(text) return (text:gsub("[a-z]", upper_letter)) end
+
 return ascii

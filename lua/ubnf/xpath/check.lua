@@ -267,7 +267,7 @@ local function binding(self, tree)
   local body = self:plan(tree[2])
   self.locals[number + 1] = nil
   if tree.kind == "some" or tree.kind == "every" then body = plan.truth(body) end
-  return plan.binding(tree.kind:upper(), number, value, body)
+  return plan.binding(ascii.upper(tree.kind), number, value, body)
 end
 
 for _, kind in ipairs { "for", "some", "every", "let" } do KINDS_OF_TREE[kind] = binding end
@@ -318,10 +318,10 @@ KINDS_OF_TREE.path, KINDS_OF_TREE.filter = folded(plan.path), folded(plan.filter
 local function logical(self, tree)
   local conditions = self:plans(tree)
   for i, condition in ipairs(conditions) do conditions[i] = plan.truth(condition) end
-  return new(tree.kind:upper(), conditions, nil, "boolean")
+  return new(ascii.upper(tree.kind), conditions, nil, "boolean")
 end
 
-local function of_nodes(self, tree) return new(tree.kind:upper(), self:plans(tree), nil, "nodes") end
+local function of_nodes(self, tree) return new(ascii.upper(tree.kind), self:plans(tree), nil, "nodes") end
 
 KINDS_OF_TREE["or"], KINDS_OF_TREE["and"] = logical, logical
 KINDS_OF_TREE.union, KINDS_OF_TREE.intersect, KINDS_OF_TREE.except = of_nodes, of_nodes, of_nodes
