@@ -115,16 +115,20 @@ static uint32_t count_entries(ub_view *view) {
   return view->count;
 }
 
-// The entry after `entry`, or the first if that is NULL.
-static const ub_cell *next_of(const ub_view *view, const ub_cell *entry) {
+static const ub_cell *first_of(const ub_view *view) {
   const ub_cell *own = ub_view_cell(view);
-  return ub_skip_markup(&view->store->array, entry ? ub_cell_next(entry) : own + 1, ub_cell_next(own));
+  return ub_skip_markup(&view->store->array, own + 1, ub_cell_next(own));
+}
+
+static const ub_cell *next_of(const ub_view *view, const ub_cell *entry) {
+  return ub_skip_markup(&view->store->array, ub_cell_next(entry), ub_cell_next(ub_view_cell(view)));
 }
 
 static const ub_cell *indexed_entry(ub_view *view, size_t number) {
   const ub_cell *own = ub_view_cell(view);
   while (view->index->count < number) {
-    uint32_t next = (uint32_t)(next_of(view, view->index->count ? own + *ub_vec_last(view->index) : NULL) - own);
+    const ub_cell *entry = view->index->count ? next_of(view, own + *ub_vec_last(view->index)) : first_of(view);
+    uint32_t next = (uint32_t)(entry - own);
     ub_vec_push(&view->store->array.heap, view->index, next);
   }
   return own + view->index->items[number - 1];
@@ -139,7 +143,7 @@ static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
     view->index = ub_new(&array->heap, ub_indexes, 1);
   if (view->index) return indexed_entry(view, (size_t)number);
   bool reads_on = view->last_number && number >= view->last_number;
-  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : next_of(view, NULL);
+  const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : first_of(view);
   for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = next_of(view, entry);
   if (reads_on || !view->last_number) {
     view->last_number = (uint32_t)number;
