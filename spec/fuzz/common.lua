@@ -80,8 +80,11 @@ function common.compare_ways(parser, bytes, options)
   common.same("vector and portable code", fast, common.outcome(parser:parse(bytes, options)))
   parsers.portable = false
   local items, good, raised = read_items(parser, bytes, options)
-  common.same("each and parse", good, not (problems and problems[1]))
-  assert(good or type(raised) == "table", raised)
+  -- A grammar that the fuzzer has made may have nothing that the paths ask for.
+  if type(raised) ~= "string" or not raised:find("each can never give", 1, true) then
+    common.same("each and parse", good, not (problems and problems[1]))
+    assert(good or type(raised) == "table", raised)
+  end
   common.same("a second and a first reading", fast, common.outcome(parser:parse(bytes, options)))
   parsers.general_only = true
   local general_items = read_items(parser, bytes, options)

@@ -56,7 +56,8 @@ static ub_datum read_decimal(ub_lua_data *d) {
   return ub_decimal_read(&digits, datum.text, false) ? datum : other("a damaged decimal");
 }
 
-static ub_datum read_table(ub_lua_data *d) {
+// Reads the table that is held at `handle`, and of which a copy is on top.
+static ub_datum read_table_copy(ub_lua_data *d, uint32_t handle) {
   lua_State *stack = d->stack;
   if (lua_getmetatable(stack, -1)) {
     bool is_decimal = lua_topointer(stack, -1) == d->decimal_metatable;
@@ -67,48 +68,75 @@ static ub_datum read_table(ub_lua_data *d) {
   }
   lua_Unsigned length = lua_rawlen(stack, -1);
   if (length && (length >= UB_NONE || !is_sequence(stack, length))) return other("a list with gaps or other keys");
-  return (ub_datum){length ? UB_DATUM_LIST : UB_DATUM_RECORD, UB_NONE, .holder = {d->data.held, (uint32_t)length, 0}};
+  return (ub_datum){length ? UB_DATUM_LIST : UB_DATUM_RECORD, UB_NONE, .holder = {handle, (uint32_t)length, 0}};
 }
 
-// Holds the value that has been pushed.
-static void hold(ub_lua_data *d, ub_datum *datum) {
+static ub_datum read_table(ub_lua_data *d, uint32_t handle) {
+  if (handle == d->data.held) return read_table_copy(d, handle);
+  lua_pushvalue(d->stack, (int)handle);
+  ub_datum datum = read_table_copy(d, handle);
+  lua_replace(d->stack, (int)handle);
+  return datum;
+}
+
+// Reads a value that is held.
+static void describe(ub_lua_data *d, uint32_t handle, ub_datum *datum) {
   lua_State *stack = d->stack;
-  d->data.held++;
+  int index = (int)handle;
   datum->place = UB_NONE;
-  switch (lua_type(stack, -1)) {
+  switch (lua_type(stack, index)) {
   case LUA_TSTRING:
     datum->kind = UB_DATUM_STRING;
-    datum->text.at = lua_tolstring(stack, -1, &datum->text.length);
+    datum->text.at = lua_tolstring(stack, index, &datum->text.length);
     break;
   case LUA_TNUMBER:
-    if (lua_isinteger(stack, -1))
-      *datum = (ub_datum){UB_DATUM_INTEGER, UB_NONE, .integer = lua_tointeger(stack, -1)};
+    if (lua_isinteger(stack, index))
+      *datum = (ub_datum){UB_DATUM_INTEGER, UB_NONE, .integer = lua_tointeger(stack, index)};
     else
-      *datum = (ub_datum){UB_DATUM_REAL, UB_NONE, .real = lua_tonumber(stack, -1)};
+      *datum = (ub_datum){UB_DATUM_REAL, UB_NONE, .real = lua_tonumber(stack, index)};
     break;
-  case LUA_TTABLE: *datum = read_table(d); break;
-  case LUA_TBOOLEAN: *datum = (ub_datum){UB_DATUM_BOOLEAN, UB_NONE, .integer = lua_toboolean(stack, -1)}; break;
-  case LUA_TFUNCTION: *datum = (ub_datum){UB_DATUM_GENERATOR, UB_NONE, .holder = {d->data.held, 0, 0}}; break;
+  case LUA_TTABLE: *datum = read_table(d, handle); break;
+  case LUA_TBOOLEAN: *datum = (ub_datum){UB_DATUM_BOOLEAN, UB_NONE, .integer = lua_toboolean(stack, index)}; break;
+  case LUA_TFUNCTION: *datum = (ub_datum){UB_DATUM_GENERATOR, UB_NONE, .holder = {handle, 0, 0}}; break;
   case LUA_TTHREAD: *datum = other("a coroutine"); break;
   case LUA_TNIL: *datum = other("nil"); break;
   default: *datum = other("a userdata");
   }
 }
 
+// Holds the value that has been pushed.
+static void hold(ub_lua_data *d, ub_datum *datum) { describe(d, ++d->data.held, datum); }
+
+// Large data is far out of the caches. So all of a record's values are asked for before the first is looked at.
 static void read_fields(ub_data *data, const ub_datum *record, ub_heap *heap, ub_fields *fields) {
   ub_lua_data *d = (ub_lua_data *)data;
   lua_State *stack = d->stack;
-  int table = (int)record->holder.handle;
+  uint32_t first = data->held + 1;
   if (!has_room(d)) return;
-  for (lua_pushnil(stack); lua_next(stack, table); lua_pushvalue(stack, -2)) {
-    ub_vec_reserve(heap, fields, 1);
-    ub_field *field = &fields->items[fields->count++];
-    field->key = (ub_text){NULL, 0};
-    if (lua_type(stack, -2) == LUA_TSTRING) field->key.at = lua_tolstring(stack, -2, &field->key.length);
-    data->held++;
-    hold(d, &field->value);
+  for (lua_pushnil(stack); lua_next(stack, (int)record->holder.handle); lua_pushvalue(stack, -2)) {
+    __builtin_prefetch(lua_topointer(stack, -1));
+    data->held += 2;
     if (!has_room(d)) return;
   }
+  ub_vec_reserve(heap, fields, (data->held + 1 - first) / 2);
+  for (uint32_t key = first; key < data->held; key += 2) {
+    ub_field *field = &fields->items[fields->count++];
+    field->key = (ub_text){NULL, 0};
+    if (lua_type(stack, (int)key) == LUA_TSTRING) field->key.at = lua_tolstring(stack, (int)key, &field->key.length);
+    describe(d, key + 1, &field->value);
+  }
+}
+
+// Has a later item of a long list come from memory while this one is written.
+static void prefetch_item(ub_lua_data *d, const ub_datum *list) {
+  enum { AHEAD = 2, LINES = 4, LINE_SIZE = 64 };
+  if (list->holder.count - list->holder.next < AHEAD) return;
+  lua_rawgeti(d->stack, (int)list->holder.handle, (lua_Integer)list->holder.next + AHEAD);
+  uintptr_t address = (uintptr_t)lua_topointer(d->stack, -1);
+  lua_pop(d->stack, 1);
+  // What a table holds was most often allocated just after it.
+  for (uintptr_t i = 0; i < LINES; i++)
+    __builtin_prefetch((const void *)(address + i * LINE_SIZE)); // NOLINT: any will do
 }
 
 static void push_on_caller(const ub_lua_data *d, uint32_t handle) {
@@ -158,6 +186,7 @@ static ub_item_status read_item(ub_data *data, ub_datum *list, ub_datum *item, b
     if (status != UB_ITEM_READ) return status;
   } else {
     if (list->holder.next == list->holder.count) return UB_ITEM_NONE;
+    prefetch_item(d, list);
     lua_rawgeti(d->stack, (int)list->holder.handle, (lua_Integer)++list->holder.next);
   }
   hold(d, item);
