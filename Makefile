@@ -35,7 +35,7 @@ all: $(MODULE) $(BUILD)/bin/ubnf
 
 # Names what is missing, before a compiler error can hide it.
 check-tools:
-	@LUA='$(LUA)' CC='$(CC)' LUA_CFLAGS='$(LUA_CFLAGS)' tools/need-packages --check build
+	@LUA='$(LUA)' CC='$(CC)' LUA_CFLAGS='$(LUA_CFLAGS)' .ci/need-packages --check build
 
 $(BUILD)/%.o: %.c | check-tools
 	@mkdir -p $(@D)
@@ -55,7 +55,7 @@ $(BUILD)/bin/ubnf: lua/bin/ubnf | check-tools
 	@$(call launcher,$@,$(CURDIR)/lua,$(abspath $(BUILD)))
 
 demo:
-	@tools/need-packages build
+	@.ci/need-packages build
 	@$(SUBMAKE) -s all
 	@cd examples/order && $(LUA) demo.lua
 

@@ -7,7 +7,7 @@ CHART ?=
 KEEP_PAGES := MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=8000000000
 
 bench:
-	@tools/need-packages build bench
+	@.ci/need-packages build bench
 	@$(SUBMAKE) -s all $(BUILD)/peers
 	$(KEEP_PAGES) $(LUA) spec/bench/xml.lua $(BUILD)/peers $(CHART)
 	$(KEEP_PAGES) $(LUA) spec/bench/text.lua

@@ -5,7 +5,7 @@ LPEG_LIBS ?= -l:liblua$(LUA_VERSION)-lpeg.a
 .PHONY: embed
 
 embed:
-	@tools/need-packages build test-embed
+	@.ci/need-packages build test-embed
 	@$(SUBMAKE) -s $(BUILD)/embed/host
 
 $(BUILD)/embed/modules.c: examples/embed/bundle.lua $(EMBEDDED)

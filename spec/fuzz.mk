@@ -10,7 +10,7 @@ FUZZ_RUNS    := $(FUZZ_TARGETS:%=fuzz-%)
 .PHONY: fuzz $(FUZZ_RUNS) allocations threads
 
 fuzz:
-	@tools/need-packages build fuzz
+	@.ci/need-packages build fuzz
 	@$(SUBMAKE) -s all
 	@$(SUBMAKE) -s BUILD=$(FUZZ_BUILD) CC=clang CFLAGS="$(SANITIZERS) -fsanitize=fuzzer-no-link" $(FUZZ_BUILD)/fuzzer
 	@$(MAKE) --no-print-directory -s -k -j$(FUZZ_JOBS) $(FUZZ_RUNS)

@@ -10,7 +10,7 @@ rockspecs:
 
 # A source rock is a zip of a rockspec and its archive. `luarocks pack` would need a URL to fetch the archive from.
 rock:
-	@tools/need-packages build rock
+	@.ci/need-packages build rock
 	@$(LUA) spec/tools/rockspecs.lua --check
 	@rm -rf $(ROCK_DIR) && mkdir -p $(ROCK_DIR)/ubnf-$(VERSION)
 	@cp -R csrc lua docs examples rockspec LICENSE README.md $(ROCK_DIR)/ubnf-$(VERSION)

@@ -7,7 +7,7 @@ SPECS      ?=
 .PHONY: test lint tidy format spec sanitize
 
 test:
-	@tools/need-packages $(notdir $(wildcard tools/packages/build tools/packages/test*))
+	@.ci/need-packages $(notdir $(wildcard .ci/packages/build .ci/packages/test*))
 	@$(SUBMAKE) -s lint all
 	@$(SUBMAKE) -s spec
 
@@ -17,7 +17,7 @@ lint:
 
 # The type checks take minutes, so `make test` leaves them to .ci/run.
 tidy:
-	@tools/need-packages build tidy
+	@.ci/need-packages build tidy
 	@$(SUBMAKE) -s $(TIDY_MARKS)
 
 $(BUILD)/%.tidy: %.c $(BUILD)/%.o .clang-tidy
