@@ -53,8 +53,8 @@ describe("the manual", function()
     local function methods(value) return getmetatable(value).__index end
     names_all("docs/api.md", "`ubnf.%s", ubnf)
     names_all("docs/api.md", "`parser:%s(", methods(ubnf.xml))
-    names_all("docs/api.md", "`array:%s(", require "ubnf.core".array_methods)
-    names_all("docs/api.md", "`decimal:%s(", methods(ubnf.decimal(1)))
+    names_all("docs/arrays.md", "`array:%s(", require "ubnf.core".array_methods)
+    names_all("docs/arrays.md", "`decimal:%s(", methods(ubnf.decimal(1)))
     names_all("docs/api.md", "`rules:%s(", methods(ubnf.rules {}))
   end)
 

@@ -142,11 +142,11 @@ ubnf.decimal "1.5"]]) })
   it("exports the last result as the command does", function()
     local folder <close> = support.folder(FILES)
     local output, complaints = repl("s.xsd",
-      ":parse good.xml\n:export\n:export a.json\n:export a.dsl\n:export sgm a.sgm\n:export a.tree\n:export no/a.json",
-        folder)
+      ":parse good.xml\n:export\n:export a.json\n:export a.dsl\n:export sgm a.sgm\n:export a.tree\n:export a.xml\n"
+        .. ":export no/a.json", folder)
     contains(output, '\n{"r":{"@k":"v","n":[1,2]}}\n')
     contains(complaints, "no/a.json: cannot write the file")
-    for _, format in ipairs { "json", "dsl", "sgm", "tree" } do
+    for _, format in ipairs { "json", "dsl", "sgm", "tree", "xml" } do
       assert.equal(select(2, folder:run("ubnf parse s.xsd good.xml --to " .. format)),
         support.read(folder.path .. "/a." .. format))
     end

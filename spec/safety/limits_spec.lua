@@ -53,7 +53,7 @@ describe("the limit", function()
   end
 
   it("of each kind is in the manual, with its default", function()
-    local manual = support.read "docs/safety.md":gsub("(%d),(%d%d%d)", "%1%2"):gsub("(%d),(%d%d%d)", "%1%2")
+    local manual = support.read "docs/limits.md":gsub("(%d),(%d%d%d)", "%1%2"):gsub("(%d),(%d%d%d)", "%1%2")
     for name, default in pairs(limits.DEFAULTS) do
       if name ~= "packed" then support.contains(manual, ("| `%s` | %d |"):format(name, default)) end
     end

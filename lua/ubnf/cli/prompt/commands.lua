@@ -11,7 +11,7 @@ local shared = require "ubnf.cli.shared"
 local events = require "ubnf.cli.prompt.events"
 local ubnf = require "ubnf"
 
-local commands = { FORMATS = { "json", "tree", "dsl", "sgm" } }
+local commands = { FORMATS = { "json", "xml", "tree", "dsl", "sgm" } }
 
 local refuse = sessions.refuse
 
@@ -22,8 +22,8 @@ local HELP = {
   { "parse", "[INPUT]", "Parse, and show the tree." },
   { "tokens", "[INPUT]", "Parse, and list the tokens." },
   { "trace", "[INPUT]", "Parse, and list the shifts and reductions." },
-  { "rules", "[INPUT]", "Run a CheckXML program on the last document." },
-  { "export", "[FORMAT] [FILE]", "Write the last result as json, tree, dsl or sgm." },
+  { "rules", "[INPUT]", "Run Schematron or CheckXML on the last document." },
+  { "export", "[FORMAT] [FILE]", "Write the last result as json, xml, tree, dsl or sgm." },
   { "help", "", "Show this." },
   { "quit", "", "Leave, as Ctrl-D does." },
 }
@@ -114,7 +114,7 @@ function RUN.rules(session, argument)
   session:report(failures)
 end
 
-local WRITERS = { json = "tojson", dsl = "todsl", sgm = "tosgm" }
+local WRITERS = { json = "tojson", xml = "toxml", dsl = "todsl", sgm = "tosgm" }
 
 local function is_format(word) return word == "tree" or WRITERS[word] ~= nil end
 
@@ -123,7 +123,7 @@ local function format_and_path(argument)
   local word, rest = argument:match "^([^ \t]*)[ \t]*(.*)$"
   if is_format(word) then return word, rest end
   local ending = argument == "" and "json" or argument:match "%.([a-z]+)$"
-  if not is_format(ending) then refuse("the format must be json, tree, dsl or sgm, not %s", word) end
+  if not is_format(ending) then refuse("the format must be json, xml, tree, dsl or sgm, not %s", word) end
   return ending, argument
 end
 
@@ -131,6 +131,7 @@ function RUN.export(session, argument)
   local array, format, path = session.globals.result, format_and_path(argument)
   if not core.is_array(array) then refuse "there is no result to export; use :parse first" end
   local text = format == "tree" and tostring(array) or array[WRITERS[format]](array)
+  if format == "xml" then text = text:gsub("\n$", "") end
   if path == "" then return session:say(text) end
   session:report(output.replace_file(sessions.expanded(path), text .. "\n"))
 end
