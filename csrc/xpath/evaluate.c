@@ -182,10 +182,13 @@ APART bool iterate(ub_query *query, const ub_operation *loop, const ub_focus *fo
 APART void let(ub_query *query, const ub_operation *operation, const ub_focus *focus) {
   size_t start = query->stack.count;
   bind(query, ub_view_of(query, operation->operands[0], focus));
-  size_t result = query->stack.count;
-  ub_evaluate(query, operation->operands[1], focus);
-  query->locals.count--;
-  ub_drop_below(query, start, result);
+  for (uint32_t i = 1; i < operation->count; i++) {
+    size_t result = query->stack.count;
+    ub_evaluate(query, operation->operands[i], focus);
+    query->locals.count--;
+    ub_drop_below(query, start, result);
+    if (i + 1 < operation->count) bind(query, ub_stack_from(query, start));
+  }
 }
 
 // The arguments wait in the arena until all are known, since one may bind locals of its own.

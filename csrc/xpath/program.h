@@ -40,8 +40,8 @@ typedef enum {
   X(COUNT, 1, 1, "")                                                                                                   \
   X(IF, 3, 3, "")                                                                                                      \
   X(FOR, 2, 2, "")                                                                                                     \
-  X(LET, 2, 2, "")                                                                                                     \
-  X(TREAT, 1, 2, "To") /* a sequence type; a second operand tests each node */                                         \
+  X(LET, 2, UB_NONE, "") /* binds the value of each operand for the next */                                            \
+  X(TREAT, 1, 2, "To")   /* a sequence type; a second operand tests each node */                                       \
   X(CONVERT, 1, 2, "To")                                                                                               \
   X(CAST, 1, 1, "to")                                                                                                  \
   X(CACHED, 1, 1, "cnnn") /* the cache, and what its value depends on: see caches.c */                                 \

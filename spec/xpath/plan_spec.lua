@@ -99,9 +99,18 @@ describe("the evaluator", function()
   it("takes long chains, and refuses deep nesting", function()
     assert.same({ 20001, true }, ubnf.xpath(("1 + "):rep(20000) .. "1, " .. ("0 or "):rep(20000) .. "1"):run())
     assert.same({ "a" }, ubnf.xpath(("string("):rep(150) .. "'a'" .. (")"):rep(150)):run())
-    for _, part in ipairs { "(", "a[", "a/", "-(", "for $a in ", "a except " } do
+    for _, part in ipairs { "(", "a[", "-(", "for $a in ", "a except " } do
       support.contains(support.problem(ubnf.xpath(part:rep(5000) .. "a")).message, "nested more than")
     end
+  end)
+
+  it("takes any number of steps and predicates", function()
+    local function run(expression) return assert(ubnf.xpath(expression)):run "<r><a>1</a><a>2</a><a>3</a></r>" end
+    assert.same({ "1", "2", "3" }, run("r" .. ("/a/.."):rep(5000) .. "//a"))
+    assert.same({ 102 }, run("(1 to 5000)" .. ("[position() > 1]"):rep(100) .. ("[position() < 9]"):rep(5000) .. "[2]"))
+    assert.same({ "1" }, run("r/a[3]/preceding-sibling::a" .. ("[position() < 3]"):rep(5000) .. "[2]"))
+    assert.same({ "3", "2" }, run("for $n in (3, 2) return r" .. ("/a[some $m in . satisfies $m = $n]/.."):rep(500)
+      .. "/a[. = $n]"))
   end)
 
   it("runs recursive functions, and ends endless ones before the C stack does", function()

@@ -15,6 +15,17 @@ describe("array:xpath", function()
     it("evaluates " .. expression, function() assert.same(wanted, array:xpath(expression)) end)
   end
 
+  it("takes chains of any length", function()
+    assert.same({ "b" }, array:xpath("r" .. ("/i/.."):rep(5000) .. "/i[2]" .. ("[1][n]"):rep(5000) .. "/@id"))
+    assert.is_false(array:xpath("1" .. (" = 0"):rep(10001)))
+    assert.is_true(array:xpath("3 > 2" .. (" >= 1"):rep(10000) .. " = 1 < 2"))
+  end)
+
+  it("counts only brackets as nesting, not the operators between them", function()
+    local opening = "0 or 1 and 1 = 0 < 1 + 1 * gone | r["
+    assert.is_false(array:xpath(opening:rep(100) .. "1" .. ("]"):rep(100)))
+  end)
+
   it("starts from a part of an array", function()
     assert.same({ "a" }, array:xpath "//i"[2]:xpath "preceding-sibling::i[1]/@id")
   end)

@@ -267,7 +267,7 @@ local function binding(self, tree)
   local body = self:plan(tree[2])
   self.locals[number + 1] = nil
   if tree.kind == "some" or tree.kind == "every" then body = plan.truth(body) end
-  return plan.binding(ascii.upper(tree.kind), number, value, body)
+  return plan.binding(ascii.upper(tree.kind), number, { value, body })
 end
 
 for _, kind in ipairs { "for", "some", "every", "let" } do KINDS_OF_TREE[kind] = binding end
@@ -299,21 +299,48 @@ end
 
 function KINDS_OF_TREE.context() return plan.context() end
 function KINDS_OF_TREE.root() return new("ROOT", {}, nil, "nodes", plan.ROOT) end
-function KINDS_OF_TREE:step(tree) return plan.step(tree.axis, self:node_test(tree.test, tree.at), self:plans(tree)) end
 function KINDS_OF_TREE:each(tree) return new("EACH", self:plans(tree)) end
 function KINDS_OF_TREE:range(tree) return new("RANGE", self:plans(tree)) end
 function KINDS_OF_TREE:negate(tree) return new("SIGN", self:plans(tree), { 1 }) end
 function KINDS_OF_TREE:plus(tree) return new("SIGN", self:plans(tree), { 0 }) end
 
-local function folded(combine)
-  return function(self, tree)
-    local node = self:plan(tree[1])
-    for i = 2, #tree do node = combine(node, self:plan(tree[i])) end
-    return node
+local TALLEST_PIECE = 64
+
+-- Combines a plan with each operand of a tree from `first` on. The evaluator recurses for each level of a plan, so a
+-- long chain is cut into the pieces of one LET, in which each piece starts from the value of the one before.
+function Checker:chain(node, tree, first, combine)
+  local pieces, number = nil, #self.locals
+  for i = first, #tree do
+    if node.height > TALLEST_PIECE then
+      pieces = pieces or {}
+      pieces[#pieces + 1] = node
+      self.locals[number + 1] = false
+      node = plan.variable(number)
+      node.yields = pieces[#pieces].yields
+    end
+    node = combine(node, self:plan(tree[i]), i)
   end
+  if not pieces then return node end
+  self.locals[number + 1] = nil
+  pieces[#pieces + 1] = node
+  return plan.binding("LET", number, pieces)
 end
 
-KINDS_OF_TREE.path, KINDS_OF_TREE.filter = folded(plan.path), folded(plan.filter)
+function KINDS_OF_TREE:path(tree) return self:chain(self:plan(tree[1]), tree, 2, plan.path) end
+function KINDS_OF_TREE:filter(tree) return self:chain(self:plan(tree[1]), tree, 2, plan.filter) end
+
+function KINDS_OF_TREE:step(tree)
+  local test, leading = self:node_test(tree.test, tree.at), {}
+  for i, predicate in ipairs(tree) do
+    leading[i] = self:plan(predicate)
+    if not plan.is_condition(leading[i]) then break end
+  end
+  local step = plan.step(tree.axis, test, leading)
+  if #leading == #tree then return step end
+  return self:chain(step, tree, #leading + 1, function(base, predicate)
+    return plan.filter_step(tree.axis, base, predicate)
+  end)
+end
 
 local function logical(self, tree)
   local conditions = self:plans(tree)
@@ -342,11 +369,19 @@ local GENERAL = { ["="] = "eq", ["!="] = "ne", ["<"] = "lt", ["<="] = "le", [">"
 local OF_NODES = { is = "eq", ["<<"] = "lt", [">>"] = "gt" }
 
 -- A comparison of values or of nodes may give nothing, so it is not yet a boolean.
-function KINDS_OF_TREE:compare(tree)
-  local operator = tree.operator
+local function comparison(operator, operands)
   local fields = { enums.relations[GENERAL[operator] or OF_NODES[operator] or operator] }
-  if GENERAL[operator] then return new("GENERAL_COMPARISON", self:plans(tree), fields, "boolean") end
-  return new(OF_NODES[operator] and "NODE_COMPARISON" or "VALUE_COMPARISON", self:plans(tree), fields, "no number")
+  if GENERAL[operator] then return new("GENERAL_COMPARISON", operands, fields, "boolean") end
+  return new(OF_NODES[operator] and "NODE_COMPARISON" or "VALUE_COMPARISON", operands, fields, "no number")
+end
+
+function KINDS_OF_TREE:compare(tree) return comparison(tree.operator, self:plans(tree)) end
+
+-- XPath 1.0's a = b = c.
+function KINDS_OF_TREE:comparisons(tree)
+  return self:chain(self:plan(tree[1]), tree, 2, function(left, right, i)
+    return comparison(tree.operators[i - 1], { left, right })
+  end)
 end
 
 ---Gives nil if it has reported a mistake.

@@ -23,8 +23,8 @@ local function set_of(words)
   return set
 end
 
-local ATOMIC_KINDS = set_of("string number arithmetic negate plus compare or and some every instance cast castable "
-  .. "range")
+local ATOMIC_KINDS = set_of("string number arithmetic negate plus compare comparisons or and some every instance "
+  .. "cast castable range")
 local NODE_FUNCTIONS = set_of("id idref element-with-id root doc reverse subsequence remove insert-before unordered "
   .. "exactly-one one-or-more zero-or-one trace")
 local LIST_KINDS = set_of "sequence range for path"

@@ -21,6 +21,7 @@ local TRACKED_LOCALS = 62 -- the rest share one more bit
 ---@field need integer of the focus
 ---@field locals integer a bit for each local variable that it uses and does not bind
 ---@field is_volatile boolean whether it uses the current item or a variable of the host
+---@field height integer the levels of operations in it
 ---@field yields "nodes"|"boolean"|"no number"|nil
 
 -- The operand of these is the first that has a focus of its own.
@@ -36,13 +37,16 @@ local FIRST_INNER = plan.FIRST_INNER
 ---@return ubnf.Plan
 function plan.new(code, node, fields, yields, need)
   local locals, is_volatile, first_inner = 0, false, FIRST_INNER[code] or math.huge
+  local height = 0
   need = need or NO_FOCUS
   for i = 1, #node do
     local operand = node[i]
     if i < first_inner and operand.need > need then need = operand.need end
     locals = locals | operand.locals
     is_volatile = is_volatile or operand.is_volatile
+    if operand.height > height then height = operand.height end
   end
+  node.height = height + 1
   node.code, node.fields, node.yields = code, fields or NO_FIELDS, yields
   node.need, node.locals, node.is_volatile = need, locals, is_volatile
   return node
@@ -58,9 +62,13 @@ function plan.variable(number)
 end
 
 ---Makes a FOR, a LET, a SOME or an EVERY, which binds the local variable of that number.
+---@param code string
+---@param number integer
+---@param operands ubnf.Plan[] the value and the body; a LET may have more, and binds each for the next
 ---@return ubnf.Plan
-function plan.binding(code, number, value, body)
-  local node = new(code, { value, body }, nil, (code == "FOR" or code == "LET") and body.yields or nil)
+function plan.binding(code, number, operands)
+  local body = operands[#operands]
+  local node = new(code, operands, nil, (code == "FOR" or code == "LET") and body.yields or nil)
   if code == "SOME" or code == "EVERY" then node.yields = "boolean" end
   if code == "FOR" and node.yields == "boolean" then node.yields = "no number" end
   if number < TRACKED_LOCALS then node.locals = node.locals & ~(1 << number) end
@@ -121,7 +129,11 @@ local function new_step(fields, condition)
   return new("STEP", { condition }, fields, "nodes", is_upward and PARENT or ITEM)
 end
 
-local function is_condition(predicate) return predicate.yields ~= nil and predicate.need < POSITION end
+---Whether a predicate has nothing to do with positions.
+---@param predicate ubnf.Plan
+---@return boolean
+function plan.is_condition(predicate) return predicate.yields ~= nil and predicate.need < POSITION end
+local is_condition = plan.is_condition
 
 local function fixed_position(predicate)
   local type = predicate.code == "CONSTANT" and predicate.fields[1]
@@ -168,22 +180,26 @@ function plan.filter(base, predicate)
   return join or filtered(base, predicate)
 end
 
+---A further predicate of a step, which counts positions along the axis.
+---@param axis string
+---@param step ubnf.Plan
+---@param predicate ubnf.Plan
+---@return ubnf.Plan
+function plan.filter_step(axis, step, predicate) return filtered(step, predicate, AXES[axis] >= AXES.parent) end
+
 ---The predicates that need no position are tested during the walk, which a fixed position after them then ends.
 ---@param axis string
 ---@param test { kind: integer, name: string|false, uri: string|false, condition: ubnf.Plan? }
----@param predicates ubnf.Plan[]
+---@param predicates ubnf.Plan[] all but the last are conditions
 ---@return ubnf.Plan
 function plan.step(axis, test, predicates)
-  local conditions, next_one = { test.condition }, 1
-  while predicates[next_one] and is_condition(predicates[next_one]) do
-    add_conjuncts(conditions, plan.truth(predicates[next_one]))
-    next_one = next_one + 1
+  local conditions, counting = { test.condition }, nil
+  for _, predicate in ipairs(predicates) do
+    if is_condition(predicate) then add_conjuncts(conditions, plan.truth(predicate)) else counting = predicate end
   end
-  local position = predicates[next_one] and fixed_position(predicates[next_one])
+  local position = counting and fixed_position(counting)
   local node = new_step({ AXES[axis], test.kind, test.name, test.uri, position or 0 }, all_of(conditions))
-  for i = position and next_one + 1 or next_one, #predicates do
-    node = filtered(node, predicates[i], AXES[axis] >= AXES.parent)
-  end
+  if counting and not position then return plan.filter_step(axis, node, counting) end
   return node
 end
 

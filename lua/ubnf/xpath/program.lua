@@ -101,7 +101,7 @@ local function loop_for_operand(node, i, loop)
   -- The base of a join is always cached, since that is where its index is kept.
   if node.code == "JOIN" or i >= (plan.FIRST_INNER[node.code] or math.huge) then
     return new_loop(plan.ITEM, 0, depth + 1, depth)
-  elseif i == 2 and node.code == "LET" then
+  elseif i >= 2 and node.code == "LET" then
     return new_loop(loop.need, loop.rank, loop.highest, depth + 1)
   elseif i == 2 and BINDS[node.code] then
     return new_loop(plan.NO_FOCUS, depth + 2, depth + 1, depth + 1)
@@ -189,7 +189,8 @@ function Program:define(definition, tree, scope)
   if not planned then return nil end
   local is_for_current = definition.lasts == "current"
   if not is_for_current and uses_current then
-    planned = plan.binding("LET", 0, plan.context(), (checked(self, tree, scope, { false }, plan.variable(0))))
+    local body = checked(self, tree, scope, { false }, plan.variable(0))
+    planned = plan.binding("LET", 0, { plan.context(), body })
   end
   self.definitions[definition.number + 1] = routine(self, planned, 0, is_for_current, is_for_current and 1 or 0)
   return true

@@ -21,7 +21,7 @@ local tokens = require "ubnf.xpath.tokens"
 ---@field prefix string? of an atomic type
 ---@field name string?
 
-local DEEPEST = 500 -- all that works on a tree recurses once for each level
+local DEEPEST = 500 -- all that works on a tree recurses a few times for each level
 
 local function set_of(words)
   local set = {}
@@ -51,7 +51,7 @@ for _, row in ipairs {
 end
 
 -- A run of these is one flat node, so that a long one is no deep tree.
-local FLAT = set_of "or and union arithmetic call"
+local FLAT = set_of "or and compare union arithmetic call"
 
 local Raised = {}
 
@@ -175,13 +175,10 @@ function Reader:node_test(axis)
 end
 
 function Reader:predicates(into)
-  local depth = self.depth
   while self:take "[" do
-    self:deepen()
     into[#into + 1] = self:expression()
     self:need "]"
   end
-  self.depth = depth
   return into
 end
 
@@ -249,13 +246,12 @@ local STARTS_STEP = set_of "* @ . .. ( $"
 function Reader:may_start_step() return STARTS_STEP[self.text] or (self.kind ~= "end" and self.kind ~= "symbol") end
 
 function Reader:steps()
-  local at, depth = self.at, self.depth
+  local at = self.at
   local is_absolute = self.text == "/" or self.text == "//"
   local first = is_absolute and { kind = "root", at = at } or self:step()
   if self.text ~= "/" and self.text ~= "//" then return first end
   local path = { first, kind = "path", at = at }
   while self.text == "/" or self.text == "//" do
-    self:deepen()
     if self:next() == "//" then
       path[#path + 1] = { kind = "step", at = self.at, axis = "descendant-or-self", test = { node = "node" } }
     elseif is_absolute and #path == 1 and not self:may_start_step() then
@@ -263,7 +259,6 @@ function Reader:steps()
     end
     path[#path + 1] = self:step()
   end
-  self.depth = depth
   return #path > 1 and path or first
 end
 
@@ -285,8 +280,11 @@ end
 function Reader:signed()
   if self.text ~= "-" and self.text ~= "+" then return self:path() end
   local at, negates = self.at, false
+  self:deepen()
   while self.text == "-" or self.text == "+" do negates = negates ~= (self:next() == "-") end
-  return { self.is_strict and self:path() or self:binary(UNION), kind = negates and "negate" or "plus", at = at }
+  local operand = self.is_strict and self:path() or self:binary(UNION)
+  self.depth = self.depth - 1
+  return { operand, kind = negates and "negate" or "plus", at = at }
 end
 
 function Reader:arrows(operand)
@@ -315,16 +313,19 @@ function Reader:binary(least)
     local level = operator.level
     if self.is_strict and level == EQUALITY then level = ORDER end
     -- XPath 1.0 chains comparisons, but 2.0 chains neither them, nor ranges, nor the operators on types.
-    local chains = FLAT[operator.kind] or level == INTERSECT or (level <= ORDER and not self.is_strict)
+    local chains = FLAT[operator.kind] or level == INTERSECT
+    if operator.kind == "compare" then chains = not self.is_strict end
     if level > last or (level == last and not chains) then break end
     local text = self:next()
-    if level ~= last or not FLAT[operator.kind] then self:deepen() end
+    if not FLAT[operator.kind] then self:deepen() end
     if level >= INSTANCE then
       left = self:typed(left, operator)
     else
       if level ~= last or not FLAT[operator.kind] then
         left = { left, kind = operator.kind, at = left.at, operator = text, operators = {} }
         if level == JOINING then left.name = "concat" end
+      elseif operator.kind == "compare" then
+        left.kind = "comparisons"
       end
       left.operators[#left] = text
       left[#left + 1] = self:binary(level + 1)

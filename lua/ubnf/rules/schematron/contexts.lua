@@ -52,7 +52,7 @@ local function turned(steps)
     elseif is_any_depth(step) and axis ~= "self" then
       axis = "ancestor"
     elseif can_turn(step) and (axis == "self" or step.test.node == "element") then
-      path[#path + 1] = { kind = "step", axis = axis, test = step.test, at = step.at, table.unpack(step) }
+      path[#path + 1] = table.move(step, 1, #step, 1, { kind = "step", axis = axis, test = step.test, at = step.at })
       axis = "parent"
     else
       return nil
