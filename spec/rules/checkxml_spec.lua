@@ -231,6 +231,30 @@ describe("WARN", function()
   end)
 end)
 
+describe("a push during a check", function()
+  local function numbered() return ubnf.xml:parse "<r><i><n>1</n></i><i><n>2</n></i><i><n>3</n></i></r>" end
+
+  it("is seen by later paths, and leaves loops and names at their nodes", function()
+    local function double(item, n) return item:push("twice", 2 * n) ~= nil end
+    local found = problem(check([[
+      last = #/r/i[3]#
+      FORALL i IN #/r/i# {
+        CHECK double(i, i#n#) AND i#twice# == 2 * i#n# AND #$last/n# == 3
+        CHECK #sum(//twice)# < 12
+      }]], { functions = { double = double } }, numbered()))
+    assert.same({ "Failed CHECK #sum(//twice)#(12) < 12(12) on iteration 3", "/r/i[3]" }, { found.message, found.path })
+  end)
+
+  it("is seen by later rules in Lua", function()
+    local array, marks = numbered(), {}
+    local found = problem(check({
+      { context = "//i", check = function(item) return item:push("@mark", item:get "n"):get "n" ~= "2" end },
+      { context = "//@mark", check = function(mark) marks[#marks + 1] = mark return array:push("seen", mark) end },
+    }, nil, array))
+    assert.same({ "/r/i[2]", { "1", "2", "3" }, marks }, { found.path, marks, array:xpath "//seen" })
+  end)
+end)
+
 describe("rules in Lua", function()
   it("get each node and the one before, and give located problems", function()
     local found = problem(check { { context = "//i", check = function(item, previous)

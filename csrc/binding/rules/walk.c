@@ -108,7 +108,7 @@ static int next_event(lua_State *L) {
   bool has_error = event == UB_WALK_CHECK_ERROR || event == UB_WALK_CONTEXT_ERROR;
   bool has_check = event == UB_WALK_FOUND || event == UB_WALK_CHECK_ERROR;
   bool is_limit = has_error && query->error.is_limit;
-  ub_lua_push_node(L, ub_node_item(walk->document, walk->node));
+  ub_lua_push_node(L, query, ub_node_item(walk->document, walk->node));
   lua_pushinteger(L, (lua_Integer)walk->rule + 1);
   lua_pushinteger(L, has_check ? (lua_Integer)walk->check + 1 : 0);
   if (has_error)

@@ -52,7 +52,7 @@ static void give(ub_query *query, request *asked, ub_item item) {
 // A whole number of up to 18 digits is an integer. So is a longer one that a schema calls one, if it fits.
 static void push_result(lua_State *L, ub_query *query, ub_item item) {
   if (item.type == UB_XS_NODE) {
-    ub_lua_push_node(L, item);
+    ub_lua_push_node(L, query, item);
   } else if (item.type == UB_XS_BOOLEAN) {
     lua_pushboolean(L, item.units != 0);
   } else if (ub_xs_is_real(item.type)) {
@@ -285,9 +285,10 @@ static int repeats(lua_State *L) {
 static int ancestors(lua_State *L) {
   lua_settop(L, 2);
   lua_newtable(L);
+  const ub_query *query = ub_lua_check_query(L, 1);
   lua_Integer count = 0;
   for (ub_item node = check_node(L); node.node != UB_NONE; node.node = ub_node_of(node)->parent) {
-    ub_lua_push_node(L, node);
+    ub_lua_push_node(L, query, node);
     lua_rawseti(L, 3, ++count);
   }
   return 1;
@@ -297,6 +298,7 @@ static int ancestors(lua_State *L) {
 static int namesakes(lua_State *L) {
   lua_settop(L, 2);
   lua_newtable(L);
+  const ub_query *query = ub_lua_check_query(L, 1);
   ub_item node = check_node(L);
   const ub_table_node *own = ub_node_of(node);
   ub_node_list list = ub_node_table_children(node.document->table, ub_node_local(own), own->parent);
@@ -304,7 +306,7 @@ static int namesakes(lua_State *L) {
   for (size_t i = 0; i < list.count; i++) {
     node.node = list.nodes[i];
     if (ub_node_of(node)->ns != own->ns) continue;
-    ub_lua_push_node(L, node);
+    ub_lua_push_node(L, query, node);
     lua_rawseti(L, 3, ++count);
   }
   return 1;

@@ -21,17 +21,21 @@ typedef struct {
   ub_node_table table;
   ub_store *store;   // its first view is the user value
   size_t cell_count; // of the array when the table was built; 0 if it is not built
+  size_t insertions; // of the store, then
 } held_table;
 
 typedef struct {
   ub_query query;
   const held_program *program;
+  const held_table *first_table; // once it has followed a push: the table of the nodes that it gave before that
   lua_State *L;
   bool is_open;
   bool is_busy; // while the host opens a document
 } held_query;
 
-enum { PROGRAM = 1, OPEN, TABLES }; // a query's user values; the last lists its documents' tables
+enum { PROGRAM = 1, OPEN, FIRST_TABLE, TABLES }; // a query's user values; the last lists its documents' tables
+
+#define BY_SOURCE ((uint64_t)1 << 62) // marks a node that was given after a push
 
 static int free_program(lua_State *L) {
   held_program *held = luaL_checkudata(L, 1, PROGRAM_TYPE);
@@ -120,6 +124,7 @@ static held_table *push_table(lua_State *L, int index, int names) {
     if (names) want_names(L, held, names);
     ub_node_table_build(&held->table, &held->store->array, 0);
     held->cell_count = held->store->array.cells.count;
+    held->insertions = held->store->insertions.count;
   }
   if (!names) {
     ub_lua_push_owner(L, index);
@@ -233,16 +238,76 @@ static int new_query(lua_State *L) {
 // the program can reach no text node, and no other node than by one of these names or by going up.
 static int get_document(lua_State *L) {
   ub_text uri = lua_isnoneornil(L, 4) ? UB_TEXT("") : ub_lua_check_text(L, 4);
-  ub_item node =
-      add_document(L, ub_lua_check_query(L, 1)->context, 2, lua_toboolean(L, 3), uri, lua_istable(L, 5) ? 5 : 0);
-  ub_lua_push_node(L, node);
+  ub_query *query = ub_lua_check_query(L, 1);
+  ub_item node = add_document(L, query->context, 2, lua_toboolean(L, 3), uri, lua_istable(L, 5) ? 5 : 0);
+  ub_lua_push_node(L, query, node);
   lua_pushinteger(L, (lua_Integer)node.document->table->tree.array->cells.count);
   ub_lua_pace_collector(L);
   return 2;
 }
 
+// The table of a query's only document, if pushes have put it out of date.
+static const held_table *outgrown_table(const held_query *held) {
+  if (!held->is_open || held->is_busy || held->query.documents.count != 1) return NULL;
+  const held_table *table = (const held_table *)held->query.documents.items[0]->table;
+  return !is_current(table) && table->store->open && !table->store->moved_to.store ? table : NULL;
+}
+
+// run:is_outgrown(): whether it has one document, into which something has been pushed.
+static int is_outgrown(lua_State *L) {
+  lua_pushboolean(L, outgrown_table(luaL_checkudata(L, 1, QUERY_TYPE)) != NULL);
+  return 1;
+}
+
+// run:follow(array, names?): takes the typed array of an outgrown query anew, and forgets the variables.
+static int follow(lua_State *L) {
+  held_query *held = luaL_checkudata(L, 1, QUERY_TYPE);
+  const held_table *table = outgrown_table(held);
+  luaL_argcheck(L, table && table->store == ub_lua_check_view(L, 2)->store, 2, "not the array of an outgrown query");
+  lua_settop(L, 3);
+  if (!held->first_table) {
+    lua_getiuservalue(L, 1, TABLES);
+    lua_rawgeti(L, -1, 1);
+    lua_setiuservalue(L, 1, FIRST_TABLE);
+    held->first_table = table;
+  }
+  ub_query_reset(&held->query);
+  add_document(L, held, 2, true, UB_TEXT(""), lua_istable(L, 3) ? 3 : 0);
+  ub_lua_pace_collector(L);
+  return 0;
+}
+
+void ub_lua_push_node(lua_State *L, const ub_query *query, ub_item node) {
+  uint64_t handle = (uint64_t)node.document->number << 32 | node.node;
+  if (((const held_query *)query->context)->first_table) {
+    const held_table *table = (const held_table *)node.document->table;
+    handle = BY_SOURCE | (uint64_t)table->insertions << 32 | ub_node_of(node)->source;
+  }
+  lua_pushinteger(L, (lua_Integer)handle);
+}
+
+// Where a node is now, after the pushes since it was given; or UB_NONE.
+static uint32_t node_after_pushes(const held_query *held, uint64_t handle) {
+  const held_table *first = held->first_table;
+  size_t seen = (handle & ~BY_SOURCE) >> 32;
+  uint32_t source = (uint32_t)handle;
+  if (!held->query.documents.count) return UB_NONE;
+  if (!(handle & BY_SOURCE)) {
+    if (handle >= first->table.nodes.count) return UB_NONE;
+    seen = first->insertions;
+    source = first->table.nodes.items[handle].source;
+  }
+  for (; seen < first->store->insertions.count; seen++) {
+    const ub_insertion *insertion = &first->store->insertions.items[seen];
+    if (source / 2 >= insertion->at) source += 2 * insertion->size;
+  }
+  return ub_node_table_find(held->query.documents.items[0]->table, source);
+}
+
 ub_item ub_lua_check_node(lua_State *L, const ub_query *query, int index) {
+  const held_query *held = query->context;
   uint64_t handle = (uint64_t)luaL_checkinteger(L, index);
+  if (held->first_table) handle = node_after_pushes(held, handle);
   ub_document *document = handle >> 32 < query->documents.count ? query->documents.items[handle >> 32] : NULL;
   if (!document || (uint32_t)handle >= document->table->nodes.count) ub_lua_refuse(L, "there is no such node");
   return ub_node_item(document, (uint32_t)handle);
@@ -350,11 +415,11 @@ static void find_items(ub_query *query, const ub_focus *focus, void *context) {
   }
 }
 
-static void push_item(lua_State *L, ub_item item) {
+static void push_item(lua_State *L, const ub_query *query, ub_item item) {
   if (item.zone)
     ub_lua_push_text(L, ub_item_bytes(item));
   else if (item.type == UB_XS_NODE)
-    ub_lua_push_node(L, item);
+    ub_lua_push_node(L, query, item);
   else if (item.type == UB_XS_BOOLEAN)
     lua_pushboolean(L, item.units != 0);
   else if (ub_xs_is_real(item.type))
@@ -382,7 +447,7 @@ static int evaluate(lua_State *L) {
     check_documents(L, query->context);
     if (query->evaluations != evaluation) ub_lua_refuse(L, "the query was used while it gave its result");
     ub_item item = query->stack.items[i];
-    push_item(L, item);
+    push_item(L, query, item);
     lua_rawseti(L, -3, (lua_Integer)i + 1);
     lua_pushstring(L, type_name(item.type));
     lua_rawseti(L, -2, (lua_Integer)i + 1);
@@ -459,9 +524,10 @@ void ub_lua_open_xpath(lua_State *L) {
   static const luaL_Reg OF_PROGRAM[] = {{"__gc", free_program}, {NULL, NULL}};
   static const luaL_Reg OF_TABLE[] = {{"__gc", free_table}, {NULL, NULL}};
   static const luaL_Reg OF_QUERY[] = {{"__gc", free_query}, {"__close", free_query}, {NULL, NULL}};
-  static const luaL_Reg METHODS[] = {
-      {"document", get_document}, {"set", set_variable}, {"test", test},     {"evaluate", evaluate}, {"text", get_text},
-      {"source", get_source},     {"entry", get_entry},  {"kind", get_kind}, {"steps", steps},       {NULL, NULL}};
+  static const luaL_Reg METHODS[] = {{"document", get_document},   {"set", set_variable}, {"test", test},
+                                     {"evaluate", evaluate},       {"text", get_text},    {"source", get_source},
+                                     {"entry", get_entry},         {"kind", get_kind},    {"steps", steps},
+                                     {"is_outgrown", is_outgrown}, {"follow", follow},    {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
   ub_lua_define(L, PROGRAM_TYPE, OF_PROGRAM, NULL);
   ub_lua_define(L, TABLE_TYPE, OF_TABLE, NULL);

@@ -26,14 +26,26 @@ local function compile_rule(rule, number, unit)
   return { site = site, check = rule.check, number = number, context = context, entry = entry }
 end
 
+-- Following a push takes a pass over the document. So after the first, all items are fetched: arrays keep up.
+local function items_of(run, nodes)
+  local items = {}
+  run:follow_pushes()
+  for i, node in ipairs(nodes) do items[i] = run.query:entry(node) end
+  return items
+end
+
 local function run_rule(run, rule)
+  run:follow_pushes()
   local nodes = run:nodes(rule.entry, run.start, rule.context) or run:fail("%s finds no nodes", rule.context)
-  local pass, previous = {}, nil
+  local pass, previous, items = {}, nil, nil
   run.pass = pass
   for i, node in ipairs(nodes) do
     pass.node, pass.number = node, i
-    local item = run.query:entry(node)
+    if not items and run.query:is_outgrown() then items = items_of(run, nodes) end
+    local item
+    if items then item = items[i] else item = run.query:entry(node) end
     local good, holds, message = pcall(rule.check, item, previous)
+    if not good or not holds then run:follow_pushes() end
     if not good then
       run:report(("rule %d failed with an error%s: %s"):format(rule.number, run:iteration(),
         runs.describe_error(holds)))

@@ -41,13 +41,22 @@ run.LONGEST_MESSAGE = 10000
 function run.new(program, array, limits)
   local query, start, budget = exact.open(program, array, limits)
   return setmetatable({ query = query, start = start, limits = limits, budget = budget, bound = {}, declined = {},
-    path_steps = {}, namesakes = {}, problems = {}, depth = 0, array = array,
+    path_steps = {}, namesakes = {}, problems = {}, depth = 0, array = array, names = program.names,
     was_exact = core.is_exact(array, true) }, Run)
 end
 
 function Run:__close()
   local _ <close> = self.query
   core.is_exact(self.array, self.was_exact)
+end
+
+---Takes in what a host's function has pushed into the array. The nodes that the run holds stay good.
+function Run:follow_pushes()
+  if not self.query:is_outgrown() then return end
+  self.query:follow(self.array, self.names)
+  self.bound = {}
+  self.path_steps = {}
+  self.namesakes = {}
 end
 
 -- Gives the steps that the problem has taken.

@@ -93,6 +93,7 @@ function functions.of_host(name, host)
     local count = #arguments
     for i = 1, count do arguments[i] = for_host(run, arguments[i]) end
     local good, result, reason = pcall(host, table.unpack(arguments, 1, count))
+    run:follow_pushes()
     if not good then run:fail("the function %s failed: %s", name, runs.describe_error(result)) end
     local kind = type(result)
     if kind == "number" or kind == "string" or kind == "boolean" or decimal.is(result) then return result end
