@@ -82,6 +82,39 @@ describe("a parser that was saved with packing 2", function()
   it("reads a text format", function()
     assert.same({ List = { Item = { 1, 22 } } }, ubnf.load "spec/fixtures/packing-2-text.parser":decode "1, 22")
   end)
+
+  local function ways_to_open(text)
+    local loaded = support.compile(with_body(("<s4I4s4"):pack(text, 2, "")))
+    return ipairs { loaded, support.compile(loaded:grammar()), support.compile(loaded:save()) }
+  end
+
+  it("keeps a plus between sets in brackets as a repeat", function()
+    local text = "{D} := [0-9] + [_]; <$t> := (([a] /* + */ + [b]) + {D}); <S> := <$t> ([x] + [y]);"
+    for _, old in ways_to_open(text) do
+      support.contains(old:grammar(), "{D} := [0-9] + [_];")
+      assert.same({ S = { t = "aabab_", ["[x]"] = { "x", "x" }, ["[y]"] = "y" } }, old:decode "aabab_ xxy")
+      assert.is_nil(old:validate "a x")
+    end
+  end)
+
+  it("keeps a carriage return in a class apart from the line end", function()
+    local text = '(Skip Whitespace) := false; <$t> := "é" [é\\r\\u{D}-]*; {C} := [a\\n] - [\\r]; <S> := <$t> {C}*;'
+    for _, old in ways_to_open(text) do
+      assert.same({ S = { t = "éé-", C = { "\n", "a" } } }, old:decode "éé-\na")
+    end
+  end)
+
+  it("opens however deeply its schema nests", function()
+    for _, level in ipairs {
+      { '<element name="a" minOccurs="0"><complexType><sequence>', "</sequence></complexType></element>", 1000 },
+      { '<sequence><element name="a"/>', "</sequence>", 450 },
+    } do
+      local schema = '<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="r"><complexType><sequence>'
+        .. level[1]:rep(level[3]) .. level[2]:rep(level[3]) .. "</sequence></complexType></element></schema>"
+      local document = level[3] == 450 and "<r>" .. ("<a/>"):rep(450) .. "</r>" or "<r><a><a/></a></r>"
+      for _, old in ways_to_open(support.compile(schema):grammar()) do assert.is_true(old:validate(document)) end
+    end
+  end)
 end)
 
 describe("the model of a parser", function()

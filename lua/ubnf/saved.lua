@@ -59,7 +59,7 @@ function saved.read(bytes, file, limits)
   local whole, body = pcall(read_body, bytes)
   if not whole and not body:find "bad argument" then error(body, 0) end
   if not whole then return damaged() end
-  if body.packing ~= packer.VERSION then return compile.text(body.text, file, limits) end
+  if body.packing ~= packer.VERSION then return compile.text(body.text, file, limits, body.packing < 3) end
   local tables, found = core.build(body.packed, limits.packed)
   if found and found[1].kind == "limit" then
     return nil, problems.one("limit", { file = file }, "%s", found[1].message)

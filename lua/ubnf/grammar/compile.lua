@@ -140,9 +140,14 @@ end
 ---@param bytes string UBNF
 ---@param file string?
 ---@param bounds ubnf.Limits
+---@param is_old boolean? it was saved before packing 3, and is to mean what it did then
 ---@return ubnf.Compiled?, ubnf.Problems?
-function compile.text(bytes, file, bounds)
+function compile.text(bytes, file, bounds, is_old)
   return with_tree(bytes, file, bounds, function(grammar, context, text)
+    if is_old and grammar.respellings[1] then
+      text = read.respelt(text, grammar)
+      grammar = read.grammar(source.read(text, file), context)
+    end
     local compiled = compile.grammar(grammar, context)
     if compiled then compiled.text = text end
     return compiled

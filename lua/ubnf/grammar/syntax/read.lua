@@ -59,6 +59,10 @@ local read = {}
 ---@field values ubnf.Node[]? of a directive
 ---@field terms { sign: string, item: ubnf.Node }[]? of a set
 
+---Sums in brackets, and a class's \r as a line end, came with packing 3. In a text that is older, replacing the bytes
+---from `from` up to `to` keeps what it meant.
+---@alias ubnf.Respelling { from: integer, to: integer, text: string }
+
 ---@class ubnf.Grammar
 ---@field directives ubnf.Definition[]
 ---@field sets ubnf.Definition[]
@@ -66,11 +70,13 @@ local read = {}
 ---@field rules ubnf.Definition[]
 ---@field at ubnf.Site
 ---@field first_interleave { at: ubnf.Site }? which a grammar for text may not have
+---@field respellings ubnf.Respelling[]? in the order of the text; a schema's grammar has none
 ---@field from_schema boolean?
 ---@field value_checks ubnf.ValueCheck[]? what a schema leaves for the core to check
 
 local P, R, S, C, Cc, Cp = lpeg.P, lpeg.R, lpeg.S, lpeg.C, lpeg.Cc, lpeg.Cp
-local DEEPEST = 400
+-- Enough for the grammar of any schema: a content has groups up to 500 deep, and three tags make a level of elements.
+local DEEPEST_GROUP, DEEPEST_BODY = 500, 4000
 
 local blank = S " \t\r\n" ^ 0
 local spacing = S " \t\r\n" ^ 1 + "//" * (1 - P "\n") ^ 0
@@ -141,6 +147,7 @@ local STARTS_SKIP = { [" "] = true, ["\t"] = true, ["\r"] = true, ["\n"] = true,
 
 -- Past the last closer of a comment, each opener would look through the rest of the text in vain.
 function Reader:move(to)
+  self.gap = to
   local first = self.text:sub(to, to)
   if STARTS_SKIP[first] then
     to = (to < self.last_closer and SKIP or SKIP_SPACING):match(self.text, to)
@@ -151,6 +158,8 @@ end
 
 function Reader:sees(pattern) return pattern:match(self.text, self.at) ~= nil end
 function Reader:peek() return self.next_byte end
+
+function Reader:respell(from, to, text) table.insert(self.grammar.respellings, { from = from, to = to, text = text }) end
 
 function Reader:fail_at(at, format, ...)
   self.context:add(at, format, ...)
@@ -227,7 +236,10 @@ function Reader:class()
       self:fail_at(site, "the range %s-%s runs backwards; write \\- for a hyphen", first, last)
     end
     ranges[#ranges + 1] = range
-    if first == "\r" and not last then class.names_return = true end
+    if first == "\r" and not last then
+      class.names_return = true
+      self:respell(site.offset + at, site.offset + at, "-\\r")
+    end
   end
   class.set = charset.union(ranges)
   return class
@@ -241,6 +253,9 @@ function Reader:terms()
       self:expected "a set such as [a-z] or {%Letter}"
     end
     table.insert(terms, { sign = sign, item = self:peek() == "(" and self:sum() or self:primary() })
+    if self.groups > 0 and self:peek() == "+" then
+      self:respell(self.gap, self.at + 1, "+" .. self.text:sub(self.gap, self.at - 1))
+    end
     sign = self:take "+" and "+" or self:take "-" and "-"
   end
   return terms
@@ -285,16 +300,17 @@ end
 
 function Reader:enclosed(closer, read_inner)
   local opener = self:site()
-  self.depth = self.depth + 1
-  if self.depth > DEEPEST then
-    self:fail_at(opener, "brackets nest more than %d deep, which is not supported", DEEPEST)
-  end
+  local groups, bodies = self.groups, self.bodies
+  self.groups = closer == ")" and groups + 1 or 0
+  self.bodies = closer == "}" and bodies + 1 or bodies
+  local passed = self.groups > DEEPEST_GROUP and DEEPEST_GROUP or self.bodies > DEEPEST_BODY and DEEPEST_BODY
+  if passed then self:fail_at(opener, "brackets nest more than %d deep, which is not supported", passed) end
   self:move(self.at + 1)
   local inner = (read_inner or Reader.choice)(self)
   if not self:take(closer) then
     self:expected(("%s to close the bracket opened on line %d"):format(closer, opener.line))
   end
-  self.depth = self.depth - 1
+  self.groups, self.bodies = groups, bodies
   return inner
 end
 
@@ -492,7 +508,7 @@ end
 
 function Reader:definition(grammar)
   local defined = { at = self:site() }
-  self.depth = 0
+  self.groups, self.bodies = 0, 0
   local list = self:sees(DIRECTIVE) and self:directive(defined) or self:sees(SET) and self:set(defined)
     or self:rule(defined)
   self:need ";"
@@ -504,7 +520,7 @@ end
 ---@param context ubnf.Context
 ---@return ubnf.Grammar
 function read.grammar(source, context)
-  local grammar = { directives = {}, sets = {}, terminals = {}, rules = {}, at = source:site(1) }
+  local grammar = { directives = {}, sets = {}, terminals = {}, rules = {}, respellings = {}, at = source:site(1) }
   local reader = setmetatable({ source = source, text = source.text, context = context, last_site = grammar.at,
     last_closer = source.text:match "^.*()%*/" or 0 }, Reader)
   reader.grammar = grammar
@@ -518,6 +534,19 @@ function read.grammar(source, context)
     end
   end
   return grammar
+end
+
+---The text of a grammar from before packing 3, as it is written now.
+---@param text string
+---@param grammar ubnf.Grammar what was read from it
+---@return string
+function read.respelt(text, grammar)
+  local parts, at = {}, 1
+  for i, respelling in ipairs(grammar.respellings) do
+    parts[i] = text:sub(at, respelling.from - 1) .. respelling.text
+    at = respelling.to
+  end
+  return table.concat(parts) .. text:sub(at)
 end
 
 return read
