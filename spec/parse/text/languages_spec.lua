@@ -134,8 +134,8 @@ end)
 describe("the grammar of Lua", function()
   local parser = text.example "lua"
   -- What Lua refuses only after it has read the syntax.
-  local MEANINGS = { "outside a loop", "outside loop", "outside a vararg", "no visible label", "const variable",
-    "jumps into the scope", "already defined" }
+  local MEANINGS = { "outside a vararg", "no visible label", "const variable", "jumps into the scope",
+    "already defined" }
 
   local function lua_accepts(source)
     local chunk, message = load((source:gsub("^#!", "--")))
@@ -165,6 +165,19 @@ describe("the grammar of Lua", function()
       end
     end
     assert.is_true(math.min(tally[true], tally[false]) > 200)
+  end)
+
+  it("takes a break only in a loop, and a number only whole", function()
+    for _, source in ipairs {
+      "break", "if a then break end", "do break end", "while a do f(function() break end) end", "a = 1x = 2",
+      "while a do break end", "repeat if a then elseif b then do break end else break end until c", "a = #b",
+      "for i = 1, 2 do break end", "for k in t do local function f() for j in k do break end end end",
+    } do
+      assert.same({ source, load(source) ~= nil }, { source, parser:validate(source) or false })
+    end
+    local inner = { Do = { Block = { { ["break"] = "break" } } } }
+    assert.same({ { While = { Value = { name = "a" }, Block = { inner } } } },
+      parser:decode "# a script\nwhile a do do break end end".Chunk)
   end)
 
   it("splits statements as Lua does", function()
