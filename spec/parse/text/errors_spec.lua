@@ -136,6 +136,8 @@ describe("a text grammar", function()
     ['<S> := "a" / "b";'] = "separated by |",
     ["<$n> := \\d+; <S> := <$n>;"] = "for \\d write {%Digit}",
     ["<$n> := [\\w]+; <S> := <$n>;"] = "for \\w write",
+    ["<$w> := \\p{L}+; <S> := <$w>;"] = "write {%Letter}",
+    ['%left "+"'] = '(Left) := "+" "-";',
     ["<$w> := [a-z]+; <S> := <w>;"] = "did you mean the terminal <$w>?",
     ['<S> := <$T>; <T> := "t";'] = "did you mean the rule <T>?",
     ['(Reserved) := "a"; <S> := "a";'] = "(Word) := <$name>;",
@@ -155,6 +157,12 @@ describe("a text grammar", function()
     ['<S> := [<S>] "a";'] = "(<S>)?",
     ['<S> := &"a" "a";'] = "no lookahead",
     ["<S; Type=Int> := <D>+; <D> := [0-9];"] = "put the repeat in a terminal",
+    ["<S; Type=Int> := <Digits>; <Digits> := [0-9]+;"] = "put the repeat in a terminal",
+    ['<S; Type=Int> := <D> | <S> <D>; <D> := "0" | "1";'] = "put the repeat in a terminal",
+    ['<S; Type=Int> := "minus"? <Ds>; <Ds> := [0-9] <Ds>?;'] = "put the repeat in a terminal",
+    ['<$d> := [0-9] | [a-f]; <S; Merge=true> := (<$d> "_"?)+;'] = "put the repeat in a terminal",
+    ['<S> := "a" [";"];'] = '(";")?',
+    ["<$blank> := [ \\t\\r]+; <S> := <$blank>;"] = "includes the line end",
     ['(Left) := "+"; <S> := "a";'] = "no rule uses it",
   } do
     it("gets a warning for " .. grammar, function()
@@ -163,7 +171,8 @@ describe("a text grammar", function()
   end
 
   it("gets no warning for what is spelt on purpose", function()
-    assert.equal("", tostring(support.compile "<S> := [\\^,] [^] [<>] [A-Z=];".warnings))
+    assert.equal("", tostring(support.compile "<S> := [\\^,] [^] [<>] [A-Z=] [\\r] [ \\r\\n];".warnings))
+    assert.equal("", tostring(support.compile '<S; Merge=true> := "ab" <S>? | "-"? <D>; <D> := [0-9];'.warnings))
     assert.equal("", tostring(support.compile "(Skip Whitespace) := false; <S; Type=Int> := [0-9]+;".warnings))
   end)
 

@@ -15,6 +15,7 @@ local AT_A_MISTAKE = {
   { "^[!^]", "there is no negation; subtract from a set, as in ({%Any} - [,]), or use (Reserved)" },
   { '^{[ \t]*[<"]', "a repeat is written (...)*" },
   { "^%-", "sets are subtracted in brackets, as in ({%Any} - [,])" },
+  { "^%%[a-z]", 'precedence is written (Left) := "+" "-"; and a terminal <$name> := ...;' },
   { "^%$", "a terminal is written <$name>" },
 }
 
@@ -32,6 +33,7 @@ local SETS = {
 ---@return string?
 function habits.for_escape(letter)
   if SETS[letter] then return ("for \\%s write %s"):format(letter, SETS[letter]) end
+  if letter == "p" then return "for \\p{L} write {%Letter}" end
   if letter == "x" or letter == "u" then return "a character's code is written \\u{1F}" end
 end
 
@@ -45,8 +47,10 @@ function habits.for_class(raw)
     return ("%s that includes ^; for all others write %s, or keep the ^ with \\^"):format(start, others)
   elseif raw:find "^[ \t]*[A-Z][a-z][A-Za-z]*[ \t]*=." then
     return ("%s; parameters go in the head of a rule, as in <Name; %s>"):format(start, raw)
-  elseif raw:find "^[ \t]*<%$?[A-Za-z_][0-9A-Za-z_-]*>" or raw:find '^ *"[A-Za-z,;=]+" ' then
+  elseif raw:find "^[ \t]*<%$?[A-Za-z_][0-9A-Za-z_-]*>" or raw:find '^ *"[0-9A-Za-z,;=.+-]+"' then
     return ("%s; an optional part is written (%s)?"):format(start, raw)
+  elseif raw:gsub("\\t", " "):find "^ *\\r *$" and #raw > 2 then
+    return start .. " that includes the line end, since \\r is one; for blanks alone write [ \\t]"
   elseif raw:find "^%[:[a-z]+:$" then
     return start .. "; the built-in sets are written {%Letter}, {%Digit} and so on"
   end

@@ -159,7 +159,9 @@ end
 function Reader:sees(pattern) return pattern:match(self.text, self.at) ~= nil end
 function Reader:peek() return self.next_byte end
 
-function Reader:respell(from, to, text) table.insert(self.grammar.respellings, { from = from, to = to, text = text }) end
+function Reader:respell(from, to, text)
+  table.insert(self.grammar.respellings, { from = from, to = to, text = text })
+end
 
 function Reader:fail_at(at, format, ...)
   self.context:add(at, format, ...)

@@ -36,6 +36,7 @@ local text_model = {}
 ---@field leaves ubnf.TextLeaf[]
 ---@field users ubnf.TextRule[] the rules that have it as a leaf
 ---@field nullable boolean?
+---@field has_words boolean? it holds more than kept tokens of one character
 ---@field used boolean?
 ---@field level integer? of its own precedence
 ---@field at ubnf.Site
