@@ -76,6 +76,10 @@ describe("precedence", function()
     ["a choice of literals"] = "<B> := <E> (" .. OPERATORS .. ") <E>;",
     ["alternatives"] = "<B> := " .. OPERATORS:gsub('"."', "<E> %0 <E>") .. ";",
     ["a rule of operators"] = "<B> := <E> <Op> <E>; <Op; Alias=true> := " .. OPERATORS .. ";",
+    ["rules inside one"] = [[<B> := <E> <Op> <E>; <Op; Alias=true> := ("=" | <Sum>) | <Rest>;
+      <Sum; Alias=true> := "+" | "-"; <Rest; Alias=true> := <Times> | "^"; <Times; Alias=true> := "*";]],
+    ["operators of several literals"] = [[<B> := <E> <Op> <E>;
+      <Op; Alias=true> := "="? "=" | "+" | "-" | "*" | "^" | "*" "%";]],
   } do
     it("settles every conflict among " .. name .. ", as precedence climbing does", function()
       local parser, random = support.compile(LEVELS .. TERM .. binary), support.random(5)

@@ -46,28 +46,30 @@ local function is_pair(opener, closer, is_first)
   return is_first and ends_block and opener:find "^[A-Za-z]"
 end
 
--- Brackets are two literals of one sequence, such as "(" and ")", or a first word and "end".
-local function find_brackets(node)
-  if node.kind == "repeat" then return find_brackets(node.item) end
-  local literals = {}
-  for _, item in ipairs(node) do
-    find_brackets(item)
-    local closer = node.kind == "sequence" and item.token and item.token.literal and item.token
-    for i = closer and #literals or 0, math.max(1, #literals - FARTHEST_OPENER), -1 do
-      if is_pair(literals[i].literal, closer.literal, i == 1) then
-        literals[i].closer = literals[i].closer or closer
-        break
-      end
+-- Brackets are two literals of one sequence, such as "(" and ")", or a first word and "end". The closer may be in a
+-- group there. `literals` are those that come before the node, and `first` is where the nearest sequence has its own.
+local function find_brackets(node, literals, first)
+  if node.item then return find_brackets(node.item, literals, first) end
+  local closer, count = node.token and node.token.literal and node.token, #literals
+  for i = closer and count or 0, math.max(1, count - FARTHEST_OPENER), -1 do
+    if is_pair(literals[i].literal, closer.literal, i == first) then
+      literals[i].closer = literals[i].closer or closer
+      break
     end
-    if closer then table.insert(literals, closer) end
   end
+  local is_sequence = node.kind == "sequence"
+  for _, item in ipairs(node) do
+    find_brackets(item, literals, is_sequence and count + 1 or first)
+    if is_sequence and item.token and item.token.literal then table.insert(literals, item.token) end
+  end
+  for i = #literals, count + 1, -1 do literals[i] = nil end
 end
 
 ---Marks the brackets, and gives each rule with Recover the alternative that csrc/parse/text/recovery.c takes.
 ---@param model ubnf.TextModel
 function errors.prepare(model)
   for _, rule in ipairs(model.rules) do
-    if rule.used then find_brackets(rule.body) end
+    if rule.used then find_brackets(rule.body, {}, 1) end
     if rule.used and rule.recover then add_recovery(model, rule) end
   end
 end

@@ -39,10 +39,12 @@ local text_model = {}
 ---@field has_words boolean? it holds more than kept tokens of one character
 ---@field used boolean?
 ---@field level integer? of its own precedence
+---@field is_operator boolean? it only chooses among operators
 ---@field at ubnf.Site
 
 ---@class ubnf.TextModel
 ---@field rules ubnf.TextRule[]
+---@field order ubnf.TextRule[] each after those that it uses, as far as recursion allows
 ---@field tokens ubnf.Token[] those in use, in the order in which they win
 ---@field word ubnf.Token? the terminal of (Word)
 ---@field listed table<string, ubnf.Precedence> by the key of a literal or a label

@@ -57,25 +57,63 @@ function precedence.apply(model)
   end
 end
 
--- The leaves of a rule that only chooses among tokens, by level; nil for any other rule, or if none has a level.
+local function has_only_literals(node)
+  if node.kind == "leaf" then return node.token and node.token.literal end
+  if node.item then return has_only_literals(node.item) end
+  for _, item in ipairs(node) do
+    if not has_only_literals(item) then return false end
+  end
+  return true
+end
+
+-- The level of a token, of a rule of operators, or of some literals such as "not"? "in". It is 0 for none, and nil for
+-- any other expression.
+local function operator_level(node)
+  if node.kind == "leaf" then return (node.token or node.rule.is_operator) and (node.level or 0) or nil end
+  if node.kind ~= "sequence" or not node[1] or not has_only_literals(node) then return nil end
+  for i = #node, 1, -1 do
+    if node[i].kind ~= "leaf" then return nil end
+    if node[i].level then return node[i].level end
+  end
+  return 0
+end
+
+local function add_alternatives(list, node)
+  if node.kind ~= "choice" then table.insert(list, node) end
+  for _, item in ipairs(node.kind == "choice" and node or {}) do add_alternatives(list, item) end
+  return list
+end
+
+-- The alternatives of a rule that only chooses among operators, by level; nil for any other rule.
 local function operators_of(rule)
-  local groups, by_level, has_level = {}, {}, false
-  for _, leaf in ipairs(rule.body.kind == "choice" and rule.body or { rule.body }) do
-    if not leaf.token or rule.recover then return nil end
-    local level = leaf.level or 0
+  local groups, by_level = {}, {}
+  for _, alternative in ipairs(add_alternatives({}, rule.body)) do
+    local level = operator_level(alternative)
+    if not level or rule.recover then return nil end
     if not by_level[level] then
-      by_level[level] = { level = leaf.level }
+      by_level[level] = { level = level > 0 and level or nil }
       table.insert(groups, by_level[level])
     end
-    table.insert(by_level[level], leaf)
-    has_level = has_level or level > 0
+    table.insert(by_level[level], alternative)
   end
-  return has_level and groups or nil
+  return groups
 end
 
 local function copy_of(original)
   local copy = {}
   for field, value in pairs(original) do copy[field] = value end
+  return copy
+end
+
+-- Copies an expression, and gives its leaves to a rule.
+local function copy_into(rule, node)
+  local copy = copy_of(node)
+  if node.kind == "leaf" then
+    copy.leaf = #rule.leaves
+    table.insert(rule.leaves, copy)
+  end
+  copy.item = node.item and copy_into(rule, node.item)
+  for i, item in ipairs(node) do copy[i] = copy_into(rule, item) end
   return copy
 end
 
@@ -85,11 +123,7 @@ local function variants_of(rule, groups)
   for i, group in ipairs(groups) do
     local variant = copy_of(rule)
     variant.body, variant.leaves, variant.gives_level = { kind = "choice" }, {}, group.level
-    for j, leaf in ipairs(group) do
-      variant.leaves[j] = copy_of(leaf)
-      variant.leaves[j].leaf = j - 1
-      variant.body[j] = variant.leaves[j]
-    end
+    for j, alternative in ipairs(group) do variant.body[j] = copy_into(variant, alternative) end
     variants[i] = variant
   end
   return variants
@@ -112,12 +146,7 @@ end
 function precedence.split_operator_rules(model)
   if model.level_count == 0 then return end
   local variants, rules = {}, {}
-  for _, rule in ipairs(model.rules) do
-    local groups = rule ~= model.start and operators_of(rule)
-    variants[rule] = groups and variants_of(rule, groups)
-    for _, kept in ipairs(variants[rule] or { rule }) do table.insert(rules, kept) end
-  end
-  for _, rule in ipairs(rules) do
+  for _, rule in ipairs(model.order) do
     for i = 1, #rule.leaves do
       local leaf = rule.leaves[i]
       local choices = leaf.rule and variants[leaf.rule]
@@ -126,6 +155,12 @@ function precedence.split_operator_rules(model)
         spread(rule, leaf, choices)
       end
     end
+    local groups = rule ~= model.start and operators_of(rule)
+    rule.is_operator = groups and true
+    if groups and (groups[2] or groups[1].level) then variants[rule] = variants_of(rule, groups) end
+  end
+  for _, rule in ipairs(model.rules) do
+    for _, kept in ipairs(variants[rule] or { rule }) do table.insert(rules, kept) end
   end
   model.rules = rules
 end
