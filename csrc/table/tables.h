@@ -33,7 +33,8 @@ enum {
   UB_SLOT_COMMENT = 1 << 19,
   UB_SLOT_INSTRUCTION = 1 << 20, // its local name is the target
   UB_SLOT_NAMESPACE = 1 << 21,   // a declaration, among the attributes; its local name is the prefix
-  UB_SLOT_DEFAULTED = 1 << 22    // a value that the schema filled in
+  UB_SLOT_DEFAULTED = 1 << 22,   // a value that the schema filled in
+  UB_SLOT_ANY_PREFIX = 1 << 23   // namespaces were ignored, so its prefix may stand for another than its name's
 };
 
 // What the entries of an array that come from one place in the grammar have in common.

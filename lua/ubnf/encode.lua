@@ -162,7 +162,7 @@ local JSON = ([==[
 <$number> := "-"? ("0" | [1-9] [0-9]*) ("." [0-9]+)? ([eE] [+\-]? [0-9]+)?;
 <$string> := "\"" ({Plain} | "\\" (["\\/bfnrt] | "u" [0-9a-fA-F]{4}))* "\"";
 
-<Text; Alias=true> := VALUE;
+<JSON; Alias=true> := VALUE;
 <Object> := ~"{" (<String> ~":" VALUE (~"," <String> ~":" VALUE)*)? ~"}";
 <List>   := ~"[" (VALUE (~"," VALUE)*)? ~"]";
 <String; RemoveEnclosures=true; EscapeCharacters=true> := <$string>;

@@ -245,9 +245,13 @@ local function decode_converted(self, source, given)
   if not array then return nil, found end
   local data = core.convert(array, settings.conversions)
   found = found or {}
+  local earlier = #found
+  local refused = table.move(settings.conversions, 1, math.min(#settings.conversions, settings.most_problems - earlier),
+    1, {})
   conversions.take_problems(settings.conversions, found, settings.most_problems, function(offset)
     return core.locate(array, offset)
   end)
+  for i, refusal in ipairs(refused) do found[earlier + i].path = core.path_of(array, refusal.cell) end
   if settings.tolerant then return data, problems.list(found, settings.file) end
   if found[1] then return nil, problems.list(found, settings.file) end
   return data

@@ -56,6 +56,16 @@ describe("convert, with a schema,", function()
     assert.same({ { 10, { 2, 10 } }, 1 }, { data.r.sizes, #lesser })
   end)
 
+  it("gives a refusal the path of its element or attribute", function()
+    local function refuse() return nil, "no" end
+    local text = document '<small>1</small><fee in="a">1</fee><sizes>1</sizes><fee in="b">2</fee>'
+    local paths = {}
+    local found = support.problems(parser:decode(text, { convert = { token = refuse, decimal = refuse } }))
+    for i, problem in ipairs(found) do paths[i] = problem.path end
+    table.sort(paths)
+    assert.same({ "/r/fee[1]", "/r/fee[1]/@in", "/r/fee[2]", "/r/fee[2]/@in", "/r/sizes[1]", "/r/small[1]" }, paths)
+  end)
+
   it("passes on an error, and works afterwards", function()
     assert.error_matches(function() decoded("<small>1</small>", { int = function() error "mine" end }) end, "mine")
     assert.same({ 1 }, decoded("<small>1</small>", {}).small)

@@ -382,3 +382,15 @@ describe("encode", function()
     end)
   end)
 end)
+
+describe("encode, for an element with a default,", function()
+  it("refuses a #content that would be read as the default", function()
+    local parser = support.compile(support.schema [[<xs:element name="r" default="x"><xs:complexType mixed="true">
+      <xs:sequence><xs:element name="b" minOccurs="0"/></xs:sequence></xs:complexType></xs:element>]])
+    for _, items in ipairs { {}, { "" }, function() end } do
+      assert.same({ '/r element r: an empty value would be read as "x", which the schema fills in' },
+        refusals(parser, { r = { ["#content"] = items } }))
+    end
+    assert.equal("<r><b/></r>", written(parser, { r = { ["#content"] = { { b = "" } } } }))
+  end)
+end)

@@ -27,6 +27,19 @@ describe("toxml", function()
     assert.equal(HEAD .. document .. "\n", kept(ubnf.xml, document):toxml())
   end)
 
+  it("leaves names in the namespaces that they were written in, when those are ignored", function()
+    local body = [[<xs:element name="r"><xs:complexType><xs:sequence><xs:element name="a" maxOccurs="2"/></xs:sequence>
+      <xs:attribute name="k"/><xs:assert test="@k"/></xs:complexType></xs:element>]]
+    local qualified = body:gsub('name="a"', '%0 form="qualified"')
+    for _, text in ipairs { support.schema(body), support.schema(qualified, 'targetNamespace="urn:t"') } do
+      for _, document in ipairs { '<r xmlns="urn:z" k="1"><a/><a xmlns=""/></r>', '<r k="1"><a/></r>',
+        '<p:r xmlns:p="urn:z" p:k="1"><p:a/></p:r>' } do
+        local array = assert(support.compile(text):parse(document, { lossless = true, namespaces = "ignore" }))
+        assert.equal(HEAD .. document .. "\n", array:toxml())
+      end
+    end
+  end)
+
   it("gives back typed values as they were written, and adds no defaults", function()
     local typed = support.xml_grammar [[<r> := element r {
       attribute u [Default="kg"] { token }? element d [Default="1.5"] { decimal }*

@@ -274,8 +274,54 @@ describe("alternatives", function()
     refuses(parser, '<box unit="count"><box><v>x</v></box></box>')
   end)
 
+  it("see inherited defaults and wildcards' attributes when a document is written", function()
+    local parser = support.compile(schema [[<xs:attribute name="other" inheritable="true"/>
+      <xs:element name="box"><xs:complexType><xs:sequence><xs:element name="v">
+        <xs:alternative test="@other" type="xs:base64Binary"/><xs:alternative test="@form = 'hex'" type="xs:hexBinary"/>
+      </xs:element></xs:sequence><xs:attribute name="form" inheritable="true" default="hex"/><xs:anyAttribute/>
+      </xs:complexType></xs:element>]])
+    support.contains(assert(parser:encode { box = { v = "12" } }), "<v>3132</v>")
+    support.contains(assert(parser:encode { box = { v = "12", ["@form"] = "text" } }), "<v>12</v>")
+    support.contains(assert(parser:encode { box = { v = "12", ["@other"] = "" } }), "<v>MTI=</v>")
+  end)
+
   it("must derive from the element's type", function()
     support.contains(support.problem(ubnf.compile(schema [[<xs:element name="r" type="xs:int">
       <xs:alternative test="@a" type="xs:date"/></xs:element>]])).message, "does not derive")
+  end)
+end)
+
+describe("an assertion over undeclared content", function()
+  it("sees its line breaks, which the data still leaves out", function()
+    local parser = grammar [[<r> := element r { <note>* };
+      <note> := element note { any element [Process=lax] assert "string-length(.) eq 3" };]]
+    local note = "<note><b>\n<c/>\n<c/>\n</b></note>"
+    local document = "<r>" .. note:rep(3) .. "</r>"
+    accepts(parser, document)
+    assert.same({ b = { { c = { "", "" } } } }, assert(parser:decode(document)).r.note[3])
+    assert.same({ c = { "", "" } }, (parser:each(document, "b")()))
+    refuses(parser, "<r>" .. note .. "<note><b>abc<c/>\n</b></note></r>")
+  end)
+end)
+
+describe("each, inside an element with an assertion,", function()
+  it("keeps that element for its test, wherever a chunk ends", function()
+    local parser = grammar(LEDGER)
+    local function account(total)
+      return ('<account total="%d"><entry><amount>1</amount></entry><entry><amount>2</amount></entry></account>')
+        :format(total)
+    end
+    local document = "<ledger>" .. account(3):rep(3) .. account(4) .. "</ledger>"
+    local counts = { entry = 8, amount = 8, ["@total"] = 4, ["ledger/account"] = 3 }
+    for wanted, count in pairs(counts) do
+      for cut = 1, #document - 1 do
+        local chunks, given = { document:sub(cut + 1), document:sub(1, cut) }, 0
+        local _, found = pcall(function()
+          for _ in parser:each(function() return table.remove(chunks) end, wanted) do given = given + 1 end
+        end)
+        assert.same({ count, 1 }, { given, #found })
+        support.contains(found[1].message, 'sum(entry/amount) is "3", @total is "4"')
+      end
+    end
   end)
 end)

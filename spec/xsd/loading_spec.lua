@@ -48,6 +48,28 @@ describe("a WSDL", function()
     support.contains(refusal(parser:validate(message(2, old))), "faultcode")
   end)
 
+  it("writes lossless data back in its own version of SOAP", function()
+    local loaded = support.compile(wsdl(1, "<w:types>" .. TYPES .. "</w:types>"))
+    local keys = { "Envelope", ("{%s}Envelope"):format(SOAP[2]) }
+    for _, parser in ipairs { loaded, support.compile(loaded:save()) } do
+      for soap, key in ipairs(keys) do
+        local text = message(soap, '<ask xmlns="urn:a">1</ask>')
+        local data = assert(parser:decode(text, { lossless = true }))
+        assert.equal(key, (next(data)))
+        assert.equal(key, assert(parser:parse(text, { lossless = true })):id(1))
+        assert.equal("Envelope", (next(assert(parser:decode(text)))))
+        local start = ('<Envelope xmlns="%s"'):format(SOAP[soap])
+        support.contains(assert(parser:encode(data)), start)
+        support.contains(assert(parser:encode { [("{%s}Envelope"):format(SOAP[soap])] = { Body = {} } }), start)
+      end
+    end
+  end)
+
+  it("needs no copy of the schema of an envelope", function()
+    local import = ('<import namespace="%s" schemaLocation="%s"/>'):format(SOAP[1], SOAP[1])
+    assert.equal(0, #support.compile(wsdl(1, "<w:types>" .. schema("", import) .. "</w:types>")).warnings)
+  end)
+
   it("follows its imports of WSDL and of schemas, even in a circle", function()
     local folder <close> = support.folder {
       ["a.wsdl"] = wsdl(1, '<w:import location="in/b.wsdl"/><w:import namespace="urn:c" location="c.xsd"/>'),
@@ -81,6 +103,15 @@ describe("a local element as the root", function()
       support.contains(refusal(parser:validate "<line><n>1</n><n>1</n></line>"), "once")
       support.contains(refusal(parser:validate '<order xmlns="http://o/1"/>'), "not allowed as the root")
     end
+  end)
+
+  it("may have steps in no namespace", function()
+    support.accepts(support.compile(ORDER, { roots = "order/{}line/{}n" }), "<n>1</n>")
+  end)
+
+  it("cannot have the name of another root", function()
+    local nested = schema("", '<element name="a"><complexType><all><element name="a"/></all></complexType></element>')
+    support.contains(refusal(ubnf.compile(nested, { roots = { "a", "a/a" } })), "the roots a and a/a have one name")
   end)
 
   it("must be there", function()

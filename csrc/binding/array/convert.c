@@ -3,7 +3,9 @@
 #include "binding/array/convert.h"
 
 #include "array/tree.h"
+#include "binding/array/push.h"
 #include "binding/fields.h"
+#include "parse/xml/xml.h"
 #include "table/text/tables.h"
 #include "table/xml/tables.h"
 
@@ -78,10 +80,11 @@ static void convert_cell(ub_conversion *c, const ub_cell *cell) {
     return;
   }
   c->refusals++;
-  lua_createtable(L, 0, 3);
+  lua_createtable(L, 0, 4);
   lua_insert(L, -2);
   lua_setfield(L, -2, "message");
   ub_lua_set_integer(L, "offset", ub_array_offset(c->array, cell));
+  ub_lua_set_integer(L, "cell", cell - c->array->cells.items);
   ub_lua_set_text(L, "id", ub_array_name(c->array, ub_array_slot_of(c->array, cell)->id));
   lua_rawseti(L, c->index, (lua_Integer)lua_rawlen(L, c->index) + 1);
   lua_pop(L, 1);
@@ -130,8 +133,45 @@ static int locate(lua_State *L) {
   return ub_lua_push_position(L, ub_lines_locate(&array->heap, &array->lines, (uint64_t)luaL_checkinteger(L, 2)));
 }
 
+// A step of the store's path, with a number if the element may repeat.
+static ub_path_step step_of(const void *context, size_t index) {
+  const ub_store *store = context;
+  const ub_array *array = &store->array;
+  const ub_cell *own = array->cells.items + store->path.items[index + 1];
+  const ub_slot *slot = ub_array_slot_of(array, own);
+  ub_path_step step = {ub_array_name(array, slot->name.local), 0};
+  if (!(slot->flags & UB_SLOT_REPEATS)) return step;
+  for (const ub_cell *cell = array->cells.items + store->path.items[index] + 1; cell <= own;
+       cell = ub_cell_next(cell)) {
+    const ub_slot *other = ub_array_slot_of(array, cell);
+    step.number += other->name.local == slot->name.local && !(other->flags & (UB_SLOT_ATTRIBUTE | UB_SLOT_TEXT));
+  }
+  return step;
+}
+
+// core.path_of(array, cell): the path of the element or attribute that has a cell, or nothing if the array is of text.
+static int path_of(lua_State *L) {
+  ub_heap *heap = ub_lua_scratch(L);
+  ub_store *store = ub_lua_check_view(L, 1)->store;
+  const ub_array *array = &store->array;
+  lua_Integer cell = luaL_checkinteger(L, 2);
+  luaL_argcheck(L, cell > 0 && cell < (lua_Integer)array->cells.items->size, 2, "no such cell");
+  if (!array->tables->xml) return 0;
+  ub_store_find_path(store, (uint32_t)cell);
+  size_t depth = 1;
+  const ub_cell *last = array->cells.items + store->path.items[depth];
+  while (store->path.items[depth] != cell && ub_cell_kind_of(last) == UB_CELL_ARRAY)
+    last = array->cells.items + store->path.items[++depth];
+  const ub_slot *slot = ub_array_slot_of(array, last);
+  ub_buffer path = {0};
+  ub_xml_write_steps(heap, &path, step_of, store, slot->flags & (UB_SLOT_ATTRIBUTE | UB_SLOT_TEXT) ? depth - 1 : depth);
+  if (slot->flags & UB_SLOT_ATTRIBUTE) ub_buffer_format(heap, &path, "/@%v", ub_array_name(array, slot->name.local));
+  ub_lua_push_text(L, ub_buffer_text(&path));
+  return 1;
+}
+
 void ub_lua_open_convert(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {
-      {"convertible", convertible}, {"convert", convert}, {"locate", locate}, {NULL, NULL}};
+      {"convertible", convertible}, {"convert", convert}, {"locate", locate}, {"path_of", path_of}, {NULL, NULL}};
   luaL_setfuncs(L, FUNCTIONS, 0);
 }

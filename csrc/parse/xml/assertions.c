@@ -29,6 +29,7 @@ void ub_assertions_open(ub_xml *x) {
   ub_run *run = x->run;
   x->assertions = ub_new(x->heap, ub_assertions, 1);
   x->assertions->own_array = run->array;
+  x->layout.may_be_kept = true;
   ub_judge_open(&x->assertions->judge, run->tables, &run->options.limits, x->heap->host);
   ub_judge_attach(&x->assertions->judge, &run->converter);
   run->spare.heap.host = x->heap->host;
@@ -67,6 +68,8 @@ void ub_assertions_add(ub_xml *x, size_t cell, size_t pool, bool holds) {
               (tested){.cell = cell, .pool = pool, .problems = x->run->reported, .holds = holds});
   ub_xml_top(x)->flags |= UB_FRAME_TESTED;
 }
+
+bool ub_assertions_are_pending(const ub_xml *x) { return x->assertions->open.count > 0; }
 
 bool ub_assertions_suspend(ub_xml *x) {
   if (!x->is_holding) return false;

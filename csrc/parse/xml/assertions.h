@@ -15,6 +15,8 @@ void ub_assertions_free(ub_xml *x);
 void ub_assertions_enter(ub_xml *x);
 void ub_assertions_leave(ub_xml *x);
 
+// Whether an open element has yet to be tested, so that all the text in it counts.
+bool ub_assertions_are_pending(const ub_xml *x);
 // Stops holding for a moment. Tells whether the run was.
 bool ub_assertions_suspend(ub_xml *x);
 // For a start tag, once it is known whether the run's own array takes the element, and before its cell is made.

@@ -51,6 +51,12 @@ bool ub_xml_is_wanted(const ub_xml *x, bool for_attributes) {
   return is_wanted(&(ancestry){x, x->frames.count - 1, 0}, for_attributes);
 }
 
+bool ub_xml_is_in_item(const ub_xml *x, size_t depth) {
+  for (; depth && !(x->frames.items[depth].flags & UB_FRAME_BATCH); depth--)
+    if (is_wanted(&(ancestry){x, depth, 0}, false)) return true;
+  return false;
+}
+
 static bool is_wanted_attribute(const ancestry *around, const ub_slot *slot) {
   const ub_wanted *wanted = &around->x->run->wanted;
   for (const ub_wanted_path *path = wanted->items; path < wanted->items + wanted->count; path++)

@@ -3,7 +3,7 @@
 #ifndef UB_PARSE_XML_LAYOUT_H
 #define UB_PARSE_XML_LAYOUT_H
 
-#include "parse/xml/xml.h"
+#include "parse/xml/assertions.h"
 
 // Putting breaks in moves all that the element holds, and each level could do that. So deeper ones keep theirs at once.
 enum { UB_DEEPEST_LAYOUT = 100 };
@@ -23,7 +23,7 @@ UB_INLINE bool ub_layout_take(ub_xml *x, ub_frame *frame, uint32_t *flags, size_
   if (*flags & UB_FRAME_HAS_WORDS || (is_first && ends)) return false;
   if (UB_UNLIKELY(frame - x->frames.items > UB_DEEPEST_LAYOUT)) return false;
   if (UB_UNLIKELY(x->layout.may_be_kept)) {
-    if (x->run->options.keep_markup) return false;
+    if (x->run->options.keep_markup || (x->assertions && ub_assertions_are_pending(x))) return false;
     bool is_kept = x->run->options.lossless || ub_layout_is_preserved(x, frame, cell);
     *flags |= frame->flags;
     if (is_kept) return false;

@@ -11,11 +11,13 @@ static uint32_t with_flags(ub_array *array, uint32_t slot, uint32_t flags) {
   return ub_array_add_slot(array, changed);
 }
 
-static void set_prefix(ub_array *array, size_t cell, ub_text prefix) {
-  if (!prefix.length) return;
-  ub_slot slot = *ub_array_slot_of(array, &array->cells.items[cell]);
+static uint32_t with_prefix(const ub_xml *x, uint32_t number, ub_text prefix) {
+  ub_array *array = x->run->array;
+  if (!prefix.length && !x->run->options.ignore_namespaces) return number;
+  ub_slot slot = *ub_array_slot(array, number);
   slot.prefix = ub_array_add_name(array, prefix);
-  ub_cell_set_slot(&array->cells.items[cell], ub_array_add_slot(array, slot));
+  if (x->run->options.ignore_namespaces) slot.flags |= UB_SLOT_ANY_PREFIX;
+  return ub_array_add_slot(array, slot);
 }
 
 static void hold(ub_xml *x, ub_slot slot, uint64_t offset, ub_text text) {
@@ -166,8 +168,9 @@ static void note_attributes(ub_xml *x, size_t index) {
       hold_attribute(x, attribute);
       continue;
     }
-    set_prefix(array, index, attribute->name.prefix);
-    keep_blanks(x, &array->cells.items[index], attribute->value);
+    ub_cell *cell = &array->cells.items[index];
+    ub_cell_set_slot(cell, with_prefix(x, ub_cell_slot(cell), attribute->name.prefix));
+    keep_blanks(x, cell, attribute->value);
     index = (size_t)(ub_cell_next(&array->cells.items[index]) - array->cells.items);
   }
   for (index = hide_chosen_type(x, index); index < array->cells.count; index++) mark_defaulted(array, index);
@@ -182,9 +185,7 @@ void ub_markup_start(ub_xml *x, const ub_xml_token *token) {
   ub_frame *frame = ub_xml_top(x);
   if (frame->content) frame->flags &= ~(uint32_t)UB_FRAME_FAST;
   if (!is_kept(x)) return;
-  ub_slot slot = *ub_array_slot(array, frame->slot);
-  slot.prefix = ub_array_add_name(array, token->name.prefix);
-  if (slot.prefix) frame->slot = ub_array_add_slot(array, slot);
+  frame->slot = with_prefix(x, frame->slot, token->name.prefix);
   if (frame->cell != UB_NONE) ub_cell_set_slot(&array->cells.items[frame->cell], frame->slot);
   if (token->binds) hold_declarations(x, token->offset);
   note_attributes(x, frame->cell == UB_NONE ? array->cells.count : frame->cell + 1);

@@ -233,22 +233,35 @@ static ub_id_form free_id_form(const ub_content *around, const ub_xml_name *name
   return namesakes > 1 && is_declared && name->uri.length ? UB_ID_STARRED : namesakes ? UB_ID_QUALIFIED : UB_ID_LOCAL;
 }
 
+bool ub_xml_key_is_taken(const ub_xml *x, const ub_child *child) {
+  const ub_content *document = x->tables->document;
+  if (!x->run->options.lossless || x->frames.count > 2) return false;
+  const ub_slot *slots = x->run->tables->slots.items;
+  bool is_taken = false;
+  for (const ub_child *root = document->children; root < document->children + document->child_count; root++) {
+    if (root == child) return is_taken;
+    is_taken |= root->element && slots[root->slot].id == slots[child->slot].id;
+  }
+  return false;
+}
+
 uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *frame, const ub_xml_name *name,
                              bool chosen) {
   const ub_content *content = frame->content;
   bool declared_here = frame->child && frame->child->element;
-  if (declared_here && !chosen && content == frame->child->content) return frame->child->slot;
+  bool needs_full_key = declared_here && ub_xml_key_is_taken(x, frame->child);
+  if (declared_here && !needs_full_key && !chosen && content == frame->child->content) return frame->child->slot;
   uint32_t flags = ub_content_slot_flags(content) | (chosen ? UB_SLOT_CHOSEN : 0);
   uint32_t type = content ? content->type_name : ub_array_slot(x->run->array, x->tables->text_slot)->type;
   uint32_t value_type = ub_value_type_number(x->run->tables, content ? content->value : NULL);
   uint32_t origin = content ? (uint32_t)(content - x->tables->contents) + 1 : 0;
-  if (declared_here) {
+  if (declared_here && !needs_full_key) {
     ub_slot slot = *ub_array_slot(x->run->array, frame->child->slot);
     return ub_array_add_slot(x->run->array, (ub_slot){slot.id, slot.name, type, flags | (slot.flags & UB_SLOT_REPEATS),
                                                       value_type, 0, origin});
   }
   if (ub_xml_repeats(x, parent, frame)) flags |= UB_SLOT_REPEATS;
-  return ub_xml_make_slot(x, name, free_id_form(parent->content, name),
+  return ub_xml_make_slot(x, name, needs_full_key ? UB_ID_QUALIFIED : free_id_form(parent->content, name),
                           (ub_slot){.type = type, .flags = flags, .value_type = value_type, .origin = origin});
 }
 

@@ -74,7 +74,7 @@ typedef struct {
 typedef struct {
   UB_VEC(ub_line_break) breaks;
   ub_buffer text;   // of them all
-  bool may_be_kept; // the run is lossless, or may have met xml:space
+  bool may_be_kept; // the run is lossless, has tests, or may have met xml:space
 } ub_layout;
 
 // What has come since the last tag: see parse/xml/markup.h.
@@ -184,6 +184,8 @@ const ub_element *ub_xml_find_namesake(const ub_xml *x, const ub_content *conten
 // The type that a value of xsi:type names, if it may stand in for the declared one; else NULL.
 const ub_content *ub_xml_find_substitute(ub_xml *x, const ub_element *element, const ub_content *declared,
                                          ub_text value);
+// Whether a child is a root that lossless data must name in full, since an earlier root has its key, as in SOAP.
+bool ub_xml_key_is_taken(const ub_xml *x, const ub_child *child);
 // The slot of an element. Of its frame, `child`, `element` and `content` are set. `chosen`: by xsi:type.
 uint32_t ub_xml_element_slot(ub_xml *x, const ub_frame *parent, const ub_frame *frame, const ub_xml_name *name,
                              bool chosen);
@@ -199,6 +201,8 @@ void ub_xml_close(ub_xml *x);
 // items.c
 // Whether `each` wants the innermost element, or else some attribute of it.
 bool ub_xml_is_wanted(const ub_xml *x, bool for_attributes);
+// Whether it wants the element of the frame at that depth, which need not have been pushed, or one around it.
+bool ub_xml_is_in_item(const ub_xml *x, size_t depth);
 // In place of ub_xml_attributes, which it calls.
 void ub_xml_give_attributes(ub_xml *x);
 // In place of the fast path, which it calls, when nothing is being built.

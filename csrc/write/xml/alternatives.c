@@ -63,3 +63,11 @@ const ub_content *ub_encoder_choose_alternative(ub_encoder *e, const ub_target *
 void ub_encoder_hand_down(ub_encoder *e, const ub_attribute *attribute, const ub_datum *value) {
   ub_judge_hand_down(&e->judge, e->levels.count - 1, attribute->name, text_of(e, attribute->type, *value));
 }
+
+void ub_encoder_hand_down_defaults(ub_encoder *e, const ub_content *content) {
+  for (uint32_t i = 0; i < content->attribute_count; i++) {
+    const ub_attribute *attribute = content->attributes[i].attribute;
+    if (attribute->flags & UB_INHERITABLE && attribute->flags & UB_HAS_DEFAULT)
+      ub_judge_hand_down(&e->judge, e->levels.count - 1, attribute->name, attribute->value_constraint.text);
+  }
+}

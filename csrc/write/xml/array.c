@@ -65,7 +65,16 @@ static void need_prefix(writer *w, ub_text prefix, ub_text uri) {
 }
 
 static ub_text prefix_of(const writer *w, const ub_slot *slot, uint32_t ns) {
-  return text_of(w, ns ? slot->prefix : 0);
+  return text_of(w, ns || slot->flags & UB_SLOT_ANY_PREFIX ? slot->prefix : 0);
+}
+
+// Where namespaces were ignored, the input's declarations stand, and only a prefix that had none gets one.
+static void need_own_prefix(writer *w, const ub_slot *slot, uint32_t ns) {
+  ub_text prefix = prefix_of(w, slot, ns);
+  if (!(slot->flags & UB_SLOT_ANY_PREFIX))
+    need_prefix(w, prefix, text_of(w, ns));
+  else if (prefix.length && !ub_namespaces_find(&w->declared, prefix))
+    declare(w, prefix, ns ? text_of(w, ns) : prefix);
 }
 
 static ub_written_name name_as_written(writer *w, const ub_cell *cell, uint32_t ns) {
@@ -149,8 +158,10 @@ static void write_attribute(writer *w, const ub_cell *cell) {
   const ub_slot *slot = slot_of(w, cell);
   uint32_t ns = namespace_of(w, slot, ub_vec_last(&w->levels)->scope.content, 0);
   ub_written_name name = name_of(w, cell, ns);
-  if (w->array->has_markup && ns && slot->prefix) need_prefix(w, text_of(w, slot->prefix), text_of(w, ns));
-  if (w->array->has_markup && ns && !slot->prefix) name = made_up_name(w, text_of(w, ns), name.local);
+  bool has_prefix = prefix_of(w, slot, ns).length > 0;
+  bool lacks_prefix = ns && !has_prefix && !(slot->flags & UB_SLOT_ANY_PREFIX);
+  if (w->array->has_markup && has_prefix) need_own_prefix(w, slot, ns);
+  if (w->array->has_markup && lacks_prefix) name = made_up_name(w, text_of(w, ns), name.local);
   ub_serializer_start_attribute(w->out, name, UB_NONE);
   write_value(w, cell);
   ub_serializer_end_attribute(w->out);
@@ -233,7 +244,7 @@ static void fill_start_tag(writer *w, const ub_cell *cell) {
   bool is_nil = ub_cell_kind_of(cell) == UB_CELL_NULL;
   w->attributes.count = 0;
   if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) is_nil = survey(w, cell, own);
-  if (w->array->has_markup) need_prefix(w, prefix_of(w, slot, own->ns), text_of(w, own->ns));
+  if (w->array->has_markup) need_own_prefix(w, slot, own->ns);
   write_chosen_type(w, slot);
   for (size_t i = 0; i < w->attributes.count; i++) write_attribute(w, w->attributes.items[i]);
   if (is_nil) write_nil(w);
@@ -299,7 +310,7 @@ static void mark_prefixes_in(writer *w, const ub_cell *value, bool *is_used) {
 }
 
 static bool may_use_default(const writer *w, const ub_slot *slot) {
-  if (is_element(slot->flags) && !slot->prefix && slot->name.ns) return true;
+  if (is_element(slot->flags) && !slot->prefix && (slot->name.ns || slot->flags & UB_SLOT_ANY_PREFIX)) return true;
   if (slot->flags & UB_SLOT_CHOSEN) return true;
   return slot->value_type && w->array->tables->types[slot->value_type - 1].features & UB_NAME_PRIMITIVES;
 }

@@ -146,11 +146,25 @@ static uint32_t place_declared(ub_encoder *e, ub_level *level, uint32_t first, u
   return taken == UB_NONE ? first : taken;
 }
 
+// The leaf of the root that a key names as {uri}local, or UB_NONE. That tells apart roots which share a key.
+static uint32_t find_root(const ub_encoder *e, ub_text key) {
+  const ub_content *document = e->tables->xml->document;
+  ub_text uri, local;
+  if (!ub_split_expanded_name(key, &uri, &local)) return UB_NONE;
+  ub_name name = {ub_symbols_find(&e->tables->names, uri), ub_symbols_find(&e->tables->names, local)};
+  for (uint32_t leaf = 0; leaf < document->child_count; leaf++) {
+    const ub_element *element = document->children[leaf].element;
+    if (element && !ub_compare_names(&element->name, &name)) return leaf;
+  }
+  return UB_NONE;
+}
+
 bool ub_encoder_place_child(ub_encoder *e, ub_level *level, const ub_field *field, uint32_t leaf, ub_target *target) {
   bool is_in_order = leaf == UB_NONE;
   if (is_in_order && field->key.at) {
     uint32_t rank = ub_name_index_find(&level->plan->ranks, 0, field->key, false);
     if (rank != UB_NONE && rank >= UB_RANK_LEAVES) leaf = rank - UB_RANK_LEAVES;
+    if (rank == UB_NONE && e->levels.count == 1) leaf = find_root(e, field->key);
   }
   if (leaf != UB_NONE && is_declared(level, leaf)) {
     take_leaf(e, level, place_declared(e, level, leaf, target), target);

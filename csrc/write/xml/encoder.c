@@ -79,35 +79,37 @@ static void sort_fields(ub_field *fields, size_t count) {
 
 static void write_attribute(ub_encoder *e, ub_level *level, const ub_field *field) {
   ub_written_name name;
-  const ub_type *type = NULL;
+  const ub_attribute *declared = NULL;
   if (field->rank == UB_RANK_WILD_ATTRIBUTE) {
-    const char *fault = ub_encoder_wild_attribute(e, level, field->key, &name, &type);
+    const char *fault = ub_encoder_wild_attribute(e, level, field->key, &name, &declared);
     if (fault) ub_encoder_refuse_key(e, level->plan, field, fault);
     if (fault) return;
   } else {
     name = level->plan->attributes[field->rank - UB_RANK_ATTRIBUTES];
-    const ub_attribute *declared = level->plan->content->attributes[field->rank - UB_RANK_ATTRIBUTES].attribute;
-    if (declared->flags & UB_INHERITABLE && e->judge.tables) ub_encoder_hand_down(e, declared, &field->value);
-    type = declared->type;
+    declared = level->plan->content->attributes[field->rank - UB_RANK_ATTRIBUTES].attribute;
   }
+  if (declared && declared->flags & UB_INHERITABLE && e->judge.tables) ub_encoder_hand_down(e, declared, &field->value);
   ub_serializer_start_attribute(&e->out, name, field->value.place);
-  ub_encoder_write_value(e, type, &field->value);
+  ub_encoder_write_value(e, declared ? declared->type : NULL, &field->value);
   ub_serializer_end_attribute(&e->out);
   if (name.uri == UB_XML_NAMESPACE && ub_text_is(name.local, "space") && field->value.kind == UB_DATUM_STRING &&
       ub_text_is(field->value.text, "preserve"))
     level->indents = false;
 }
 
+static bool has_default(const ub_target *target) {
+  return target->content && target->element && target->element->value_constraint.text.length;
+}
+
 // An element without text has its default. A blank keeps it empty, if the type drops blanks.
-static void keep_empty(ub_encoder *e, const ub_target *target, const ub_datum *value) {
-  const ub_type *type = target->content->value;
+static void keep_empty(ub_encoder *e, const ub_element *element, const ub_type *type, const ub_datum *value) {
   ub_converter *converter = &e->speller.converter;
   if (type && ub_convert(converter, type, UB_TEXT(" ")) &&
       (!converter->atoms.count || !converter->atoms.items->text.length))
     ub_serializer_text(&e->out, UB_TEXT(" "));
   else
     ub_encoder_refuse_value(e, value, "an empty value would be read as \"%v\", which the schema fills in",
-                            target->element->value_constraint.text);
+                            element->value_constraint.text);
 }
 
 // Writes what stands for an element's text, or for its being nil.
@@ -125,8 +127,7 @@ static void write_text(ub_encoder *e, const ub_target *target, const ub_datum *v
     ub_encoder_refuse_value(e, value, "it holds no text, so expected %t, not %t",
                             ub_datum_describe(e, &(ub_datum){.kind = UB_DATUM_RECORD}), ub_datum_describe(e, value));
   bool is_empty = e->out.in_tag && e->problems.count == problem_count;
-  if (is_empty && content && target->element && target->element->value_constraint.text.length)
-    keep_empty(e, target, value);
+  if (is_empty && has_default(target)) keep_empty(e, target->element, content->value, value);
 }
 
 static void refuse_unknown(ub_encoder *e, const ub_level *level) {
@@ -142,7 +143,10 @@ static void refuse_unknown(ub_encoder *e, const ub_level *level) {
 // `index` is the field #content, and the fields after it are children too.
 static void order_content(ub_encoder *e, ub_level *level, size_t index) {
   ub_field field = e->fields.items[index];
-  if (index + 1 < e->fields.count && e->fields.items[index + 1].rank != UB_RANK_UNKNOWN)
+  uint32_t next_rank = index + 1 < e->fields.count ? e->fields.items[index + 1].rank : UB_RANK_UNKNOWN;
+  if (next_rank == UB_RANK_CONTENT)
+    ub_encoder_refuse_value(e, &field.value, "it has the key \"%v\" twice", field.key);
+  else if (next_rank != UB_RANK_UNKNOWN)
     ub_encoder_refuse_value(e, &field.value, "it has #content, so %v must be in that list too",
                             e->fields.items[index + 1].key);
   if (ub_datum_is_list(&field.value))
@@ -193,8 +197,12 @@ static void open_record(ub_encoder *e, ub_target *target, const ub_datum *record
   const ub_content *content = level->plan->content;
   bool is_empty_list = e->fields.count == first && !content->is_table && ub_type_may_be_list(content->value);
   if (is_empty_list) write_text(e, target, record);
+  if (e->judge.tables) ub_encoder_hand_down_defaults(e, content);
   size_t next = write_own_fields(e, level, target);
   if (next == e->fields.count) return;
+  bool has_text = next > first && e->fields.items[next - 1].rank == UB_RANK_TEXT;
+  if (e->fields.items[next].rank == UB_RANK_CONTENT && !has_text && has_default(target))
+    level->defaulted = target->element;
   if (ub_vec_last(&e->fields)->rank == UB_RANK_UNKNOWN) refuse_unknown(e, level);
   if (e->fields.items[next].rank == UB_RANK_CONTENT)
     order_content(e, level, next);
@@ -248,7 +256,10 @@ static void write_content_item(ub_encoder *e, const ub_datum *item) {
 static bool step(ub_encoder *e) {
   ub_level *level = ub_vec_last(&e->levels);
   if (level->next_stretch == e->stretches.count) {
-    close_level(e);
+    if (level->defaulted && e->out.in_tag)
+      keep_empty(e, level->defaulted, level->plan->content->value, &ub_vec_last(&e->fields)->value);
+    level->defaulted = NULL;
+    if (!e->problems.count) close_level(e);
     return true;
   }
   if (e->data->held != level->held) e->data->release(e->data, level->held);

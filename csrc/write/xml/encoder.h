@@ -16,7 +16,8 @@
 // An open element that has a record. Level 0 is the document.
 typedef struct {
   const ub_plan *plan;
-  const ub_state *state; // of its machine; NULL if that is not followed
+  const ub_state *state;       // of its machine; NULL if that is not followed
+  const ub_element *defaulted; // its declaration, if that has a default which an empty #content would be read as
   size_t first_field, first_stretch, next_stretch, first_counter_state;
   uint32_t held;   // of the data, with its own fields
   bool is_skipped; // nothing in it is checked, so nothing has a declaration
@@ -87,7 +88,7 @@ ub_text ub_datum_describe(const ub_encoder *encoder, const ub_datum *datum);
 const char *ub_encoder_wild_child(ub_encoder *encoder, const ub_level *level, ub_text key, bool is_exact,
                                   ub_target *target, uint32_t *leaf);
 const char *ub_encoder_wild_attribute(ub_encoder *encoder, const ub_level *level, ub_text key, ub_written_name *name,
-                                      const ub_type **type);
+                                      const ub_attribute **declared);
 // Reads {uri}local or local. False unless XML can hold that name.
 bool ub_encoder_read_name(ub_encoder *encoder, ub_text text, ub_written_name *name);
 // Writes xsi:type, and gives the content that it chooses, or NULL.
@@ -105,6 +106,8 @@ bool ub_encoder_place_child(ub_encoder *encoder, ub_level *level, const ub_field
 const ub_content *ub_encoder_choose_alternative(ub_encoder *encoder, const ub_target *target, size_t first);
 // Lets the alternatives of the elements below the innermost see one of its attributes.
 void ub_encoder_hand_down(ub_encoder *encoder, const ub_attribute *attribute, const ub_datum *value);
+// The same for the defaults of its content. An attribute that is handed down later hides its default.
+void ub_encoder_hand_down_defaults(ub_encoder *encoder, const ub_content *content);
 
 // values.c
 // Writes the value of the open attribute or element. `type` is NULL if there is none.

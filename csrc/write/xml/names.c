@@ -106,12 +106,12 @@ static bool read_attribute_name(ub_encoder *e, ub_text text, ub_written_name *na
 }
 
 const char *ub_encoder_wild_attribute(ub_encoder *e, const ub_level *level, ub_text key, ub_written_name *name,
-                                      const ub_type **type) {
+                                      const ub_attribute **declared) {
   const ub_content *content = level->plan->content;
   const ub_xml_tables *xml = e->tables->xml;
   const ub_wildcard *wildcard = content->kind == UB_ANY_CONTENT ? &ANYTHING : content->any_attribute;
   ub_text text = ub_text_after(key, 1);
-  *type = NULL;
+  *declared = NULL;
   if (ub_text_is(text, "xmlns") || ub_text_is(text, "{}xmlns") || starts_with(text, UB_TEXT("xmlns:")))
     return "namespaces are declared as needed; write {namespace}name, or give the option prefixes";
   if (!read_attribute_name(e, text, name)) return wildcard ? NO_NAME : "";
@@ -119,7 +119,7 @@ const char *ub_encoder_wild_attribute(ub_encoder *e, const ub_level *level, ub_t
   ub_name known = known_name(e, *name);
   uint32_t use = UB_NONE;
   if (content->attribute_count) use = ub_name_index_find(&content->attribute_index, known.ns, name->local, false);
-  if (use != UB_NONE) *type = content->attributes[use].type;
+  if (use != UB_NONE) *declared = content->attributes[use].attribute;
   if (use != UB_NONE || name->uri == UB_XSI_NAMESPACE) return NULL;
   if (!wildcard) return "";
   if (name->local.at == text.at) {
@@ -128,7 +128,7 @@ const char *ub_encoder_wild_attribute(ub_encoder *e, const ub_level *level, ub_t
     set_namespace(e, name, &known, ns);
   }
   uint32_t global = ub_name_index_find(&xml->global_attributes, known.ns, name->local, false);
-  if (global != UB_NONE && wildcard->process != UB_SKIP) *type = xml->attributes[global].type;
+  if (global != UB_NONE && wildcard->process != UB_SKIP) *declared = &xml->attributes[global];
   return NULL;
 }
 

@@ -43,7 +43,7 @@ local function named(elements, name)
   local found, seen = {}, {}
   for _, element in ipairs(elements) do
     local key = components.key(element.ns, element.name)
-    if (element.name == name or key == name) and not seen[key] then
+    if (element.name == name or ("{%s}%s"):format(element.ns, element.name) == name) and not seen[key] then
       seen[key] = true
       table.insert(found, element)
     end
@@ -81,9 +81,16 @@ function roots.find(schema, paths, context, at)
     if global.kind == "element" then table.insert(globals, global) end
   end
   if not paths then return globals end
-  local is_root, found = {}, {}
+  local is_root, path_of, found = {}, {}, {}
   for _, path in ipairs(paths) do
-    for _, element in ipairs(follow(path, globals, context, at)) do is_root[element] = true end
+    for _, element in ipairs(follow(path, globals, context, at)) do
+      local key = components.key(element.ns, element.name)
+      if path_of[key] and not is_root[element] then
+        context:add(at, "the roots %s and %s have one name, so a document could not tell which it has; choose one",
+          path_of[key], path)
+      end
+      is_root[element], path_of[key] = true, path
+    end
   end
   for _, elements in ipairs { globals, schema.all.element } do
     for _, element in ipairs(elements) do

@@ -177,8 +177,20 @@ FAST_APART void start_asserted(cursor *c, bool opens, bool is_nil) {
   if (!opens) pop_frame(c, field_state_of(c->frame->content, is_nil));
 }
 
+// Of a batch only the items outlast the window. Any other element whose test needs its children has to be held.
+FAST_APART bool needs_holding(cursor *c, ub_tag *tag) {
+  const ub_xml *x = c->x;
+  if (!x->run->wanted.count || x->in_item || tag->content->asserts_at_start || tag->content->kind == UB_SIMPLE)
+    return false;
+  ub_frame *next = c->frame + 1;
+  push_frame(c, next, c->at, tag, NULL, 0, false);
+  next->name = tag->name;
+  return !ub_xml_is_in_item(x, depth_of(c, next));
+}
+
 FAST bool try_element(cursor *c, ub_tag *tag, bool has_declared, bool building) {
   if (tag->route == UB_ROUTE_NONE) return false;
+  if (building && UB_UNLIKELY(tag->features & UB_FEATURE_ASSERTIONS) && needs_holding(c, tag)) return false;
   const ub_content *content = tag->content;
   tag_notes notes;
   notes.has_declared = has_declared;

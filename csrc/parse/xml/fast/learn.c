@@ -121,7 +121,7 @@ static ub_route choose_route(const ub_xml *x, const ub_tag *tag) {
 
 // Fills in what follows from the content.
 static void finish_tag(const ub_xml *x, ub_tag *tag) {
-  bool is_declared_here = tag->child && tag->child->element;
+  bool is_declared_here = tag->child && tag->child->element && !ub_xml_key_is_taken(x, tag->child);
   tag->slot = is_declared_here && !tag->is_chosen ? tag->child->slot : UB_NONE;
   tag->type = tag->content ? tag->content->value : NULL;
   tag->features = ub_element_features(x->tables, tag->name.local, tag->element, tag->content);

@@ -244,6 +244,7 @@ function Loader:add_wsdl(file, depth)
   if text.is_added then return end
   text.is_added = true
   self.has_wsdl = true
+  for _, envelope in ipairs(wsdl.ENVELOPES) do self.supplied[envelope.namespace] = true end
   self:check_depth(text.root, depth)
   local schemas, links = wsdl.parts(text.root)
   for _, root in ipairs(schemas) do
