@@ -136,7 +136,7 @@ static bool meet_error(ub_lr_parser *x, const ub_lexeme *lexeme, ub_outcome outc
   ub_indexes expected = {0};
   bool is_described = ub_run_has_room(x->run) && !x->recovery.has_met_end;
   if (is_described && outcome != UB_OPEN_COMMENT) find_expected(x, &expected);
-  if (outcome != UB_OPEN_COMMENT || x->run->wanted.count) ub_forks_commit(x, true);
+  ub_forks_commit(x, true);
   ub_recovery_plan plan = {.rule = UB_NONE, .offset = lexeme->start};
   if (outcome != UB_OPEN_COMMENT && !x->run->stopped) plan = ub_lr_plan_recovery(x, lexeme);
   x->error = (ub_problem){.kind = UB_SYNTAX, .position = position_of(x, plan.offset)};

@@ -84,6 +84,13 @@ describe("a rule that recovers", function()
   end)
 end)
 
+describe("a tolerant parse", function()
+  it("gives what came before an open comment, also among several readings", function()
+    local grammar = '(Multi Line Comment) := "{" "}"; <S> := <A>*; <A> := ~"-"? ("a"* | "b");'
+    assert.equal("S[A[] A[b]]", text.read(grammar, "- b {", TOLERANT))
+  end)
+end)
+
 describe("the message for a syntax error", function()
   it("shows the place inside a terminal", function()
     local grammar = [[<$s> := "'" ([a-z\n] | "\\n")* "'"; <S> := <$s>+;]]
