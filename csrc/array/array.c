@@ -7,7 +7,7 @@ void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size) 
   enum { SPARE_CELLS = 128, BYTES_FOR_EACH_CELL = 24, MOST_FORESEEN = 32768 };
   size_t foreseen = input_size < MOST_FORESEEN ? input_size : MOST_FORESEEN;
   array->tables = tables;
-  if (tables->slots.count > UB_LAST_SLOT) ub_heap_fail(&array->heap);
+  if (tables->slots.count >= UB_FAR_SLOT) ub_heap_fail(&array->heap);
   ub_vec_reserve(&array->heap, &array->pool, foreseen / 2 + UB_PADDING);
   if (foreseen) ub_vec_reserve(&array->heap, &array->cells, foreseen / BYTES_FOR_EACH_CELL + SPARE_CELLS);
   ub_array_empty(array);
@@ -15,9 +15,23 @@ void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size) 
 
 void ub_array_empty(ub_array *array) {
   array->cells.count = array->pool.count = 0;
+  ub_array_drop_slots(array);
+  ub_array_add(array, UB_OUTERMOST_SLOT, UB_CELL_ARRAY, 0)->size = 1;
+}
+
+void ub_array_drop_slots(ub_array *array) {
   ub_symbols_free(&array->heap, &array->names);
   ub_symbols_free(&array->heap, &array->slots);
-  ub_array_add(array, UB_OUTERMOST_SLOT, UB_CELL_ARRAY, 0)->size = 1;
+  array->far.count = 0;
+}
+
+void ub_array_drop_pool(ub_array *array, uint32_t bytes) {
+  array->pool.count -= bytes;
+  memmove(array->pool.items, array->pool.items + bytes, array->pool.count);
+  for (ub_cell *cell = array->cells.items; cell < array->cells.items + array->cells.count; cell++) {
+    if (ub_cell_kind_of(cell) >= UB_CELL_STRING) cell->text.start -= bytes;
+    if (ub_cell_spelling(cell) == UB_SPELT_IN_POOL) *ub_array_offset_field(array, cell) -= bytes;
+  }
 }
 
 enum { WORTH_TRIMMING = 2048 }; // bytes
@@ -58,14 +72,36 @@ uint32_t ub_array_add_name(ub_array *array, ub_text text) {
 }
 
 uint32_t ub_array_add_slot(ub_array *array, ub_slot slot) {
-  size_t number = ub_symbols_add(&array->heap, &array->slots, ub_bytes_of(&slot, 1)) + array->tables->slots.count;
-  if (number > UB_LAST_SLOT) ub_heap_fail(&array->heap);
-  return (uint32_t)number;
+  return ub_symbols_add(&array->heap, &array->slots, ub_bytes_of(&slot, 1)) + (uint32_t)array->tables->slots.count;
+}
+
+// Under the sanitizers every other slot of the array's own is far, so that small inputs try those too.
+static bool is_far(const ub_array *array, uint32_t slot) {
+#ifdef UB_SANITIZE
+  if (slot >= array->tables->slots.count && slot % 2) return true;
+#endif
+  (void)array;
+  return UB_UNLIKELY(slot >= UB_FAR_SLOT);
+}
+
+// A copy of a cell may share its ub_far_cell, so that is never changed to another slot.
+void ub_array_set_slot_with(ub_heap *heap, ub_array *array, ub_cell *cell, uint32_t slot) {
+  uint32_t offset = *ub_array_offset_field(array, cell);
+  if (is_far(array, slot)) {
+    if (array->far.count >= UB_NONE) ub_heap_fail(heap);
+    ub_vec_push(heap, &array->far, (ub_far_cell){slot, offset});
+    offset = (uint32_t)array->far.count - 1;
+    slot = UB_FAR_SLOT;
+  }
+  cell->head ^= (ub_cell_slot(cell) ^ slot) << UB_KIND_BITS;
+  cell->offset = offset;
 }
 
 ub_cell *ub_array_add(ub_array *array, uint32_t slot, ub_cell_kind kind, uint64_t offset) {
   if (array->cells.count >= UINT32_MAX / 2) ub_heap_fail(&array->heap);
-  ub_vec_push(&array->heap, &array->cells, (ub_cell){.head = ub_cell_head(slot, kind), .offset = (uint32_t)offset});
+  ub_cell cell = {.head = ub_cell_head(is_far(array, slot) ? 0 : slot, kind), .offset = (uint32_t)offset};
+  ub_vec_push(&array->heap, &array->cells, cell);
+  if (is_far(array, slot)) ub_array_set_slot(array, ub_vec_last(&array->cells), slot);
   return ub_vec_last(&array->cells);
 }
 
@@ -161,7 +197,7 @@ void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, 
   for (size_t i = first; i < first + count; i++) {
     ub_cell cell = from->cells.items[i];
     ub_cell_kind kind = ub_cell_kind_of(&cell);
-    uint32_t slot = copy_slot(array, from, ub_cell_slot(&cell));
+    uint32_t slot = copy_slot(array, from, ub_array_slot_number(from, &cell));
     if (kind >= UB_CELL_STRING && from != array)
       ub_array_add_text(array, slot, kind, UB_NONE, ub_array_text(from, &cell));
     else

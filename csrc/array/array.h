@@ -25,14 +25,15 @@ typedef enum {
 enum {
   UB_KIND_BITS = 4,
   UB_SPELLING_SHIFT = 28, // see array/spelling.h
-  UB_LAST_SLOT = (1 << (UB_SPELLING_SHIFT - UB_KIND_BITS)) - 1,
-  UB_SCALED_DIGITS = 17, // a decimal of so many digits fits a cell
+  UB_SLOT_MASK = (1 << (UB_SPELLING_SHIFT - UB_KIND_BITS)) - 1,
+  UB_FAR_SLOT = UB_SLOT_MASK, // in a head, for any slot from this number on: see ub_far_cell
+  UB_SCALED_DIGITS = 17,      // a decimal of so many digits fits a cell
   UB_SCALE_BITS = 5
 };
 
 typedef struct {
   uint32_t head;   // the kind, then the slot, then the spelling
-  uint32_t offset; // in the input; UB_NONE if it has no place there. Read that of a value with ub_array_offset.
+  uint32_t offset; // in the input; UB_NONE if it has no place there. Read it with ub_array_offset.
   union {
     uint64_t size; // cells in it, itself included
     int64_t integer;
@@ -43,6 +44,12 @@ typedef struct {
   };
 } ub_cell;
 
+// What a cell has no room for, if its slot's number is too large for the head. The cell's `offset` is the index of
+// this.
+typedef struct {
+  uint32_t slot, offset;
+} ub_far_cell;
+
 // Cell 0 is the outermost array. Names and slots that the tables lack are numbered on from theirs.
 typedef struct {
   ub_heap heap;
@@ -51,6 +58,7 @@ typedef struct {
   ub_buffer pool;
   ub_symbols names;
   ub_symbols slots; // each the bytes of an ub_slot
+  UB_VEC(ub_far_cell) far;
   ub_lines lines;
   bool exact;      // decimals are never given as floats
   bool has_markup; // see array/markup.h
@@ -59,10 +67,9 @@ typedef struct {
 
 static inline uint32_t ub_cell_head(uint32_t slot, ub_cell_kind kind) { return slot << UB_KIND_BITS | kind; }
 static inline ub_cell_kind ub_cell_kind_of(const ub_cell *cell) { return cell->head & ((1U << UB_KIND_BITS) - 1); }
-static inline uint32_t ub_cell_slot(const ub_cell *cell) { return cell->head >> UB_KIND_BITS & UB_LAST_SLOT; }
-static inline void ub_cell_set_slot(ub_cell *cell, uint32_t slot) {
-  cell->head ^= (ub_cell_slot(cell) ^ slot) << UB_KIND_BITS;
-}
+// The slot in the head, which is enough to compare with one of the tables'. See ub_array_slot_number.
+static inline uint32_t ub_cell_slot(const ub_cell *cell) { return cell->head >> UB_KIND_BITS & UB_SLOT_MASK; }
+static inline bool ub_cell_is_far(const ub_cell *cell) { return ub_cell_slot(cell) == UB_FAR_SLOT; }
 // The cell after this one and all that it holds.
 static inline const ub_cell *ub_cell_next(const ub_cell *cell) {
   return cell + (ub_cell_kind_of(cell) <= UB_CELL_LIST ? cell->size : 1);
@@ -91,8 +98,24 @@ static inline const ub_slot *ub_array_slot(const ub_array *array, uint32_t slot)
                       : (const ub_slot *)(const void *)array->slots.bytes.items + (slot - fixed);
 }
 
+static inline uint32_t ub_array_slot_number(const ub_array *array, const ub_cell *cell) {
+  return UB_UNLIKELY(ub_cell_is_far(cell)) ? array->far.items[cell->offset].slot : ub_cell_slot(cell);
+}
+
 static inline const ub_slot *ub_array_slot_of(const ub_array *array, const ub_cell *cell) {
-  return ub_array_slot(array, ub_cell_slot(cell));
+  if (ub_cell_slot(cell) < array->tables->slots.count) return &array->tables->slots.items[ub_cell_slot(cell)];
+  return ub_array_slot(array, ub_array_slot_number(array, cell));
+}
+
+// A cell's own `offset`, or that of its ub_far_cell.
+static inline uint32_t *ub_array_offset_field(const ub_array *array, const ub_cell *cell) {
+  return UB_UNLIKELY(ub_cell_is_far(cell)) ? &array->far.items[cell->offset].offset : (uint32_t *)&cell->offset;
+}
+
+// Gives a cell another slot. `heap` is the one that holds `array->far`.
+void ub_array_set_slot_with(ub_heap *heap, ub_array *array, ub_cell *cell, uint32_t slot);
+static inline void ub_array_set_slot(ub_array *array, ub_cell *cell, uint32_t slot) {
+  ub_array_set_slot_with(&array->heap, array, cell, slot);
 }
 
 // A cell's place in the input.
@@ -103,6 +126,10 @@ void ub_array_set_offset(ub_array *array, ub_cell *cell, uint32_t offset);
 void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size);
 // Drops all entries, and what was added for them.
 void ub_array_empty(ub_array *array);
+// Drops the names and slots that were added. No cell may still have one.
+void ub_array_drop_slots(ub_array *array);
+// Drops the start of the pool. No cell may still use it.
+void ub_array_drop_pool(ub_array *array, uint32_t bytes);
 // Gives back spare room.
 void ub_array_trim(ub_array *array);
 

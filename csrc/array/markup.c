@@ -5,9 +5,18 @@ typedef struct {
   const ub_cell *end; // of the original
 } open_array;
 
+// Gives the copy of an array a list that it can add to.
+static void copy_far_cells(ub_heap *heap, ub_array *copy) {
+  const ub_far_cell *shared = copy->far.items;
+  copy->far.items = ub_heap_resize(heap, NULL, copy->far.count, sizeof *shared);
+  copy->far.capacity = copy->far.count;
+  if (shared) memcpy(copy->far.items, shared, copy->far.count * sizeof *shared);
+}
+
 const ub_array *ub_array_without_markup(ub_heap *heap, const ub_array *array, const ub_cell **cell) {
   if (!array->has_markup) return array;
   ub_array *data = ub_heap_copy(heap, array, 1, sizeof *array);
+  copy_far_cells(heap, data);
   const ub_cell *at = *cell, *end = ub_cell_next(at);
   ub_cell *cells = ub_heap_resize(heap, NULL, (size_t)(end - at), sizeof *cells);
   size_t count = 0;
@@ -22,7 +31,7 @@ const ub_array *ub_array_without_markup(ub_heap *heap, const ub_array *array, co
     } else {
       size_t size = (size_t)(ub_cell_next(value) - value);
       memcpy(cells + count, value, size * sizeof *cells);
-      ub_cell_set_slot(cells + count, ub_cell_slot(at));
+      ub_array_set_slot_with(heap, data, cells + count, ub_array_slot_number(array, at));
       count += size;
       at = ub_cell_next(at);
     }

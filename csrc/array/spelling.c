@@ -7,34 +7,39 @@
 // Base64 in lines of one width has the spelling (width - WIDTH_BASE) / 4.
 enum { WIDTH_BASE = 56 };
 
+static char *record_start(const ub_array *array, const ub_cell *cell) {
+  return array->pool.items + *ub_array_offset_field(array, cell);
+}
+
 static ub_spelling_record record_of(const ub_array *array, const ub_cell *cell) {
   ub_spelling_record record;
-  memcpy(&record, array->pool.items + cell->offset, sizeof record);
+  memcpy(&record, record_start(array, cell), sizeof record);
   return record;
 }
 
 static ub_text kept_text(const ub_array *array, const ub_cell *cell) {
-  return (ub_text){array->pool.items + cell->offset + sizeof(ub_spelling_record), record_of(array, cell).length};
+  return (ub_text){record_start(array, cell) + sizeof(ub_spelling_record), record_of(array, cell).length};
 }
 
 uint32_t ub_array_offset(const ub_array *array, const ub_cell *cell) {
-  return ub_cell_spelling(cell) == UB_SPELT_IN_POOL ? record_of(array, cell).offset : cell->offset;
+  if (ub_cell_spelling(cell) == UB_SPELT_IN_POOL) return record_of(array, cell).offset;
+  return *ub_array_offset_field(array, cell);
 }
 
 void ub_array_set_offset(ub_array *array, ub_cell *cell, uint32_t offset) {
   if (ub_cell_spelling(cell) == UB_SPELT_IN_POOL)
-    memcpy(array->pool.items + cell->offset, &offset, sizeof offset);
+    memcpy(record_start(array, cell), &offset, sizeof offset);
   else
-    cell->offset = offset;
+    *ub_array_offset_field(array, cell) = offset;
 }
 
 void ub_spelling_keep(ub_array *array, ub_cell *cell, ub_text text) {
-  ub_spelling_record record = {cell->offset, (uint32_t)text.length};
+  ub_spelling_record record = {*ub_array_offset_field(array, cell), (uint32_t)text.length};
   size_t start = array->pool.count;
   if (start + sizeof record + text.length > UINT32_MAX) ub_heap_fail(&array->heap);
   ub_buffer_add(&array->heap, &array->pool, ub_bytes_of(&record, 1));
   ub_buffer_add(&array->heap, &array->pool, text);
-  cell->offset = (uint32_t)start;
+  *ub_array_offset_field(array, cell) = (uint32_t)start;
   ub_cell_spell(cell, UB_SPELT_IN_POOL);
 }
 

@@ -158,7 +158,7 @@ static void add_inherited(ub_judge *judge) {
     const ub_inherited *inherited = &judge->inherited.items[i];
     uint32_t slot = untyped_slot(tag, inherited->name, UB_SLOT_ATTRIBUTE);
     size_t cell = TAG_CELL + 1;
-    while (cell < tag->cells.count && ub_cell_slot(&tag->cells.items[cell]) != slot) cell++;
+    while (cell < tag->cells.count && ub_array_slot_number(tag, &tag->cells.items[cell]) != slot) cell++;
     judge->spent_steps += (double)cell / 8;
     if (cell < tag->cells.count) continue;
     ub_text value = {judge->inherited_text.items + inherited->start, inherited->length};

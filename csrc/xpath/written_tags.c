@@ -78,7 +78,7 @@ static ub_slot copy_cell(ub_array *copy, const ub_array *array, const ub_cell *c
 }
 
 static void set_slot(ub_array *array, size_t cell, ub_slot slot) {
-  ub_cell_set_slot(&array->cells.items[cell], ub_array_add_slot(array, slot));
+  ub_array_set_slot(array, &array->cells.items[cell], ub_array_add_slot(array, slot));
 }
 
 static void add_markup(ub_written_tags *tags, tag_notes tag, const ub_xml_scanner *root_scanner) {

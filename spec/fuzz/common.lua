@@ -50,11 +50,14 @@ function common.exercise(parser, documents)
   end
 end
 
+local XML_PATHS = { "a", "/*/*", { "@*", "*/*/*" } }
+local TEXT_PATHS = { "/*/*", "/*/*/*", "/*/*/*/*" }
+
 -- Gives the items as text, whether there was no problem, and what was raised.
-local function read_items(parser, bytes, options)
-  local wanted, items = ({ "a", "/*/*", { "@*", "*/*/*" } })[#bytes // 3 % 3 + 1], {}
+local function read_items(parser, bytes, options, paths, source)
+  local wanted, items = paths[#bytes // 3 % 3 + 1], {}
   local good, raised = pcall(function()
-    for value, name, line in parser:each(bytes, wanted, options) do
+    for value, name, line in parser:each(source or bytes, wanted, options) do
       items[#items + 1] = ("%s %s %s"):format(name, line, type(value) == "table" and "{}" or value)
     end
   end)
@@ -72,6 +75,15 @@ function common.compare_chunks(parser, bytes, options)
   return whole, problems
 end
 
+-- The same for text, whose items are gathered at the end of each chunk.
+function common.compare_text(parser, bytes, options)
+  common.compare_chunks(parser, bytes, options)
+  local items, good = read_items(parser, bytes, options, TEXT_PATHS)
+  if not good then return end
+  local chunked = read_items(parser, bytes, options, TEXT_PATHS, common.chunks(bytes))
+  common.same("the items of whole and chunked input", items, chunked)
+end
+
 -- Checks that every way through an XML document gives the same data and problems.
 function common.compare_ways(parser, bytes, options)
   options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems }
@@ -79,7 +91,7 @@ function common.compare_ways(parser, bytes, options)
   parsers.portable = true
   common.same("vector and portable code", fast, common.outcome(parser:parse(bytes, options)))
   parsers.portable = false
-  local items, good, raised = read_items(parser, bytes, options)
+  local items, good, raised = read_items(parser, bytes, options, XML_PATHS)
   -- A grammar that the fuzzer has made may have nothing that the paths ask for.
   if type(raised) ~= "string" or not raised:find("each can never give", 1, true) then
     common.same("each and parse", good, not (problems and problems[1]))
@@ -87,7 +99,7 @@ function common.compare_ways(parser, bytes, options)
   end
   common.same("a second and a first reading", fast, common.outcome(parser:parse(bytes, options)))
   parsers.general_only = true
-  local general_items = read_items(parser, bytes, options)
+  local general_items = read_items(parser, bytes, options, XML_PATHS)
   local general = common.outcome(parser:parse(bytes, options))
   parsers.general_only = false
   common.same("the items of the fast path and of the general code", items, general_items)

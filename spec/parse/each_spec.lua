@@ -131,6 +131,12 @@ describe("each, over text,", function()
     assert.equal("1 Head {}, 2 Count 1, 4 Count 2", items(notes, TEXT, { "Count", "/*/Head" }))
   end)
 
+  it("gives the lines of numbers whose spelling is kept, when they outlast a chunk", function()
+    local parser = support.compile [[<$w> := [a-z]+; <$n> := [0-9]+;
+      <File> := <Row>*; <Row; Recover=";"> := <Count> <$w>+ ~";"; <Count; Type=Int> := <$n>;]]
+    assert.equal("1 Count 7, 2 Count 8, 3 Count 9", items(parser, "007 a b;\n008 cd e;\n009 f ghi;", "Count"))
+  end)
+
   it("holds no more than it must, if the grammar implies the path", function()
     local source, calls = support.chunks("# top (a)" .. ("(b)"):rep(1000), function() return 10 end), 0
     local next_head = notes:each(function()

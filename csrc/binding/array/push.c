@@ -77,7 +77,7 @@ static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
       make_slot(L, array, flags_of(source) & (UB_SLOT_MIXED | UB_SLOT_ORDERED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE));
   size_t first = array->cells.count;
   ub_array_copy(array, from, ub_view_cell(source), ub_view_cell(source)->size);
-  array->cells.items[first].head = ub_cell_head(slot, UB_CELL_ARRAY);
+  ub_array_set_slot(array, &array->cells.items[first], slot);
 }
 
 // Each search starts where the last went, if that is no further.

@@ -94,7 +94,7 @@ static void give_child(ub_lr_parser *x, const ub_rule *rule, uint32_t id, const 
   }
   uint32_t slot = slot_of(array, rule, id, cell);
   if (x->run->options.converts) slot = slot_with_lineage(x, slot, cell, start);
-  ub_cell_set_slot(&array->cells.items[child], slot);
+  ub_array_set_slot(array, &array->cells.items[child], slot);
   ub_array_set_offset(array, &array->cells.items[child], (uint32_t)start->offset);
   array->cells.count = child + 1;
   cut(array, start->cell, first);
@@ -146,9 +146,9 @@ UB_INLINE void settle_slot(ub_array *array, const ub_rule *parent, ub_cell *cell
       parent->lists[ub_find_sorted(parent->lists, parent->list_count, slot.id)] != slot.id)
     return;
   slot.flags |= UB_SLOT_REPEATS;
-  uint32_t number = ub_cell_slot(cell);
+  uint32_t number = ub_array_slot_number(array, cell);
   number = number < array->tables->slots.count ? number + UB_LISTED_TWIN : ub_array_add_slot(array, slot);
-  ub_cell_set_slot(cell, number);
+  ub_array_set_slot(array, cell, number);
 }
 
 // A comment that is kept may come anywhere.
@@ -156,7 +156,7 @@ static void mark_ordered(const ub_lr_parser *x, ub_array *array, const ub_rule *
   if (!rule->is_ordered && !(x->tables->keeps_comments && rule->result == UB_GIVES_ARRAY)) return;
   ub_slot slot = *ub_array_slot_of(array, cell);
   slot.flags |= UB_SLOT_ORDERED;
-  cell->head = ub_cell_head(ub_array_add_slot(array, slot), UB_CELL_ARRAY);
+  ub_array_set_slot(array, cell, ub_array_add_slot(array, slot));
 }
 
 // Going backwards, each cell moves up by the number of arrays around it, so this needs no second copy.

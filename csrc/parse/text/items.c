@@ -85,7 +85,7 @@ void ub_lr_settle(ub_lr_parser *x, size_t frames) {
   x->settled = x->marks.items[first_holder(x, frames)];
   for (uint32_t end = x->run->wanted.count ? x->settled.cell : 1; end > 1;) {
     const ub_cell *cell = &array->cells.items[end - 1];
-    bool wanted = is_wanted(x, array, ub_cell_slot(cell));
+    bool wanted = is_wanted(x, array, ub_array_slot_number(array, cell));
     if (wanted) ub_vec_push(x->heap, &x->items, end - 1);
     end -= wanted ? ub_lr_span(cell) : 1;
   }
@@ -95,18 +95,12 @@ static void drop_settled(ub_lr_parser *x) {
   ub_array *array = x->array;
   uint32_t cells = x->settled.cell - 1, bytes = x->settled.pool;
   array->cells.count -= cells;
-  array->pool.count -= bytes;
   memmove(array->cells.items + 1, array->cells.items + 1 + cells, (array->cells.count - 1) * sizeof(ub_cell));
-  memmove(array->pool.items, array->pool.items + bytes, array->pool.count);
+  ub_array_drop_pool(array, bytes);
   bool has_own_slots = false;
-  for (ub_cell *cell = array->cells.items + 1; cell < array->cells.items + array->cells.count; cell++) {
-    if (ub_cell_kind_of(cell) >= UB_CELL_STRING) cell->text.start -= bytes;
-    has_own_slots |= ub_cell_slot(cell) >= array->tables->slots.count;
-  }
-  if (!has_own_slots) {
-    ub_symbols_free(&array->heap, &array->names);
-    ub_symbols_free(&array->heap, &array->slots);
-  }
+  for (size_t i = 1; i < array->cells.count; i++)
+    has_own_slots |= ub_cell_slot(&array->cells.items[i]) >= array->tables->slots.count;
+  if (!has_own_slots) ub_array_drop_slots(array);
   for (ub_mark *mark = x->marks.items; mark < x->marks.items + x->frames.count; mark++) {
     mark->cell = mark->cell > cells ? mark->cell - cells : 1;
     mark->pool = mark->pool > bytes ? mark->pool - bytes : 0;

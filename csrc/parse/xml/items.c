@@ -117,7 +117,8 @@ static size_t pick_items(ub_xml *x, size_t top) {
       size_t depth = top + open->count;
       x->batch.last_depth = depth;
       x->batch.last_cell = at;
-      bool is_item = may_be_wanted(x, ub_cell_slot(cells + at)) && is_wanted(&(ancestry){x, top, open->count}, false);
+      bool is_item = may_be_wanted(x, ub_array_slot_number(array, cells + at)) &&
+                     is_wanted(&(ancestry){x, top, open->count}, false);
       if (is_item && depth < x->frames.count && x->frames.items[depth].cell == at) return depth;
       if (is_item) add_item(x, cells + at);
       if (!is_item && ub_cell_kind_of(cells + at) == UB_CELL_ARRAY) next = at + 1;

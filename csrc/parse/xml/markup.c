@@ -67,7 +67,7 @@ static void keep_blanks(ub_xml *x, ub_cell *cell, ub_text written) {
   x->scratch.count = 0;
   ub_array_write_spelling(array, cell, x->heap, &x->scratch);
   if (ub_text_equal(ub_buffer_text(&x->scratch), written)) return;
-  cell->offset = ub_array_offset(array, cell);
+  *ub_array_offset_field(array, cell) = ub_array_offset(array, cell);
   ub_spelling_keep(array, cell, written);
 }
 
@@ -90,7 +90,8 @@ static void merge(ub_xml *x) {
   hold_piece(x);
   bool has_data = markup->data.count > 0;
   if (has_data && markup->pieces > 1)
-    ub_cell_set_slot(markup->data.items, with_flags(array, ub_cell_slot(markup->data.items), UB_SLOT_HIDDEN));
+    ub_array_set_slot(array, markup->data.items,
+                      with_flags(array, ub_array_slot_number(array, markup->data.items), UB_SLOT_HIDDEN));
   for (size_t i = 0; i < markup->waiting.count; i++) {
     const ub_cell *cell = &markup->waiting.items[i];
     bool is_first_piece = has_data && ub_array_slot_of(array, cell)->flags & UB_SLOT_TEXT;
@@ -149,13 +150,13 @@ static size_t hide_chosen_type(ub_xml *x, size_t index) {
   ub_array *array = x->run->array;
   uint32_t slot = x->tables->chosen_type_slot;
   if (index >= array->cells.count || ub_cell_slot(&array->cells.items[index]) != slot) return index;
-  ub_cell_set_slot(&array->cells.items[index], with_flags(array, slot, UB_SLOT_HIDDEN));
+  ub_array_set_slot(array, &array->cells.items[index], with_flags(array, slot, UB_SLOT_HIDDEN));
   return index + 1;
 }
 
 static void mark_defaulted(ub_array *array, size_t index) {
-  uint32_t slot = with_flags(array, ub_cell_slot(&array->cells.items[index]), UB_SLOT_DEFAULTED);
-  ub_cell_set_slot(&array->cells.items[index], slot);
+  uint32_t slot = with_flags(array, ub_array_slot_number(array, &array->cells.items[index]), UB_SLOT_DEFAULTED);
+  ub_array_set_slot(array, &array->cells.items[index], slot);
 }
 
 // The attributes that are data have made the cells from `index` on, in their order. The others are markup.
@@ -169,7 +170,7 @@ static void note_attributes(ub_xml *x, size_t index) {
       continue;
     }
     ub_cell *cell = &array->cells.items[index];
-    ub_cell_set_slot(cell, with_prefix(x, ub_cell_slot(cell), attribute->name.prefix));
+    ub_array_set_slot(array, cell, with_prefix(x, ub_array_slot_number(array, cell), attribute->name.prefix));
     keep_blanks(x, cell, attribute->value);
     index = (size_t)(ub_cell_next(&array->cells.items[index]) - array->cells.items);
   }
@@ -186,7 +187,7 @@ void ub_markup_start(ub_xml *x, const ub_xml_token *token) {
   if (frame->content) frame->flags &= ~(uint32_t)UB_FRAME_FAST;
   if (!is_kept(x)) return;
   frame->slot = with_prefix(x, frame->slot, token->name.prefix);
-  if (frame->cell != UB_NONE) ub_cell_set_slot(&array->cells.items[frame->cell], frame->slot);
+  if (frame->cell != UB_NONE) ub_array_set_slot(array, &array->cells.items[frame->cell], frame->slot);
   if (token->binds) hold_declarations(x, token->offset);
   note_attributes(x, frame->cell == UB_NONE ? array->cells.count : frame->cell + 1);
 }
@@ -196,13 +197,13 @@ static void wrap(ub_xml *x, size_t own) {
   ub_array *array = x->run->array;
   take_data(x, own);
   ub_cell *value = x->markup.data.items;
-  uint32_t wrapper = with_flags(array, ub_cell_slot(value), UB_SLOT_WRAPPER);
+  uint32_t wrapper = with_flags(array, ub_array_slot_number(array, value), UB_SLOT_WRAPPER);
   ub_array_add(array, wrapper, UB_CELL_ARRAY, ub_array_offset(array, value));
   ub_slot text = *ub_array_slot(array, x->tables->text_slot);
   text.flags |= ub_array_slot(array, wrapper)->flags & UB_SLOT_DEFAULTED;
   text.type = ub_array_slot(array, wrapper)->type;
   text.value_type = ub_array_slot(array, wrapper)->value_type;
-  ub_cell_set_slot(value, ub_array_add_slot(array, text));
+  ub_array_set_slot(array, value, ub_array_add_slot(array, text));
   append(array, value, x->markup.data.count);
 }
 

@@ -81,8 +81,9 @@ static ub_written_name name_as_written(writer *w, const ub_cell *cell, uint32_t 
   const ub_slot *slot = slot_of(w, cell);
   ub_text prefix = prefix_of(w, slot, ns);
   if (!prefix.length) return (ub_written_name){UB_AS_WRITTEN, local_of(w, slot)};
-  while (w->tags.count <= ub_cell_slot(cell)) ub_vec_push(w->heap, &w->tags, (ub_text){NULL, 0});
-  ub_text *tag = &w->tags.items[ub_cell_slot(cell)];
+  uint32_t number = ub_array_slot_number(w->array, cell);
+  while (w->tags.count <= number) ub_vec_push(w->heap, &w->tags, (ub_text){NULL, 0});
+  ub_text *tag = &w->tags.items[number];
   if (!tag->at) {
     w->value.count = 0;
     ub_buffer_format(w->heap, &w->value, "%t:%t", prefix, local_of(w, slot));

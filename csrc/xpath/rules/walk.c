@@ -102,7 +102,8 @@ static bool passes_name_test(ub_walk *walk, uint32_t number, const ub_item *node
     walk->query->steps_left -= (int64_t)slot_count;
     state->name_tests = ub_new(&walk->heap, uint8_t, slot_count);
   }
-  uint8_t *known = &state->name_tests[ub_cell_slot(ub_tree_cell(tree, walk->document->nodes[walk->node].source))];
+  const ub_cell *cell = ub_tree_cell(tree, walk->document->nodes[walk->node].source);
+  uint8_t *known = &state->name_tests[ub_array_slot_number(tree->array, cell)];
   if (*known == NOT_TRIED) {
     bool holds = false;
     bool is_done = ub_query_test(walk->query, walk->plan->matchers[number].name_test, node, &holds);

@@ -12,7 +12,7 @@ return {
     local grammar, input = bytes:match "^([^\0]*)\0?(.*)$"
     local parser = not grammar:find("XMLSchema", 1, true) and common.compile(grammar)
     if not parser then return end
-    common.compare_chunks(parser, input, { tolerant = #input % 2 == 0 })
+    common.compare_text(parser, input, { tolerant = #input % 2 == 0 })
     common.same("the grammar and its saved parser", common.outcome(parser:parse(input)),
       common.outcome(common.compile(parser:save()):parse(input)))
   end,

@@ -10,6 +10,6 @@ end
 return {
   seeds = seeds,
   run = function(bytes)
-    common.compare_chunks(parsers[(bytes:byte() or 0) % #parsers + 1], bytes:sub(2), { tolerant = #bytes % 2 == 0 })
+    common.compare_text(parsers[(bytes:byte() or 0) % #parsers + 1], bytes:sub(2), { tolerant = #bytes % 2 == 0 })
   end,
 }

@@ -52,10 +52,17 @@ static inline bool ub_fast_may_enter(const ub_frame *frame) {
   return !frame->content || frame->content->kind >= UB_ELEMENTS;
 }
 
+// It makes no far cells. One call adds at most a slot for each entry of the tag cache.
+static inline bool ub_fast_has_slots(const ub_array *array) {
+  enum { MOST_ADDED = 1 << 20 };
+  return array->tables->slots.count + ub_symbols_count(&array->slots) < UB_FAR_SLOT - MOST_ADDED;
+}
+
 // Whether it can start here: between tokens of the document's own text.
 static inline bool ub_fast_may_run(const ub_xml *x) {
   const ub_xml_scanner *scanner = &x->scanner;
   if (x->run->wanted.count && x->building && !x->in_item) return false; // it would not see the items in a held subtree
+  if (x->building && !ub_fast_has_slots(x->run->array)) return false;
   bool is_in_body = scanner->part == UB_XML_IN_PROLOG || scanner->part == UB_XML_IN_ROOT;
   return x->fast_path && is_in_body && ub_fast_may_enter(ub_xml_top(x)) && !x->text.count && !x->text_length &&
          !x->markup.waiting.count && !scanner->expansions.count &&
