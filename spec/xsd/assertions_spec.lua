@@ -307,11 +307,11 @@ end)
 describe("each, inside an element with an assertion,", function()
   it("keeps that element for its test, wherever a chunk ends", function()
     local parser = grammar(LEDGER)
-    local function account(total)
+    local function with_total(total)
       return ('<account total="%d"><entry><amount>1</amount></entry><entry><amount>2</amount></entry></account>')
         :format(total)
     end
-    local document = "<ledger>" .. account(3):rep(3) .. account(4) .. "</ledger>"
+    local document = "<ledger>" .. with_total(3):rep(3) .. with_total(4) .. "</ledger>"
     local counts = { entry = 8, amount = 8, ["@total"] = 4, ["ledger/account"] = 3 }
     for wanted, count in pairs(counts) do
       for cut = 1, #document - 1 do

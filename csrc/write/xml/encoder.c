@@ -127,7 +127,7 @@ static void write_text(ub_encoder *e, const ub_target *target, const ub_datum *v
     ub_encoder_refuse_value(e, value, "it holds no text, so expected %t, not %t",
                             ub_datum_describe(e, &(ub_datum){.kind = UB_DATUM_RECORD}), ub_datum_describe(e, value));
   bool is_empty = e->out.in_tag && e->problems.count == problem_count;
-  if (is_empty && has_default(target)) keep_empty(e, target->element, content->value, value);
+  if (is_empty && content && has_default(target)) keep_empty(e, target->element, content->value, value);
 }
 
 static void refuse_unknown(ub_encoder *e, const ub_level *level) {
