@@ -1,6 +1,7 @@
 // Values that are kept, so that what does not vary in a loop is worked out once.
 //
 // A CACHED operation says what its value depends on, and the cache holds the value for the last of each that it met.
+// A PATH may have a cache too, which is by the nodes that it goes on from: in ../../line those seldom change.
 #include "xpath/evaluate.h"
 
 enum {
@@ -23,7 +24,7 @@ static size_t size_to_keep(const ub_item *items, size_t count) {
 
 ub_kept *ub_keep(ub_query *query, const ub_item *items, size_t count) {
   ub_kept *kept = ub_heap_resize(&query->heap, NULL, size_to_keep(items, count), 1);
-  *kept = (ub_kept){.heap = ub_inner_heap(query), .has_only_nodes = true, .count = count};
+  *kept = (ub_kept){.heap = ub_inner_heap(query), .serial = ++query->bindings, .has_only_nodes = true, .count = count};
   char *room = (char *)(kept->items + count);
   for (size_t i = 0; i < count; i++) {
     kept->items[i] = items[i];
@@ -56,6 +57,7 @@ void ub_free_retired(ub_query *query) {
   while (query->retired) {
     ub_kept *kept = query->retired;
     query->retired = kept->next_retired;
+    ub_retire(query, kept->total);
     ub_heap_clear(&kept->heap);
     ub_heap_free(&query->heap, kept);
   }
@@ -118,4 +120,26 @@ ub_sequence ub_view_definition(ub_query *query, uint32_t definition) {
   ub_sequence value = fill(query, cache, key, routine->body, has_focus ? &focus : NULL);
   query->frame = outer_frame;
   return value;
+}
+
+bool ub_has_origins(ub_query *query, ub_cache *cache, const ub_sequence *origins) {
+  if (!cache->origins || cache->origins->count != origins->count) return false;
+  uint64_t serial = origins->place == UB_KEPT ? origins->kept->serial : 0;
+  if (serial && serial == cache->binding) return true;
+  for (size_t i = 0; i < origins->count; i++) {
+    ub_item origin = ub_sequence_at(query, origins, i);
+    ub_charge(query, 1);
+    if (origin.type != UB_XS_NODE || ub_node_rank(origin) != ub_node_rank(cache->origins->items[i])) return false;
+  }
+  cache->binding = serial;
+  return true;
+}
+
+void ub_set_origins(ub_query *query, ub_cache *cache, const ub_sequence *origins, bool finds_any, ub_kept *value) {
+  size_t start = query->stack.count;
+  ub_push_part(query, origins, 0, origins->count);
+  ub_kept *kept = ub_keep_from(query, start);
+  ub_heap_free(&query->heap, cache->origins); // no view of them is ever given
+  ub_retire(query, cache->value);
+  *cache = (ub_cache){.value = value, .document = kept->items->document, .origins = kept, .finds_any = finds_any};
 }

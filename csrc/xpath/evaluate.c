@@ -143,6 +143,8 @@ ub_sequence ub_view_of(ub_query *query, const ub_operation *operation, const ub_
   case UB_OP_DEFINITION: enter(query); return ub_view_definition(query, operation->fields[0]);
   case UB_OP_CACHED: enter(query); return ub_view_cached(query, operation, focus);
   case UB_OP_BUILTIN: enter(query); return ub_call_builtin(query, operation, focus);
+  case UB_OP_PATH:
+  case UB_OP_EACH: enter(query); return ub_view_path(query, operation, focus);
   case UB_OP_RANGE: enter(query); return view_range(query, operation, focus);
   default: ub_evaluate(query, operation, focus);
   }
@@ -338,11 +340,11 @@ void ub_evaluate(ub_query *query, const ub_operation *operation, const ub_focus 
   case UB_OP_DEFINITION:
   case UB_OP_CACHED:
   case UB_OP_BUILTIN:
+  case UB_OP_PATH:
+  case UB_OP_EACH:
   case UB_OP_RANGE: push_view(query, operation, focus); break;
   case UB_OP_CALL: call(query, operation, focus); break;
   case UB_OP_STEP: ub_take_step(query, operation, ub_context_node(query, focus), SIZE_MAX); break;
-  case UB_OP_PATH:
-  case UB_OP_EACH: ub_follow_path(query, operation, focus); break;
   case UB_OP_FILTER: filter(query, operation, focus); break;
   case UB_OP_JOIN: ub_join(query, operation, focus); break;
   case UB_OP_UNION:

@@ -64,6 +64,8 @@ struct ub_kept {
   ub_heap heap; // for the indexes
   struct ub_key_index *indexes;
   const ub_item *extremes[2]; // the least and the greatest, once they are known
+  ub_kept *total;             // their sum, once it is known
+  uint64_t serial;            // no other has the same
   bool has_only_nodes;
   size_t count;
   ub_item items[]; // and then their texts
@@ -103,7 +105,7 @@ uint32_t ub_document_name(const ub_query *query, ub_document *document, uint32_t
 // Pushes the nodes of a step from a node, in document order. It may stop once it has `most`.
 void ub_take_step(ub_query *query, const ub_operation *step, ub_item node, size_t most);
 // For a PATH or an EACH.
-void ub_follow_path(ub_query *query, const ub_operation *path, const ub_focus *focus);
+ub_sequence ub_view_path(ub_query *query, const ub_operation *path, const ub_focus *focus);
 // Whether the value has any item. It stops at the first where it can.
 bool ub_exists(ub_query *query, const ub_operation *operation, const ub_focus *focus);
 // Pushes the items of which a predicate holds.
@@ -128,6 +130,10 @@ void ub_retire(ub_query *query, ub_kept *kept);
 void ub_free_retired(ub_query *query);
 ub_sequence ub_view_cached(ub_query *query, const ub_operation *cached, const ub_focus *focus);
 ub_sequence ub_view_definition(ub_query *query, uint32_t definition);
+// Whether the cache of a path is for these origins.
+bool ub_has_origins(ub_query *query, ub_cache *cache, const ub_sequence *origins);
+// Makes it so, for some nodes. `value` is what the path gives from them, or NULL.
+void ub_set_origins(ub_query *query, ub_cache *cache, const ub_sequence *origins, bool finds_any, ub_kept *value);
 
 // joins.c
 // --------------------------------------------------------------------------------------------------------------

@@ -26,6 +26,9 @@ typedef struct ub_key_index {
   UB_VEC(posting) postings;
 } key_index;
 
+// As a key, this stands for the text of each item.
+static const ub_operation BY_TEXT = {0};
+
 // Gives bytes that are equal for two items of one sort exactly when the items are.
 static key_sort key_of(ub_query *query, ub_item item, ub_text *key) {
   ub_item atom;
@@ -68,7 +71,9 @@ static const key_index *index_of(ub_query *query, ub_kept *kept, const ub_operat
   size_t start = query->stack.count;
   ub_arena_mark mark = query->arena;
   for (uint32_t item = (uint32_t)kept->count; item-- > 0 && index->sort != MIXED_KEYS;) {
-    if (key)
+    if (key == &BY_TEXT)
+      ub_push(query, ub_string_item(ub_string_of(query, kept->items[item])));
+    else if (key)
       ub_evaluate(query, key, &(ub_focus){kept->items[item], item + 1, kept->count});
     else
       ub_push(query, kept->items[item]);
@@ -184,6 +189,14 @@ static const ub_item *extreme_of(ub_query *query, ub_kept *kept, bool is_greates
   return kept->extremes[is_greatest] = best;
 }
 
+// Under XPath 1.0's conversions values of different sorts may be equal, and then most often they are written alike.
+static bool equals_one_written_alike(ub_query *query, ub_item item, ub_kept *kept) {
+  const key_index *index = index_of(query, kept, &BY_TEXT);
+  uint32_t first = UB_NONE;
+  if (!probe(query, index, ub_string_item(ub_string_of(query, item)), &first) || first == UB_NONE) return false;
+  return ub_compare_items(query, UB_EQ, item, kept->items[index->postings.items[first].item]);
+}
+
 bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequence *a, const ub_sequence *b) {
   if (query->program->dialect != UB_XPATH_2 && (is_one_boolean(query, a) || is_one_boolean(query, b)))
     return ub_compare_items(query, relation, beside_boolean(query, relation, a), beside_boolean(query, relation, b));
@@ -200,6 +213,7 @@ bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequen
   bool is_order = relation != UB_EQ && relation != UB_NE;
   const key_index *index = kept && !is_order ? index_of(query, kept, NULL) : NULL;
   bool has_extreme = kept && is_order && query->program->dialect != UB_XPATH_2 && kept->has_only_nodes;
+  bool tries_text = kept && relation == UB_EQ && query->program->dialect != UB_XPATH_2;
   for (size_t i = 0; i < a->count; i++) {
     ub_item item = ub_sequence_at(query, a, i);
     uint32_t first = UB_NONE;
@@ -210,7 +224,8 @@ bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequen
     else if (has_extreme)
       holds = ub_compare_items(query, relation, item, *extreme_of(query, kept, relation & UB_LT));
     else
-      holds = compare_with_each(query, relation, item, b);
+      holds =
+          (tries_text && equals_one_written_alike(query, item, kept)) || compare_with_each(query, relation, item, b);
     if (holds) return true;
   }
   return false;

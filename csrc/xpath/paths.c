@@ -65,26 +65,51 @@ static size_t count_nodes(const ub_query *query, size_t start) {
   return nodes;
 }
 
-void ub_follow_path(ub_query *query, const ub_operation *path, const ub_focus *focus) {
+static void follow(ub_query *query, const ub_operation *path, const ub_sequence *origins) {
   const ub_operation *right = path->operands[1];
-  size_t start = query->stack.count;
-  ub_sequence origins = ub_view_of(query, path->operands[0], focus);
   size_t result = query->stack.count;
   bool is_path = path->code == UB_OP_PATH, sorts = is_path;
   if (is_path && right->code == UB_OP_STEP) {
-    take_steps(query, &origins, right);
+    take_steps(query, origins, right);
   } else {
-    for (size_t i = 0; i < origins.count; i++) {
-      ub_item origin = is_path ? origin_at(query, &origins, i) : ub_sequence_at(query, &origins, i);
-      ub_evaluate(query, right, &(ub_focus){origin, i + 1, origins.count});
+    for (size_t i = 0; i < origins->count; i++) {
+      ub_item origin = is_path ? origin_at(query, origins, i) : ub_sequence_at(query, origins, i);
+      ub_evaluate(query, right, &(ub_focus){origin, i + 1, origins->count});
     }
     size_t nodes = is_path ? count_nodes(query, result) : 0;
     if (nodes && nodes < query->stack.count - result)
       ub_fail(query, "XPTY0018", "the last step of a path gives both nodes and atomic values");
     sorts = nodes > 0;
   }
+  if (sorts) ub_sort_nodes(query, result);
+}
+
+static ub_cache *cache_of(const ub_query *query, const ub_operation *path) {
+  return path->code == UB_OP_PATH && path->fields[0] != UB_NONE ? &query->caches[path->fields[0]] : NULL;
+}
+
+static bool took_long(const ub_query *query, int64_t steps_before) {
+  enum { WORTH_KEEPING = 256 }; // steps
+  return steps_before - query->steps_left > WORTH_KEEPING;
+}
+
+// A value is kept once the path has been asked twice running to go on from the same nodes.
+ub_sequence ub_view_path(ub_query *query, const ub_operation *path, const ub_focus *focus) {
+  size_t start = query->stack.count;
+  ub_sequence origins = ub_view_of(query, path->operands[0], focus);
+  size_t result = query->stack.count;
+  ub_cache *cache = cache_of(query, path);
+  bool is_repeated = cache && ub_has_origins(query, cache, &origins);
+  if (!is_repeated || !cache->value) {
+    int64_t steps_before = query->steps_left;
+    follow(query, path, &origins);
+    bool finds_any = query->stack.count > result;
+    if (is_repeated || (cache && took_long(query, steps_before)))
+      ub_set_origins(query, cache, &origins, finds_any, is_repeated ? ub_keep_from(query, result) : NULL);
+  }
   ub_drop_below(query, start, result);
-  if (sorts) ub_sort_nodes(query, start);
+  if (is_repeated) return (ub_sequence){UB_KEPT, cache->value->count, .kept = cache->value};
+  return ub_stack_from(query, start);
 }
 
 static bool step_finds(ub_query *query, const ub_operation *step, ub_item origin) {
@@ -93,15 +118,29 @@ static bool step_finds(ub_query *query, const ub_operation *step, ub_item origin
   return query->stack.count > start;
 }
 
+// For a PATH that ends in a STEP.
+static bool path_finds(ub_query *query, const ub_operation *path, const ub_focus *focus) {
+  ub_sequence origins = ub_view_of(query, path->operands[0], focus);
+  ub_cache *cache = cache_of(query, path);
+  if (cache && ub_has_origins(query, cache, &origins)) return cache->finds_any;
+  int64_t steps_before = query->steps_left;
+  bool found = false;
+  size_t tried = 0;
+  while (tried < origins.count && !found)
+    found = step_finds(query, path->operands[1], origin_at(query, &origins, tried++));
+  // Origins that it has not come to may be no nodes.
+  bool are_nodes = tried == origins.count || (origins.place == UB_KEPT && origins.kept->has_only_nodes);
+  if (cache && are_nodes && took_long(query, steps_before)) ub_set_origins(query, cache, &origins, found, NULL);
+  return found;
+}
+
 bool ub_exists(ub_query *query, const ub_operation *operation, const ub_focus *focus) {
   size_t start = query->stack.count;
   bool found = false;
   if (operation->code == UB_OP_STEP) {
     found = step_finds(query, operation, ub_context_node(query, focus));
   } else if (operation->code == UB_OP_PATH && operation->operands[1]->code == UB_OP_STEP) {
-    ub_sequence origins = ub_view_of(query, operation->operands[0], focus);
-    for (size_t i = 0; i < origins.count && !found; i++)
-      found = step_finds(query, operation->operands[1], origin_at(query, &origins, i));
+    found = path_finds(query, operation, focus);
   } else {
     found = ub_view_of(query, operation, focus).count > 0;
   }

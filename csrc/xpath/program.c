@@ -49,6 +49,7 @@ static bool field_is_good(const ub_program *program, char letter, uint32_t value
   case 'r': return value <= UB_NE;
   case 'v': return value < program->variable_count;
   case 'c': return value < program->cache_count;
+  case 'C': return value < program->cache_count || value == UB_NONE;
   case 'd': return value < program->definitions.count;
   case 'f': return value < program->functions.count;
   case 'x': return value < UB_STEP_AXIS_COUNT;

@@ -25,8 +25,8 @@ typedef enum {
   X(DEFINITION, 0, 0, "d")                                                                                             \
   X(BUILTIN, 0, UB_NONE, "ss") /* its library and its name */                                                          \
   X(CALL, 0, UB_NONE, "f")                                                                                             \
-  X(STEP, 0, 1, "xkSSn") /* axis, kind, local name, namespace, position or 0; the operand is a condition */            \
-  X(PATH, 2, 2, "")                                                                                                    \
+  X(STEP, 0, 1, "xkSSn")  /* axis, kind, local name, namespace, position or 0; the operand is a condition */           \
+  X(PATH, 2, 2, "C")      /* the cache of its value by its origins, or none */                                         \
   X(EACH, 2, 2, "")       /* a path that neither sorts nor checks */                                                   \
   X(FILTER, 2, 2, "n")    /* whether positions count from the end */                                                   \
   X(JOIN, 4, 4, "")       /* base[condition], where the condition is key = probe */                                    \

@@ -154,6 +154,7 @@ void ub_query_reset(ub_query *query) {
   for (size_t i = 0; i < cache_count(query->program); i++) {
     if (is_constant(query, &query->caches[i])) continue;
     ub_retire(query, query->caches[i].value);
+    ub_retire(query, query->caches[i].origins);
     query->caches[i] = (ub_cache){0};
   }
   for (size_t i = 0; i < query->program->variable_count; i++) {

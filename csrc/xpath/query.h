@@ -27,7 +27,9 @@ typedef struct {
   const ub_document *document; // these four are what it was last asked for
   uint32_t node;
   uint64_t binding, epoch;
-  bool is_busy; // a definition that is being worked out
+  ub_kept *origins; // of a path: the nodes that it last took long to go on from
+  bool finds_any;   // from those
+  bool is_busy;     // a definition that is being worked out
 } ub_cache;
 
 // A view of a sequence, which need not have been copied to the stack, or even made.

@@ -11,6 +11,17 @@ describe("the budget of a rule program", function()
     assert.is_true(check("FORALL i IN #/r/i# { CHECK i > 0 }", 450000))
   end)
 
+  for _, condition in ipairs { "r#sum(i/k)# == 3000", "#sum($r/i/k)# == 3000", "k#sum(../../i/k)# == 3000",
+    "k#count(ancestor::r/i[k > 0])# == 1", "i#s = /r/i/k#" } do
+    it("is ample for " .. condition .. " on each line", function()
+      local parser = support.xml_grammar "<r> := element r { element i { element k { int } element s { string } }* };"
+      local lines = ("<i><k>0</k><s>3000</s></i>"):rep(2999) .. "<i><k>3000</k><s>0</s></i>"
+      local program = "r = #/r# FORALL i IN #/r/i# { k = i#k# CHECK " .. condition .. " }"
+      local rules = assert(ubnf.rules(program, { parser = parser, limits = { rule_steps = 3000 * 100 } }))
+      assert.is_true(assert(rules:check("<r>" .. lines .. "</r>")))
+    end)
+  end
+
   it("still ends work that outgrows the document", function()
     local problem = support.problem(check("FORALL i IN #/r/i# { FORALL j IN #/r/i# { CHECK i == j } }", 150000))
     support.contains(problem.message, "more than 8000000 steps (limits.rule_steps)")
@@ -51,8 +62,8 @@ describe("the steps of a rule program", function()
     ["a truth among blanks"] = { "CHECK x", text((" "):rep(20000) .. "true") },
     ["a long date"] = { "y = min(x)", text("2020-01-01T00:00:00." .. ("1"):rep(20000)) },
     ["the words of id()"] = { "y = #count(id($x))#", text(("a "):rep(1000)) },
-    ["attributes before a child"] = { "y = n#count(*[$a])#", "n = #/r/n#", "<n" .. ATTRIBUTES .. "><z/></n>" },
-    ["attributes among descendants"] = { "y = n#count(descendant::node()[$a])#", "n = #/r/n#",
+    ["attributes before a child"] = { "y = #count($n/*[$a])#", "n = #/r/n#", "<n" .. ATTRIBUTES .. "><z/></n>" },
+    ["attributes among descendants"] = { "y = #count($n/descendant::node()[$a])#", "n = #/r/n#",
       "<n" .. ATTRIBUTES .. "><z/></n>" },
     ["a long message"] = { ('CHECK false ELSE "%s"'):format(LONG) },
     ["the path of a problem"] = { "FORALL z IN n#.# { CHECK false }", "n = #//z#",

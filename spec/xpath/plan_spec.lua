@@ -43,6 +43,10 @@ describe("the plan of an expression", function()
     { "count(//part[following-sibling::total])", 2000 },
     { "count(//*//n) + count(//part/following::n) + count(//part/following-sibling::*)", 5999 },
     { "count(distinct-values(//@of))", 2000 },
+    { "count(//n[. * 2001 <= sum(../../part/n)])", 1000 },
+    { "count(//n[not(ancestor::r/part[n < 0])][ancestor::r/part[n > count(../part) - 1]])", 2000 },
+    { "count(//n[. = (for $n in ../../part[last()]/n return $n - 1)])", 1 },
+    { "count(//n[number(.) = //n])", 2000, "1.0" },
     { "//@id = //unit", false },
     { "count(//n[not(. < //n)])", 1, "1.0" },
   } do
@@ -63,6 +67,13 @@ describe("the plan of an expression", function()
   it("compares numbers as numbers in a list that it would hash as text", function()
     assert.same({ 2, 1, 2 }, (evaluate([[count(//n[. = ('1', '02', '3', 'a', 'b', 'c')]),
       count((1.0, 9)[. = (1, 2, 3, 4, 5, 6)]), count(for $i in (1, 2e0) return //part[n = $i])]], small)))
+  end)
+
+  it("keeps no value past the nodes that its path went on from", function()
+    local function group(n) return "<g>" .. ("<i><n>" .. n .. "</n></i>"):rep(300) .. "</g>" end
+    local groups = ubnf.xml:parse("<r>" .. group(1) .. group(2) .. group(1) .. "</r>")
+    assert.same({ 300, 300, 600 }, (evaluate([=[count(//n[sum(../../i/n) = 600]), count(//n[ancestor::g/i[n = 2]]),
+      count(//n[not(../../i/n = 2)])]=], groups)))
   end)
 
   it("keeps no value past the variable that it depends on", function()

@@ -11,6 +11,7 @@ describe("array:xpath", function()
     ["//i[d > '2026-02-01']/@id"] = { "b" }, ["id('b z')/n/text()"] = { 0.2 }, ["string(//h)"] = "0AFF",
     ["substring('aéiou', 1.5, 2.6)"] = "éio", ["round(-2.5)"] = -2, ["string(-1 div 0)"] = "-Infinity",
     ["translate('café', 'éa', 'e')"] = "cfe", ["count(div) * 2 div 1"] = 0, ["normalize-space(' a  b ')"] = "a b",
+    ["'true' >= true()"] = false, ["true() < '2'"] = true,
   } do
     it("evaluates " .. expression, function() assert.same(wanted, array:xpath(expression)) end)
   end

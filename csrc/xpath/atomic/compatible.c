@@ -53,6 +53,7 @@ static bool is_on_time_line(ub_item atom) {
 
 // Compares a typed value with text as with a value of that type, if the text is one. A date is its first instant.
 static bool order_as_typed(ub_query *query, ub_item typed, ub_item other, bool for_equality, ub_order *order) {
+  if (typed.type == UB_XS_BOOLEAN && !for_equality) return false; // it is ordered as a number
   if (is_on_time_line(typed)) {
     if (ub_xs_is_text(other.type) && !ub_read_any_date_time(query, ub_item_bytes(other), &other)) return false;
     if (is_on_time_line(other)) typed.type = other.type = UB_XS_DATE_TIME;

@@ -105,11 +105,17 @@ static ub_item total_of(ub_query *query, const ub_sequence *terms) {
   return total;
 }
 
-// With the variant, it is avg.
+// With the variant, it is avg. The sum of a kept value is kept with it.
 static void sum(ub_query *query, const ub_call *call) {
   size_t start = query->stack.count;
+  ub_kept *kept = !call->variant && call->arguments[0].place == UB_KEPT ? call->arguments[0].kept : NULL;
+  if (kept && kept->total) {
+    ub_push(query, kept->total->items[0]);
+    return;
+  }
   ub_sequence terms = terms_of(query, call);
   ub_item total = terms.count ? total_of(query, &terms) : ub_integer_item(0);
+  if (kept && terms.count > 1) kept->total = ub_keep(query, &total, 1);
   query->stack.count = start;
   if (!call->variant && !terms.count && call->count > 1)
     ub_push_part(query, &call->arguments[1], 0, call->arguments[1].count);

@@ -105,7 +105,8 @@ end
 ---@param runs_once boolean?
 ---@return ubnf.ExactProgram
 function exact.program(runs_once)
-  local program = programs.new { dialect = "exact", libraries = { checkxml = true }, runs_once = runs_once }
+  local program = programs.new { dialect = "exact", libraries = { checkxml = true }, runs_once = runs_once,
+    repeats_focus = not runs_once }
   program.names = {}
   return program
 end

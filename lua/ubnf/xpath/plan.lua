@@ -12,6 +12,7 @@ local POSITION = ITEM + 1
 plan.NO_FOCUS, plan.ROOT, plan.PARENT, plan.ITEM, plan.POSITION = NO_FOCUS, enums.needs.root, PARENT, ITEM, POSITION
 
 local NO_FIELDS = {}
+local NO_CACHE_YET = { false } -- the fields of a PATH, until it is packed
 local TRACKED_LOCALS = 62 -- the rest share one more bit
 
 ---An operation. Its operands are its list.
@@ -236,7 +237,7 @@ local function descend(origin, right)
 end
 
 local function new_path(left, right)
-  return new("PATH", { left, right }, nil, right.yields == "boolean" and "no number" or right.yields)
+  return new("PATH", { left, right }, NO_CACHE_YET, right.yields == "boolean" and "no number" or right.yields)
 end
 
 ---@param left ubnf.Plan

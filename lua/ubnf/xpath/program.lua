@@ -19,6 +19,7 @@ local pack, rank_of = string.pack, plan.rank
 ---@field dialect ubnf.Dialect?
 ---@field libraries table<string, boolean>? of functions, besides XPath's own
 ---@field runs_once boolean? each entry is evaluated once in a run, so only its loops need caches
+---@field repeats_focus boolean? an entry may be evaluated many times running for one node
 
 ---@class ubnf.XPathVariable
 ---@field number integer
@@ -39,8 +40,8 @@ function programs.new(settings)
   local libraries = { "fn" }
   for name in pairs(settings.libraries or {}) do libraries[#libraries + 1] = name end
   return setmetatable({ dialect = settings.dialect or "2.0", libraries = libraries, runs_once = settings.runs_once,
-    strings = {}, string_numbers = {}, operations = {}, operation_numbers = {}, caches = {}, cache_count = 0,
-    variable_count = 0, entries = {}, functions = {}, definitions = {} }, Program)
+    repeats_focus = settings.repeats_focus, strings = {}, string_numbers = {}, operations = {}, operation_numbers = {},
+    caches = {}, cache_count = 0, variable_count = 0, entries = {}, functions = {}, definitions = {} }, Program)
 end
 
 local function string_number(self, text)
@@ -109,6 +110,27 @@ local function loop_for_operand(node, i, loop)
   return loop
 end
 
+-- Whether it finds other nodes for each context node.
+local function goes_only_down(node)
+  if node.code == "STEP" then return node.fields[1] <= enums.axes["descendant-attribute"] end
+  if node.code == "PATH" then return goes_only_down(node[1]) and goes_only_down(node[2]) end
+  return node.code == "CONTEXT" or node.code == "FILTER" and goes_only_down(node[1])
+end
+
+-- In a loop, a path such as ../../line or $order/line is likely to go on from the same nodes many times.
+local function meets_same_origins(path, loop)
+  local is_in_loop = loop.need >= plan.PARENT or loop.rank > 0
+  return is_in_loop and rank_of(path[2]) == 0 and not goes_only_down(path[1])
+end
+
+local function cache_for(self, key)
+  if not self.caches[key] then
+    self.caches[key] = self.cache_count
+    self.cache_count = self.cache_count + 1
+  end
+  return self.caches[key]
+end
+
 local emit
 
 local function emit_plain(self, node, loop)
@@ -120,6 +142,7 @@ local function emit_plain(self, node, loop)
   local before = #fields + 2
   words[before] = #node
   for i = 1, #node do words[before + i] = emit(self, node[i], loop_for_operand(node, i, loop)) end
+  if node.code == "PATH" and meets_same_origins(node, loop) then words[2] = cache_for(self, packed_words(words)) end
   return operation_number(self, words)
 end
 
@@ -127,9 +150,8 @@ local function emit_cached(self, node, loop)
   if not is_worth_caching(node, loop) then return emit_plain(self, node, loop) end
   local rank = rank_of(node)
   local body = emit_plain(self, node, new_loop(node.need, rank, rank, loop.depth))
-  if not self.caches[body] then self.caches[body], self.cache_count = self.cache_count, self.cache_count + 1 end
   local innermost_local = math.max(rank - 1, 0)
-  return operation_number(self, { OPCODES.CACHED, self.caches[body], node.need, innermost_local,
+  return operation_number(self, { OPCODES.CACHED, cache_for(self, body), node.need, innermost_local,
     node.is_volatile and 1 or 0, 1, body })
 end
 
@@ -148,7 +170,8 @@ local function checked(self, tree, scope, locals, current)
 end
 
 local function routine(self, planned, depth, repeats, detail)
-  return pack("<I4I4", emit(self, planned, new_loop(repeats and plan.ITEM or plan.NO_FOCUS, 0, 1, depth)), detail)
+  local loop = new_loop(repeats and plan.ITEM or plan.NO_FOCUS, self.repeats_focus and 1 or 0, 1, depth)
+  return pack("<I4I4", emit(self, planned, loop), detail)
 end
 
 ---Adds an entry. Gives its number, or nil if it has reported a mistake.
