@@ -40,6 +40,23 @@ describe("toxml", function()
     end
   end)
 
+  it("indents nothing where blanks are preserved", function()
+    local array = assert(ubnf.xml:parse '<a><b xml:space="preserve"><c><d/></c></b></a>')
+    assert.equal(HEAD .. '<a>\n  <b xml:space="preserve"><c><d/></c></b>\n</a>\n', array:toxml { indent = true })
+    assert.equal("<c><d/></c>", array:get("a", "b")[2]:toxml { indent = true })
+  end)
+
+  it("refuses an attribute that has been pushed a second time", function()
+    for _, options in ipairs { {}, LOSSLESS } do
+      local array = assert(ubnf.xml:parse('<a xml:lang="en" k="1"><b n="1"/></a>', options))
+      array:get "a":push("@lang", "de"):push("@n", 2)
+      array:get("a", "b"):push("@k", 3)
+      support.contains(array:toxml(), '<a xml:lang="en" k="1" lang="de" n="2"><b n="1" k="3"/>')
+      array:get "a":push("@k", 4)
+      assert.error_matches(function() array:toxml() end, "cannot hold the attribute k twice")
+    end
+  end)
+
   it("gives back typed values as they were written, and adds no defaults", function()
     local typed = support.xml_grammar [[<r> := element r {
       attribute u [Default="kg"] { token }? element d [Default="1.5"] { decimal }*

@@ -26,6 +26,8 @@ typedef struct {
   ub_texts tags;          // with markup: each slot's name with its prefix, once it is needed
   ub_indexes uris;        // without: the serializer's number for each name that is a namespace, plus one
   UB_VEC(const ub_cell *) attributes;
+  ub_symbols attribute_names; // of the tags that have pushed attributes, each after its tag's number
+  uint32_t checked_tags;
   ub_buffer value;
 } writer;
 
@@ -226,17 +228,45 @@ static bool survey(writer *w, const ub_cell *element, level *own) {
   return is_nil;
 }
 
+// Whether an element has xml:space="preserve", so that blanks count in all that it holds.
+static bool preserves_blanks(const writer *w, const ub_cell *element) {
+  if (ub_cell_kind_of(element) != UB_CELL_ARRAY) return false;
+  ub_each_entry (entry, element) {
+    const ub_slot *slot = slot_of(w, entry);
+    if (is_element(slot->flags)) break;
+    if (slot->flags & UB_SLOT_ATTRIBUTE && ub_text_is(text_of(w, slot->name.local), "space") &&
+        ub_text_is(text_of(w, slot->name.ns), UB_XML_URI))
+      return ub_cell_kind_of(entry) == UB_CELL_STRING && ub_text_is(ub_array_text(w->array, entry), "preserve");
+  }
+  return false;
+}
+
 static void open_element(writer *w, const ub_cell *cell) {
   const ub_slot *slot = slot_of(w, cell);
   level *parent = ub_vec_last(&w->levels);
   level own = {.end = ub_cell_next(cell), .ns = namespace_of(w, slot, parent->scope.content, parent->ns)};
-  own.indents = parent->indents && !(slot->flags & (UB_SLOT_MIXED | UB_SLOT_WRAPPER));
+  own.indents = parent->indents && !(slot->flags & (UB_SLOT_MIXED | UB_SLOT_WRAPPER)) && !preserves_blanks(w, cell);
   if (parent->scope.content)
     own.scope.content = ub_dsl_child_content(w->array->tables, &parent->scope, own.ns, local_of(w, slot));
   if (own.scope.content && own.scope.content->kind <= UB_SIMPLE) own.indents = false;
   if (w->array->has_markup && slot->flags & UB_SLOT_UNDECLARED) own.indents = false; // all its text counts
   ub_vec_push(w->heap, &w->levels, own);
   ub_serializer_start_element(w->out, name_of(w, cell, own.ns));
+}
+
+// An array may repeat an id, but a tag may not repeat an attribute. Only pushing can make it do so.
+static void refuse_repeated_attributes(writer *w) {
+  bool has_pushed = false;
+  for (size_t i = 0; i < w->attributes.count; i++)
+    has_pushed |= (flags_of(w, w->attributes.items[i]) & UB_SLOT_PUSHED) != 0;
+  for (size_t i = 0; has_pushed && i < w->attributes.count && !has_failed(w); i++) {
+    const ub_slot *slot = slot_of(w, w->attributes.items[i]);
+    uint32_t ns = namespace_of(w, slot, ub_vec_last(&w->levels)->scope.content, 0);
+    uint32_t key[] = {w->checked_tags, ns, slot->name.local ? slot->name.local : slot->id};
+    if (!ub_symbols_add_new(w->heap, &w->attribute_names, ub_bytes_of(key, 3)))
+      ub_buffer_format(w->heap, w->problem_text, "XML cannot hold the attribute %v twice", text_of(w, key[2]));
+  }
+  w->checked_tags += has_pushed;
 }
 
 static void fill_start_tag(writer *w, const ub_cell *cell) {
@@ -247,6 +277,7 @@ static void fill_start_tag(writer *w, const ub_cell *cell) {
   if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) is_nil = survey(w, cell, own);
   if (w->array->has_markup) need_own_prefix(w, slot, own->ns);
   write_chosen_type(w, slot);
+  refuse_repeated_attributes(w);
   for (size_t i = 0; i < w->attributes.count; i++) write_attribute(w, w->attributes.items[i]);
   if (is_nil) write_nil(w);
 }
@@ -353,6 +384,7 @@ static const ub_cell *start_inner_element(writer *w, const ub_xml_request *reque
   size_t depth = 1;
   for (; &w->array->cells.items[request->path[depth]] != request->cell; depth++) {
     const ub_slot *slot = slot_of(w, &w->array->cells.items[request->path[depth]]);
+    outside->indents &= !preserves_blanks(w, &w->array->cells.items[request->path[depth]]);
     outside->ns = namespace_of(w, slot, outside->scope.content, outside->ns);
     if (!outside->scope.content) continue;
     ub_text local = text_of(w, slot->name.local);
