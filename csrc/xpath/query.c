@@ -139,6 +139,7 @@ ub_document *ub_query_add_document(ub_query *query, ub_node_table *table, bool i
                             .is_typed = is_typed,
                             .names_from = table->tree.array->tables,
                             .uri = UB_TEXT(""),
+                            .name = UB_TEXT(""),
                             .names = document->names};
   query->node_count += table->nodes.count;
   return document;

@@ -15,6 +15,7 @@ struct ub_document {
   bool has_untyped_root;       // the root's has none all the same, as for an assertion
   const ub_tables *names_from; // if `names` has only names of these tables, which any array of theirs numbers alike
   ub_text uri;                 // may be empty
+  ub_text name;                // by which doc first asked for it, or empty
   uint32_t *names;             // by the program's string: the array's number for it plus two, 1 if none, 0 until needed
   struct ub_kept *identifiers[2]; // the nodes that are IDs, and those that are IDREFs, once they have been needed
 };

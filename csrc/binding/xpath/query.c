@@ -202,15 +202,16 @@ static ub_document *open_document(ub_query *query, ub_text uri, ub_buffer *reaso
   if (status != LUA_OK) lua_error(L);
   ub_document *document = NULL;
   check_documents(L, held);
+  ub_text said = lua_type(L, -1) == LUA_TSTRING ? ub_lua_check_text(L, -1) : UB_TEXT("");
   if (lua_toboolean(L, -2))
-    document = add_document(L, held, lua_absindex(L, -2), false, uri, 0).document;
-  else if (lua_type(L, -1) == LUA_TSTRING)
-    ub_buffer_add(&query->heap, reason, ub_lua_check_text(L, -1));
+    document = add_document(L, held, lua_absindex(L, -2), false, said, 0).document;
+  else
+    ub_buffer_add(&query->heap, reason, said);
   lua_pop(L, 2);
   return document;
 }
 
-// core.xpath_run(program, steps, open?, longest_text?)
+// core.xpath_run(program, steps, open?, longest_text?). `open` gives an array and its own URI, or nil and a reason.
 static int new_query(lua_State *L) {
   const held_program *program = luaL_checkudata(L, 1, PROGRAM_TYPE);
   lua_Integer steps = luaL_checkinteger(L, 2), longest = luaL_optinteger(L, 4, -1);

@@ -117,14 +117,20 @@ static void document_uri(ub_query *query, const ub_call *call) {
 
 // With the variant, it is doc-available.
 static void doc(ub_query *query, const ub_call *call) {
+  enum { OPENING_STEPS = 500 }; // for the host to find even a document that it has read
   ub_text uri = ub_text_argument(query, call, 0);
   ub_document *found = NULL;
   for (size_t i = 0; i < query->documents.count && uri.length && !found; i++) {
     ub_charge(query, 1);
-    if (ub_text_equal(query->documents.items[i]->uri, uri)) found = query->documents.items[i];
+    ub_document *known = query->documents.items[i];
+    if (ub_text_equal(known->name, uri) || ub_text_equal(known->uri, uri)) found = known;
   }
   ub_buffer *reason = ub_begin_text(query);
-  if (!found && ub_has_argument(call, 0) && query->open) found = query->open(query, uri, reason);
+  if (!found && ub_has_argument(call, 0) && query->open) {
+    ub_charge(query, OPENING_STEPS + uri.length);
+    found = query->open(query, uri, reason);
+    if (found && !found->name.length) found->name = ub_text_copy(&query->heap, uri);
+  }
   if (call->variant)
     ub_push_boolean(query, found != NULL);
   else if (found)

@@ -61,12 +61,30 @@ describe("the files of Schematron", function()
   for name, is_read in pairs { ["in/a.xml"] = true, ["../out.xml"] = false, ["in/../../out.xml"] = false,
     ["%2e%2e/out.xml"] = false, ["../rules2/a.xml"] = false } do
     it(("%s %s when a document names it"):format(is_read and "include" or "do not include", name), function()
-      local found = problems_in { ["rules/main.sch"] = schema(show("r", "doc(@at), document(@at)")),
+      local found = problems_in { ["rules/main.sch"] = schema(show("r", "doc(@at), document(string(@at))")),
         ["doc.xml"] = ('<r at="%s"/>'):format(name), ["rules/in/a.xml"] = "<a>marker</a>",
         ["out.xml"] = "<a>marker</a>", ["rules2/a.xml"] = "<a>marker</a>" }
       support.contains(found[1].message, is_read and "marker marker" or "must stay under the folder")
     end)
   end
+
+  it("are found by document() from the node that names them", function()
+    local found = problems_in {
+      ["rules/main.sch"] = schema(show("r", "document(@at), document(document(@at)/a/@next), document('b.xml', .)")
+        .. show("r", "document(@out)")),
+      ["doc.xml"] = '<r xml:base="rules/my%20part/" at="../in/a.xml" out="../../out.xml"/>',
+      ["rules/in/a.xml"] = '<a next="b.xml">A</a>', ["rules/in/b.xml"] = "<b>B</b>",
+      ["rules/my part/b.xml"] = "<b>C</b>", ["rules/b.xml"] = "<b>wrong</b>", ["out.xml"] = "<a>wrong</a>",
+    }
+    assert.equal("A B C", found[1].message)
+    support.contains(found[2].message, "must stay under the folder")
+  end)
+
+  it("are one document under any name", function()
+    local shown = "doc('a.xml') is doc('./a.xml'), count(document(('a.xml', 'b/../a.xml')))"
+    local found = problems_in { ["rules/a.xml"] = "<a/>", ["rules/main.sch"] = schema(show("/", shown)) }
+    assert.equal("true 1", found[1].message)
+  end)
 
   it("come from resolve, which gets each name as it is written", function()
     local texts = { ["p.sch"] = part("pattern", [[documents="//@on"><rule context="t"><report test="true()">

@@ -40,6 +40,10 @@ function build.parameter(name) return ("{%s}%s"):format(HIDDEN, name) end
 ---@return ubnf.sch.Tree
 function build.let(name, value, body) return { kind = "let", uri = HIDDEN, name = name, value, body } end
 
+---@param tree ubnf.sch.Tree
+---@return ubnf.sch.Tree test whether it gives one node
+function build.is_node(tree) return { kind = "instance", type = { occurs = "", test = { node = "node" } }, tree } end
+
 ---The string of each item.
 ---@param tree ubnf.sch.Tree
 ---@return ubnf.sch.Tree

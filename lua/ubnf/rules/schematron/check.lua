@@ -199,7 +199,7 @@ function check.run(compiled, documents, array, job)
   local function open(uri) return documents:open_for_query(uri, opened) end
   local function open_beside(written) return documents:open(written, job.file or documents.file, opened) end
   local run <close> = core.xpath_run(compiled.program, limits.rule_steps, open, limits.value_length)
-  local root, size = run:document(array, false, files.uri(job.file))
+  local root, size = run:document(array, false, job.file and files.uri(job.file))
   local shares = 1 + size // NODES_PER_BUDGET
   local budget = math.min(limits.rule_steps, math.maxinteger // shares) * shares
   run:steps(budget)

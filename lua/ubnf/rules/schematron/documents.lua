@@ -54,6 +54,12 @@ function Documents:with_base(name, base)
   return { kind = "each", name, build.call("concat", build.string(base .. AFTER_BASE), { kind = "context" }) }
 end
 
+---The argument for doc that resolves a name against the base URI of a node.
+---@param name ubnf.sch.Tree
+---@param base ubnf.sch.Tree
+---@return ubnf.sch.Tree
+function documents.with_base_uri(name, base) return build.call("concat", base, build.string(AFTER_BASE), name) end
+
 ---Notes the files that a tree names outright.
 ---@param tree ubnf.sch.Tree
 ---@param base string?
@@ -101,11 +107,16 @@ end
 ---As `open`, for the argument of doc.
 ---@param uri string
 ---@param opened table<string, userdata>
----@return userdata? array, string name_or_reason
+---@return userdata? array, string uri_or_reason the tree of a variable has the empty URI
 function Documents:open_for_query(uri, opened)
   local base, written = uri:match("^(.-)" .. AFTER_BASE .. "(.*)$")
-  if self.bases[base] then return self:open(written, base, opened) end
-  return self:open(uri, self.file, opened)
+  if not self.bases[base] then
+    base = base and files.of_uri(base)
+    if not base then base, written = self.file, uri end
+  end
+  local array, name = self:open(written, base, opened)
+  if not array then return nil, name end
+  return array, self.fixed[written] and "" or files.uri(name)
 end
 
 return documents

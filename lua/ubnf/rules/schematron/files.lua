@@ -70,6 +70,15 @@ function files.uri(file)
   return (path:find "^/" and "file://" or HERE) .. path
 end
 
+---The location that an absolute URI stands for, or nil if it is none.
+---@param uri string
+---@return string?
+function files.of_uri(uri)
+  if uri:sub(1, #HERE) == HERE then return location.unescape(uri:sub(#HERE + 1)) end
+  if uri:find "^file:/" then return location.unescape(location.without_file_scheme(uri)) end
+  return location.is_remote(uri) and uri or nil
+end
+
 ---A name that may have come from files.uri, and the base against which it is then resolved.
 ---@param written string
 ---@param base string?

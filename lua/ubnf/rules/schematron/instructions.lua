@@ -95,7 +95,7 @@ SCHEMATRON["value-of"] = function(unit, element) return text_of(unit, unit:read(
 function SCHEMATRON.name(unit, element)
   if not element["@path"] then return build.call("name") end
   local item = { kind = "context" }
-  local is_node = { kind = "instance", type = { occurs = "", test = { node = "node" } }, item }
+  local is_node = build.is_node(item)
   local names = { kind = "each", unit:read(element, "path"), { kind = "if", is_node, build.call("name"), item } }
   return build.joined(names, " ")
 end

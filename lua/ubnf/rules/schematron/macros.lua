@@ -2,6 +2,7 @@
 local ascii = require "ubnf.base.ascii"
 local build = require "ubnf.rules.schematron.build"
 local problems = require "ubnf.base.problems"
+local with_base_uri = require("ubnf.rules.schematron.documents").with_base_uri
 
 local macros = {}
 
@@ -24,13 +25,19 @@ end
 MACROS[FN .. "doc"] = { 1, 1, function(unit, call) return reading(unit, "doc", call[1]) end }
 MACROS[FN .. "doc-available"] = { 1, 1, function(unit, call) return reading(unit, "doc-available", call[1]) end }
 
+-- A name is resolved against the second argument, or else the node that holds it, or else the rules.
 MACROS[FN .. "document"] = { 1, 2, function(unit, call)
   if call[1].kind == "string" and not call[2] then return reading(unit, "doc", call[1]) end
-  unit.shared.documents:allow_literals(call[1], unit.element.file)
-  local name = { kind = "context" }
-  if call[2] then name = build.call("resolve-uri", name, build.variable "base") end
-  local documents = { kind = "each", build.strings(call[1]), reading(unit, "doc", name) }
-  local distinct = { kind = "union", documents, { kind = "sequence" } }
+  local documents, item, base = unit.shared.documents, { kind = "context" }, build.variable "base"
+  documents:allow_literals(call[1], unit.element.file)
+  local name = build.call("string", item)
+  local document = { kind = "if", base, build.call("doc", with_base_uri(name, base)),
+    reading(unit, "doc", name) }
+  if not call[2] then
+    local own_base = { kind = "if", build.is_node(item), build.call("base-uri", item), { kind = "sequence" } }
+    document = build.let("base", own_base, document)
+  end
+  local distinct = { kind = "union", { kind = "each", call[1], document }, { kind = "sequence" } }
   return call[2] and build.let("base", build.call("base-uri", call[2]), distinct) or distinct
 end }
 
