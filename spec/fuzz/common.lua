@@ -84,6 +84,17 @@ function common.compare_text(parser, bytes, options)
   common.same("the items of whole and chunked input", items, chunked)
 end
 
+-- Checks that keeping the markup changes no verdict, and that the XML of what was kept reads the same.
+local function compare_lossless(parser, bytes, options, is_good)
+  local keeping = { lossless = true, namespaces = options.namespaces, entities = options.entities,
+    limits = options.limits }
+  local array <close> = common.answered(parser:parse(bytes, keeping))
+  common.same("the verdicts with and without lossless", is_good, array ~= nil)
+  if not array or bytes:find "<!DOCTYPE" or bytes:find "\0" then return end
+  local again <close> = assert(parser:parse(array:toxml(), keeping))
+  common.same("a document and its XML", array:tojson(), again:tojson())
+end
+
 -- Checks that every way through an XML document gives the same data and problems.
 function common.compare_ways(parser, bytes, options)
   options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems }
@@ -96,6 +107,9 @@ function common.compare_ways(parser, bytes, options)
   if type(raised) ~= "string" or not raised:find("each can never give", 1, true) then
     common.same("each and parse", good, not (problems and problems[1]))
     assert(good or type(raised) == "table", raised)
+    local chunked, is_good = read_items(parser, bytes, options, XML_PATHS, common.chunks(bytes))
+    common.same("the verdicts of each, whole and chunked", good, is_good)
+    if good then common.same("the items of whole and chunked input", items, chunked) end
   end
   common.same("a second and a first reading", fast, common.outcome(parser:parse(bytes, options)))
   parsers.general_only = true
@@ -104,6 +118,7 @@ function common.compare_ways(parser, bytes, options)
   parsers.general_only = false
   common.same("the items of the fast path and of the general code", items, general_items)
   common.same("the fast path and the general code", fast, general)
+  compare_lossless(parser, bytes, options, not (problems and problems[1]))
 end
 
 -- Checks that a parser's printed grammar compiles, to a parser with the same verdicts.
