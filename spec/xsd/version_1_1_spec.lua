@@ -275,3 +275,18 @@ describe("in XSD 1.1", function()
     support.contains(support.problem(parser:grammar "antlr").message, "does not support open content")
   end)
 end)
+
+describe("an ID that comes from a default", function()
+  it("is what a problem has found, in the fast path and in the general code", function()
+    local parser = support.xml_grammar [[(XSD) := "1.1";
+      <r> := element r { element part { element id [Default="p1"] { ID } }* };]]
+    local function found()
+      return support.problem(parser:validate "<r><part><id/></part><part><id/></part></r>").found
+    end
+    local parsers = require "ubnf.parser"
+    finally(function() parsers.general_only = false end)
+    assert.equal("p1", found())
+    parsers.general_only = true
+    assert.equal("p1", found())
+  end)
+end)

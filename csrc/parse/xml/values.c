@@ -46,7 +46,7 @@ static ub_problem *report(ub_xml *x, const ub_xml_value *value) {
   ub_problem *problem = ub_run_report(x->run, UB_INVALID, position_of(x, value),
                                       "%s %v: ", value->attribute ? "attribute" : "element", value->local);
   if (value->attribute) ub_buffer_format(x->heap, &problem->path, "/@%t", value->local);
-  ub_xml_set_found(x, problem, value->text);
+  ub_xml_set_found(x, problem, value->is_default ? value->value_constraint.text : value->text);
   if (value->type->name.length) ub_vec_push(x->heap, &problem->expected, value->type->name);
   return problem;
 }
