@@ -100,12 +100,19 @@ local function item_for(run, name, value)
   problems.misuse("the variable %s holds a %s; give a string, number, boolean, decimal, array or list", name, kind)
 end
 
+local function has_only_places(list)
+  local count = 0
+  for _ in ipairs(list) do count = count + 1 end
+  for _ in pairs(list) do count = count - 1 end
+  return count == 0
+end
+
 local function set_variables(run, names, values)
   for number, name in ipairs(names) do
     local value, items = values[name], {}
     if value == nil then return nil, ("XPST0008: there is no variable $%s"):format(name) end
     local is_list = type(value) == "table" and not decimal.is(value)
-    if is_list and #value == 0 and next(value) then
+    if is_list and not has_only_places(value) then
       problems.misuse("the variable %s holds a table that is no list", name)
     end
     for i, item in ipairs(is_list and value or { value }) do items[i] = item_for(run, name, item) end

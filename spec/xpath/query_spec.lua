@@ -134,7 +134,9 @@ describe("ubnf.xpath", function()
     assert.error_matches(function() query.run "<a/>" end, "with a colon")
     assert.error_matches(function() query:run(nil, { variable = {} }) end, "did you mean variables")
     assert.error_matches(function() query:run(nil, { variables = { v = print } }) end, "holds a function")
-    assert.error_matches(function() query:run(nil, { variables = { v = { a = 1 } } }) end, "no list")
+    for _, no_list in ipairs { { a = 1 }, { 1, a = 2 }, { 1, nil, 3 } } do
+      assert.error_matches(function() query:run(nil, { variables = { v = no_list } }) end, "no list")
+    end
     assert.error_matches(function() query:run(closed) end, "closed")
   end)
 end)
