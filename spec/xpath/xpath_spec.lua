@@ -27,6 +27,11 @@ describe("array:xpath", function()
     assert.is_false(array:xpath(opening:rep(100) .. "1" .. ("]"):rep(100)))
   end)
 
+  it("finds ids that are no names in XML", function()
+    assert.equal(7, ubnf.array():push("°C", 5):push("m²", 2):xpath "°C + m²")
+    support.contains(support.problem(ubnf.xpath "m²").message, "U+00B2")
+  end)
+
   it("starts from a part of an array", function()
     assert.same({ "a" }, array:xpath "//i"[2]:xpath "preceding-sibling::i[1]/@id")
   end)

@@ -34,7 +34,6 @@ local AXES = set_of [[self child attribute descendant descendant-or-self followi
 local KIND_TESTS = set_of [[node text comment processing-instruction element attribute document-node schema-element
   schema-attribute]]
 local RESERVED = set_of "if item empty-sequence typeswitch"
-local TYPOGRAPHIC = set_of "“ ” „ ‘ ’ « »"
 
 local OR, AND, EQUALITY, ORDER, JOINING, RANGE, SUM, PRODUCT, UNION, INTERSECT, INSTANCE, TREAT, CASTABLE, CAST =
   1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
@@ -66,7 +65,7 @@ local Reader = {}
 Reader.__index = Reader
 
 local function refuse_stray(self)
-  if TYPOGRAPHIC[self.text] then
+  if tokens.TYPOGRAPHIC[self.text] then
     raise(self.at, 'XPST0003: %s is a typographic quote, as word processors write; use a plain " instead', self.text)
   elseif self.text == '"' or self.text == "'" or self.text == "(:" then
     raise(self.at, "XPST0003: this %s is never closed", self.text)
@@ -394,8 +393,8 @@ local function read_whole(reader, method)
 end
 
 local function read_with(method, text, dialect, has_additions)
-  local reader = { list = tokens.split(text), place = -2, depth = 0, is_strict = (dialect or "2.0") == "2.0" }
-  reader.has_additions = has_additions
+  local reader = { list = tokens.split(text, dialect == "exact"), place = -2, depth = 0,
+    is_strict = (dialect or "2.0") == "2.0", has_additions = has_additions }
   local good, result = pcall(read_whole, setmetatable(reader, Reader), method)
   if good then return result end
   if getmetatable(result) ~= Raised then error(result, 0) end

@@ -13,8 +13,14 @@ local GOES_ON = { 0xB7, 0xB7, 0x300, 0x36F, 0x203F, 0x2040 }
 
 local WIDE = R "\194\244" * R "\128\191" ^ 1
 
+---Quotes as word processors write them.
+---@type table<string, boolean>
+tokens.TYPOGRAPHIC = {}
+for quote in ("“ ” „ ‘ ’ « »"):gmatch "[^ ]+" do tokens.TYPOGRAPHIC[quote] = true end
+
 local function wide_in(ranges)
-  return lpeg.Cmt(WIDE, function(_, _, character)
+  return lpeg.Cmt(C(WIDE) * lpeg.Carg(1), function(_, _, character, has_free_names)
+    if has_free_names then return not tokens.TYPOGRAPHIC[character] and character ~= "\u{A0}" end
     local code = utf8.len(character) == 1 and utf8.codepoint(character) or 0
     for i = 1, #ranges, 2 do
       if code >= ranges[i] and code <= ranges[i + 1] then return true end
@@ -59,13 +65,14 @@ local TOKENS = precompile(lpeg.Ct(P {
 
 ---Gives three entries for each token: its place, its kind and its text. The last is the end, or a stray character.
 ---@param text string
+---@param has_free_names boolean a name may have characters that XML's may not, as an id such as m² has
 ---@return any[]
-function tokens.split(text) return TOKENS:match(text) end
+function tokens.split(text, has_free_names) return TOKENS:match(text, 1, has_free_names) end
 
 local WHOLE_QNAME = precompile(QNAME * -1)
 
 ---@param text string
 ---@return boolean
-function tokens.is_qname(text) return WHOLE_QNAME:match(text) ~= nil end
+function tokens.is_qname(text) return WHOLE_QNAME:match(text, 1, false) ~= nil end
 
 return tokens
