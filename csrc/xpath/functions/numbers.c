@@ -58,16 +58,17 @@ static ub_item exact_value(ub_query *query, double real) {
   return value;
 }
 
-static void round_half_to_even(ub_query *query, const ub_call *call) {
+// The variant is an ub_rounding.
+static void round_to_places(ub_query *query, const ub_call *call) {
   enum { BEYOND_ANY_NUMBER = 1 << 24 };
   if (!ub_has_argument(call, 0)) return;
   ub_item value = ub_argument(query, call, 0);
   double asked = call->count > 1 ? ub_number_to_real(query, ub_argument(query, call, 1)) : 0;
   int64_t places = (int64_t)fmax(-BEYOND_ANY_NUMBER, fmin(BEYOND_ANY_NUMBER, asked));
   if (!ub_xs_is_real(value.type)) {
-    value = ub_round_decimal(query, value, places, UB_ROUND_HALF_EVEN);
+    value = ub_round_decimal(query, value, places, (ub_rounding)call->variant);
   } else if (isfinite(value.real)) {
-    ub_item rounded = ub_round_decimal(query, exact_value(query, value.real), places, UB_ROUND_HALF_EVEN);
+    ub_item rounded = ub_round_decimal(query, exact_value(query, value.real), places, (ub_rounding)call->variant);
     value.real = copysign(ub_cast(query, rounded, value.type).real, value.real);
   }
   ub_push(query, value);
@@ -154,7 +155,9 @@ const ub_function UB_NUMBER_FUNCTIONS[] = {
     {"floor", round_to_whole, 1, {UB_OPTIONAL(NUMERIC)}, 0, UB_ROUND_FLOOR},
     {"ceiling", round_to_whole, 1, {UB_OPTIONAL(NUMERIC)}, 0, UB_ROUND_CEILING},
     {"round", round_to_whole, 1, {UB_OPTIONAL(NUMERIC)}, 0, UB_ROUND_HALF_CEILING},
-    {"round-half-to-even", round_half_to_even, 1, {UB_OPTIONAL(NUMERIC), UB_ONE(INTEGER)}, 0, 0},
+    {"round-half-to-even", round_to_places, 1, {UB_OPTIONAL(NUMERIC), UB_ONE(INTEGER)}, 0, UB_ROUND_HALF_EVEN},
+    // XPath 3's round, under a name that no expression can spell.
+    {"round to places", round_to_places, 2, {UB_OPTIONAL(NUMERIC), UB_ONE(INTEGER)}, 0, UB_ROUND_HALF_CEILING},
     {"sum", sum, 1, {UB_ANY(ITEM), UB_OPTIONAL(ANY_ATOMIC)}, 0, false},
     {"avg", sum, 1, {UB_ANY(ITEM)}, 0, true},
     {"max", extreme, 1, {UB_ANY(ITEM), UB_ONE(STRING)}, UB_TAKES_COLLATION, UB_GREATER},

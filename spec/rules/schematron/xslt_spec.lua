@@ -33,6 +33,7 @@ describe("XSLT in Schematron", function()
     ["let $a := 1, $b := $a + 1 return $a || $b + 1 || 'x' = '13x'"] = "true", ["//box ! @id ! upper-case(.)"] = "A B",
     ["' a  b' => tokenize() => string-join()"] = "ab", ["head(1 to 3), tail(4 to 6)"] = "1 5 6",
     ["contains-token(('a b', 'c'), 'b'), contains-token('ab', 'b')"] = "true false", ["round(2.345, 2)"] = "2.35",
+    ["round(-1250, -2), round(1.45e0, 1), for $places in 2 return round(1.235, $places)"] = "-1200 1.4 1.24",
     ["count(document('')/*/*:ns)"] = "1",
     ["format-number(1234567.891, '#,##0.00')"] = "1,234,567.89", ["format-number(0.125, '0.00')"] = "0.12",
     ["format-number(99.995, '0.00')"] = "100.00", ["format-number(-0.5, '#.#')"] = "-.5",
@@ -67,6 +68,9 @@ describe("XSLT in Schematron", function()
     ['<xsl:for-each select="1"><xsl:sort/></xsl:for-each>'] = "xsl:sort is not supported",
     ['<f:a xmlns:f="urn:f" b="{1}"/>'] = "making the element a", ['<xsl:sequence select="$gone"/>'] = "gone",
     ['<xsl:sequence select="current()"/>'] = "current()", ['<xsl:variable name="v" as="xs:gone" select="1"/>'] = "gone",
+    ['<xsl:text use-when="false()">a</xsl:text>'] = "the attribute use-when is not supported",
+    ['<xsl:variable name="v" expand-text="yes">{1}</xsl:variable>'] = "the attribute expand-text",
+    ['<xsl:choose xpath-default-namespace="u"><xsl:when test="$a/b"/></xsl:choose>'] = "xpath-default-namespace",
   } do
     it("is refused at its line in a function: " .. body, function()
       local text = schema('<xsl:function name="f:f"><xsl:variable name="a" select="1"/>\n' .. body .. "</xsl:function>"
@@ -76,6 +80,11 @@ describe("XSLT in Schematron", function()
       assert.equal(2, found.line)
     end)
   end
+
+  it("is refused for a key that would compare in another way", function()
+    local text = schema('<xsl:key name="k" match="a" use="@b" collation="urn:caseless"/>' .. show("/", "key('k', 'B')"))
+    support.contains(support.problem(ubnf.rules(text)).message, "the attribute collation is not supported")
+  end)
 
   it("lends XPath itself none of its additions", function()
     for _, query in ipairs { "1 || 2", "1 ! 2", "let $a := 1 return $a", "1 => abs()", "head(1)", "generate-id()" } do

@@ -167,6 +167,7 @@ function declarations.new(schema, documents, context)
     local name = element.tag == "decimal-format" and (element["@name"] or "")
       or elements.required(element, "name", context)
     local unit = units.new(self, element, {})
+    unit:refuse_attributes(element)
     if name then ADD[element.tag](self, element, unit:expanded(name), unit) end
   end
   self:add_globals()

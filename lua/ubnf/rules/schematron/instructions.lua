@@ -102,6 +102,7 @@ end
 
 local function instruction(unit, child, as_text)
   if type(child) == "string" then return build.untyped(build.string(child)) end
+  unit:refuse_attributes(child)
   local translate = child.uri == XSL and XSLT[child.tag] or child.uri == SCH and SCHEMATRON[child.tag]
   if translate then return translate(unit, child, as_text) end
   if child.uri == XSL then
@@ -174,6 +175,7 @@ end
 function instructions.value(unit, element)
   local attribute, content = element.uri == XSL and "select" or "value", instructions.content(element)
   local tree
+  unit:refuse_attributes(element)
   if element["@" .. attribute] or element.uri == SCH and not content[1] then
     tree = unit:read(element, attribute)
   elseif holds_fixed_elements(content) then

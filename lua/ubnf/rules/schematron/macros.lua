@@ -97,12 +97,7 @@ short_form("string-join", 1, function(items) return build.joined(items, "") end)
 short_form("tokenize", 1, words)
 short_form("head", 1, function(items) return { kind = "filter", items, number "1" } end)
 short_form("tail", 1, function(items) return build.call("subsequence", items, number "2") end)
-short_form("round", 2, function(value, places)
-  if places.type ~= "integer" or tonumber(places.value) > 18 then return nil end
-  local scale = number("1" .. ("0"):rep(tonumber(places.value)))
-  local rounded = build.call("round", { kind = "arithmetic", operators = { "*" }, value, scale })
-  return { kind = "arithmetic", operators = { "div" }, rounded, scale }
-end)
+short_form("round", 2, function(value, places) return build.call("round to places", value, places) end)
 short_form("data", 0, function() return build.call("data", { kind = "context" }) end)
 short_form("contains-token", 2, function(texts, token)
   return { kind = "compare", operator = "=", words(build.joined(texts, " ")), build.call("normalize-space", token) }

@@ -82,6 +82,24 @@ function Unit:refuse(element, what)
   self.shared.schema.warnings:add(element, "%s is not supported, so the message lacks it", what)
 end
 
+local CODE_POINTS = "http://www.w3.org/2005/xpath-functions/collation/codepoint"
+
+-- Attributes of XSLT that change the meaning of all in their element, each with the value that changes nothing.
+local UNSUPPORTED = { { "xpath-default-namespace", "" }, { "default-collation", CODE_POINTS }, { "use-when", "true()" },
+  { "expand-text", "no" }, { "collation", CODE_POINTS }, { "composite", "no" } }
+
+---Reports such attributes on an element of XSLT, and on those of XSLT around it.
+---@param element ubnf.sch.Element?
+function Unit:refuse_attributes(element)
+  while element and element.uri == elements.XSL do
+    for _, unsupported in ipairs(UNSUPPORTED) do
+      local name, harmless = table.unpack(unsupported)
+      if (element["@" .. name] or harmless) ~= harmless then self:refuse(element, "the attribute " .. name) end
+    end
+    element = element.parent
+  end
+end
+
 local function read_xpath1(text) return read(text, "1.0") end
 
 -- Moves a tree to its place among the unit's queries, and settles what only its own element can tell.
@@ -117,7 +135,7 @@ end
 ---@return ubnf.sch.Tree
 function Unit:read(element, attribute)
   if not elements.required(element, attribute, self.context) then return { kind = "sequence" } end
-  if element["@xpath-default-namespace"] then self:refuse(element, "xpath-default-namespace") end
+  self:refuse_attributes(element)
   return self:read_query(parameters.query(element, attribute, self.parameters, self.context))
 end
 
