@@ -26,8 +26,17 @@ typedef struct ub_key_index {
   UB_VEC(posting) postings;
 } key_index;
 
-// As a key, this stands for the text of each item.
-static const ub_operation BY_TEXT = {0};
+// As keys, these stand for the text of an item, and for the double that XPath 1.0 makes of it.
+static const ub_operation BY_TEXT = {.code = UB_OP_CONSTANT}, BY_NUMBER = {.code = UB_OP_CAST};
+
+static void push_conversion(ub_query *query, const ub_operation *key, ub_item item) {
+  if (key == &BY_TEXT) {
+    ub_push(query, ub_string_item(ub_string_of(query, item)));
+    return;
+  }
+  double real = ub_number_to_real(query, ub_compatible_number(query, item));
+  if (!isnan(real)) ub_push(query, ub_double_item(real));
+}
 
 // Gives bytes that are equal for two items of one sort exactly when the items are.
 static key_sort key_of(ub_query *query, ub_item item, ub_text *key) {
@@ -71,8 +80,8 @@ static const key_index *index_of(ub_query *query, ub_kept *kept, const ub_operat
   size_t start = query->stack.count;
   ub_arena_mark mark = query->arena;
   for (uint32_t item = (uint32_t)kept->count; item-- > 0 && index->sort != MIXED_KEYS;) {
-    if (key == &BY_TEXT)
-      ub_push(query, ub_string_item(ub_string_of(query, kept->items[item])));
+    if (key == &BY_TEXT || key == &BY_NUMBER)
+      push_conversion(query, key, kept->items[item]);
     else if (key)
       ub_evaluate(query, key, &(ub_focus){kept->items[item], item + 1, kept->count});
     else
@@ -189,12 +198,29 @@ static const ub_item *extreme_of(ub_query *query, ub_kept *kept, bool is_greates
   return kept->extremes[is_greatest] = best;
 }
 
-// Under XPath 1.0's conversions values of different sorts may be equal, and then most often they are written alike.
-static bool equals_one_written_alike(ub_query *query, ub_item item, ub_kept *kept) {
-  const key_index *index = index_of(query, kept, &BY_TEXT);
-  uint32_t first = UB_NONE;
-  if (!probe(query, index, ub_string_item(ub_string_of(query, item)), &first) || first == UB_NONE) return false;
-  return ub_compare_items(query, UB_EQ, item, kept->items[index->postings.items[first].item]);
+// Whether an item equals one of those that have the same key, which is BY_TEXT or BY_NUMBER.
+static bool equals_one_alike(ub_query *query, ub_item item, ub_kept *kept, const ub_operation *key) {
+  const key_index *index = index_of(query, kept, key);
+  size_t start = query->stack.count;
+  uint32_t at = UB_NONE;
+  push_conversion(query, key, item);
+  if (query->stack.count > start) probe(query, index, query->stack.items[start], &at);
+  query->stack.count = start;
+  for (; at != UB_NONE; at = index->postings.items[at].next)
+    if (ub_compare_items(query, UB_EQ, item, kept->items[index->postings.items[at].item])) return true;
+  return false;
+}
+
+// Under XPath 1.0's conversions values of different sorts may be equal. Most often they are then written alike, and
+// where one side is a number they are that or the same number.
+static bool equals_any_node(ub_query *query, ub_item item, ub_kept *nodes, key_sort sort) {
+  if (equals_one_alike(query, item, nodes, &BY_TEXT)) return true;
+  ub_item atom;
+  bool is_number = ub_atomize_one(query, item, &atom) && ub_xs_is_number(atom.type);
+  bool meets_numbers = ub_xs_is_number(sort) && (item.type == UB_XS_NODE || ub_xs_is_text(item.type));
+  if (is_number || meets_numbers) return equals_one_alike(query, item, nodes, &BY_NUMBER);
+  ub_sequence all = {UB_KEPT, nodes->count, .kept = nodes};
+  return compare_with_each(query, UB_EQ, item, &all);
 }
 
 bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequence *a, const ub_sequence *b) {
@@ -212,8 +238,7 @@ bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequen
   ub_kept *kept = kept_for(query, a, b);
   bool is_order = relation != UB_EQ && relation != UB_NE;
   const key_index *index = kept && !is_order ? index_of(query, kept, NULL) : NULL;
-  bool has_extreme = kept && is_order && query->program->dialect != UB_XPATH_2 && kept->has_only_nodes;
-  bool tries_text = kept && relation == UB_EQ && query->program->dialect != UB_XPATH_2;
+  bool converts_nodes = kept && query->program->dialect != UB_XPATH_2 && kept->has_only_nodes;
   for (size_t i = 0; i < a->count; i++) {
     ub_item item = ub_sequence_at(query, a, i);
     uint32_t first = UB_NONE;
@@ -221,11 +246,12 @@ bool ub_compare_sequences(ub_query *query, ub_relation relation, const ub_sequen
     ub_charge(query, 1);
     if (index && probe(query, index, item, &first))
       holds = relation == UB_EQ ? first != UB_NONE : first == UB_NONE || index->firsts.count > 1;
-    else if (has_extreme)
+    else if (converts_nodes && is_order)
       holds = ub_compare_items(query, relation, item, *extreme_of(query, kept, relation & UB_LT));
+    else if (converts_nodes && relation == UB_EQ)
+      holds = equals_any_node(query, item, kept, index->sort);
     else
-      holds =
-          (tries_text && equals_one_written_alike(query, item, kept)) || compare_with_each(query, relation, item, b);
+      holds = compare_with_each(query, relation, item, b);
     if (holds) return true;
   }
   return false;

@@ -46,7 +46,7 @@ describe("the plan of an expression", function()
     { "count(//n[. * 2001 <= sum(../../part/n)])", 1000 },
     { "count(//n[not(ancestor::r/part[n < 0])][ancestor::r/part[n > count(../part) - 1]])", 2000 },
     { "count(//n[. = (for $n in ../../part[last()]/n return $n - 1)])", 1 },
-    { "count(//n[number(.) = //n])", 2000, "1.0" },
+    { "count(//n[. + 1000 = //n])", 1000, "1.0" },
     { "//@id = //unit", false },
     { "count(//n[not(. < //n)])", 1, "1.0" },
   } do

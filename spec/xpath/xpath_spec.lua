@@ -32,6 +32,12 @@ describe("array:xpath", function()
     support.contains(support.problem(ubnf.xpath "m²").message, "U+00B2")
   end)
 
+  it("finds a number among texts, and a text among numbers, however long the list", function()
+    local parser = support.xml_grammar "<r> := element r { element k { int }* element s { string }* };"
+    local lists = parser:parse("<r><k>07</k>" .. ("<k>1</k>"):rep(9) .. "<s>7.0</s>" .. ("<s>x</s>"):rep(9) .. "</r>")
+    assert.same({ { 7 }, { "7.0" } }, { lists:xpath "//k[. = //s]", lists:xpath "//s[. = //k]" })
+  end)
+
   it("starts from a part of an array", function()
     assert.same({ "a" }, array:xpath "//i"[2]:xpath "preceding-sibling::i[1]/@id")
   end)

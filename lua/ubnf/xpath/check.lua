@@ -211,7 +211,9 @@ function Checker:unknown_function(call, uri)
   if uri == FN and call.name == "collection" then return self:fail(call.at, "FODC0002: collection is not supported") end
   local names = uri == XS and ascii.sorted_keys(TYPES) or {}
   for _, known in ipairs(uri == FN and { OPERATIONS, enums.libraries.fn } or {}) do
-    for _, name in ipairs(ascii.sorted_keys(known)) do names[#names + 1] = name end
+    for _, name in ipairs(ascii.sorted_keys(known)) do
+      if tokens.is_qname(name) then names[#names + 1] = name end
+    end
   end
   return self:fail(call.at, "XPST0017: there is no function %s%s", written(call), problems.suggest(call.name, names))
 end
