@@ -49,6 +49,20 @@ describe("the manual", function()
     names_all("README.md", "(%s)", pages)
   end)
 
+  it("links only to files and headings that are there", function()
+    local broken = {}
+    for _, path in ipairs(PAGES) do
+      for file, anchor in support.read(path):gmatch "%]%(([%w./-]*)#?([%w-]*)%)" do
+        local target = file == "" and path or path:gsub("[^/]*$", file, 1)
+        local exists, text = pcall(support.read, target)
+        if not exists or anchor ~= "" and not manual.anchors(text)[anchor] then
+          broken[#broken + 1] = ("%s: %s#%s"):format(path, file, anchor)
+        end
+      end
+    end
+    assert.same({}, broken)
+  end)
+
   it("gives every public name", function()
     local function methods(value) return getmetatable(value).__index end
     names_all("docs/api.md", "`ubnf.%s", ubnf)

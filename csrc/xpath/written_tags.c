@@ -49,8 +49,9 @@ typedef struct {
 } tag_notes;
 
 static tag_notes notes_at(const ub_array *notes, const ub_cell *first) {
+  if (!first) return (tag_notes){NULL, NULL};
   const ub_cell *last = notes->cells.items + notes->cells.count;
-  if (!first || first >= last) return (tag_notes){NULL, NULL};
+  if (first >= last) return (tag_notes){NULL, NULL};
   const ub_cell *end = first + 1;
   while (end < last && ub_cell_kind_of(end) != UB_CELL_NULL) end++;
   return (tag_notes){first, end};

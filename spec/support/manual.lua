@@ -14,7 +14,7 @@ local RUN = {}
 
 -- The page's earlier Lua runs first, in silence, so that a block can use its locals.
 function RUN.lua(page, example)
-  page.folder:write(".example.lua", ('local ubnf, print = require "ubnf", function() end\n%sprint = _G.print\n%s\n')
+  page.folder:write(".example.lua", ('local print = function() end\n%sprint = _G.print\n%s\n')
     :format(page.earlier_lua, example.text))
   page.earlier_lua = page.earlier_lua .. example.text .. ";\n"
   local shown = ""
@@ -59,6 +59,17 @@ function manual.examples(path)
     end
   end
   return examples
+end
+
+---The names by which a link can lead to the headings of a page.
+---@param text string
+---@return table<string, true>
+function manual.anchors(text)
+  local anchors = {}
+  for heading in ("\n" .. text):gmatch "\n#+ ([^\n]*)" do
+    anchors[heading:lower():gsub("[^%w -]", ""):gsub(" ", "-")] = true
+  end
+  return anchors
 end
 
 ---A folder for the examples of one page: it holds examples/, and the files of examples/order.
