@@ -106,12 +106,12 @@ ubnf.decimal "1.5"]]) })
     contains(graph, ('m1_%d -> m1_%d [label="\\"+\\""'):format(term, plus))
   end)
 
-  it("traces the reading that wins a conflict, and the tokens of one that is never settled", function()
+  it("traces the reading that wins a conflict, and the one that is kept at an error", function()
     local steps = repl("twins.ubnf", ":trace axy2"):gsub(" state %d+", "")
     assert.equal('1:1 shift "a"\n reduce <B>\n1:2 shift "x"\n1:3 shift "y"\n1:4 shift "2"\n reduce <S>\n accept\n',
       steps)
     steps = repl("twins.ubnf", ":trace axy("):gsub(" state %d+", "")
-    contains(steps, '1:1 shift "a"\n1:2 shift "x"\n1:3 shift "y"\n1:4 error the comment')
+    contains(steps, '1:1 shift "a"\n reduce <A>\n1:2 shift "x"\n1:3 shift "y"\n1:4 error the comment')
   end)
 
   it("traces XML, and accepts only what is valid", function()
