@@ -97,6 +97,12 @@ describe("a parsed array", function()
     assert.same({ 2, 3 }, { rows[2]:position(2) })
   end)
 
+  it("is still a list when it is pushed into another", function()
+    local parser = assert(ubnf.compile [[<$n> := [0-9]+; <$w> := [a-z]+; <L; List=true> := (<$n> | <K>)*;
+      <K; ArrayIdRef="w"; ValueRef="n"> := <$w> ~"=" <$n>;]])
+    assert.same({ x = { "1", "2", "3", "4" } }, ubnf.array():push("x", parser:parse "1 a=2 3 a=4"[1]):totable())
+  end)
+
   it("loses no pushed value when it is decoded", function()
     local root = support.xml_grammar "<r> := element r { element n { int } };":parse "<r><n>1</n></r>"[1]
     assert.same({ n = { 1, 2 }, ["@k"] = "v" }, root:push("n", 2):push("@k", "v"):totable())

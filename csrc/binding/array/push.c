@@ -72,9 +72,9 @@ static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, u
 }
 
 static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
+  enum { SHAPE_FLAGS = UB_SLOT_LIST | UB_SLOT_MIXED | UB_SLOT_ORDERED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE };
   const ub_array *from = &source->store->array;
-  uint32_t slot =
-      make_slot(L, array, flags_of(source) & (UB_SLOT_MIXED | UB_SLOT_ORDERED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE));
+  uint32_t slot = make_slot(L, array, flags_of(source) & SHAPE_FLAGS);
   size_t first = array->cells.count;
   ub_array_copy(array, from, ub_view_cell(source), ub_view_cell(source)->size);
   ub_array_set_slot(array, &array->cells.items[first], slot);
