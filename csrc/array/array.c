@@ -14,15 +14,10 @@ void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size) 
 }
 
 void ub_array_empty(ub_array *array) {
-  array->cells.count = array->pool.count = 0;
-  ub_array_drop_slots(array);
-  ub_array_add(array, UB_OUTERMOST_SLOT, UB_CELL_ARRAY, 0)->size = 1;
-}
-
-void ub_array_drop_slots(ub_array *array) {
+  array->cells.count = array->pool.count = array->far.count = 0;
   ub_symbols_free(&array->heap, &array->names);
   ub_symbols_free(&array->heap, &array->slots);
-  array->far.count = 0;
+  ub_array_add(array, UB_OUTERMOST_SLOT, UB_CELL_ARRAY, 0)->size = 1;
 }
 
 void ub_array_drop_pool(ub_array *array, uint32_t bytes) {
@@ -189,6 +184,21 @@ static uint32_t copy_slot(ub_array *array, const ub_array *from, uint32_t number
   if (from->tables != array->tables) slot.value_type = slot.origin = 0;
   if (array->tables->text) slot.origin = copy_name(array, from, slot.origin);
   return ub_array_add_slot(array, slot);
+}
+
+void ub_array_drop_unused_slots(ub_array *array) {
+  ub_array old = *array;
+  array->names = array->slots = (ub_symbols){0};
+  memset(&array->far, 0, sizeof array->far);
+  for (ub_cell *cell = array->cells.items; cell < array->cells.items + array->cells.count; cell++) {
+    uint32_t slot = copy_slot(array, &old, ub_array_slot_number(&old, cell));
+    cell->offset = *ub_array_offset_field(&old, cell);
+    cell->head &= ~ub_cell_head(UB_SLOT_MASK, 0);
+    ub_array_set_slot(array, cell, slot);
+  }
+  ub_symbols_free(&array->heap, &old.names);
+  ub_symbols_free(&array->heap, &old.slots);
+  ub_heap_free(&array->heap, old.far.items);
 }
 
 void ub_array_copy(ub_array *array, const ub_array *from, const ub_cell *cells, size_t count) {

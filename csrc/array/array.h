@@ -126,8 +126,8 @@ void ub_array_set_offset(ub_array *array, ub_cell *cell, uint32_t offset);
 void ub_array_open(ub_array *array, const ub_tables *tables, size_t input_size);
 // Drops all entries, and what was added for them.
 void ub_array_empty(ub_array *array);
-// Drops the names and slots that were added. No cell may still have one.
-void ub_array_drop_slots(ub_array *array);
+// Drops the added names and slots that no cell has. The others get new numbers.
+void ub_array_drop_unused_slots(ub_array *array);
 // Drops the start of the pool. No cell may still use it.
 void ub_array_drop_pool(ub_array *array, uint32_t bytes);
 // Gives back spare room.

@@ -137,6 +137,36 @@ describe("each, over text,", function()
     assert.equal("1 Count 7, 2 Count 8, 3 Count 9", items(parser, "007 a b;\n008 cd e;\n009 f ghi;", "Count"))
   end)
 
+  it("gives the line of an entry that the input names like something in the grammar", function()
+    local parser = support.compile [[<$name> := [a-z]+; <$n> := [0-9]+; <File> := <Key>*;
+      <Key; ArrayIdRef="name"; ValueRef="n"; Type=Int> := <$name> ~"=" <$n>;]]
+    assert.equal("2 name 2", items(parser, "other = 1\nname = 2", "name"))
+  end)
+
+  it("keeps the ids of an open entry while it forgets those before it", function()
+    local parser = support.compile [[<$w> := [a-z] [a-z0-9]*; <$n> := [0-9]+; <File> := <Row>*;
+      <Row> := <Key>+ ~";"; <Key; ArrayIdRef="w"; ValueRef="Count"> := <$w> ~"=" <Count>; <Count; Type=Int> := <$n>;]]
+    local rows = {}
+    for i = 1, 3000 do rows[i] = ("a%d=0%d b%d=1 c=2 d=3;\n"):format(i, i, i) end
+    local count = 0
+    for row in parser:each(support.chunks(table.concat(rows), function() return 101 end), "Row") do
+      count = count + 1
+      assert.same({ ["a" .. count] = count, ["b" .. count] = 1, c = 2, d = 3 }, row)
+    end
+    assert.equal(#rows, count)
+  end)
+
+  -- The sanitizers reserve more address space than any such limit allows.
+  if (os.getenv "UBNF_PRELOAD" or "") == "" then
+    it("forgets the ids of entries that are left out, as validate does", function()
+      local folder <close> = support.folder { ["g.ubnf"] = [[<$w> := [a-z0-9]+; <File> := ~<Key>* <End>;
+        <Key; ArrayIdRef="w"; MaxLength=9> := <$w> ~"=" <$w>; <End; Merge=true> := ".";]] }
+      local feed = "ulimit -v 50000; { seq -f 'k%0200.0f=1' 300000; echo .; } | "
+      assert.same({ 0, '"."\n', "" }, { folder:run(feed .. "ubnf parse g.ubnf - --each End") })
+      assert.equal(0, (folder:run(feed .. "ubnf validate g.ubnf -")))
+    end)
+  end
+
   it("holds no more than it must, if the grammar implies the path", function()
     local source, calls = support.chunks("# top (a)" .. ("(b)"):rep(1000), function() return 10 end), 0
     local next_head = notes:each(function()

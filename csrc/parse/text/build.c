@@ -121,6 +121,12 @@ static void make_entry(ub_lr_parser *x, const ub_rule *rule, const ub_mark *star
   }
 }
 
+// Whether `each` may want the entry of a rule that has just ended. The input may have given it a wanted id.
+static bool may_give_item(const ub_lr_parser *x, uint32_t rule) {
+  if (x->wanted[rule]) return true;
+  return x->needed[rule] && x->tables->rules[rule].id_child != UB_NONE && ub_lr_last_is_wanted(x);
+}
+
 void ub_lr_reduce(ub_lr_parser *x, uint32_t number, const ub_mark *start, unsigned keep) {
   const ub_rule *rule = &x->tables->rules[number];
   if (UB_UNLIKELY(x->recovery.drops_entry)) {
@@ -131,7 +137,8 @@ void ub_lr_reduce(ub_lr_parser *x, uint32_t number, const ub_mark *start, unsign
   if (rule->result != UB_GIVES_ENTRIES && (keep & UB_KEEP_CELLS || ub_rule_checks(rule)) &&
       (!x->needed || x->needed[number]))
     make_entry(x, rule, start);
-  if (x->needed && x->wanted[number] && keep & UB_KEEP_CELLS) ub_lr_note_wanted(x, ub_lr_mark_position(x, start));
+  if (x->wanted_slots && keep & UB_KEEP_CELLS && may_give_item(x, number))
+    ub_lr_note_wanted(x, ub_lr_mark_position(x, start));
   if (!(keep & UB_KEEP_TEXT)) x->joined.count = start->joined;
   if (keep & UB_KEEP_CELLS) return;
   x->array->cells.count = start->cell;

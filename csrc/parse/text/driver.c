@@ -179,8 +179,9 @@ static void meet_end(ub_lr_parser *x) {
 }
 
 static void tidy(ub_lr_parser *x) {
-  bool is_due = x->has_wanted || x->is_accepted || (x->discards && ub_lr_bulk(x) > x->tidy_at);
-  if (!x->discards || !is_due || x->forks.is_open || x->is_failing || x->run->stopped) return;
+  if (!x->discards || x->forks.is_open || x->is_failing || x->run->stopped) return;
+  bool is_due = x->has_wanted || x->is_accepted || ub_lr_bulk(x) > x->tidy_at || ub_lr_slot_bulk(x) > x->tidy_slots_at;
+  if (!is_due) return;
   x->has_wanted = false;
   ub_lr_settle(x, x->frames.count);
 }

@@ -13,6 +13,10 @@ static bool is_wanted(const ub_lr_parser *x, const ub_array *array, uint32_t slo
   return is_wanted_id(&x->run->wanted, ub_array_name(array, ub_array_slot(array, slot)->id));
 }
 
+bool ub_lr_last_is_wanted(const ub_lr_parser *x) {
+  return is_wanted(x, x->array, ub_array_slot_number(x->array, ub_vec_last(&x->array->cells)));
+}
+
 static bool is_grammar_id(const ub_tables *tables, ub_text id) {
   uint32_t name = ub_symbols_find(&tables->names, id);
   for (size_t slot = 0; slot < tables->slots.count; slot++)
@@ -97,10 +101,6 @@ static void drop_settled(ub_lr_parser *x) {
   array->cells.count -= cells;
   memmove(array->cells.items + 1, array->cells.items + 1 + cells, (array->cells.count - 1) * sizeof(ub_cell));
   ub_array_drop_pool(array, bytes);
-  bool has_own_slots = false;
-  for (size_t i = 1; i < array->cells.count; i++)
-    has_own_slots |= ub_cell_slot(&array->cells.items[i]) >= array->tables->slots.count;
-  if (!has_own_slots) ub_array_drop_slots(array);
   for (ub_mark *mark = x->marks.items; mark < x->marks.items + x->frames.count; mark++) {
     mark->cell = mark->cell > cells ? mark->cell - cells : 1;
     mark->pool = mark->pool > bytes ? mark->pool - bytes : 0;
@@ -169,5 +169,8 @@ bool ub_lr_gather_items(ub_lr_parser *x) {
   if (x->settled.cell > 1) drop_settled(x);
   x->settled.cell = 0;
   x->tidy_at = 2 * ub_lr_bulk(x) + WORTH_TIDYING;
+  if (ub_lr_slot_bulk(x) <= x->tidy_slots_at) return false;
+  ub_array_drop_unused_slots(x->array);
+  x->tidy_slots_at = 2 * ub_lr_slot_bulk(x) + x->tidy_at;
   return false;
 }

@@ -96,6 +96,7 @@ struct ub_lr_parser {
   ub_indexes items;        // the last cell of each entry to hand over, the latest first
   ub_mark settled;         // what comes before it is dropped when those are gone
   size_t tidy_at;          // see ub_lr_bulk
+  size_t tidy_slots_at;    // see ub_lr_slot_bulk
 };
 
 static inline const char *ub_lr_at(const ub_lr_parser *x, uint64_t offset) {
@@ -120,6 +121,11 @@ UB_INLINE void ub_lr_mark(const ub_lr_parser *x, ub_mark *mark, uint64_t offset)
 
 static inline size_t ub_lr_bulk(const ub_lr_parser *x) {
   return x->array->cells.count + x->array->pool.count / sizeof(ub_cell);
+}
+
+// The names and slots that the input has made, in the same unit. They stay when their cells are dropped.
+static inline size_t ub_lr_slot_bulk(const ub_lr_parser *x) {
+  return (x->array->names.bytes.count + x->array->slots.bytes.count) / sizeof(ub_cell);
 }
 
 // The window is padded, so short texts are copied in one piece.
@@ -211,6 +217,8 @@ void ub_lr_count_made(ub_lr_parser *x, uint64_t bytes, const ub_mark *start);
 
 // text_items.c
 void ub_lr_find_needed(ub_lr_parser *x);
+// Whether a step of `each` has the id of the last entry.
+bool ub_lr_last_is_wanted(const ub_lr_parser *x);
 // Finds what none of the lowest `frames` frames can need, and in that the items for `each`.
 void ub_lr_settle(ub_lr_parser *x, size_t frames);
 // Copies those items to the run's array, and tells whether that is full. If not, drops what is settled.
