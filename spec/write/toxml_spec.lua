@@ -89,6 +89,32 @@ describe("toxml", function()
     end
   end)
 
+  it("keeps the types, nils and QNames of an element that is pushed from another document", function()
+    local schema = [[<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="urn:t" targetNamespace="urn:t"
+        elementFormDefault="qualified">
+      <simpleType name="Names"><list itemType="QName"/></simpleType>
+      <complexType name="Base"><sequence><element name="q" type="QName" minOccurs="0"/>
+        <element name="n" nillable="true" minOccurs="0"><complexType><attribute name="k"/></complexType></element>
+        <element name="s" type="decimal" minOccurs="0"/></sequence></complexType>
+      <complexType name="More"><complexContent><extension base="t:Base"><attribute name="d" type="t:Names"/>
+      </extension></complexContent></complexType>
+      <element name="r"><complexType><sequence><element name="i" type="t:Base" maxOccurs="9"/></sequence></complexType>
+      </element></schema>]]
+    local document = [[<r xmlns="urn:t" xmlns:t="urn:t" xmlns:p="%s" xmlns:x="http://www.w3.org/2001/XMLSchema" %s><i
+      xsi:type="t:More" d="p:a b"><q>p:c</q><n k="1" xsi:nil="true"/><s xsi:type="x:int">3</s></i></r>]]
+    local own, other = document:format("urn:own", support.XSI), document:format("urn:other", support.XSI)
+    local typed = support.compile(schema)
+    local expected = { typed:decode(own).r.i[1], typed:decode(other).r.i[1] }
+    assert.equal("{urn:other}c", expected[2].q)
+    for _, source in ipairs { typed, support.compile(schema) } do
+      for _, options in ipairs { { {}, {} }, { {}, LOSSLESS }, { LOSSLESS, {} }, { LOSSLESS, LOSSLESS } } do
+        local array = assert(typed:parse(own, options[1]))
+        array:get "r":push("i", assert(source:parse(other, options[2]))[1][1])
+        assert.same(expected, assert(typed:decode(array:toxml())).r.i)
+      end
+    end
+  end)
+
   it("raises an error for what XML cannot hold", function()
     for id, value in pairs { ["a><b"] = "x", ["@xmlns"] = "u", c = "\0", ["@d"] = ubnf.array() } do
       local array = ubnf.array():push("r", ubnf.array():push(id, value))

@@ -30,14 +30,14 @@ static int is_unique(lua_State *L) {
 }
 
 // As in the array of an element, @name is an attribute and #text is text.
-static uint32_t make_slot(lua_State *L, ub_array *array, uint32_t flags) {
+static ub_slot describe_entry(lua_State *L, ub_array *array, uint32_t flags) {
   ub_text id = ub_lua_check_text(L, ID);
   bool is_attribute = id.length > 1 && id.at[0] == '@';
   ub_slot slot = {.id = ub_array_add_name(array, id), .flags = flags | UB_SLOT_PUSHED};
   slot.name.local = ub_array_add_name(array, ub_text_after(id, is_attribute));
   slot.type = ub_array_add_name(array, ub_lua_check_text(L, TYPE_NAME));
   slot.flags |= is_attribute ? UB_SLOT_ATTRIBUTE : ub_text_is(id, "#text") ? UB_SLOT_TEXT : 0;
-  return ub_array_add_slot(array, slot);
+  return slot;
 }
 
 static ub_cell scalar_cell(lua_State *L) {
@@ -49,7 +49,7 @@ static ub_cell scalar_cell(lua_State *L) {
 // Appends the value's cells to the store. If it does not fit its type, says why instead.
 static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, ub_buffer *problem_text) {
   char room[UB_NUMBER_SIZE];
-  uint32_t slot = make_slot(L, array, 0);
+  uint32_t slot = ub_array_add_slot(array, describe_entry(L, array, 0));
   bool is_string = lua_type(L, VALUE) == LUA_TSTRING;
   ub_cell cell = scalar_cell(L);
   if (!converter->heap) {
@@ -71,13 +71,44 @@ static void add_scalar(lua_State *L, ub_array *array, ub_converter *converter, u
     ub_convert_explain(converter, problem_text);
 }
 
-static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
-  enum { SHAPE_FLAGS = UB_SLOT_LIST | UB_SLOT_MIXED | UB_SLOT_ORDERED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE };
+// Appends a copy of the prefixes that a part of an array with markup has from around it, since its values may use them.
+static void add_outer_declarations(ub_array *array, const ub_view *source) {
   const ub_array *from = &source->store->array;
-  uint32_t slot = make_slot(L, array, flags_of(source) & SHAPE_FLAGS);
+  ub_store_find_path(source->store, source->cell);
+  const uint32_t *path = source->store->path.items;
+  size_t depth = 0;
+  while (path[depth] != source->cell) depth++;
+  ub_symbols prefixes = {0};
+  for (; depth; depth--) {
+    uint32_t end = path[depth] + (uint32_t)from->cells.items[path[depth]].size;
+    for (uint32_t at = path[depth] + 1; at < end;
+         at = (uint32_t)(ub_cell_next(from->cells.items + at) - from->cells.items)) {
+      ub_slot slot = *ub_array_slot_of(from, from->cells.items + at);
+      if (!(slot.flags & UB_SLOT_ATTRIBUTE)) break;
+      if (!(slot.flags & UB_SLOT_NAMESPACE) || !slot.name.local) continue;
+      bool is_nearest = ub_symbols_add_new(&array->heap, &prefixes, ub_array_name(from, slot.name.local));
+      if (!is_nearest || path[depth] == source->cell) continue;
+      ub_array_copy(array, from, from->cells.items + at, 1);
+      slot = *ub_array_slot_of(array, ub_vec_last(&array->cells));
+      slot.flags |= UB_SLOT_PUSHED;
+      ub_array_set_slot(array, ub_vec_last(&array->cells), ub_array_add_slot(array, slot));
+    }
+  }
+  ub_symbols_free(&array->heap, &prefixes);
+}
+
+static void add_copy(lua_State *L, ub_array *array, const ub_view *source) {
+  enum { KEPT = UB_SLOT_LIST | UB_SLOT_MIXED | UB_SLOT_ORDERED | UB_SLOT_UNDECLARED | UB_SLOT_UNIQUE | UB_SLOT_CHOSEN };
+  const ub_array *from = &source->store->array;
+  ub_slot slot = describe_entry(L, array, flags_of(source) & KEPT);
+  uint32_t type = ub_array_slot_of(from, ub_view_cell(source))->type;
+  if (slot.flags & UB_SLOT_CHOSEN)
+    slot.type = from == array ? type : ub_array_add_name(array, ub_array_name(from, type));
   size_t first = array->cells.count;
-  ub_array_copy(array, from, ub_view_cell(source), ub_view_cell(source)->size);
-  ub_array_set_slot(array, &array->cells.items[first], slot);
+  ub_array_add(array, ub_array_add_slot(array, slot), UB_CELL_ARRAY, UB_NONE);
+  if (from->has_markup) add_outer_declarations(array, source);
+  ub_array_copy(array, from, ub_view_cell(source) + 1, ub_view_cell(source)->size - 1);
+  ub_array_close(array, first);
 }
 
 // Each search starts where the last went, if that is no further.

@@ -101,12 +101,52 @@ static ub_written_name name_of(writer *w, const ub_cell *cell, uint32_t ns) {
   return (ub_written_name){w->uris.items[ns] - 1, local_of(w, slot_of(w, cell))};
 }
 
+// With markup, gives a name that lacks a prefix one of ns1, ns2 and so on. Unless one stands for the namespace already,
+// a start tag must be open to declare it.
+static ub_written_name made_up_name(writer *w, ub_text uri, ub_text local) {
+  bool is_xml = ub_text_is(uri, UB_XML_URI);
+  const ub_binding *binding = NULL;
+  uint64_t number = 0;
+  do {
+    w->value.count = 0;
+    ub_buffer_format(w->heap, &w->value, is_xml ? "xml" : "ns%u", ++number);
+    binding = ub_namespaces_find(&w->declared, ub_buffer_text(&w->value));
+  } while (!is_xml && binding && !ub_text_equal(ub_binding_uri(&w->declared, binding), uri));
+  need_prefix(w, ub_buffer_text(&w->value), uri);
+  ub_buffer_format(w->heap, &w->value, ":%t", local);
+  return (ub_written_name){UB_AS_WRITTEN, ub_buffer_text(&w->value)};
+}
+
+// Whether an atom is a QName in a namespace whose prefix would not stand for that here. Only pushing can make one.
+static bool has_stray_prefix(writer *w, const ub_cell *atom, ub_text *uri, ub_text *local) {
+  if (ub_cell_kind_of(atom) != UB_CELL_STRING || ub_array_is_as_written(w->array, atom)) return false;
+  if (!ub_split_expanded_name(ub_array_text(w->array, atom), uri, local)) return false;
+  w->value.count = 0;
+  ub_array_write_text(w->array, atom, w->heap, &w->value);
+  ub_text prefix = {w->value.items, w->value.count > local->length ? w->value.count - local->length - 1 : 0};
+  const ub_binding *binding = ub_namespaces_find(&w->declared, prefix);
+  return !ub_text_equal(binding ? ub_binding_uri(&w->declared, binding) : prefix, *uri); // see ub_xml_find_uri
+}
+
+// With markup, gives the stray QNames of a value new prefixes. Tells whether it has any.
+static bool declare_stray_names(writer *w, const ub_cell *value) {
+  if (ub_cell_kind_of(value) == UB_CELL_ARRAY || flags_of(w, value) & UB_SLOT_DEFAULTED) return false;
+  bool has_any = false;
+  ub_text uri, local;
+  for (const ub_cell *atom = value; atom < ub_cell_next(value); atom++) {
+    if (!has_stray_prefix(w, atom, &uri, &local)) continue;
+    made_up_name(w, uri, local);
+    has_any = true;
+  }
+  return has_any;
+}
+
 // Without markup the prefix that a QName was written with means nothing. False if the atom is no QName.
-static bool write_qname(writer *w, const ub_cell *atom) {
+static bool write_qname(writer *w, const ub_cell *atom, bool is_typed) {
   if (ub_cell_kind_of(atom) != UB_CELL_STRING) return false;
   ub_text uri = UB_TEXT(""), local = ub_array_text(w->array, atom);
   bool is_expanded = !ub_array_is_as_written(w->array, atom) && ub_split_expanded_name(local, &uri, &local);
-  if (!is_expanded && !ub_is_ncname(local)) return false;
+  if (!is_expanded && !(is_typed && ub_is_ncname(local))) return false;
   ub_serializer_name_value(w->out, (ub_written_name){ub_serializer_add_uri(w->out, uri), local});
   return true;
 }
@@ -123,14 +163,21 @@ static void write_value(writer *w, const ub_cell *cell) {
   if (kind == UB_CELL_ARRAY && !has_failed(w))
     ub_buffer_format(w->heap, w->problem_text, "XML cannot hold an array as an attribute or as text");
   if (kind == UB_CELL_ARRAY || kind == UB_CELL_NULL || flags_of(w, cell) & UB_SLOT_DEFAULTED) return;
-  if (w->array->has_markup || !type || !(w->array->tables->types[type - 1].features & UB_NAME_PRIMITIVES)) {
+  bool is_typed = type && w->array->tables->types[type - 1].features & UB_NAME_PRIMITIVES;
+  // A copy from another grammar has lost its type, but a QName with a namespace still has a spelling.
+  bool may_rename = is_typed || (!type && (kind == UB_CELL_LIST || ub_cell_spelling(cell) == UB_SPELT_IN_POOL));
+  if (!may_rename || (w->array->has_markup && !declare_stray_names(w, cell))) {
     write_spelling(w, cell);
     return;
   }
   const ub_cell *first = cell + (kind == UB_CELL_LIST);
   for (const ub_cell *atom = first; atom < ub_cell_next(cell); atom++) {
     if (atom > first) put_text(w, UB_TEXT(" "));
-    if (!write_qname(w, atom)) write_spelling(w, atom);
+    ub_text uri, local;
+    if (w->array->has_markup && has_stray_prefix(w, atom, &uri, &local))
+      put_text(w, made_up_name(w, uri, local).local);
+    else if (w->array->has_markup || !write_qname(w, atom, is_typed))
+      write_spelling(w, atom);
   }
 }
 
@@ -144,19 +191,6 @@ static uint32_t namespace_of(const writer *w, const ub_slot *slot, const ub_cont
   return bare ? bare->ns : otherwise;
 }
 
-// With markup, gives an attribute that lacks a prefix one that is free.
-static ub_written_name made_up_name(writer *w, ub_text uri, ub_text local) {
-  bool is_xml = ub_text_is(uri, UB_XML_URI);
-  uint64_t number = 0;
-  do {
-    w->value.count = 0;
-    ub_buffer_format(w->heap, &w->value, is_xml ? "xml" : "ns%u", ++number);
-  } while (!is_xml && ub_namespaces_find(&w->declared, ub_buffer_text(&w->value)));
-  need_prefix(w, ub_buffer_text(&w->value), uri);
-  ub_buffer_format(w->heap, &w->value, ":%t", local);
-  return (ub_written_name){UB_AS_WRITTEN, ub_buffer_text(&w->value)};
-}
-
 static void write_attribute(writer *w, const ub_cell *cell) {
   const ub_slot *slot = slot_of(w, cell);
   uint32_t ns = namespace_of(w, slot, ub_vec_last(&w->levels)->scope.content, 0);
@@ -164,6 +198,7 @@ static void write_attribute(writer *w, const ub_cell *cell) {
   bool has_prefix = prefix_of(w, slot, ns).length > 0;
   bool lacks_prefix = ns && !has_prefix && !(slot->flags & UB_SLOT_ANY_PREFIX);
   if (w->array->has_markup && has_prefix) need_own_prefix(w, slot, ns);
+  if (w->array->has_markup) declare_stray_names(w, cell);
   if (w->array->has_markup && lacks_prefix) name = made_up_name(w, text_of(w, ns), name.local);
   ub_serializer_start_attribute(w->out, name, UB_NONE);
   write_value(w, cell);
@@ -178,6 +213,27 @@ static void write_nil(writer *w) {
   ub_serializer_end_attribute(w->out);
 }
 
+// Whether the start tag has its own attribute of xsi, as that of an element which was parsed with markup does.
+static bool has_xsi(const writer *w, ub_text local) {
+  for (size_t i = 0; i < w->attributes.count; i++) {
+    const ub_slot *slot = slot_of(w, w->attributes.items[i]);
+    if (ub_text_equal(text_of(w, slot->name.local), local) && ub_text_is(text_of(w, slot->name.ns), UB_XSI_URI))
+      return true;
+  }
+  return false;
+}
+
+// For an element that has come from an array without markup into one with it.
+static void write_type_with_markup(writer *w, ub_text uri, ub_text local) {
+  const ub_binding *default_binding = ub_namespaces_find(&w->declared, UB_TEXT(""));
+  if (!uri.length && default_binding && default_binding->uri_length && !has_failed(w))
+    ub_buffer_format(w->heap, w->problem_text, "XML cannot name the type %v under a default namespace", local);
+  if (uri.length) made_up_name(w, uri, local);
+  ub_serializer_start_attribute(w->out, made_up_name(w, UB_TEXT(UB_XSI_URI), UB_TEXT("type")), UB_NONE);
+  put_text(w, uri.length ? made_up_name(w, uri, local).local : local);
+  ub_serializer_end_attribute(w->out);
+}
+
 // Without markup only the local name of a chosen type is kept.
 static void write_chosen_type(writer *w, const ub_slot *slot) {
   level *own = ub_vec_last(&w->levels);
@@ -186,9 +242,13 @@ static void write_chosen_type(writer *w, const ub_slot *slot) {
   ub_text local = text_of(w, slot->type);
   const ub_content *chosen = ub_dsl_chosen_type(w->array->tables, own->scope.content, local, &is_ambiguous);
   if (chosen) own->scope.content = chosen;
-  if (w->array->has_markup || !chosen) return;
+  if (!chosen || has_xsi(w, UB_TEXT("type"))) return;
   if (is_ambiguous && !has_failed(w))
     ub_buffer_format(w->heap, w->problem_text, "several types are called %v; parse with lossless to keep which", local);
+  if (w->array->has_markup) {
+    write_type_with_markup(w, text_of(w, chosen->name.ns), local);
+    return;
+  }
   ub_serializer_start_attribute(w->out, (ub_written_name){UB_XSI_NAMESPACE, UB_TEXT("type")}, UB_NONE);
   ub_serializer_name_value(w->out,
                            (ub_written_name){ub_serializer_add_uri(w->out, text_of(w, chosen->name.ns)), local});
@@ -211,21 +271,24 @@ static void add_attribute(writer *w, const ub_cell *cell) {
   all[place] = cell;
 }
 
-// Writes the declarations and collects the attributes. Tells whether the element is nil, and does not say so itself.
-static bool survey(writer *w, const ub_cell *element, level *own) {
-  bool is_nil = false;
+// Writes the declarations and collects the attributes. Gives the element's first text that is data, or else itself.
+static const ub_cell *survey(writer *w, const ub_cell *element, level *own, bool *is_nil) {
+  const ub_cell *value = element;
   ub_each_entry (entry, element) {
     const ub_slot *slot = slot_of(w, entry);
     if (slot->flags & UB_SLOT_NAMESPACE) {
-      declare(w, text_of(w, slot->name.local), ub_array_text(w->array, entry));
+      (slot->flags & UB_SLOT_PUSHED ? need_prefix : declare)(w, text_of(w, slot->name.local),
+                                                             ub_array_text(w->array, entry));
     } else if (slot->flags & UB_SLOT_ATTRIBUTE) {
       if (!(slot->flags & (UB_SLOT_HIDDEN | UB_SLOT_DEFAULTED)) && !is_chosen_type(w, slot)) add_attribute(w, entry);
     } else if (slot->flags & UB_SLOT_TEXT) {
-      is_nil |= ub_cell_kind_of(entry) == UB_CELL_NULL && (!w->array->has_markup || slot->flags & UB_SLOT_PUSHED);
-      if (!(slot->flags & UB_SLOT_MARKUP)) own->indents = false;
+      *is_nil |= ub_cell_kind_of(entry) == UB_CELL_NULL;
+      if (slot->flags & UB_SLOT_MARKUP) continue;
+      own->indents = false;
+      if (value == element) value = entry;
     }
   }
-  return is_nil;
+  return value;
 }
 
 // Whether an element has xml:space="preserve", so that blanks count in all that it holds.
@@ -274,12 +337,13 @@ static void fill_start_tag(writer *w, const ub_cell *cell) {
   level *own = ub_vec_last(&w->levels);
   bool is_nil = ub_cell_kind_of(cell) == UB_CELL_NULL;
   w->attributes.count = 0;
-  if (ub_cell_kind_of(cell) == UB_CELL_ARRAY) is_nil = survey(w, cell, own);
+  const ub_cell *value = ub_cell_kind_of(cell) == UB_CELL_ARRAY ? survey(w, cell, own, &is_nil) : cell;
   if (w->array->has_markup) need_own_prefix(w, slot, own->ns);
   write_chosen_type(w, slot);
   refuse_repeated_attributes(w);
   for (size_t i = 0; i < w->attributes.count; i++) write_attribute(w, w->attributes.items[i]);
-  if (is_nil) write_nil(w);
+  if (is_nil && !has_xsi(w, UB_TEXT("nil"))) write_nil(w);
+  if (w->array->has_markup) declare_stray_names(w, value);
 }
 
 static void close_element(writer *w) {
