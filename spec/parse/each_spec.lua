@@ -67,6 +67,12 @@ describe("each, over XML,", function()
     assert.equal("", items(ubnf.xml, text, "{http://x/2}a/b"))
   end)
 
+  it("shows an assertion the right prefixes after an item in an element that is left out", function()
+    local parser = support.compile [[(Input) := XML; (XSD) := "1.1";
+      <r> := element r { ~element d { element v { int } } any element [NotIn=""] assert "name(*) = 'p:u'" };]]
+    assert.equal("1 v 1", items(parser, '<r xmlns:p="urn:p"><d><v>1</v></d><p:u/></r>', "v"))
+  end)
+
   it("counts the lines of an input of many pieces", function()
     local last
     for value, _, line in ubnf.xml:each("<a>\n" .. ("<b>\n</b>\n"):rep(20000) .. "<b>z</b></a>", "a/b") do

@@ -10,6 +10,7 @@ typedef struct {
   size_t cell, pool;   // the size of the array that it is built in, at its start
   size_t problems;     // how many the run had had
   ub_notes_mark notes; // where those of its tags start, if they are noted
+  size_t outer_noting; // if it is left out of a held parent, the `noting` that waits for its end
   bool is_noted;       // it counts in `noting`
   bool holds;          // the holding began with it
   bool interrupts;     // its parent is being held, and it is not
@@ -89,6 +90,10 @@ static void start_holding(ub_xml *x, bool was_holding, bool is_dropped) {
   if (x->building) {
     entry.cell = x->run->array->cells.count;
     entry.pool = x->run->array->pool.count;
+  }
+  if (interrupts && is_dropped) { // `each` may build items in it, and those are not in the trees around it
+    entry.outer_noting = x->assertions->noting;
+    x->assertions->noting = 0;
   }
   entry.is_noted = has_assertions && (frame->content->asserts_on_tags || x->assertions->noting);
   if (entry.is_noted) {
@@ -195,6 +200,7 @@ void ub_assertions_check_end(ub_xml *x) {
 void ub_assertions_close(ub_xml *x, const ub_frame *frame) {
   tested *entry = &x->assertions->open.items[--x->assertions->open.count];
   stop_noting(x, entry);
+  x->assertions->noting += entry->outer_noting;
   if (entry->holds) {
     release(x, entry);
     x->building = frame->flags & UB_FRAME_MUTES;
