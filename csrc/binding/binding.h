@@ -64,8 +64,9 @@ typedef struct {
 typedef struct ub_store {
   ub_array array;
   UB_VEC(ub_insertion) insertions;
-  ub_indexes path; // the arrays around the last push
-  bool is_loose;   // made from Lua, and not yet part of another
+  ub_indexes path;  // the arrays around the last push
+  bool is_loose;    // made from Lua, and not yet part of another
+  bool has_indexes; // some view has made one, which only the collector frees
   struct {
     struct ub_store *store; // held by the second user value of this one's first view
     uint32_t cell;
@@ -81,7 +82,7 @@ typedef struct {
   uint32_t count;       // of its entries; UB_NONE until needed
   uint32_t last_number; // the entry last asked for, from 1; 0 if none was
   uint32_t last_cell;
-  ub_indexes *index; // the cells of the first entries, counted from its own; made when they are asked for out of order
+  ub_indexes index;  // the cells of the first entries, counted from its own; made when they are asked for out of order
   size_t insertions; // how many of the store's it has caught up with
   bool owns;
 } ub_view;

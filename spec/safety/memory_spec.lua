@@ -1,4 +1,5 @@
 -- A host that runs for months. Finalisers show how much garbage is waiting, without a look at the process.
+local support = require "spec.support"
 local ubnf = require "ubnf"
 
 local DOCUMENT = "<r>" .. ("<a n='1'>some words</a>"):rep(20000) .. "</r>"
@@ -46,6 +47,21 @@ for _, mode in ipairs { "incremental", "generational" } do
         stream:feed(start)
         return stream
       end)
+    end)
+  end)
+end
+
+-- The sanitizers reserve more address space than any such limit allows.
+if (os.getenv "UBNF_PRELOAD" or "") == "" then
+  describe("an array that is kept", function()
+    it("does not keep the indexes of views that are gone", function()
+      local folder <close> = support.folder { ["search.lua"] = [[
+        local document = require "ubnf".xml:parse("<r>" .. ("<a/>"):rep(10000) .. "</r>")
+        for _ = 1, 1500 do
+          local list = document:get "r"
+          assert(list[10000] == list[9999])
+        end]] }
+      assert.same({ 0, "", "" }, { support.run(("ulimit -v 40000; %s %s/search.lua"):format(arg[-1], folder.path)) })
     end)
   end)
 end

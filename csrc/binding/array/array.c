@@ -24,9 +24,8 @@ static void catch_up(ub_view *view) {
   for (; view->insertions < view->store->insertions.count; view->insertions++) {
     const ub_insertion *insertion = &view->store->insertions.items[view->insertions];
     if (insertion->parent == view->cell && view->count != UB_NONE) view->count++;
-    while (view->index && view->index->count && insertion->at > view->cell &&
-           view->cell + *ub_vec_last(view->index) >= insertion->at)
-      view->index->count--;
+    while (view->index.count && insertion->at > view->cell && view->cell + *ub_vec_last(&view->index) >= insertion->at)
+      view->index.count--;
     view->cell = shifted(view->cell, insertion);
     view->last_cell = shifted(view->last_cell, insertion);
   }
@@ -90,6 +89,7 @@ void ub_lua_push_entry(lua_State *L, int view_index, const ub_cell *cell) {
     *(ub_view *)ub_lua_new(L, sizeof made, 1, UB_ARRAY_TYPE) = made;
     lua_insert(L, -2);
     lua_setiuservalue(L, -2, 1);
+    if (store->has_indexes) ub_lua_pace_collector(L);
   }
 }
 
@@ -99,6 +99,12 @@ static int free_array(lua_State *L) {
   made->store.open = false;
   ub_heap_clear(&made->store.array.heap);
   return 0;
+}
+
+static int collect_view(lua_State *L) {
+  ub_view *view = luaL_checkudata(L, 1, UB_ARRAY_TYPE);
+  if (view->index.items && view->store->open) ub_vec_free(&view->store->array.heap, &view->index);
+  return free_array(L);
 }
 
 // Closing a part of an array does nothing.
@@ -126,22 +132,22 @@ static const ub_cell *next_of(const ub_view *view, const ub_cell *entry) {
 
 static const ub_cell *indexed_entry(ub_view *view, size_t number) {
   const ub_cell *own = ub_view_cell(view);
-  while (view->index->count < number) {
-    const ub_cell *entry = view->index->count ? next_of(view, own + *ub_vec_last(view->index)) : first_of(view);
+  view->store->has_indexes = true;
+  while (view->index.count < number) {
+    const ub_cell *entry = view->index.count ? next_of(view, own + *ub_vec_last(&view->index)) : first_of(view);
     uint32_t next = (uint32_t)(entry - own);
-    ub_vec_push(&view->store->array.heap, view->index, next);
+    ub_vec_push(&view->store->array.heap, &view->index, next);
   }
-  return own + view->index->items[number - 1];
+  return own + view->index.items[number - 1];
 }
 
-// Reading on from the last entry is cheap. Going back in a long array makes an index, which the store keeps.
+// Reading on from the last entry is cheap. Going back in a long array makes an index, in the store's heap.
 static const ub_cell *find_entry(ub_view *view, lua_Integer number) {
   enum { SHORT_WALK = 32 };
   ub_array *array = &view->store->array;
   if (number < 1 || number > count_entries(view)) return NULL;
-  if (!view->index && number < view->last_number && number > SHORT_WALK)
-    view->index = ub_new(&array->heap, ub_indexes, 1);
-  if (view->index) return indexed_entry(view, (size_t)number);
+  if (view->index.count || (number < view->last_number && number > SHORT_WALK))
+    return indexed_entry(view, (size_t)number);
   bool reads_on = view->last_number && number >= view->last_number;
   const ub_cell *entry = reads_on ? &array->cells.items[view->last_cell] : first_of(view);
   for (lua_Integer at = reads_on ? view->last_number : 1; at < number; at++) entry = next_of(view, entry);
@@ -276,8 +282,8 @@ static int to_tree(lua_State *L) { return ub_lua_write_string(L, ub_write_tree);
 
 // The methods are also core.array_methods, where the Lua side adds its own.
 void ub_lua_open_array(lua_State *L) {
-  static const luaL_Reg METAMETHODS[] = {{"__gc", free_array}, {"__close", close_array}, {"__len", length},
-                                         {"__eq", same_array}, {"__tostring", to_tree},  {NULL, NULL}};
+  static const luaL_Reg METAMETHODS[] = {{"__gc", collect_view}, {"__close", close_array}, {"__len", length},
+                                         {"__eq", same_array},   {"__tostring", to_tree},  {NULL, NULL}};
   static const luaL_Reg METHODS[] = {{"id", get_id}, {"type", get_type},    {"position", get_position}, {"get", get},
                                      {"each", each}, {"totable", to_table}, {"tojson", to_json},        {NULL, NULL}};
   ub_lua_define(L, UB_ARRAY_TYPE, METAMETHODS, METHODS);
