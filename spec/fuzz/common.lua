@@ -85,18 +85,20 @@ function common.compare_text(parser, bytes, options)
 end
 
 -- Checks that keeping the markup changes no verdict, and that the XML of what was kept reads the same.
-local function compare_lossless(parser, bytes, options, is_good)
+-- If the grammar drops something, that XML may lack what it requires, and need only be well-formed.
+local function compare_lossless(parser, bytes, options, is_good, drops)
   local keeping = { lossless = true, namespaces = options.namespaces, entities = options.entities,
     limits = options.limits }
   local array <close> = common.answered(parser:parse(bytes, keeping))
   common.same("the verdicts with and without lossless", is_good, array ~= nil)
   if not array or bytes:find "<!DOCTYPE" or bytes:find "\0" then return end
+  if drops then return assert(ubnf.xml:validate(array:toxml())) end
   local again <close> = assert(parser:parse(array:toxml(), keeping))
   common.same("a document and its XML", array:tojson(), again:tojson())
 end
 
 -- Checks that every way through an XML document gives the same data and problems.
-function common.compare_ways(parser, bytes, options)
+function common.compare_ways(parser, bytes, options, drops)
   options.limits = { entity_bytes = common.LIMITS.entity_bytes, problems = common.LIMITS.problems }
   local fast, problems = common.compare_chunks(parser, bytes, options)
   parsers.portable = true
@@ -118,7 +120,7 @@ function common.compare_ways(parser, bytes, options)
   parsers.general_only = false
   common.same("the items of the fast path and of the general code", items, general_items)
   common.same("the fast path and the general code", fast, general)
-  compare_lossless(parser, bytes, options, not (problems and problems[1]))
+  compare_lossless(parser, bytes, options, not (problems and problems[1]), drops)
 end
 
 -- Checks that a parser's printed grammar compiles, to a parser with the same verdicts.

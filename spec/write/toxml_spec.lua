@@ -66,6 +66,19 @@ describe("toxml", function()
     assert.equal(HEAD .. document .. "\n", kept(typed, document):toxml())
   end)
 
+  it("leaves out what the grammar drops, also from a lossless array", function()
+    local xsi = (' %s xsi:noNamespaceSchemaLocation="s"'):format(support.XSI)
+    local document = '<r%s pin="1" id="2" other="3"><!--c--><b><!--d-->4</b><c/></r>'
+    for attributes, written in pairs {
+      ["~attribute pin attribute id any attribute"] = 'id="2" other="3"',
+      ["attribute pin attribute id ~any attribute"] = 'pin="1" id="2"',
+    } do
+      local rule = ("<r> := element r { %s ~element b { int } element c {} };"):format(attributes)
+      local array = kept(support.xml_grammar(rule), document:format(xsi))
+      assert.equal(HEAD .. ("<r%s %s><!--c--><c/></r>\n"):format(xsi, written), array:toxml())
+    end
+  end)
+
   it("gives an inner element the declarations that its names and values use", function()
     local array = kept(ubnf.xml, '<m xmlns="w" xmlns:d="u" xmlns:q="v" xmlns:x="y"><d:s to="q:a"><d:v/></d:s></m>')
     assert.equal('<d:s xmlns:d="u" xmlns:q="v" to="q:a"><d:v/></d:s>', array:get("{w}m", "{u}s"):toxml())

@@ -154,6 +154,15 @@ bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const u
   return ub_wildcard_admits_name(wildcard, (ub_name){name->ns, local});
 }
 
+bool ub_xml_drops_attribute(const ub_xml *x, const ub_xml_name *name) {
+  const ub_content *content = ub_xml_top(x)->content;
+  if (!content || ub_xml_is_instruction(x, name)) return false;
+  bool anywhere = x->run->options.ignore_namespaces;
+  uint32_t use = ub_name_index_find(&content->attribute_index, name->ns, name->local, anywhere);
+  if (use != UB_NONE) return content->attributes[use].flags & UB_USE_DROPPED;
+  return content->any_attribute && content->any_attribute->dropped;
+}
+
 static void take_checked(ub_xml *x, const ub_content *content) {
   ub_process process = UB_LAX;
   bool anywhere = x->run->options.ignore_namespaces, has_wild_id = false;

@@ -159,14 +159,15 @@ static void mark_defaulted(ub_array *array, size_t index) {
   ub_array_set_slot(array, &array->cells.items[index], slot);
 }
 
-// The attributes that are data have made the cells from `index` on, in their order. The others are markup.
+// The attributes that are data have made the cells from `index` on, in their order. The others are markup, unless
+// the grammar drops them.
 static void note_attributes(ub_xml *x, size_t index) {
   ub_array *array = x->run->array;
   for (size_t i = 0; i < x->scanner.attributes.count; i++) {
     const ub_xml_attribute *attribute = &x->scanner.attributes.items[i];
     index = hide_chosen_type(x, index);
     if (!is_cell_of(array, index, attribute)) {
-      hold_attribute(x, attribute);
+      if (!ub_xml_drops_attribute(x, &attribute->name)) hold_attribute(x, attribute);
       continue;
     }
     ub_cell *cell = &array->cells.items[index];

@@ -225,6 +225,8 @@ void ub_xml_attributes(ub_xml *x);
 bool ub_xml_is_instruction(const ub_xml *x, const ub_xml_name *name);
 // Whether the content takes an attribute of that name without declaring it, and how it is then checked.
 bool ub_xml_admits_attribute(const ub_xml *x, const ub_content *content, const ub_xml_name *name, ub_process *process);
+// Whether the grammar leaves that attribute of the open element out of the result.
+bool ub_xml_drops_attribute(const ub_xml *x, const ub_xml_name *name);
 // The slot of such an attribute; `content` and `declared` may be NULL. `is_shared`: another has its local name.
 uint32_t ub_xml_wild_attribute_slot(ub_xml *x, const ub_content *content, const ub_xml_name *name,
                                     const ub_attribute *declared, bool is_shared);

@@ -28,7 +28,10 @@ return {
   seeds = seeds,
   run = function(bytes)
     local grammar, document = bytes:match "^([^\0]*)\0?(.*)$"
+    -- Half the grammars lose their tildes, so that their documents are written back and read again.
+    if #bytes % 2 == 0 then grammar = grammar:gsub("~", "") end
+    local drops = grammar:find "~" or grammar:find "RemoveFromResult" or grammar:find "AddToResult"
     local parser = grammar:find "^%(Input%) := XML;" and common.compile(grammar)
-    if parser then common.compare_ways(parser, document, { tolerant = true }) end
+    if parser then common.compare_ways(parser, document, { tolerant = true }, drops) end
   end,
 }
